@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.fleet import EXPORT, IMPORT, Unit
-from pyxl.inputs.market_model import MarketRules
+from pyxl.chapters.market.fleet_inputs import EXPORT, IMPORT, Unit
+from pyxl.chapters.market.simulation_inputs import MarketRules
+from pyxl.engine.assumptions import Assumptions
 from pyxl.market.simulation.merit_order import Market, simulate
 from pyxl.market.simulation.outages import in_service
 from pyxl.market.simulation.units import marginal_cost

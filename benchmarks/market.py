@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.market_lp import linear_programme, solve
 from benchmarks.timing import allocated_peak_mb, best_seconds, seconds
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.fleet import STORAGE
+from pyxl.chapters.market.fleet_inputs import STORAGE
+from pyxl.chapters.market.simulation_steps import SCENARIOS, adequacy, outcome, weather
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.market.simulation.merit_order import Market, simulate
 from pyxl.market.simulation.outages import in_service
-from pyxl.results.simulation import SCENARIOS, adequacy, outcome, weather
-from pyxl.study import Study
 from pyxl.threads import thread_count
 
 TARGET = 100

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from pyxl.inputs.fleet import Unit
+from pyxl.chapters.market.fleet_inputs import Unit
 from pyxl.market.simulation.merit_order import Market
 from pyxl.market.simulation.weather import HOURS
 

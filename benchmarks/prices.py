@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks.timing import allocated_peak_mb, best_seconds
 from benchmarks.workbook import measure
-from pyxl.inputs.prices.hourly import hourly_years
-from pyxl.inputs.prices.reader import read_series
+from pyxl.series.hourly import hourly_years
+from pyxl.series.reader import read_series
 
 YEARS = (20, 200)
 

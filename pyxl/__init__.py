@@ -8,10 +8,10 @@ __all__ = ["Assumptions", "CrmError", "InputError", "Study", "irr", "read_assump
 
 # Imported on first use: every press of a button starts a new Python.
 _HOMES = {
-    "Assumptions": "pyxl.inputs.assumptions",
+    "Assumptions": "pyxl.engine.assumptions",
     "CrmError": "pyxl.errors",
     "InputError": "pyxl.errors",
-    "Study": "pyxl.study",
+    "Study": "pyxl.engine.study",
     "irr": "pyxl.finance.irr",
     "read_assumptions": "pyxl.excel.read",
 }

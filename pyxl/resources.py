@@ -17,5 +17,5 @@ VBA = _ROOT / "workbook"
 def import_modules(package: str) -> None:
     """Import a package's modules, so that the declarations in them register themselves."""
     for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
-        if not module.ispkg:
-            importlib.import_module(f"{package}.{module.name}")
+        name = f"{package}.{module.name}"
+        import_modules(name) if module.ispkg else importlib.import_module(name)

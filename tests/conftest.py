@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.study import Study
 from tests.libreoffice.fixtures import libreoffice, windows  # noqa: F401
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

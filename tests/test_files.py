@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from pyxl.engine.grid import Block
 from pyxl.errors import CrmError
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
-from pyxl.grid import Block
 from tests.excel.workbooks import run
 
 UPDATE = Update([Block("Summary", 0, 9, [["new"]])])

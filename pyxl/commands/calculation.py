@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from pyxl.chapters.market.fleet_search import search_fleets
+from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
-from pyxl.export import write_csv_files
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.results.declare import headlines
-from pyxl.results.fleet_search import search_fleets
-from pyxl.results.overview import headline_table, notice_table
-from pyxl.study import Study
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.result_files import write_csv_files
+from pyxl.engine.result_tables import headlines
+from pyxl.engine.study import Study
 
 _QUIET_SECONDS = 3
 _SECONDS_BETWEEN_LINES = 1

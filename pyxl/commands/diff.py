@@ -4,15 +4,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from pyxl.chapters.overview import headline_table
 from pyxl.commands.calculation import shown, slow_run_progress
-from pyxl.compare import ChangedValue, changed_assumptions, changed_results, is_same
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.compare import ChangedValue, changed_assumptions, changed_results, is_same
+from pyxl.engine.layout import cell_value
+from pyxl.engine.result_tables import headlines, result_tables
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.read import read_assumptions
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.layout import cell_value
-from pyxl.results.declare import headlines, result_tables
-from pyxl.results.overview import headline_table
-from pyxl.study import Study
 
 _CELLS_A_TABLE = 3
 _MOST_TRACED_CHANGES = 12

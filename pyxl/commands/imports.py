@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyxl.errors import CrmError
-from pyxl.inputs.prices.errors import Question
-from pyxl.inputs.prices.kinds import KINDS
+from pyxl.series.errors import Question
+from pyxl.series.kinds import KINDS
 
 if TYPE_CHECKING:
-    from pyxl.inputs.assumptions import Assumptions
+    from pyxl.engine.assumptions import Assumptions
 
 READING_OPTIONS = {
     "column": ("NAME", "the column or zone to read, or part of its name; all: each is a year"),
@@ -41,7 +41,7 @@ def apply_import_arguments(assumptions: "Assumptions", args: argparse.Namespace)
     kinds = [kind for kind in KINDS if getattr(args, kind)]
     options = _options_by_kind(args, kinds)
     for kind in kinds:
-        from pyxl.inputs.prices.store import import_series
+        from pyxl.chapters.market.store_series import import_series
 
         try:
             paths = _expanded(getattr(args, kind))

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyxl.commands.imports import READING_OPTIONS, flag_of
-from pyxl.inputs.prices.kinds import KINDS
+from pyxl.series.kinds import KINDS
 
 if TYPE_CHECKING:
-    from pyxl.inputs.prices.series import Series
+    from pyxl.series.series import Series
 
 _MOST_YEARS_SHOWN = 15
 
@@ -33,8 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pyxl.inputs.prices.reader import read_series
-    from pyxl.inputs.prices.series import ReadOptions
+    from pyxl.series.reader import read_series
+    from pyxl.series.series import ReadOptions
 
     series = read_series(args.file, ReadOptions(args.kind, args.column, args.unit, args.time_zone))
     facts = _facts(series, args.marginal_cost)
@@ -52,8 +52,8 @@ def _finite(text: str) -> float:
 
 
 def _facts(series: "Series", marginal_cost: float) -> dict[str, Any]:
-    from pyxl.inputs.prices.findings import period_of
-    from pyxl.inputs.prices.hourly import hourly_years
+    from pyxl.series.findings import period_of
+    from pyxl.series.hourly import hourly_years
 
     noun = "price" if series.kind.is_money else "value"
     facts: dict[str, Any] = {
@@ -80,7 +80,7 @@ def _facts(series: "Series", marginal_cost: float) -> dict[str, Any]:
 
 
 def _text(facts: dict[str, Any], currency: str) -> str:
-    from pyxl.inputs.prices.findings import step_name
+    from pyxl.series.findings import step_name
 
     noun = "price" if "mean_price" in facts else "value"
     digits = 3 if KINDS[facts["kind"]].quantity == "share" else 2

@@ -9,6 +9,7 @@ import pyxl
 from pyxl.commands.calculation import slow_run_progress
 from pyxl.commands.doctor import add_arguments as add_arguments
 from pyxl.commands.doctor import chosen_workbooks, print_findings
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.book import Update, book_assumptions
 from pyxl.excel.config_sheet import INTERPRETER_KEYS, SHEET, Installation, setting_blocks
@@ -18,7 +19,6 @@ from pyxl.excel.examples import example_results
 from pyxl.excel.macros import xlwings_folder
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
-from pyxl.study import Study
 
 
 def run(args: argparse.Namespace) -> int:

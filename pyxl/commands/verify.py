@@ -2,9 +2,9 @@
 
 import argparse
 
-from pyxl.results.validation import validation, validation_summary
-from pyxl.study import Study
-from pyxl.validation.declare import EXPLAINED, UNEXPLAINED
+from pyxl.chapters.validation.comparison import EXPLAINED, UNEXPLAINED
+from pyxl.chapters.validation.validation_tables import validation, validation_summary
+from pyxl.engine.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.cost_inputs import CostOfCapital, WaccRange
 from pyxl.finance.wacc import after_tax_wacc, capm_cost_of_equity, hamada_beta, real_rate
-from pyxl.inputs.cost_study import CostOfCapital, WaccRange
 
 CASES = ("low", "base", "high")
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
 from pyxl.cone.variable_cost import Generator, fuel_use
-from pyxl.inputs.cost_study import EmissionLimits, Emissions
 
 HOURS_PER_YEAR = 8760
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from pyxl.chapters.basis.existing_inputs import ExistingTechnology, ExistingUnit
+from pyxl.chapters.calibration.auction_inputs import PriceBase
 from pyxl.cone.net_cone import Rent, in_auction_prices
 from pyxl.errors import ModelError
-from pyxl.inputs.auction import PriceBase
-from pyxl.inputs.existing import ExistingTechnology, ExistingUnit
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ Amounts are per kW of capacity, in the cost study's euros.
 import math
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.cost_inputs import CostShares
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.finance.discounting import annuity_factor
-from pyxl.inputs.cost_study import CostShares
-from pyxl.inputs.technologies import Technology
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass
 from statistics import fmean
 
+from pyxl.chapters.cost_study.investment_inputs import (
+    ContractThresholds,
+    Extension,
+    MaintenanceIntervals,
+)
 from pyxl.cone.gross_cone import GrossCone
 from pyxl.finance.discounting import annuity_factor
-from pyxl.inputs.investment import ContractThresholds, Extension, MaintenanceIntervals
 
 INSPECTION = "Regular inspection"
 OVERHAUL = "Major overhaul"

@@ -7,12 +7,12 @@ and has not been checked against the legal texts.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.auction_inputs import PriceBase
 from pyxl.cone.emissions import EmissionTest
 from pyxl.cone.gross_cone import GrossCone
 from pyxl.cone.screening import Screened
 from pyxl.finance.discounting import in_prices_of
-from pyxl.inputs.auction import PriceBase
-from pyxl.inputs.technologies import Technology
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """New technologies and existing units as plants that can be dispatched against prices."""
 
+from pyxl.chapters.basis.cost_inputs import Emissions
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.cone.variable_cost import Generator, fuel_use
-from pyxl.inputs.cost_study import Emissions
-from pyxl.inputs.technologies import Technology
 from pyxl.market.plants import Plant
 
 _MARKET_FUELS = {"gas": "gas", "diesel": "oil", "none": None}

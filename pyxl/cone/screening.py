@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
+from pyxl.chapters.basis.longlist import LonglistEntry, ScreeningRules, StorageDerating
 from pyxl.cone.emissions import EmissionTest, emission_test
 from pyxl.cone.variable_cost import emission_factor
-from pyxl.inputs.cost_study import EmissionLimits, Emissions
-from pyxl.inputs.screening import LonglistEntry, ScreeningRules, StorageDerating
 
 EXCLUDING_CRITERIA = 4
 

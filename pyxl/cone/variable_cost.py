@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from pyxl.inputs.cost_study import CarbonPrice, Emissions, FuelPrices
+from pyxl.chapters.basis.cost_inputs import CarbonPrice, Emissions, FuelPrices
 
 
 class Generator(Protocol):

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Protocol
 
 from pyxl import __version__
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.grid import Area, Block, Grid
 from pyxl.errors import CrmError
-from pyxl.grid import Area, Block, Grid
-from pyxl.inputs.assumptions import Assumptions
 
 FORMAT_VERSION = 1
 FORMAT_NAME = "format_version"

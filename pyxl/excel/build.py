@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.contents import calculate_contents
 from pyxl.excel.draw.inputs import freshly_laid_out
@@ -14,7 +15,6 @@ from pyxl.excel.file.package import read_file
 from pyxl.excel.read import open_book
 from pyxl.excel.snapshot import take_snapshot
 from pyxl.files import backup_path, require_unlocked, write_atomically
-from pyxl.study import Study
 
 
 def workbook_paths(folder: Path) -> tuple[Path, Path]:

@@ -7,17 +7,17 @@ from typing import Any
 
 import xlwings
 
+from pyxl.chapters.market.import_inputs import ImportedFile
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
 from pyxl.excel.book import book_assumptions
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import settings, write_update
 from pyxl.excel.update import plan_update
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.imported import ImportedFile
-from pyxl.inputs.prices.errors import Question
-from pyxl.inputs.prices.kinds import KINDS
+from pyxl.series.errors import Question
+from pyxl.series.kinds import KINDS
 from pyxl.startup import tune_for_one_run
-from pyxl.study import Study
 
 TITLE = "crm-cone"
 _SECONDS_BETWEEN_PROGRESS = 0.2
@@ -106,14 +106,14 @@ def _shortened(text: str, longest: int) -> str:
 
 
 def _searched(live: LiveBook, study: Study) -> tuple[Assumptions, str]:
-    from pyxl.results.fleet_search import search_fleets
+    from pyxl.chapters.market.fleet_search import search_fleets
 
     study.assumptions.validate()
     return search_fleets(study), "The search is finished, and the results rest on its fleets."
 
 
 def _imported(live: LiveBook, study: Study) -> tuple[Assumptions, str]:
-    from pyxl.inputs.prices.store import import_series
+    from pyxl.chapters.market.store_series import import_series
 
     # Before any question, so that no answer is given in vain.
     study.assumptions.validate()

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyxl.results.declare import Chart, ResultTable, Row, words
-from pyxl.results.hurdle_rents import RECONSTRUCTED
-from pyxl.results.simulation import ILLUSTRATIVE
-from pyxl.study import Study, plain
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
+from pyxl.chapters.returns.investment_rents import RECONSTRUCTED
+from pyxl.engine.result_tables import Chart, ResultTable, Row, words
+from pyxl.engine.study import Study, plain
 
 _MARKS = {
     RECONSTRUCTED: "reconstructed rents",

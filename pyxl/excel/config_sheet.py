@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 from typing import Any
 
-from pyxl.grid import Block, Grid, is_blank, value_at
+from pyxl.engine.grid import Block, Grid, is_blank, value_at
 from pyxl.resources import VBA
 
 SHEET = "xlwings.conf"

@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pyxl import __version__
+from pyxl.chapters.overview import notice_table
+from pyxl.engine.grid import Formula, Grid, cell_ref
+from pyxl.engine.result_tables import ResultTable, result_tables, words
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
 from pyxl.excel.chart_data import ChartData, chart_data
-from pyxl.grid import Formula, Grid, cell_ref
-from pyxl.results.declare import ResultTable, result_tables, words
-from pyxl.results.overview import notice_table
-from pyxl.sheets import Sheet
-from pyxl.study import Study
 
 CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT = "calculated_at", "calculated_with", "notice_count"
 PROGRAM = f"crm-cone {__version__}"

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 import pyxl
+from pyxl.engine.grid import folded
 from pyxl.errors import CrmError
 from pyxl.excel.config_sheet import (
     INTERPRETER_KEYS,
@@ -22,7 +23,6 @@ from pyxl.excel.config_sheet import (
 )
 from pyxl.excel.macros import our_modules
 from pyxl.excel.read import open_book
-from pyxl.grid import folded
 
 _START_SECONDS = 120
 _REINSTALL = "Install crm-cone again, in a fresh virtual environment."

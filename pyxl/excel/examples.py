@@ -2,15 +2,15 @@
 
 from typing import Any
 
+from pyxl.engine.grid import Area, Block, area_of, folded, value_at
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study, step
+from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.excel.book import Update
 from pyxl.excel.file.cells import SheetCells
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.workbook import FileBook
-from pyxl.excel.udfs.call import ExcelError, Value, call_example
-from pyxl.excel.udfs.declare import Udf, all_udfs
-from pyxl.grid import Area, Block, area_of, folded, value_at
-from pyxl.sheets import Sheet
-from pyxl.study import Study, step
+from pyxl.excel.udf_call import ExcelError, Value, call_example
 
 FUNCTIONS = Sheet("Functions", "Checks", 80, "The CRM functions for your own formulas, by example.")
 

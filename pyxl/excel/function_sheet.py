@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pyxl.engine.grid import Area, Formula, cell_ref
+from pyxl.engine.study import Study
+from pyxl.engine.udfs import Udf
 from pyxl.excel.draw.canvas import GREEN, LINE_POINTS, Canvas, line_count, put
 from pyxl.excel.examples import FUNCTIONS, example_name, example_results, shown
-from pyxl.excel.udfs.call import ExcelError, Value
-from pyxl.excel.udfs.declare import Udf
+from pyxl.excel.udf_call import ExcelError, Value
 from pyxl.excel.wrappers import ERROR_FUNCTION, ERROR_HELP
-from pyxl.grid import Area, Formula, cell_ref
-from pyxl.study import Study
 
 _HEADER_ROW = 5
 _COLUMNS = {"Function": 44, "What it gives": 62, "Example": 48, "Result": 16}

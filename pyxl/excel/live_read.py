@@ -4,9 +4,9 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+from pyxl.engine.grid import ERROR_CODES, Area, ErrorCell, Grid, area_of, cell_ref, folded
 from pyxl.errors import CrmError
-from pyxl.excel.udfs.call import ERROR_NUMBERS
-from pyxl.grid import ERROR_CODES, Area, ErrorCell, Grid, area_of, cell_ref, folded
+from pyxl.excel.udf_call import ERROR_NUMBERS
 
 MOST_CELLS = 20_000_000
 # On Windows an error cell arrives as this number plus the one that VBA's CVErr takes.

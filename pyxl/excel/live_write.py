@@ -5,11 +5,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
+from pyxl.engine.grid import Area, Block, Formula
+from pyxl.engine.sheets import CHART_DATA
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.live_read import LiveBook
-from pyxl.grid import Area, Block, Formula
-from pyxl.sheets import CHART_DATA
 
 _WHILE_WRITING = {"calculation": "manual", "enable_events": False, "screen_updating": False}
 

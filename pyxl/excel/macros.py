@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from pyxl.engine.udfs import all_udfs
 from pyxl.excel import wrappers
-from pyxl.excel.udfs.declare import all_udfs
 from pyxl.resources import VBA
 
 # Caption and macro of each button on the first sheet.

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
+from pyxl.engine.assumptions import Assumptions
 from pyxl.excel.book import book_assumptions
 from pyxl.excel.file.package import Package, read_file
 from pyxl.excel.file.workbook import FileBook
-from pyxl.inputs.assumptions import Assumptions
 
 
 def open_book(path: Path) -> FileBook:

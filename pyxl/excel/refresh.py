@@ -7,6 +7,8 @@ from typing import Any
 
 from lxml import etree
 
+from pyxl.engine.cells import as_text
+from pyxl.engine.grid import Block, Formula, Grid, folded, value_at, with_blocks
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.file.cells import SheetCells, escaped, set_stored_value
@@ -15,8 +17,6 @@ from pyxl.excel.file.dependents import Changes, forget_stale_values, stretch_for
 from pyxl.excel.file.package import MAIN, read_file
 from pyxl.excel.file.workbook import FileBook
 from pyxl.files import backup_path, require_unlocked, write_atomically
-from pyxl.grid import Block, Formula, Grid, folded, value_at, with_blocks
-from pyxl.inputs.cells import as_text
 
 # What may follow calcPr in a workbook part; Excel insists on the order.
 _AFTER_CALCULATION_SETTINGS = (

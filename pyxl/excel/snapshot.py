@@ -9,12 +9,12 @@ the banner too: LibreOffice does not pass the first edit on from such a formula 
 from dataclasses import dataclass
 from typing import Any
 
-from pyxl.grid import Block, ErrorCell, Grid, Uncalculated, quoted, value_at
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.declare import Picker, groups, input_sheets
-from pyxl.inputs.layout import FIRST_ROW, SOURCE, find_scalars, find_table
-from pyxl.results.declare import result_tables
-from pyxl.sheets import Sheet
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.grid import Block, ErrorCell, Grid, Uncalculated, quoted, value_at
+from pyxl.engine.input_groups import Picker, groups, input_sheets
+from pyxl.engine.layout import FIRST_ROW, SOURCE, find_scalars, find_table
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.sheets import Sheet
 
 SHEET = "Last inputs"
 CHANGED_NAME = "changed_sheets"

@@ -2,9 +2,9 @@
 
 import sys
 
+from pyxl.engine.assumptions import Assumptions
 from pyxl.errors import CrmError
 from pyxl.excel.draw.workbook import draw_template
-from pyxl.inputs.assumptions import Assumptions
 from pyxl.resources import TEMPLATE
 
 if __name__ == "__main__":

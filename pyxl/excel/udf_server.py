@@ -10,12 +10,12 @@ from typing import Any
 
 import xlwings
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.stored_results import stored_rows
+from pyxl.engine.study import Study
+from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.excel.live_read import LiveBook, cell_from_excel
-from pyxl.excel.udfs.call import ERROR_NUMBERS, ExcelError, Value, call
-from pyxl.excel.udfs.declare import Udf, all_udfs
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.results.stored import stored_rows
-from pyxl.study import Study
+from pyxl.excel.udf_call import ERROR_NUMBERS, ExcelError, Value, call
 
 ERROR_MARK = "\N{INVISIBLE SEPARATOR}"
 

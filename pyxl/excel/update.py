@@ -10,6 +10,12 @@ from functools import cache
 from itertools import groupby
 from typing import Any
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.grid import Area, Block, Grid, area_of, cell_ref, folded, value_at
+from pyxl.engine.input_groups import groups
+from pyxl.engine.layout import find_table
+from pyxl.engine.sheets import CHART_DATA
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError, Problem
 from pyxl.excel import snapshot
 from pyxl.excel.book import REBUILD, Book, Resize, Update
@@ -23,12 +29,6 @@ from pyxl.excel.contents import (
 )
 from pyxl.excel.examples import plan_examples
 from pyxl.excel.file.workbook import FileBook
-from pyxl.grid import Area, Block, Grid, area_of, cell_ref, folded, value_at
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.declare import groups
-from pyxl.inputs.layout import find_table
-from pyxl.sheets import CHART_DATA
-from pyxl.study import Study
 
 _NAMED_CELL = re.compile(r"(?:'(.+)'|([^'!]+))!(\$[A-Z]+\$\d+)(?::\$[A-Z]+\$\d+)?")
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from pyxl.excel.udfs.declare import Udf
+from pyxl.engine.udfs import Udf
 
 MODULE = "xlwings_udfs"
 CATEGORY = "crm-cone"

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from pyxl.finance.irr_compile import inlined
 from pyxl.finance.irr_search import PREFERRED_GROWTH, UNSETTLED
-from pyxl.lanes import (
+from pyxl.finance.lanes import (
     WIDTH,
     Lanes,
     any_lane,

@@ -8,7 +8,7 @@ from typing import Any
 
 from numba import njit
 
-from pyxl import lanes
+from pyxl.finance import lanes
 
 # Without numba's runtime a function cannot allocate, but does not count references to its arrays
 # either, which takes an atomic instruction per array and call.

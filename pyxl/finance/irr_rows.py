@@ -11,7 +11,7 @@ from pyxl.finance import irr_search
 from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
 from pyxl.finance.irr_compile import entry_point, inlined
 from pyxl.finance.irr_search import UNSETTLED, search_irr
-from pyxl.lanes import WIDTH, any_lane, full, load_two_columns, prefetch, store, where
+from pyxl.finance.lanes import WIDTH, any_lane, full, load_two_columns, prefetch, store, where
 from pyxl.threads import run_in_chunks
 
 _FLOWS_PER_CHUNK = 2**19

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
 from pyxl.finance.irr_compile import entry_point, inlined
+from pyxl.finance.lanes import WIDTH, Lanes, full, load, store, take
 from pyxl.hurdle import paths_random
 from pyxl.hurdle.paths_random import GAMMA, OUTPUTS_PER_PATH
-from pyxl.lanes import WIDTH, Lanes, full, load, store, take
 
 _mix = inlined(paths_random.mix)
 _LANE_OFFSETS = np.arange(WIDTH, dtype=np.uint64) * np.uint64(OUTPUTS_PER_PATH) * GAMMA

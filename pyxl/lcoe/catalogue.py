@@ -5,10 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pyxl.errors import ModelError
-from pyxl.finance.wacc import after_tax_wacc, real_rate
-from pyxl.grid import folded
-from pyxl.inputs.lcoe import (
+from pyxl.chapters.lcoe.lcoe_inputs import (
     BOILER,
     YEAR_START,
     LcoeBattery,
@@ -19,6 +16,9 @@ from pyxl.inputs.lcoe import (
     LcoeSite,
     LcoeTechnology,
 )
+from pyxl.engine.grid import folded
+from pyxl.errors import ModelError
+from pyxl.finance.wacc import after_tax_wacc, real_rate
 from pyxl.lcoe.learning import learning_curve
 from pyxl.lcoe.paths import FIRST_YEAR, INSTALLATION_YEARS, YearPath
 from pyxl.lcoe.project import Battery, Boiler, Conversion, Firing, Fuel, Project

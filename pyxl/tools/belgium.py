@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyxl.inputs.prices.units import GROSS_TO_NET
 from pyxl.market.simulation.weather import HOURS
+from pyxl.series.units import GROSS_TO_NET
 
 YEARS = (2020, 2021, 2022, 2023, 2024)
 

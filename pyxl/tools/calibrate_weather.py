@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyxl.inputs.climate import STATISTICS
+from pyxl.chapters.market.fitted_climate import STATISTICS
 from pyxl.market.simulation.calibration import fit_climate
 from pyxl.market.simulation.climate import Climate
 from pyxl.market.simulation.generator import generate_weather

@@ -5,10 +5,10 @@ Run from the project's root: python -m pyxl.tools.reconstruct_rents
 
 import csv
 
+from pyxl.chapters.validation.comparison import published
 from pyxl.hurdle.reconstruct import Moments, Summary, fit_sample, reshape_sample
 from pyxl.hurdle.samples import Floats
 from pyxl.resources import DEFAULTS
-from pyxl.validation.declare import published
 
 # The published shares of years without rent are all multiples of 1/199.
 YEARS = 199

@@ -6,10 +6,10 @@ python -m pyxl.tools.search_default_fleets
 import csv
 from dataclasses import astuple, fields
 
-from pyxl.inputs.fleet import FleetStep
+from pyxl.chapters.market.fleet_inputs import FleetStep
+from pyxl.chapters.market.fleet_search import search_fleets
+from pyxl.engine.study import Study
 from pyxl.resources import DEFAULTS
-from pyxl.results.fleet_search import search_fleets
-from pyxl.study import Study
 
 
 def main() -> None:

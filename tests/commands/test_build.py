@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.engine.result_tables import result_tables
 from pyxl.excel.build import build_workbooks
 from pyxl.excel.read import open_book, read_assumptions
-from pyxl.inputs.technologies import Technology
 from pyxl.resources import TEMPLATE
-from pyxl.results.declare import result_tables
 from tests.excel.workbooks import add_technology, run, type_value
 
 SCRIPT = Path(__file__).resolve().parents[2] / "build_workbook.py"

@@ -3,11 +3,11 @@ import json
 
 import pytest
 
+from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.cli import main
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.errors import CrmError
-from pyxl.inputs.imported import ImportedFile
-from tests.inputs.prices.samples import plain_file, write
+from tests.series.samples import plain_file, write
 
 
 def test_prices_as_json_and_as_text(tmp_path, capsys):

@@ -6,11 +6,11 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from pyxl.commands import setup
+from pyxl.engine.grid import Block
 from pyxl.errors import CrmError
 from pyxl.excel import diagnosis
 from pyxl.excel.config_sheet import SHEET, Installation, read_settings
 from pyxl.excel.read import open_book
-from pyxl.grid import Block
 from tests.excel.workbooks import parts, run, type_into
 
 WINDOWS = Installation(

@@ -1,6 +1,12 @@
 import pytest
 
-from pyxl.validation.declare import EXPLAINED, MATCHES, UNEXPLAINED, Comparison, Explanation
+from pyxl.chapters.validation.comparison import (
+    EXPLAINED,
+    MATCHES,
+    UNEXPLAINED,
+    Comparison,
+    Explanation,
+)
 from tests.excel.workbooks import run
 
 
@@ -11,7 +17,9 @@ def test_the_defaults_pass(capsys):
 
 def test_an_unexplained_difference_is_shown_and_fails(monkeypatch, capsys):
     off = [("A study", Comparison("Table 1", "Cost", "EUR", 10.0, 12.0, 0.5))]
-    monkeypatch.setattr("pyxl.results.validation.all_comparisons", lambda study: off)
+    monkeypatch.setattr(
+        "pyxl.chapters.validation.validation_tables.all_comparisons", lambda study: off
+    )
     assert run("verify") == 1
     assert "Table 1, Cost: published 10, ours 12" in capsys.readouterr().out
 

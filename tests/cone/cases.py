@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pyxl.inputs.technologies import Technology
+from pyxl.chapters.basis.technologies import Technology
 
 # With these nothing is simulated.
 PUBLISHED = {

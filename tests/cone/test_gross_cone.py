@@ -1,8 +1,8 @@
 import numpy_financial as npf
 import pytest
 
+from pyxl.chapters.basis.cost_inputs import CostShares
 from pyxl.cone.gross_cone import construction_interest_share, epc_price, gross_cone
-from pyxl.inputs.cost_study import CostShares
 from tests.cone.cases import CCGT, OCGT, technology
 
 

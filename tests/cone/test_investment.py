@@ -1,7 +1,7 @@
 import pytest
 
+from pyxl.chapters.cost_study.investment_inputs import ContractThresholds, MaintenanceIntervals
 from pyxl.cone.investment import EXTENSION, INSPECTION, OVERHAUL, contract_years, next_service
-from pyxl.inputs.investment import ContractThresholds, MaintenanceIntervals
 from tests.cone.cases import OCGT, by_name
 
 

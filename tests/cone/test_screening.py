@@ -1,7 +1,7 @@
 import pytest
 
+from pyxl.chapters.basis.longlist import StorageDerating
 from pyxl.cone.screening import storage_derating
-from pyxl.inputs.screening import StorageDerating
 from tests.cone.cases import by_name
 
 

@@ -1,10 +1,10 @@
 import pytest
 
+from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.cost_study.gross_cone_tables import variable_cost_of
 from pyxl.cone.emissions import emission_test, specific_emissions
 from pyxl.cone.plants import technology_plant
-from pyxl.inputs.cost_study import EmissionLimits, Emissions
-from pyxl.inputs.technologies import Technology
-from pyxl.results.gross_cone import variable_cost_of
 from tests.cone.cases import CHP, OCGT, technology
 
 

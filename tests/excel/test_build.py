@@ -5,9 +5,9 @@ import re
 import openpyxl
 import pytest
 
+from pyxl.engine.result_tables import headlines
+from pyxl.engine.udfs import all_udfs
 from pyxl.excel.contents import calculate_contents
-from pyxl.excel.udfs.declare import all_udfs
-from pyxl.results.declare import headlines
 
 pytestmark = pytest.mark.xdist_group("fresh workbook")
 

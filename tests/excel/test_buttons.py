@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from pyxl.chapters.market.store_series import import_series
+from pyxl.engine.grid import value_at
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.study import plain
 from pyxl.excel.contents import CALCULATED_AT
 from pyxl.excel.read import open_book, read_assumptions
-from pyxl.grid import value_at
-from pyxl.inputs.prices.store import import_series
-from pyxl.results.declare import result_tables
-from pyxl.study import plain
 from tests.excel.workbooks import run
 from tests.libreoffice import com
 from tests.libreoffice.office import about

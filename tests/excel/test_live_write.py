@@ -7,11 +7,11 @@ from unittest.mock import MagicMock, patch
 import pytest
 import xlsxwriter
 
+from pyxl.engine.grid import Area, Block, ErrorCell, Formula
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import write_update
-from pyxl.grid import Area, Block, ErrorCell, Formula
 from tests.libreoffice import com
 from tests.libreoffice.windows import press
 

@@ -8,9 +8,9 @@ import pytest
 from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
 
+from pyxl.engine.grid import Block, Formula, Uncalculated
 from pyxl.excel.read import open_book
 from pyxl.files import backup_path
-from pyxl.grid import Block, Formula, Uncalculated
 from tests.excel.workbooks import (
     add_technology,
     parts,

@@ -4,10 +4,10 @@ from collections import Counter
 
 import openpyxl
 
+from pyxl.engine.input_groups import groups
+from pyxl.engine.result_tables import headlines, result_tables
 from pyxl.excel.read import read_assumptions
-from pyxl.inputs.declare import groups
 from pyxl.resources import DEFAULTS, TEMPLATE
-from pyxl.results.declare import headlines, result_tables
 
 
 def test_the_template_equals_the_default_csv_files(defaults):

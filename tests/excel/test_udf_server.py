@@ -7,13 +7,13 @@ from types import SimpleNamespace
 
 import pytest
 
+from pyxl.engine.input_groups import input_sheets
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.udfs import Kind, all_udfs
 from pyxl.excel.live_read import COM_ERROR_BASE
 from pyxl.excel.read import open_book
-from pyxl.excel.udfs.call import call_example
-from pyxl.excel.udfs.declare import Kind, all_udfs
+from pyxl.excel.udf_call import call_example
 from pyxl.excel.wrappers import wrapper_module
-from pyxl.inputs.declare import input_sheets
-from pyxl.results.declare import result_tables
 from tests.libreoffice.fixtures import windows_worker
 from tests.libreoffice.office import about
 from tests.libreoffice.windows import call_udf, workbook_of_grids

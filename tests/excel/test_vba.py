@@ -11,8 +11,8 @@ import xlsxwriter
 from pyopenvba.apps.excel import ExcelApplication
 from vbalidator import precheck
 
+from pyxl.engine.udfs import Numbers, Spill, all_udfs, describe
 from pyxl.excel.macros import BUTTONS, add_macros, our_modules, xlwings_modules
-from pyxl.excel.udfs.declare import Numbers, Spill, all_udfs, describe
 from pyxl.excel.wrappers import MODULE, wrapper_module
 
 STUBS = {path.stem: path.read_text() for path in Path(__file__).with_name("vba").iterdir()}

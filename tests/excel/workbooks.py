@@ -5,11 +5,11 @@ import zipfile
 import openpyxl
 
 from pyxl.cli import main
+from pyxl.engine import edits
+from pyxl.engine.grid import Block
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.excel.refresh import apply_update
-from pyxl.grid import Block
-from pyxl.inputs import edits
 
 
 def run(*words):

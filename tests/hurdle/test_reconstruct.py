@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pyxl.inputs.hurdle import RentYear
+from pyxl.chapters.returns.return_inputs import RentYear
+from pyxl.chapters.validation.boudt_returns import figures
 from pyxl.tools.reconstruct_rents import reconstruct
-from pyxl.validation.boudt_returns import figures
 
 
 def test_the_stored_rents_have_every_published_statistic(study):

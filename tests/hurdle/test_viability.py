@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pyxl.hurdle.paths import Investment, simulate_returns
-from pyxl.hurdle.viability import certainty_equivalent, crra_compensation, error_from_years
+from pyxl.hurdle.verdict import certainty_equivalent, crra_compensation, error_from_years
 
 
 @pytest.mark.parametrize("aversion", [0, 0.5, 1, 4, 20])

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter, range_boundaries
 from pyopenvba.apps.excel import ExcelApplication
 
 from pyxl.excel.live_read import COM_ERROR_BASE
-from pyxl.excel.udfs.call import ERROR_NUMBERS
+from pyxl.excel.udf_call import ERROR_NUMBERS
 from tests.libreoffice.office import CellError
 
 AUTOMATIC, MANUAL = -4105, -4135

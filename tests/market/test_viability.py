@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from pyxl.inputs.assets import Asset
+from pyxl.chapters.viability.asset_inputs import Asset
 from pyxl.market.duration import mean_prices, price_duration
-from pyxl.market.viability import as_plant, electric_kw, investment_eur, viability
+from pyxl.market.per_mwh import as_plant, electric_kw, investment_eur, viability
 from tests.market.one_year import run, years_of
 
 CARRIERS = {"gas": 30.0, "hydrogen": 60.0, "co2": 50.0, "synthetic kerosene": 140.0, "gasoline": 90}

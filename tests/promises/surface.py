@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pyxl
 from pyxl.cli import COMMANDS
+from pyxl.engine.input_groups import groups, paste_sheets
+from pyxl.engine.result_tables import headlines, result_tables
+from pyxl.engine.udfs import all_udfs
 from pyxl.excel.book import FORMAT_VERSION
 from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT
-from pyxl.excel.udfs.declare import all_udfs
-from pyxl.inputs.declare import groups, paste_sheets
-from pyxl.results.declare import headlines, result_tables
 
 PUBLIC = Path(__file__).with_name("public.txt")
 FORMAT = Path(__file__).with_name(f"format-{FORMAT_VERSION}.txt")

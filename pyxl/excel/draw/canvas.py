@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from pyxl.grid import Area, Formula, quoted
-from pyxl.sheets import SUMMARY, Sheet
+from pyxl.engine.grid import Area, Formula, quoted
+from pyxl.engine.sheets import SUMMARY, Sheet
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
 LINE_POINTS = 15

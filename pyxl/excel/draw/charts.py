@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
+from pyxl.engine.grid import Area
+from pyxl.engine.result_tables import Column
+from pyxl.engine.sheets import CHART_DATA
 from pyxl.excel.chart_data import ChartData
 from pyxl.excel.draw.canvas import AMBER, BLUE, GREEN, GREY, NAVY, Canvas, put
-from pyxl.grid import Area
-from pyxl.results.declare import Column
-from pyxl.sheets import CHART_DATA
 
 WIDTH_PIXELS = 640
 

@@ -4,6 +4,21 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import Field
+from pyxl.engine.grid import Area, Grid, value_at
+from pyxl.engine.input_groups import Group, column_reference, group_of, groups, input_sheets
+from pyxl.engine.layout import (
+    FIRST_ROW,
+    PASTE_HINT,
+    SCALAR_HEADERS,
+    SOURCE,
+    find_scalars,
+    find_table,
+    lay_out,
+)
+from pyxl.engine.result_tables import number_format, result_tables
+from pyxl.engine.sheets import Sheet
 from pyxl.excel.draw.canvas import (
     AMBER,
     LINE_POINTS,
@@ -14,21 +29,6 @@ from pyxl.excel.draw.canvas import (
     put,
     repeat_header,
 )
-from pyxl.grid import Area, Grid, value_at
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.declare import Group, column_reference, group_of, groups, input_sheets
-from pyxl.inputs.fields import Field
-from pyxl.inputs.layout import (
-    FIRST_ROW,
-    PASTE_HINT,
-    SCALAR_HEADERS,
-    SOURCE,
-    find_scalars,
-    find_table,
-    lay_out,
-)
-from pyxl.results.declare import number_format, result_tables
-from pyxl.sheets import Sheet
 
 _SCALAR_WIDTHS = (42, 16, 15, 30, 62, 44)
 _SOURCE_WIDTH = 100

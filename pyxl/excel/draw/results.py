@@ -4,6 +4,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from pyxl.engine.grid import Area, Grid
+from pyxl.engine.result_tables import Column, ResultTable, result_tables
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import plain
 from pyxl.excel.contents import Contents, banner_name, caption_name, placed
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import (
@@ -19,10 +23,6 @@ from pyxl.excel.draw.canvas import (
 )
 from pyxl.excel.draw.inputs import names_list
 from pyxl.excel.snapshot import BANNER, CHANGED_NAME, UP_TO_DATE
-from pyxl.grid import Area, Grid
-from pyxl.results.declare import Column, ResultTable, result_tables
-from pyxl.sheets import Sheet
-from pyxl.study import plain
 
 _HEADER_ROW = 6
 _ROWS_ON_A_SCREEN = 25

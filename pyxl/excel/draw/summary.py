@@ -5,16 +5,16 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+from pyxl.chapters.overview import NOTICES, headline_table
+from pyxl.engine.grid import Area, Formula
+from pyxl.engine.input_groups import input_sheets
+from pyxl.engine.result_tables import headlines
+from pyxl.engine.sheets import SUMMARY, Sheet
 from pyxl.excel.book import FORMAT_NAME, FORMAT_VERSION
 from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT, Contents
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import LINE_POINTS, NAVY, Canvas, line_count, put
 from pyxl.excel.draw.results import draw_banner, table_area
-from pyxl.grid import Area, Formula
-from pyxl.inputs.declare import input_sheets
-from pyxl.results.declare import headlines
-from pyxl.results.overview import NOTICES, headline_table
-from pyxl.sheets import SUMMARY, Sheet
 
 _WIDTHS = (40, 12, 12, 66)
 _CHART_COLUMN = len(_WIDTHS) + 1

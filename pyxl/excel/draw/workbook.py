@@ -7,6 +7,10 @@ from datetime import datetime
 
 import xlsxwriter
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.input_groups import input_sheets
+from pyxl.engine.sheets import SUMMARY
+from pyxl.engine.study import Study
 from pyxl.excel import snapshot
 from pyxl.excel.config_sheet import write_config_sheet
 from pyxl.excel.contents import Contents, result_sheets
@@ -18,10 +22,6 @@ from pyxl.excel.draw.summary import draw_summary, draw_template_cover
 from pyxl.excel.examples import FUNCTIONS
 from pyxl.excel.function_sheet import draw_function_sheet
 from pyxl.excel.macros import BUTTONS, add_macros
-from pyxl.inputs.assumptions import Assumptions
-from pyxl.inputs.declare import input_sheets
-from pyxl.sheets import SUMMARY
-from pyxl.study import Study
 
 
 def draw_template(assumptions: Assumptions) -> bytes:

@@ -6,8 +6,8 @@ from typing import Any
 
 from lxml import etree
 
+from pyxl.engine.grid import Formula, cell_ref, column_index
 from pyxl.excel.file.package import MAIN
-from pyxl.grid import Formula, cell_ref, column_index
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 # What XML cannot hold, and text that would be read as an escape.

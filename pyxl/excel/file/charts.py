@@ -5,12 +5,12 @@ from typing import Any
 
 from lxml import etree
 
+from pyxl.engine.grid import Area, Formula, Grid, value_at
 from pyxl.excel.book import Resize
 from pyxl.excel.file.cells import escaped
 from pyxl.excel.file.dependents import Changes
 from pyxl.excel.file.references import references, stretched
 from pyxl.excel.file.workbook import FileBook
-from pyxl.grid import Area, Formula, Grid, value_at
 
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 _CACHES = {_CHART + "numRef": _CHART + "numCache", _CHART + "strRef": _CHART + "strCache"}

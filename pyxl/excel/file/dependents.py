@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pyxl.engine.grid import Area, area_of, cell_position
 from pyxl.excel.book import Resize
 from pyxl.excel.file.cells import set_stored_value
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.references import references, stretched
 from pyxl.excel.file.workbook import FileBook
-from pyxl.grid import Area, area_of, cell_position
 
 # Cell, conditional format, validation and sparkline formulas.
 _FORMULA_TAGS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from pyxl.engine.grid import Area, area_of, column_index, folded
 from pyxl.excel.book import Resize
-from pyxl.grid import Area, area_of, column_index, folded
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from pyxl.engine.grid import Area, ErrorCell, Grid, Uncalculated, area_of, column_index, folded
 from pyxl.errors import CrmError
 from pyxl.excel.file.package import MAIN, RELATIONSHIP_ID, Package
-from pyxl.grid import Area, ErrorCell, Grid, Uncalculated, area_of, column_index, folded
 
 _MAX_GRID_CELLS = 30_000_000
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")

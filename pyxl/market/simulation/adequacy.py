@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.inputs.fleet import EXPORT, PROFILE_OF_KIND, Unit
+from pyxl.chapters.market.fleet_inputs import EXPORT, PROFILE_OF_KIND, Unit
 from pyxl.market.simulation.units import faded_share, seasonal_share
 from pyxl.market.simulation.weather import DAYS, HOURS, SERIES
 

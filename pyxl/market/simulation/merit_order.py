@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyxl.chapters.market.fleet_inputs import EXPORT, MUST_RUN, PROFILE_OF_KIND, STORAGE, Unit
+from pyxl.chapters.market.simulation_inputs import MarketRules
 from pyxl.errors import ModelError
-from pyxl.inputs.fleet import EXPORT, MUST_RUN, PROFILE_OF_KIND, STORAGE, Unit
-from pyxl.inputs.market_model import MarketRules
 from pyxl.market.simulation import clearing
 from pyxl.market.simulation.climate import Array
 from pyxl.market.simulation.outages import InService

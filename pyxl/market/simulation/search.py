@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
-from pyxl.grid import folded
-from pyxl.inputs.fleet import (
+from pyxl.chapters.market.fleet_inputs import (
     ADD,
     ADEQUATE,
     BASE,
@@ -22,7 +21,8 @@ from pyxl.inputs.fleet import (
     FleetStep,
     Unit,
 )
-from pyxl.inputs.market_model import SearchLimits
+from pyxl.chapters.market.simulation_inputs import SearchLimits
+from pyxl.engine.grid import folded
 
 Fleet = tuple[Unit, ...]
 _CHANGES = {ADD: 1, RETIRE: -1}

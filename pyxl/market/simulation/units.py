@@ -5,7 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.inputs.fleet import DEMAND_RESPONSE, MUST_RUN, PROFILE_OF_KIND, STORAGE, Unit
+from pyxl.chapters.market.fleet_inputs import (
+    DEMAND_RESPONSE,
+    MUST_RUN,
+    PROFILE_OF_KIND,
+    STORAGE,
+    Unit,
+)
 from pyxl.market.plants import Kind, Plant
 from pyxl.market.simulation.weather import MONTH_OF_DAY
 from pyxl.market.years import CO2

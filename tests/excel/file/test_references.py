@@ -1,8 +1,8 @@
 import pytest
 
+from pyxl.engine.grid import area_of
 from pyxl.excel.book import Resize
 from pyxl.excel.file.references import references, stretched
-from pyxl.grid import area_of
 
 GROWN = [Resize("t", area_of("Gross CONE", "C7:K16"), area_of("Gross CONE", "C7:K18"))]
 

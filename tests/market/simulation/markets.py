@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pyxl.inputs.fleet import Unit
-from pyxl.inputs.market_model import MarketRules
+from pyxl.chapters.market.fleet_inputs import Unit
+from pyxl.chapters.market.simulation_inputs import MarketRules
 from pyxl.market.simulation.merit_order import Market
 from pyxl.market.simulation.outages import in_service
 from pyxl.market.simulation.weather import HOURS, Weather

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.market_lp import linear_programme, solve
+from pyxl.chapters.market.fitted_climate import belgian_climate
+from pyxl.chapters.market.fleet_inputs import Unit
 from pyxl.errors import ModelError
-from pyxl.inputs.climate import belgian_climate
-from pyxl.inputs.fleet import Unit
 from pyxl.market.simulation.generator import generate_weather
 from pyxl.market.simulation.merit_order import simulate
 from tests.market.simulation.markets import RULES, market, repeating, unit

@@ -1,6 +1,6 @@
 import time
 
-from pyxl.inputs.market_model import SearchLimits
+from pyxl.chapters.market.simulation_inputs import SearchLimits
 from pyxl.market.simulation.search import Appraisal, Assessment, apply_steps, search
 from tests.market.simulation.markets import unit
 

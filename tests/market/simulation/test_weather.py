@@ -3,8 +3,8 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
+from pyxl.chapters.market.fitted_climate import belgian_climate
 from pyxl.errors import ModelError
-from pyxl.inputs.climate import belgian_climate
 from pyxl.market.simulation.calibration import fit_climate
 from pyxl.market.simulation.generator import generate_weather
 from pyxl.market.simulation.weather import SERIES

@@ -1,0 +1,1 @@
+"""One folder for each part of the workbook. They wire the models and present their results."""

@@ -1,0 +1,1 @@
+"""The inputs that every chapter shares: technologies, cost of capital, fuel and money."""

@@ -1,0 +1,107 @@
+"""The existing fleet, by technology and by unit (Fichtner 2020, section 4)."""
+
+from collections.abc import Iterator
+
+from pyxl.chapters.basis import generators
+from pyxl.chapters.basis.cost_inputs import FUELS
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import choice, flag, fraction, number, text
+from pyxl.engine.input_groups import check, table
+from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+
+EXISTING_TECHNOLOGIES = Sheet(
+    "Existing technologies",
+    "Auction",
+    12,
+    "Installed capacity by technology, and what the units of each have in common.",
+)
+EXISTING_UNITS = Sheet(
+    "Existing units", "Auction", 14, "The units whose missing money sets the intermediate cap."
+)
+
+
+@table(
+    "existing_technologies",
+    "Existing technologies",
+    sheet=EXISTING_TECHNOLOGIES,
+    unique=("technology",),
+)
+class ExistingTechnology:
+    technology: str = text("Technology", help="Rows on Existing units refer to this name.")
+    installed_mw: float = number(
+        "Installed", "MW", high=1_000_000, decimals=0, help="Shown beside the results only."
+    )
+    may_set_cap: bool = flag("May set the cap", help="no leaves it out of the intermediate cap.")
+    derating: float | None = fraction(
+        "De-rating",
+        above=0,
+        decimals=1,
+        optional=True,
+        help="Share that counts towards security of supply. Needed if it has units.",
+    )
+    availability: float | None = fraction(
+        "Availability",
+        decimals=1,
+        optional=True,
+        help="Share in service, which scales rents from hourly prices. Needed if it has units.",
+    )
+    ancillary_eur_per_kw_y: float = generators.ancillary_income()
+    published_rent_eur_per_kw_y: float | None = generators.published_rent()
+    fixed_om_at_1_mw_keur_per_y: float | None = number(
+        "Fixed O&M at 1 MW",
+        "kEUR/y",
+        high=10_000,
+        decimals=1,
+        optional=True,
+        help="A unit with no fixed O&M of its own gets this × MW ^ exponent.",
+    )
+    fixed_om_exponent: float | None = number(
+        "Fixed O&M exponent",
+        "-",
+        high=2,
+        decimals=3,
+        optional=True,
+        help="Below 1, a larger unit costs less per kW.",
+    )
+
+
+@table("existing_units", "Existing units", sheet=EXISTING_UNITS, unique=("unit",))
+class ExistingUnit:
+    unit: str = text("Unit", help="Any name.")
+    technology: str = text(
+        "Technology", refers_to=ExistingTechnology, help="A row of Existing technologies."
+    )
+    capacity_mw: float = generators.capacity()
+    fuel: str = choice("Fuel", FUELS, help="The fuel that the unit is costed on.")
+    efficiency: float = fraction(
+        "Efficiency", low=0.01, decimals=1, help="Electricity per unit of fuel."
+    )
+    variable_om_eur_per_mwh: float = generators.variable_om()
+    fixed_om_keur_per_y: float | None = number(
+        "Fixed O&M",
+        "kEUR/y",
+        high=10_000_000,
+        decimals=1,
+        optional=True,
+        help="Blank estimates it from the unit's size, by its technology's curve.",
+    )
+    total_efficiency: float | None = generators.total_efficiency()
+    boiler_efficiency: float | None = generators.boiler_efficiency()
+
+
+@check(ExistingUnit)
+def _units_can_be_costed(inputs: Assumptions) -> Iterator[Problem]:
+    kinds = {kind.technology: kind for kind in inputs.rows(ExistingTechnology)}
+    for unit in inputs.rows(ExistingUnit):
+        yield from generators.chp_problems(inputs, unit)
+        kind = kinds[unit.technology]
+        for field in ("derating", "availability"):
+            if getattr(kind, field) is None:
+                message = f"{kind.technology} has units on Existing units, which need this."
+                yield inputs.problem(kind, field, message, "Enter a percentage.")
+        curve = (kind.fixed_om_at_1_mw_keur_per_y, kind.fixed_om_exponent)
+        if unit.fixed_om_keur_per_y is None and None in curve:
+            message = f"{kind.technology} has no curve from which to estimate fixed O&M."
+            remedy = "Enter it here, or both fixed O&M cells on Existing technologies."
+            yield inputs.problem(unit, "fixed_om_keur_per_y", message, remedy)

@@ -1,0 +1,1 @@
+"""Named cases side by side, and the tornado."""

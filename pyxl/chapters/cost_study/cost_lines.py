@@ -1,0 +1,171 @@
+"""Every line of capital, fixed and variable cost (Fichtner 2020, Tables 6, 9, 10 and 12)."""
+
+from collections.abc import Iterator
+
+from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.cost_study.gross_cone_tables import (
+    TECHNOLOGY,
+    gross_cones,
+    in_cost_euros,
+    variable_cost_of,
+)
+from pyxl.cone.emissions import emission_test, specific_emissions
+from pyxl.cone.gross_cone import GrossCone
+from pyxl.cone.variable_cost import fuel_use
+from pyxl.engine.result_tables import Chart, Column, Row, number_column, result_table, text_column
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
+
+CAPITAL_COST = Sheet(
+    "Capital cost",
+    "Cost of new entry",
+    56,
+    "The twelve capital cost lines of each new technology, per kW and for the whole plant.",
+)
+RUNNING_COST = Sheet(
+    "Running cost",
+    "Cost of new entry",
+    58,
+    "Variable cost, emissions and fixed O&M of each new technology, line by line.",
+)
+
+CAPITAL_LINES = {
+    "epc": "EPC contract",
+    "land": "Land",
+    "connection": "Grid connections",
+    "contingency": "Owner's contingency",
+    "financing_fees": "Financing fees",
+    "construction_interest": "Interest during construction",
+    "construction_insurance": "Construction insurance",
+    "tank_filling": "Filling of tanks",
+    "development": "Project development",
+    "commissioning": "Commissioning",
+    "spare_parts": "Spare parts",
+    "miscellaneous": "Miscellaneous",
+}
+FIXED_OM_LINES = {
+    "operating": "Fixed operating cost",
+    "insurance": "Insurance",
+    "maintenance": "Fixed maintenance",
+}
+
+
+def _line_columns(lines: dict[str, str], suffix: str, unit: str) -> list[Column]:
+    labels = {"total": "Total"} | lines
+    return [number_column(f"{line}_{suffix}", label, unit) for line, label in labels.items()]
+
+
+def _capital_lines(cone: GrossCone) -> dict[str, float]:
+    return {"total": cone.capital.total} | vars(cone.capital)
+
+
+@result_table(
+    "capital_cost_per_kw",
+    "Capital cost per kW",
+    sheet=CAPITAL_COST,
+    order=10,
+    caption=in_cost_euros,
+    columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "eur_per_kw", "EUR/kW")],
+    charts=[
+        Chart(
+            "bar",
+            "Capital cost and the EPC contract within it",
+            x="technology",
+            series=["total_eur_per_kw", "epc_eur_per_kw"],
+        )
+    ],
+)
+def capital_cost_per_kw(study: Study) -> Iterator[Row]:
+    for cone in gross_cones(study):
+        lines = {f"{line}_eur_per_kw": cost for line, cost in _capital_lines(cone).items()}
+        yield {"technology": cone.technology.technology} | lines
+
+
+@result_table(
+    "capital_cost",
+    "Capital cost of the plant",
+    sheet=CAPITAL_COST,
+    order=20,
+    caption=in_cost_euros,
+    columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "keur", "kEUR")],
+)
+def capital_cost(study: Study) -> Iterator[Row]:
+    for cone in gross_cones(study):
+        lines = {f"{line}_keur": cone.in_keur(cost) for line, cost in _capital_lines(cone).items()}
+        yield {"technology": cone.technology.technology} | lines
+
+
+@result_table(
+    "variable_cost",
+    "Variable cost and emissions",
+    sheet=RUNNING_COST,
+    order=10,
+    caption=lambda study: (
+        f"{in_cost_euros(study)} With the {study.read(Emissions).chp_credit} CHP credit. The "
+        "emission test is net of the boiler that a CHP unit replaces."
+    ),
+    columns=[
+        TECHNOLOGY,
+        number_column("total_eur_per_mwh", "Total", "EUR/MWh"),
+        number_column("fuel_eur_per_mwh", "Fuel", "EUR/MWh"),
+        number_column("co2_eur_per_mwh", "CO₂", "EUR/MWh"),
+        number_column("variable_om_eur_per_mwh", "Variable O&M", "EUR/MWh"),
+        number_column("chp_credit_eur_per_mwh", "CHP credit", "EUR/MWh"),
+        number_column("stack_emissions_g_per_kwh", "CO₂ emitted", "g/kWh", 0),
+        number_column("emissions_g_per_kwh", "CO₂ net of heat", "g/kWh", 0),
+        text_column("emission_test", "Emission test", 18),
+    ],
+    charts=[
+        Chart(
+            "stacked_bar",
+            "Variable cost",
+            x="technology",
+            series=[f"{line}_eur_per_mwh" for line in ("fuel", "co2", "variable_om", "chp_credit")],
+        )
+    ],
+)
+def variable_cost_table(study: Study) -> Iterator[Row]:
+    emissions, limits = study.read(Emissions), study.read(EmissionLimits)
+    for technology in study.rows(Technology):
+        cost = variable_cost_of(study, technology)
+        test = emission_test(specific_emissions(technology, emissions), limits)
+        yield {
+            "technology": technology.technology,
+            "total_eur_per_mwh": cost.total,
+            "fuel_eur_per_mwh": cost.fuel,
+            "co2_eur_per_mwh": cost.co2,
+            "variable_om_eur_per_mwh": cost.variable_om,
+            "chp_credit_eur_per_mwh": -cost.heat_credit or 0.0,
+            "stack_emissions_g_per_kwh": 1000 * fuel_use(technology, emissions).co2_t,
+            "emissions_g_per_kwh": test.g_per_kwh,
+            "emission_test": test.verdict,
+        }
+
+
+@result_table(
+    "fixed_om",
+    "Fixed O&M",
+    sheet=RUNNING_COST,
+    order=20,
+    caption=in_cost_euros,
+    columns=[
+        TECHNOLOGY,
+        *_line_columns(FIXED_OM_LINES, "eur_per_kw_y", "EUR/kW/y"),
+        *_line_columns(FIXED_OM_LINES, "keur_per_y", "kEUR/y"),
+    ],
+    charts=[
+        Chart(
+            "stacked_bar",
+            "Fixed O&M",
+            x="technology",
+            series=[f"{line}_eur_per_kw_y" for line in FIXED_OM_LINES],
+        )
+    ],
+)
+def fixed_om_table(study: Study) -> Iterator[Row]:
+    for cone in gross_cones(study):
+        row: Row = {"technology": cone.technology.technology}
+        for line, cost in ({"total": cone.fixed_om.total} | vars(cone.fixed_om)).items():
+            row |= {f"{line}_eur_per_kw_y": cost, f"{line}_keur_per_y": cone.in_keur(cost)}
+        yield row

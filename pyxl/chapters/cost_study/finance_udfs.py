@@ -1,0 +1,133 @@
+"""Worksheet functions for the cost of capital and for discounting."""
+
+import math
+
+from pyxl.chapters.basis.cost_inputs import CostOfCapital, WaccRange
+from pyxl.chapters.cost_study.gross_cone_tables import wacc
+from pyxl.cone.cost_of_capital import CASES, case_wacc
+from pyxl.engine.study import Study
+from pyxl.engine.udf_arguments import one_of, overridden
+from pyxl.engine.udfs import Numbers, udf
+from pyxl.errors import ModelError
+from pyxl.finance import discounting
+from pyxl.finance.irr import irr
+from pyxl.finance.wacc import capm_cost_of_equity
+
+WACC_CASE = 'Which WACC: "low", "base" (the default) or "high".'
+_RISK_FREE = "Nominal risk-free rate, such as 1.74%."
+_PREMIUM = "Equity risk premium, such as 6.1%."
+_CASH_FLOWS = "One row or column of yearly amounts; the first is today's."
+
+
+@udf(
+    "CRM_WACC",
+    "This workbook's after-tax WACC: real and base case unless you say otherwise. "
+    "Each argument that you give replaces the value on the Finance sheet.",
+    args={
+        "risk_free_rate": _RISK_FREE,
+        "equity_risk_premium": _PREMIUM,
+        "asset_beta": "Beta without debt, such as 0.61. It is levered at the base-case gearing.",
+        "gearing": "Debt as a share of debt plus equity, such as 47.5%.",
+        "cost_of_debt": "Nominal and before tax, such as 5.25%.",
+        "tax_rate": "Corporate tax rate, such as 25%.",
+        "inflation": "Yearly inflation, such as 1.58%.",
+        "wacc_case": WACC_CASE,
+        "nominal": "TRUE for the nominal WACC.",
+    },
+)
+def crm_wacc(
+    study: Study,
+    risk_free_rate: float | None = None,
+    equity_risk_premium: float | None = None,
+    asset_beta: float | None = None,
+    gearing: float | None = None,
+    cost_of_debt: float | None = None,
+    tax_rate: float | None = None,
+    inflation: float | None = None,
+    wacc_case: str = "base",
+    nominal: bool = False,
+) -> float:
+    case = one_of("wacc_case", wacc_case, CASES)
+    capital = overridden(
+        study.read(CostOfCapital),
+        risk_free_rate=risk_free_rate,
+        asset_beta=asset_beta,
+        tax_rate=tax_rate,
+        inflation=inflation,
+    )
+    spread = study.read(WaccRange)
+    own = {
+        "equity_risk_premium": equity_risk_premium,
+        "gearing": gearing,
+        "cost_of_debt": cost_of_debt,
+    }
+    if case == "base":
+        capital = overridden(capital, **own)
+    else:
+        spread = overridden(spread, **{f"{name}_{case}": value for name, value in own.items()})
+    result = case_wacc(capital, spread, case)
+    return result.nominal if nominal else result.real
+
+
+@udf(
+    "CRM_COST_OF_EQUITY",
+    "Nominal cost of equity by CAPM. What you leave out comes from this workbook's base case.",
+    args={
+        "risk_free_rate": _RISK_FREE,
+        "equity_risk_premium": _PREMIUM,
+        "equity_beta": "Beta with debt, such as 1.02.",
+    },
+)
+def crm_cost_of_equity(
+    study: Study,
+    risk_free_rate: float | None = None,
+    equity_risk_premium: float | None = None,
+    equity_beta: float | None = None,
+) -> float:
+    capital = overridden(
+        study.read(CostOfCapital),
+        risk_free_rate=risk_free_rate,
+        equity_risk_premium=equity_risk_premium,
+    )
+    return capm_cost_of_equity(
+        risk_free_rate=capital.risk_free_rate,
+        beta=wacc(study).equity_beta if equity_beta is None else equity_beta,
+        market_premium=capital.equity_risk_premium,
+    )
+
+
+@udf(
+    "CRM_ANNUITY",
+    "The level payment at each year end that repays an amount invested today.",
+    args={
+        "rate": "Discount rate, such as 4.41%. Zero is allowed.",
+        "years": "Number of yearly payments.",
+        "amount": "What is invested. Leave it out for the annuity factor.",
+    },
+    example={"rate": 0.05, "years": 20, "amount": 1000},
+)
+def crm_annuity(rate: float, years: float, amount: float = 1.0) -> float:
+    return amount * discounting.annuity_factor(rate=rate, years=years)
+
+
+@udf(
+    "CRM_NPV",
+    "Net present value. The first cash flow is not discounted, unlike in Excel's NPV.",
+    args={"rate": "Discount rate, such as 5%.", "cash_flows": _CASH_FLOWS},
+    example={"rate": 0.05, "cash_flows": [-100, 60, 60]},
+)
+def crm_npv(rate: float, cash_flows: Numbers) -> float:
+    return discounting.npv(cash_flows.tolist(), rate=rate)
+
+
+@udf(
+    "CRM_IRR",
+    "Internal rate of return, with no guess needed. Of several it gives the one nearest 10%.",
+    args={"cash_flows": _CASH_FLOWS},
+    example={"cash_flows": [-100, 60, 60]},
+)
+def crm_irr(cash_flows: Numbers) -> float:
+    rate = irr(cash_flows)
+    if math.isnan(rate):
+        raise ModelError("no rate of return brings the present value of these flows to zero.")
+    return rate

@@ -1,0 +1,1 @@
+"""Levelised cost of electricity: Fraunhofer ISE (2024)."""

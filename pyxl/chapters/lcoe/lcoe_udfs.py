@@ -1,0 +1,106 @@
+"""Worksheet functions for the levelised cost of electricity."""
+
+from pyxl.chapters.lcoe.lcoe_ranges import lcoe_catalogue
+from pyxl.engine.grid import folded
+from pyxl.engine.study import Study
+from pyxl.engine.udfs import udf
+from pyxl.errors import ModelError
+from pyxl.lcoe.learning import learning_curve
+from pyxl.lcoe.levelise import lcoe_ct_per_kwh
+from pyxl.lcoe.paths import FIRST_YEAR, YearPath
+from pyxl.lcoe.project import Project
+
+_METHODS = '"npv", "annuity" or "simple annuity".'
+
+
+@udf(
+    "CRM_LCOE",
+    "Levelised cost in ct/kWh (EUR of 2024) of a technology on the sheet LCOE technologies.",
+    args={
+        "technology": "Its name.",
+        "year": "Installation year, 2024 to 2045. Default: the one on LCOE settings.",
+        "bound": '"low", "high" or "mid" (the default), the middle of each input\'s range.',
+        "site": "A site in its group on LCOE sites. Default: the hours that go with the bound.",
+        "heat_credit": "TRUE or FALSE. Default: as on the technology's row.",
+        "method": f"{_METHODS} Default: the one on LCOE settings.",
+    },
+    example={"technology": "Wind onshore", "year": 2030, "bound": "low"},
+)
+def lcoe(
+    study: Study,
+    technology: str,
+    year: int | None = None,
+    bound: str = "mid",
+    site: str | None = None,
+    heat_credit: bool | None = None,
+    method: str | None = None,
+) -> float:
+    catalogue = lcoe_catalogue(study)
+    row, settings = catalogue.technology(technology), catalogue.settings
+    return lcoe_ct_per_kwh(
+        catalogue.project(row, folded(bound), site=site, heat=heat_credit),
+        settings.lcoe_year if year is None else year,
+        folded(method or settings.lcoe_method),
+    )
+
+
+@udf(
+    "CRM_LCOE_CUSTOM",
+    "Levelised cost in ct/kWh of any plant, from plain numbers.",
+    args={
+        "investment": "In EUR/kW.",
+        "hours": "Full-load hours a year.",
+        "lifetime": "In years.",
+        "wacc": "Real discount rate, such as 5%.",
+        "fixed_cost": "In EUR/kW a year. Default: 0.",
+        "variable_cost": "O&M, fuel and CO₂ in EUR/MWh of electricity. Default: 0.",
+        "degradation": "Output lost each year, such as 0.25%. Default: 0.",
+        "end_of_life": "Decommissioning less residual value, in EUR/kW. Default: 0.",
+        "method": f"{_METHODS} Default: npv.",
+        "at_year_start": "TRUE puts the npv method's flows at the start of each year.",
+    },
+    example={"investment": 700, "hours": 1280, "lifetime": 30, "wacc": 0.035, "fixed_cost": 13.3},
+)
+def lcoe_custom(
+    investment: float,
+    hours: float,
+    lifetime: float,
+    wacc: float,
+    fixed_cost: float = 0.0,
+    variable_cost: float = 0.0,
+    degradation: float = 0.0,
+    end_of_life: float = 0.0,
+    method: str = "npv",
+    at_year_start: bool = False,
+) -> float:
+    if investment < 0:
+        raise ModelError(f"The investment is a cost: enter {-investment:g}, not {investment:g}.")
+    project = Project(
+        capex_eur_per_kw=YearPath.flat(investment),
+        hours=YearPath.flat(hours),
+        lifetime_y=lifetime,
+        wacc=wacc,
+        flows_at_start=at_year_start,
+        fixed_om_eur_per_kw_y=fixed_cost,
+        variable_om_eur_per_mwh=variable_cost,
+        degradation=degradation,
+        end_of_life_eur_per_kw=end_of_life,
+    )
+    return lcoe_ct_per_kwh(project, FIRST_YEAR, folded(method))
+
+
+@udf(
+    "CRM_LEARNING_CURVE",
+    "A unit cost after the market has grown, falling by the learning rate with each doubling.",
+    args={
+        "cost": "Unit cost at the base capacity, in any unit.",
+        "base_capacity": "Cumulative capacity at that cost.",
+        "capacity": "Cumulative capacity later on, in the same unit.",
+        "learning_rate": "Fall in cost with each doubling, such as 15%.",
+    },
+    example={"cost": 700, "base_capacity": 1445, "capacity": 8896, "learning_rate": 0.15},
+)
+def learned_cost(cost: float, base_capacity: float, capacity: float, learning_rate: float) -> float:
+    return learning_curve(
+        cost=cost, base_capacity=base_capacity, capacity=capacity, learning_rate=learning_rate
+    )

@@ -1,0 +1,236 @@
+"""The fleet of the market simulation, and the stored steps that turn it into each scenario's."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import choice, fraction, integer, number, text
+from pyxl.engine.input_groups import check, table
+from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+
+FLEET = Sheet(
+    "Fleet",
+    "Market",
+    32,
+    "The plants, storage, demand response and cross-border trade of the market simulation.",
+)
+STORED_FLEETS = Sheet(
+    "Stored fleets",
+    "Market",
+    34,
+    "Written by the fleet search: what it added to the Fleet sheet and what it retired.",
+)
+
+THERMAL, MUST_RUN, STORAGE, DEMAND_RESPONSE = "thermal", "must-run", "storage", "demand response"
+IMPORT, EXPORT = "import", "export"
+PROFILE_OF_KIND = {
+    "solar": "solar",
+    "onshore wind": "onshore_wind",
+    "offshore wind": "offshore_wind",
+}
+KINDS = (THERMAL, MUST_RUN, *PROFILE_OF_KIND, STORAGE, DEMAND_RESPONSE, IMPORT, EXPORT)
+MAX_UNITS = 250
+MAX_SEARCH_STEPS = 200
+
+BASE, ADEQUATE = "base", "adequate"
+START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
+
+
+class Reliability(NamedTuple):
+    """All that a row's forced outages depend on."""
+
+    name: str
+    units: int
+    outage_rate: float
+    repair_days: float
+
+
+@table("fleet", "Fleet", sheet=FLEET, unique=("name",))
+class Unit:
+    """One or several alike units. A blank cell has no effect."""
+
+    name: str = text("Name")
+    kind: str = choice(
+        "Kind",
+        KINDS,
+        help="Must-run plants produce whatever the price. An export buys up to its price.",
+    )
+    units: int = integer(
+        "Units", "number", high=MAX_UNITS, help="Each fails on its own. 0 for one not yet built."
+    )
+    unit_mw: float = number("Size of a unit", "MW", high=500_000, decimals=0)
+    fuel: str | None = choice(
+        "Fuel",
+        ("gas", "coal", "oil", "biomass", "hydrogen"),
+        optional=True,
+        help="Priced on the Market prices sheet. For trade, the fuel of the plant abroad.",
+    )
+    efficiency: float | None = fraction(
+        "Efficiency",
+        above=0,
+        decimals=1,
+        optional=True,
+        help="Electricity over fuel (net calorific value); for storage, the round trip.",
+    )
+    co2_t_per_mwh_fuel: float | None = number(
+        "CO₂ of the fuel", "t/MWh", high=2, decimals=3, optional=True
+    )
+    variable_cost_eur_per_mwh: float | None = number(
+        "Other variable cost",
+        "EUR/MWh",
+        low=-1000,
+        high=100_000,
+        decimals=1,
+        optional=True,
+        help="On top of fuel and CO₂. For demand response, the activation price.",
+    )
+    outage_rate: float | None = fraction(
+        "Forced outages",
+        high=0.5,
+        decimals=1,
+        optional=True,
+        help="The share of days on which a unit is out of service.",
+    )
+    repair_days: float | None = number(
+        "Repair time", "days", low=1, high=365, decimals=0, optional=True, help="On average."
+    )
+    summer_share: float | None = fraction(
+        "Available in summer",
+        decimals=0,
+        optional=True,
+        help="From April to September, after maintenance or with less demand for heat.",
+    )
+    storage_h: float | None = number(
+        "Storage", "h", above=0, high=1000, decimals=1, optional=True, help="At full output."
+    )
+    tight_share: float | None = fraction(
+        "Available when tight",
+        decimals=0,
+        optional=True,
+        help="What is left of an import or export when the system is fully tight.",
+    )
+    max_units: int | None = integer(
+        "Most units",
+        "number",
+        high=MAX_UNITS,
+        optional=True,
+        help="The fleet search may retire these units, or add up to this many. Blank: left alone.",
+    )
+    capex_eur_per_kw: float | None = number(
+        "Capital cost", "EUR/kW", high=100_000, decimals=0, optional=True, help="For the search."
+    )
+    fixed_om_eur_per_kw_y: float | None = number(
+        "Fixed O&M", "EUR/kW/y", high=10_000, decimals=0, optional=True, help="For the search."
+    )
+    lifetime_years: int | None = integer(
+        "Horizon", "years", low=1, high=100, optional=True, help="Of the decision to stay or build."
+    )
+    hurdle_rate: float | None = fraction(
+        "Hurdle rate",
+        decimals=1,
+        optional=True,
+        help="Real. A unit is viable if its expected return reaches this.",
+    )
+
+    @property
+    def capacity_mw(self) -> float:
+        return self.units * self.unit_mw
+
+    @property
+    def reliability(self) -> Reliability:
+        return Reliability(self.name, self.units, self.outage_rate or 0, self.repair_days or 1)
+
+    @property
+    def is_trade(self) -> bool:
+        return self.kind in (IMPORT, EXPORT)
+
+
+@table(
+    "fleet_steps",
+    "Steps of the fleet search",
+    sheet=STORED_FLEETS,
+    min_rows=0,
+    max_rows=2 * (MAX_SEARCH_STEPS + 2),
+    has_source=False,
+)
+class FleetStep:
+    step: int = integer("Step", "number", high=10_000)
+    scenario: str = choice(
+        "Scenario", (BASE, ADEQUATE), help="The adequate fleet carries on from the base fleet."
+    )
+    action: str = choice(
+        "Action",
+        (START, ADD, RETIRE, SETTLED, NOT_SETTLED),
+        help="Add and retire change the scenario's fleet by one unit.",
+    )
+    unit: str | None = text("Unit", optional=True, help="A name on the Fleet sheet.")
+    lole_h: float | None = number(
+        "Loss of load", "h/y", high=8760, optional=True, help="After this step."
+    )
+    mean_price: float | None = number(
+        "Mean price", "EUR/MWh", low=-10_000, high=100_000, optional=True, help="After this step."
+    )
+    expected_return: float | None = fraction(
+        "Expected return",
+        low=-1,
+        high=1000,
+        decimals=1,
+        optional=True,
+        help="Of the unit, while it is in the fleet.",
+    )
+    remark: str | None = text("Remark", optional=True)
+    inputs_code: str | None = text(
+        "Code of the inputs",
+        optional=True,
+        help="Tells whether the assumptions are still those that the search ran on.",
+    )
+
+
+@check(Unit)
+def _rows_are_complete(inputs: Assumptions) -> Iterator[Problem]:
+    for unit in inputs.rows(Unit):
+        for field, message, remedy in (*_missing(unit), *_misplaced(unit)):
+            yield inputs.problem(unit, field, message, remedy)
+
+
+@check(Unit)
+def _something_supplies(inputs: Assumptions) -> Iterator[Problem]:
+    fleet = inputs.rows(Unit)
+    if not any(unit.capacity_mw for unit in fleet if unit.kind not in (STORAGE, EXPORT)):
+        message = "The fleet has nothing that supplies electricity."
+        yield inputs.problem(fleet[0], "units", message, "Give a plant units and a size above 0.")
+
+
+def _missing(unit: Unit) -> Iterator[tuple[str, str, str]]:
+    searched = unit.max_units is not None
+    for field, is_needed, by in (
+        ("efficiency", unit.fuel or unit.kind == STORAGE, "A unit that burns fuel or stores"),
+        ("co2_t_per_mwh_fuel", unit.fuel, "A unit that burns fuel"),
+        ("variable_cost_eur_per_mwh", unit.kind == DEMAND_RESPONSE, "Demand response"),
+        ("repair_days", unit.outage_rate, "A unit with forced outages"),
+        ("storage_h", unit.kind == STORAGE, "Storage"),
+        ("lifetime_years", searched, "A unit that the search may add or retire"),
+        ("hurdle_rate", searched, "A unit that the search may add or retire"),
+    ):
+        if is_needed and getattr(unit, field) is None:
+            yield field, f"{by} needs this.", "Enter a value."
+    if searched and not (unit.capex_eur_per_kw or unit.fixed_om_eur_per_kw_y):
+        message = "A unit without any fixed cost has no rate of return."
+        yield "fixed_om_eur_per_kw_y", message, "Enter a cost, or clear Most units."
+
+
+def _misplaced(unit: Unit) -> Iterator[tuple[str, str, str]]:
+    stores = unit.kind == STORAGE
+    for field, applies, to in (
+        ("fuel", not stores, "units other than storage"),
+        ("efficiency", unit.fuel or stores, "storage and units with a fuel"),
+        ("co2_t_per_mwh_fuel", unit.fuel, "units with a fuel"),
+        ("storage_h", stores, "storage"),
+        ("tight_share", unit.is_trade, "imports and exports"),
+        ("max_units", not unit.is_trade, "units inside the zone"),
+    ):
+        if not applies and getattr(unit, field) is not None:
+            yield field, f"This applies only to {to}.", "Clear it, or complete the row."
+    if stores and (unit.variable_cost_eur_per_mwh or 0) < 0:
+        yield "variable_cost_eur_per_mwh", "Storage cannot earn by cycling.", "Enter 0 or more."

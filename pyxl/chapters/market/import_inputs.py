@@ -1,0 +1,151 @@
+"""The sheets that list imported files, hold their values and take a pasted download."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pyxl.engine.fields import anything, choice, fraction, integer, number, open_columns, text
+from pyxl.engine.input_groups import check, paste_sheet, scalars, table
+from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+from pyxl.series.kinds import KINDS
+from pyxl.series.limits import MAX_FILES
+
+if TYPE_CHECKING:
+    from pyxl.engine.assumptions import Assumptions
+
+IMPORTED_FILES = Sheet(
+    "Imported files",
+    "Market",
+    12,
+    "Your files of prices, load, wind, solar and fuel. Importing fills the list; delete a row to "
+    "drop its file.",
+)
+IMPORTED_DATA = Sheet(
+    "Imported data",
+    "Market",
+    13,
+    "The imported values that travel with the workbook: a column for each year, in the file's "
+    "currency.",
+)
+PASTED_PRICES = paste_sheet(
+    Sheet(
+        "Pasted prices",
+        "Market",
+        14,
+        "Paste a download here with its header, set the rent sources on Market prices to "
+        '"imported", and recalculate.',
+    )
+)
+
+STORED, LINKED = "stored", "linked"
+LEAP_YEAR_HOURS = 8784
+HIGHEST_EUR_RATE = 1000
+_RATE = "EUR per unit"
+_RATE_HELP = "What one unit of the prices' currency is worth, if that is not the euro."
+_UNIT_HELP = "Such as EUR/kWh or NOK/MWh. Blank: as the data say."
+_ZONE_HELP = "Such as Europe/Brussels or UTC. Blank: as the data show."
+
+
+@scalars("import_rules", "Part years", sheet=IMPORTED_FILES, rank=10)
+class ImportRules:
+    min_year_coverage: float = fraction(
+        "Least share of a year's hours",
+        decimals=0,
+        help="A year with fewer values is left out, unless no year has enough. Years that are "
+        "used are scaled up to a full year.",
+    )
+
+
+@scalars("pasted_prices", "How to read the Pasted prices sheet", sheet=IMPORTED_FILES, rank=20)
+class PasteOptions:
+    pasted_kind: str = choice("What was pasted", list(KINDS), help="For electricity: prices.")
+    pasted_column: str | None = text(
+        "Column", optional=True, help="Part of its header. Blank: Belgium's, or the only one."
+    )
+    pasted_unit: str | None = text("Unit", optional=True, help=_UNIT_HELP)
+    pasted_time_zone: str | None = text("Time zone", optional=True, help=_ZONE_HELP)
+    pasted_eur_rate: float | None = number(
+        "Exchange rate",
+        _RATE,
+        above=0,
+        high=HIGHEST_EUR_RATE,
+        decimals=4,
+        optional=True,
+        help=_RATE_HELP,
+    )
+
+
+@table(
+    "imported_files",
+    "Files",
+    sheet=IMPORTED_FILES,
+    unique=("series",),
+    min_rows=0,
+    max_rows=MAX_FILES,
+    has_source=False,
+)
+class ImportedFile:
+    series: str = text("Series", help="Begins the header of its columns on Imported data.")
+    kind: str = choice("Kind", list(KINDS))
+    kept: str = choice(
+        "Kept", (STORED, LINKED), help="stored: on Imported data; linked: read from the file."
+    )
+    file: str = anything(
+        "File", help="For a linked file its path, which may start at the workbook's folder."
+    )
+    notes: str | None = text("How it was read", optional=True, help="Shown on Import report.")
+    warnings: str | None = text("Warnings", optional=True, help="Repeated at each calculation.")
+    column: str | None = text("Column asked for", optional=True, help="Blank: the reader's choice.")
+    unit: str | None = text("Unit given", optional=True, help=_UNIT_HELP)
+    time_zone: str | None = text("Time zone given", optional=True, help=_ZONE_HELP)
+    currency: str | None = text("Currency", optional=True, help="Of the stored values.")
+    eur_rate: float | None = number(
+        "Exchange rate",
+        _RATE,
+        above=0,
+        high=HIGHEST_EUR_RATE,
+        decimals=4,
+        optional=True,
+        help=_RATE_HELP,
+    )
+    first_year: int | None = integer(
+        "First year", "", low=1, high=9998, optional=True, help="Blank: the file has no year."
+    )
+    utc_offset_h: float = number(
+        "Clock ahead of UTC", "h", low=-24, high=24, help="At New Year, where each year begins."
+    )
+    fingerprint: str | None = text(
+        "Fingerprint",
+        optional=True,
+        help="The start of the file's SHA-256. Empty it to accept a linked file that has changed.",
+    )
+
+
+@table(
+    "imported_data",
+    "Hourly values",
+    sheet=IMPORTED_DATA,
+    unique=("hour",),
+    min_rows=0,
+    max_rows=LEAP_YEAR_HOURS,
+    has_source=False,
+)
+class ImportedHour:
+    hour: int = integer(
+        "Hour of the year", "", low=1, high=LEAP_YEAR_HOURS, help="1 starts on 1 January at 00:00."
+    )
+    values: dict[str, float] = open_columns(
+        "Imported value",
+        "",
+        low=-1e9,
+        high=1e9,
+        help="Per MWh, per tonne of CO₂, in MW, or a share of capacity. Blank: missing.",
+    )
+
+
+@check(ImportedFile)
+def _foreign_prices_have_a_rate(inputs: "Assumptions") -> Iterator[Problem]:
+    for row in inputs.rows(ImportedFile):
+        if (row.currency or "EUR").upper() != "EUR" and row.eur_rate is None:
+            message = f"The prices are in {row.currency}."
+            yield inputs.problem(row, "eur_rate", message, f"Enter the EUR per {row.currency}.")

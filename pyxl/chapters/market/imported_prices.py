@@ -1,0 +1,151 @@
+"""Steps that load the imported, linked and pasted series for the models."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pyxl.chapters.basis.market_prices import MarketPrices
+from pyxl.chapters.market.import_inputs import (
+    IMPORTED_DATA,
+    PASTED_PRICES,
+    STORED,
+    ImportedFile,
+    ImportedHour,
+    ImportRules,
+    PasteOptions,
+)
+from pyxl.engine.study import Study, step
+from pyxl.series.errors import Question, SeriesError
+
+if TYPE_CHECKING:
+    from pyxl.market.years import PriceYears
+    from pyxl.series.assemble import ImportedWeather, YearsByKind
+    from pyxl.series.loaded import Loaded
+    from pyxl.series.series import Floats, Report
+
+# The reader is imported inside the steps, so that a workbook without imports never loads it.
+
+
+@step
+def imported_years(study: Study) -> "PriceYears | None":
+    """The imported electricity prices, with the profiles and fuel prices that cover them."""
+    files = [loaded for loaded in loaded_files(study) if loaded.kind.key != "load"]
+    names = [loaded.name for loaded in files if loaded.kind.key == "prices"]
+    if not names:
+        return None
+    from pyxl.series.assemble import price_years
+
+    by_kind, report = _combined(files)
+    coverage = study.read(ImportRules).min_year_coverage
+    base_year = study.read(MarketPrices).market_price_base_year
+    return price_years(by_kind, names, coverage, base_year, report)
+
+
+@step
+def imported_weather(study: Study) -> "ImportedWeather | None":
+    """The analyst's own years of load, wind and solar, for the simulation; None without load."""
+    files = [loaded for loaded in loaded_files(study) if not loaded.kind.is_money]
+    if all(loaded.kind.key != "load" for loaded in files):
+        return None
+    from pyxl.series.assemble import weather
+
+    by_kind, report = _combined(files)
+    years = weather(by_kind, study.read(ImportRules).min_year_coverage, report)
+    for warning in report.warnings:
+        study.notice(warning)
+    return years
+
+
+@step
+def loaded_files(study: Study) -> "tuple[Loaded, ...]":
+    """Every listed file and the pasted range, in EUR."""
+    files = [
+        _stored(study, row) if row.kept == STORED else _linked(study, row)
+        for row in study.rows(ImportedFile)
+    ]
+    return (*files, _pasted(study)) if study.pasted(PASTED_PRICES) else tuple(files)
+
+
+def _combined(files: "list[Loaded]") -> "tuple[YearsByKind, Report]":
+    from pyxl.series import limits
+    from pyxl.series.combine import combine
+    from pyxl.series.loaded import by_remark
+    from pyxl.series.series import Report
+
+    report = Report()
+    for names, _, warning in by_remark(files, lambda loaded: loaded.warnings):
+        report.warn(f"{names}: {warning}")
+    by_kind = {}
+    for kind in dict.fromkeys(loaded.kind for loaded in files):
+        by_kind[kind.key] = combine([loaded for loaded in files if loaded.kind is kind], report)
+        limits.check_years(len(by_kind[kind.key]))
+    return by_kind, report
+
+
+@step
+def _stored_columns(study: Study) -> "dict[str, Floats]":
+    from pyxl.chapters.market.stored_series import columns_of
+
+    return columns_of(study.rows(ImportedHour))
+
+
+def _stored(study: Study, row: ImportedFile) -> "Loaded":
+    import numpy as np
+
+    from pyxl.chapters.market.stored_series import from_stored
+
+    loaded = from_stored(row, _stored_columns(study))
+    if not loaded.years or not all(year.hours for year in loaded.years):
+        message = f"{IMPORTED_DATA.name} lacks the values of {loaded.name}."
+        raise study.error(row, "series", message, "Import the file again, or delete this row.")
+    if not loaded.kind.is_money:
+        values = np.concatenate([year.values for year in loaded.years])
+        if loaded.kind.quantity == "share" and not 0 <= np.nanmin(values) <= np.nanmax(values) <= 1:
+            message = f"Its columns on {IMPORTED_DATA.name} hold values outside 0 to 1."
+            raise study.error(row, "series", message, "Enter shares of capacity there.")
+        return loaded
+    return loaded.in_euros(row.eur_rate)
+
+
+def _linked(study: Study, row: ImportedFile) -> "Loaded":
+    from pyxl.series.loaded import from_series
+    from pyxl.series.reader import read_series
+    from pyxl.series.series import ReadOptions
+
+    path = _linked_path(study, row)
+    study.progress(f"Reading {path.name}")
+    try:
+        series = read_series(path, ReadOptions(row.kind, row.column, row.unit, row.time_zone))
+        return from_series(series).in_euros(row.eur_rate)
+    except Question as question:
+        raise study.error(row, question.option, question.prompt, "\nAnswer in this cell.") from None
+
+
+def _linked_path(study: Study, row: ImportedFile) -> Path:
+    from pyxl.series import links
+
+    name, found = links.file_name(str(row.file)), links.places(str(row.file), study.folder)
+    if not found:
+        remedy = "Put it in the workbook's folder, correct this path, or delete this row."
+        raise study.error(row, "file", f"The linked file {name} is missing.", remedy)
+    for path in found:
+        if row.fingerprint in (None, links.fingerprint(path)):
+            return path
+    remedy = "Import it again, or empty this cell to accept it as it is now."
+    raise study.error(row, "fingerprint", f"{name} has changed since it was imported.", remedy)
+
+
+def _pasted(study: Study) -> "Loaded":
+    from pyxl.series.loaded import from_series
+    from pyxl.series.reader import read_pasted
+    from pyxl.series.series import ReadOptions
+
+    how = study.read(PasteOptions)
+    options = ReadOptions(how.pasted_kind, how.pasted_column, how.pasted_unit, how.pasted_time_zone)
+    try:
+        series = read_pasted(PASTED_PRICES.name, study.pasted(PASTED_PRICES), options)
+        return from_series(series).in_euros(how.pasted_eur_rate)
+    except Question as question:
+        cell = f"pasted_{question.option}"
+        raise study.error(how, cell, question.prompt, "\nAnswer in this cell.") from None
+    except SeriesError as error:
+        raise SeriesError(f"{error} To do without the pasted data, delete it.") from None

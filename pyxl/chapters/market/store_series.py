@@ -1,0 +1,126 @@
+"""Imports files into the assumptions: small ones are stored in the workbook, others linked."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pyxl.chapters.basis.market_prices import SOURCE_NAMES
+from pyxl.chapters.market import stored_series as stored
+from pyxl.chapters.market.import_inputs import (
+    HIGHEST_EUR_RATE,
+    LINKED,
+    STORED,
+    ImportedFile,
+    ImportedHour,
+)
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.cells import BadCell, number_from_text
+from pyxl.series import limits
+from pyxl.series.errors import Question, SeriesError
+from pyxl.series.links import fingerprint
+from pyxl.series.loaded import Loaded, from_series
+from pyxl.series.reader import read_series
+from pyxl.series.series import ReadOptions
+
+
+def import_series(
+    assumptions: Assumptions,
+    paths: Sequence[str | Path],
+    *,
+    kind: str = "prices",
+    column: str | None = None,
+    unit: str | None = None,
+    time_zone: str | None = None,
+    eur_rate: float | str | None = None,
+) -> Assumptions:
+    """A copy in which these files replace the earlier ones of their kind.
+
+    Electricity prices also become the source of every rent. `eur_rate` is in EUR per unit of the
+    files' currency. Raises a Question if one of the keywords is needed.
+    """
+    options = ReadOptions(kind, column or None, unit or None, time_zone or None)
+    files = [row for row in assumptions.rows(ImportedFile) if row.kind != kind]
+    read = _read_all(paths, options, limits.MAX_FILES - len(files))
+    rate = _checked_rate(eur_rate, list(read.values()))
+
+    before = stored.columns_of(assumptions.rows(ImportedHour))
+    columns = {
+        stored.header(row.series, label): values
+        for row in files
+        for label, values in stored.own_columns(row, before).items()
+    }
+    new_years = sum(len(loaded.years) for loaded in read.values())
+    kept = STORED if len(columns) + new_years <= limits.MAX_STORED_YEARS else LINKED
+    for path, loaded in read.items():
+        files.append(_file_row(_free_name(kind, files), path, loaded, options, rate, kept))
+        if kept == STORED:
+            columns |= {stored.header(files[-1].series, y.label): y.values for y in loaded.years}
+
+    changed = assumptions.with_rows(ImportedFile, files)
+    changed = changed.with_rows(ImportedHour, stored.rows_of(columns))
+    if kind != "prices":
+        return changed
+    return changed.with_values(dict.fromkeys(SOURCE_NAMES, "imported"), source="Set by the import")
+
+
+def _read_all(paths: Sequence[str | Path], options: ReadOptions, room: int) -> dict[Path, Loaded]:
+    files = list(dict.fromkeys(Path(path).resolve() for path in paths))
+    # PyPSA's times are read along with the file that they belong to.
+    files = [path for path in files if not path.name.lower().endswith("snapshots.csv")] or files
+    if not 0 < len(files) <= room:
+        raise SeriesError(f"Give from 1 to {room} files; a workbook lists {limits.MAX_FILES}.")
+    read: dict[Path, Loaded] = {}
+    for path in files:
+        read[path] = from_series(read_series(path, options))
+        limits.check_years(sum(len(loaded.years) for loaded in read.values()))
+    return read
+
+
+def _checked_rate(typed: float | str | None, files: list[Loaded]) -> float | None:
+    foreign = {loaded.currency: loaded for loaded in files if loaded.currency != "EUR"}
+    if len(foreign) > 1:
+        mixed = " and ".join(foreign)
+        raise SeriesError(f"The files are in {mixed}. Convert all but one currency to EUR first.")
+    if typed is None or typed == "":
+        for loaded in foreign.values():
+            loaded.in_euros(None)
+        return None
+    if not foreign:
+        raise SeriesError(
+            "An exchange rate was given, but the values were not read as a foreign currency. "
+            "Leave it out, or also give the unit, such as NOK/MWh."
+        )
+    try:
+        rate = number_from_text(typed) if isinstance(typed, str) else float(typed)
+    except (ValueError, BadCell):
+        rate = 0
+    if not 0 < rate <= HIGHEST_EUR_RATE:
+        problem = f'"{typed}" is not an exchange rate such as 1.17.'
+        raise Question(f"{problem} How many EUR is one {next(iter(foreign))}?", "eur_rate")
+    return rate
+
+
+def _free_name(kind: str, files: list[ImportedFile]) -> str:
+    taken = {row.series.casefold() for row in files}
+    return next(f"{kind} {n}" for n in range(1, len(taken) + 2) if f"{kind} {n}" not in taken)
+
+
+def _file_row(
+    series: str, path: Path, loaded: Loaded, options: ReadOptions, rate: float | None, kept: str
+) -> ImportedFile:
+    is_stored = kept == STORED
+    return ImportedFile(
+        series=series,
+        kind=options.kind,
+        file=path.name if is_stored else str(path),
+        kept=kept,
+        column=options.column,
+        unit=options.unit,
+        time_zone=options.time_zone,
+        currency=loaded.currency if loaded.kind.is_money else None,
+        eur_rate=None if loaded.currency == "EUR" else rate,
+        first_year=loaded.years[0].year,
+        utc_offset_h=loaded.years[0].offset_min / 60,
+        fingerprint=fingerprint(path),
+        notes=stored.in_one_cell(loaded.notes) if is_stored else None,
+        warnings=stored.in_one_cell(loaded.warnings) if is_stored else None,
+    )

@@ -1,0 +1,247 @@
+"""The yearly rents of each investment, from the Rents sheet or from hourly prices."""
+
+import csv
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.market.rent_steps import FEWEST_YEARS_TO_RESAMPLE, yearly_rents
+from pyxl.chapters.returns.investor_inputs import ContractTerms, CrmWacc, HurdleWacc
+from pyxl.chapters.returns.return_inputs import (
+    CONTRACT_SET,
+    RENTS,
+    InvestmentCase,
+    RentBasis,
+    RentYear,
+)
+from pyxl.engine.grid import folded
+from pyxl.engine.study import Study, step
+from pyxl.hurdle.price_cap import capped_rents, rent_above
+from pyxl.hurdle.samples import Floats, at_same_ranks
+from pyxl.market.plants import Plant, thermal_plant
+from pyxl.market.years import FUELS, PROFILES
+from pyxl.resources import DEFAULTS
+
+RECONSTRUCTED = "reconstructed from published statistics"
+SIMULATED = "simulated market, illustrative"
+# So many equal values in a changed column are left-overs, not chance.
+_LEFT_OVER_VALUES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One technology's sorted yearly rents [EUR/kW/y] and their origin, or why there are none."""
+
+    rents: Floats | None
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """By technology, in the order of the Investments sheet. `origin` completes "Rents from …"."""
+
+    of: dict[str, Sample]
+    origin: str
+
+    @property
+    def caption(self) -> str:
+        return f"Rents from {self.origin}."
+
+
+@step
+def market_samples(study: Study, source: str, market: str, price_cap: float | None) -> Samples:
+    """Rents for the simulated returns, at prices up to `price_cap` [EUR/MWh]."""
+    if source == "published":
+        return _sheet_samples(study, market, price_cap)
+    inflation = study.read(HurdleWacc).hurdle_inflation
+    cap = math.inf if price_cap is None else price_cap
+    return _hourly_samples(study, source, market, inflation, price_cap=cap)
+
+
+def base_samples(study: Study) -> Samples:
+    return market_samples(study, study.read(RentSources).returns_rent_source, "base", None)
+
+
+@step
+def contract_samples(study: Study, with_payback: bool) -> Samples:
+    """Rents in an adequate market, or from imported prices as they are."""
+    source = study.read(RentSources).contract_rent_source
+    strike = study.read(ContractTerms).crm_strike_price if with_payback else math.inf
+    if source != "published":
+        market = "base" if source == "imported" else "adequate"
+        inflation = study.read(CrmWacc).crm_inflation
+        return _hourly_samples(study, source, market, inflation, strike_price=strike)
+    if not with_payback:
+        return _sheet_samples(study, "adequate", None)
+    return _sheet_samples_under_strike(study, strike)
+
+
+@step
+def hurdle_plants(study: Study) -> tuple[Plant, ...]:
+    return tuple(map(_plant, study.rows(InvestmentCase)))
+
+
+def _plant(case: InvestmentCase) -> Plant:
+    if case.kind in FUELS:
+        return thermal_plant(
+            case.name,
+            fuel=case.kind,
+            efficiency=case.efficiency or 1.0,
+            emission_t_per_mwh_fuel=case.emission_t_per_mwh_fuel or 0.0,
+            variable_om_eur_per_mwh=case.variable_cost_eur_per_mwh,
+            availability=case.availability,
+        )
+    weather, stores = case.kind in PROFILES, case.kind == "storage"
+    return Plant(
+        name=case.name,
+        kind="renewable" if weather else "storage" if stores else "demand_response",
+        availability=case.availability,
+        variable_cost_eur_per_mwh=case.variable_cost_eur_per_mwh,
+        profile=case.kind if weather else None,
+        storage_h=(case.storage_h or 0.0) if stores else 0.0,
+        round_trip_efficiency=(case.efficiency or 1.0) if stores else 1.0,
+    )
+
+
+def _hourly_samples(
+    study: Study,
+    source: str,
+    market: str,
+    inflation: float,
+    *,
+    price_cap: float = math.inf,
+    strike_price: float = math.inf,
+) -> Samples:
+    plants = hurdle_plants(study)
+    found = yearly_rents(
+        study,
+        plants,
+        source,
+        market,
+        price_cap=price_cap,
+        strike_price=strike_price,
+        price_base_year=study.read(RentBasis).rents_price_year,
+        inflation=inflation,
+    )
+    if found.resampling_warning:
+        study.notice(found.resampling_warning)
+    note = SIMULATED if source == "simulated" else "imported prices"
+    samples = {
+        plant.name: Sample(None, reason) if rents is None else Sample(np.sort(rents), note)
+        for plant, rents, reason in zip(plants, found.samples, found.reasons, strict=True)
+    }
+    return Samples(samples, found.provenance)
+
+
+def _sheet_samples(study: Study, rent_set: str, cap: float | None) -> Samples:
+    cases, series = study.rows(InvestmentCase), _series(study, rent_set)
+    missing = Sample(None, f'No rents: the {RENTS.name} sheet has none in the set "{rent_set}".')
+    samples = {c.name: series.get(folded(c.rent_series or c.name), missing) for c in cases}
+    notes = {sample.note for sample in samples.values() if sample.rents is not None}
+    origin = f"the {RENTS.name} sheet"
+    if any(RECONSTRUCTED in note for note in notes):
+        origin += f", {'' if notes == {RECONSTRUCTED} else 'partly '}{RECONSTRUCTED}"
+    if cap is not None:
+        responses = {
+            case.variable_cost_eur_per_mwh: rents
+            for case in cases
+            if case.kind == "demand_response" and (rents := samples[case.name].rents) is not None
+        }
+        market_cap = study.read(RentBasis).rents_price_cap
+        samples = {c.name: _capped(c, samples[c.name], cap, responses, market_cap) for c in cases}
+    return Samples(samples, origin)
+
+
+def _capped(
+    case: InvestmentCase,
+    sample: Sample,
+    cap: float,
+    responses: dict[float, Floats],
+    market_cap: float,
+) -> Sample:
+    if sample.rents is None or cap >= market_cap:
+        return sample
+    if case.kind == "demand_response" and case.variable_cost_eur_per_mwh >= cap:
+        return Sample(np.zeros_like(sample.rents), sample.note)
+    lost = rent_above(cap, responses, market_cap=market_cap, years=sample.rents.size)
+    if lost is None:
+        need = f"hourly prices, or demand response that activates at {cap:g} EUR/MWh or less"
+        return Sample(None, f"No rents: this price limit needs {need}.")
+    note = sample.note if cap in responses else f"{sample.note}; price limit interpolated"
+    return Sample(capped_rents(sample.rents, case.spike_share * lost), note)
+
+
+def _sheet_samples_under_strike(study: Study, strike: float) -> Samples:
+    """The sheet's own rents after payback if they are for this strike price, else an estimate."""
+    given, given_strike = _sheet_samples(study, CONTRACT_SET, None), study.read(RentBasis)
+    estimated = _sheet_samples(study, "adequate", strike)
+    # A higher strike price never leaves less than the sheet's, and a lower one never more.
+    bound = np.maximum if strike > given_strike.rents_strike_price else np.minimum
+    samples = {}
+    for name, estimate in estimated.of.items():
+        known = given.of[name].rents
+        if known is not None and strike == given_strike.rents_strike_price:
+            samples[name] = given.of[name]
+        elif estimate.rents is None:
+            samples[name] = estimate
+        else:
+            rents = estimate.rents
+            if known is not None and strike < given_strike.rents_price_cap:
+                rents = bound(rents, at_same_ranks(known, rents.size))
+            samples[name] = Sample(rents, f"{estimate.note}; payback estimated")
+    is_given = any(samples[name] is sample for name, sample in given.of.items())
+    return Samples(samples, given.origin if is_given else estimated.origin)
+
+
+@step
+def _series(study: Study, rent_set: str) -> dict[str, Sample]:
+    """One rent set's columns, by folded header."""
+    columns: dict[str, list[float]] = defaultdict(list)
+    for row in study.rows(RentYear):
+        if (row.rent_set or "base") == rent_set:
+            for header, rent in row.rents.items():
+                columns[header].append(rent)
+    if few := [
+        header for header, rents in columns.items() if len(rents) < FEWEST_YEARS_TO_RESAMPLE
+    ]:
+        study.notice(
+            f'{RENTS.name}, set "{rent_set}": {", ".join(few)} hold fewer than '
+            f"{FEWEST_YEARS_TO_RESAMPLE} years: too few to resample, so the spread and the risk of "
+            "returns are unreliable."
+        )
+    origins = {header: _origin(rent_set, header, rents) for header, rents in columns.items()}
+    if mixed := [header for header, origin in origins.items() if origin.startswith("partly")]:
+        study.notice(
+            f'{RENTS.name}, set "{rent_set}": {", ".join(mixed)} mix your own values with '
+            "reconstructed ones. If you pasted fewer years, clear the cells below them."
+        )
+    return {
+        folded(header): Sample(np.sort(rents), origins[header]) for header, rents in columns.items()
+    }
+
+
+def _origin(rent_set: str, header: str, rents: list[float]) -> str:
+    """Told from the numbers themselves, since pasting over them changes no label."""
+    defaults = _default_series()
+    if sorted(rents) in defaults.values():
+        return RECONSTRUCTED
+    shared = set(rents) & set(defaults.get((rent_set, folded(header)), ()))
+    is_mixed = len(shared) >= max(_LEFT_OVER_VALUES, len(rents) / 10)
+    return f"partly {RECONSTRUCTED}" if is_mixed else "your own rents"
+
+
+@cache
+def _default_series() -> dict[tuple[str, str], list[float]]:
+    with (DEFAULTS / "rents.csv").open(encoding="utf-8", newline="") as file:
+        (_, _, *headers), *rows = csv.reader(file)
+    names = [folded(header) for header in headers]
+    series = defaultdict(list)
+    for rent_set, _, *cells in rows:
+        for name, cell in zip(names, cells, strict=True):
+            if cell:
+                series[rent_set, name].append(float(cell))
+    return series

@@ -1,0 +1,166 @@
+"""Worksheet functions for hurdle rates, the capacity contract and simulated returns."""
+
+from collections.abc import Iterable
+
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.returns import contract_tables as hurdle_contract
+from pyxl.chapters.returns import settlements as hurdle_settlements
+from pyxl.chapters.returns.hurdle_rates import CONTRACT, ENERGY_ONLY, investors
+from pyxl.chapters.returns.investment_rents import contract_samples
+from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
+from pyxl.chapters.returns.return_tables import STATISTICS
+from pyxl.chapters.returns.simulated_returns import BASE, simulate
+from pyxl.engine.cells import BadCell, pick_option
+from pyxl.engine.grid import folded
+from pyxl.engine.study import Study
+from pyxl.engine.udfs import Numbers, Spill, udf
+from pyxl.errors import CrmError
+from pyxl.finance import risk
+
+_TECHNOLOGY = "A name on the Investments sheet."
+_BASIS = (
+    '"energy only" (Boudt 2022; the default), or with a CRM "no contract" or "contract" (2023).'
+)
+_NOMINAL = "TRUE for the nominal rate. Real if left out."
+_TAIL = {
+    "returns": "A row or column of returns.",
+    "probability": "The share of worst returns; 5% if left out.",
+}
+_SOME_RETURNS = {"returns": [0.12, -0.08, 0.03, -0.02, 0.07], "probability": 0.4}
+
+
+@udf(
+    "CRM_PRETAX_WACC",
+    "The pre-tax WACC of Boudt's reference investor, from the Finance sheet.",
+    args={"basis": _BASIS, "nominal": _NOMINAL},
+)
+def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -> float:
+    known = investors(study)
+    investor = known[_pick("basis", basis, known)]
+    return investor.nominal_wacc if nominal else investor.real_wacc
+
+
+@udf(
+    "CRM_HURDLE_RATE",
+    "The return that an investment must be expected to earn: the pre-tax WACC plus its premium.",
+    args={"technology": _TECHNOLOGY, "basis": _BASIS, "nominal": _NOMINAL},
+    example={"technology": "New CCGT", "basis": "contract", "nominal": True},
+)
+def hurdle_rate(
+    study: Study, technology: str, basis: str = ENERGY_ONLY, nominal: bool = False
+) -> float:
+    case, known = _case(study, technology), investors(study)
+    basis = _pick("basis", basis, known)
+    investor = known[basis]
+    if basis == CONTRACT:
+        real = investor.real(_settlement(study, case, None).bid.hurdle)
+    elif basis == ENERGY_ONLY:
+        real = investor.real_wacc + case.premium
+    else:
+        real = investor.real_wacc + hurdle_settlements.premium_in_a_crm(study, case)
+    return investor.nominal(real) if nominal else real
+
+
+@udf(
+    "CRM_MISSING_MONEY",
+    "An investment's missing money in one year of a capacity contract, in nominal EUR/kW/y.",
+    args={
+        "technology": _TECHNOLOGY,
+        "year": "From 1 to the lifetime.",
+        "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
+    },
+    example={"technology": "New CCGT", "year": 1},
+)
+def missing_money(study: Study, technology: str, year: int, rent: float | None = None) -> float:
+    case = _case(study, technology)
+    if not 1 <= year <= case.lifetime_years:
+        raise CrmError(f"{case.name} has the years 1 to {case.lifetime_years}, not {year}.")
+    return _settlement(study, case, rent).bid.missing_money[year - 1]
+
+
+@udf(
+    "CRM_REMUNERATION",
+    "The level yearly payment, in EUR/kW/y, that covers an investment's missing money.",
+    args={
+        "technology": _TECHNOLOGY,
+        "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
+    },
+    example={"technology": "New CCGT"},
+)
+def remuneration(study: Study, technology: str, rent: float | None = None) -> float:
+    return _settlement(study, _case(study, technology), rent).bid.remuneration
+
+
+@udf(
+    "CRM_RETURN_STATISTICS",
+    "Simulates an investment's returns and spills their statistics in two columns.",
+    args={
+        "technology": _TECHNOLOGY,
+        "scenario": "A name on the Scenarios sheet; the base scenario if left out.",
+    },
+    example={"technology": "Existing CCGT"},
+)
+def return_statistics(study: Study, technology: str, scenario: str | None = None) -> Spill:
+    case, what_if = _case(study, technology), BASE
+    if scenario is not None:
+        known = {each.name: each for each in study.rows(Scenario)}
+        what_if = known[_pick("scenario", scenario, known)]
+    (outcome,) = simulate(study, [(what_if, case)])
+    if outcome.statistics is None:
+        raise CrmError(f"{case.name}: {outcome.sample.note}")
+    figures = vars(outcome.statistics)
+    rows = [[column.label, figures[name]] for name, column in STATISTICS.items()]
+    return [[what_if.name, case.name], *rows, ["Rents", outcome.sample.note]]
+
+
+@udf(
+    "CRM_VAR",
+    "Value at risk: the best of the worst returns. A loss is negative.",
+    args=_TAIL,
+    example=_SOME_RETURNS,
+)
+def value_at_risk(returns: Numbers, probability: float = 0.05) -> float:
+    return risk.value_at_risk(returns, alpha=probability)
+
+
+@udf(
+    "CRM_EXPECTED_SHORTFALL",
+    "Expected shortfall: the mean of the worst returns. A loss is negative.",
+    args=_TAIL,
+    example=_SOME_RETURNS,
+)
+def expected_shortfall(returns: Numbers, probability: float = 0.05) -> float:
+    return risk.expected_shortfall(returns, alpha=probability)
+
+
+def _pick(what: str, given: str, names: Iterable[str]) -> str:
+    try:
+        return pick_option(f'The {what} "{given}"', given, list(names))
+    except BadCell as bad:
+        raise CrmError(f"{bad.message} {bad.remedy}") from None
+
+
+def _case(study: Study, technology: str) -> InvestmentCase:
+    cases = {case.name: case for case in study.rows(InvestmentCase)}
+    return cases[_pick("technology", technology, cases)]
+
+
+def _settlement(
+    study: Study, case: InvestmentCase, rent: float | None
+) -> hurdle_settlements.Settlement:
+    mean_rent = _mean_rent(study, case) if rent is None else rent
+    return hurdle_settlements.lifetime_settlement(study, case, mean_rent)
+
+
+def _mean_rent(study: Study, case: InvestmentCase) -> float:
+    """Live from the Rents sheet; from hourly prices as last calculated, as they need numba."""
+    if study.read(RentSources).contract_rent_source == "published":
+        sample = contract_samples(study, True).of[case.name]
+        if sample.rents is None:
+            raise CrmError(f"{case.name}: {sample.note}")
+        return float(sample.rents.mean())
+    for row in study.table(hurdle_contract.crm_contract):
+        if folded(row["technology"]) == folded(case.name):
+            return row["rent_eur_per_kw_y"]
+    sheet = hurdle_settlements.CAPACITY_CONTRACT.name
+    raise CrmError(f"{case.name} has no rent on the {sheet} sheet. Recalculate, or give a rent.")

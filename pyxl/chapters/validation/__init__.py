@@ -1,0 +1,1 @@
+"""Published figures beside ours, each study on its own inputs."""

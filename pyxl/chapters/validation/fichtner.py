@@ -1,0 +1,185 @@
+"""Fichtner (2020) beside our figures."""
+
+from collections.abc import Iterator
+
+from pyxl.chapters.basis.cost_inputs import CarbonPrice, Emissions
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.auction_rents import units_with_technology
+from pyxl.chapters.calibration.existing_fleet import existing_costs
+from pyxl.chapters.cost_study.cost_lines import (
+    capital_cost,
+    capital_cost_per_kw,
+    fixed_om_table,
+    variable_cost_table,
+)
+from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table, variable_cost_of, wacc
+from pyxl.chapters.cost_study.investment_tables import lifetime_extension
+from pyxl.chapters.cost_study.screening_table import CRITERIA, screening
+from pyxl.chapters.validation.comparison import Comparison, Explanation, comparisons, published
+from pyxl.cone.existing import estimated_fixed_om
+from pyxl.cone.variable_cost import fuel_use
+from pyxl.engine.result_tables import ResultTable, Row
+from pyxl.engine.study import Study
+
+STUDY = "Fichtner (2020)"
+# The study prints totals to three digits, and variable costs to 0.1 EUR/MWh from rounded inputs.
+_TOTALS = 0.005
+_VARIABLE_EUR_PER_MWH = 0.15
+
+
+def _by_name(study: Study, table: ResultTable) -> dict[str, Row]:
+    return {row[table.columns[0].name]: row for row in study.table(table)}
+
+
+def _cells(study: Study, number: int, table: ResultTable) -> Iterator[tuple[str, str, str, float]]:
+    """For each figure of a published table: the column, our label for it, its text, our value."""
+    ours = _by_name(study, table)
+    for row in published(f"fichtner_table_{number}"):
+        name = row.pop("technology")
+        for column, text in row.items():
+            yield column, f"{name}: {table.column(column).label}", text, ours[name][column]
+
+
+def _rounding(printed: str) -> float:
+    """Half the last digit of a figure that the study rounds to three digits at most."""
+    whole, _, decimals = printed.partition(".")
+    return 0.5 * 10.0 ** (-len(decimals) if decimals else max(len(whole) - 3, 0))
+
+
+@comparisons(STUDY, order=10)
+def cost_of_capital(study: Study) -> Iterator[Comparison]:
+    yield Comparison("Table 1", "Equity beta", "", 1.02, wacc(study).equity_beta, 0.005)
+    for case, nominal, real in (("low", 5.26, 3.62), ("base", 6.06, 4.41), ("high", 6.18, 4.53)):
+        ours = wacc(study, case)
+        yield Comparison("Table 3", f"Nominal WACC, {case}", "%", nominal, 100 * ours.nominal, 0.01)
+        yield Comparison("Table 3", f"Real WACC, {case}", "%", real, 100 * ours.real, 0.01)
+
+
+@comparisons(STUDY, order=11)
+def shortlist(study: Study) -> Iterator[Comparison]:
+    ours = _by_name(study, screening)
+    for row in published("fichtner_table_5"):
+        name = row["technology"]
+        theirs, mine = (", ".join(each[key] for key in CRITERIA) for each in (row, ours[name]))
+        yield Comparison("Table 5", f"{name}: criteria 1–6", "", theirs, mine)
+        listed = row["shortlisted"], ours[name]["shortlisted"]
+        yield Comparison("Table 5", f"{name}: shortlisted", "", *listed)
+
+
+@comparisons(STUDY, order=12)
+def emission_figures(study: Study) -> Iterator[Comparison]:
+    """The study cuts off decimals as often as it rounds them, hence a whole unit of tolerance."""
+    ours = _by_name(study, screening)
+    for name, column, figure in (
+        ("OCGT", "emissions_g_per_kwh", 502.5),
+        ("CCGT", "emissions_g_per_kwh", 335),
+        ("IC engine small, gas", "emissions_g_per_kwh", 528),
+        ("IC engine large, gas", "emissions_g_per_kwh", 410),
+        ("IC engine small, diesel", "emissions_g_per_kwh", 665),
+        ("IC engine large, diesel", "emissions_g_per_kwh", 578),
+        ("Lignite", "allowed_hours", 306),
+        ("Hard coal", "allowed_hours", 429),
+        ("IC engine small, diesel", "allowed_hours", 526),
+        ("IC engine large, diesel", "allowed_hours", 605),
+    ):
+        shown = screening.column(column)
+        item = f"{name}: {shown.label}"
+        yield Comparison("Section 3.2, emissions", item, shown.unit, figure, ours[name][column], 1)
+
+
+@comparisons(STUDY, order=13)
+def new_plants(study: Study) -> Iterator[Comparison]:
+    twice = Explanation("The study rounds twice: to whole kEUR, then to tens of EUR/kW.", 7.5)
+    for _, item, text, ours in _cells(study, 6, capital_cost_per_kw):
+        yield Comparison("Table 6", item, "EUR/kW", float(text), ours, 5, explanation=twice)
+    for number, table, unit in ((9, capital_cost, "kEUR"), (10, fixed_om_table, "kEUR/y")):
+        for column, item, text, ours in _cells(study, number, table):
+            # A single line may also be off by its own rounding.
+            rounding = 0 if column.startswith("total") or not float(text) else _rounding(text)
+            tolerance = _TOTALS * float(text) + rounding
+            yield Comparison(f"Table {number}", item, unit, float(text), ours, tolerance)
+    for _, item, text, ours in _cells(study, 12, variable_cost_table):
+        yield Comparison("Table 12", item, "EUR/MWh", float(text), ours, _VARIABLE_EUR_PER_MWH)
+    for _, item, text, ours in _cells(study, 13, gross_cone_table):
+        yield Comparison("Table 13", item, "kEUR/y", float(text), ours, _TOTALS, relative=True)
+
+
+@comparisons(STUDY, order=14)
+def error_in_the_chp_credit(study: Study) -> Iterator[Comparison]:
+    reason = (
+        "An error in the study: it divides the boiler's CO₂ cost by the heat-to-power ratio. "
+        "Table 12 is reproduced with that error; set chp_credit to consistent to correct it."
+    )
+    consistent = study.derive(study.assumptions.with_values({"chp_credit": "consistent"}))
+    units = [row for row in study.rows(Technology) if row.total_efficiency]
+    for unit, boiler_co2, credit in zip(units, (3.63, 4.58), (43.8, 36.6), strict=True):
+        use = fuel_use(unit, study.read(Emissions))
+        our_co2 = use.boiler_co2_t / use.heat_mwh * study.read(CarbonPrice).co2_price
+        our_credit = variable_cost_of(consistent, unit).heat_credit
+        for item, per, theirs, ours in (
+            ("boiler's CO₂ cost", "EUR/MWh heat", boiler_co2, our_co2),
+            ("consistent CHP credit", "EUR/MWh", credit, our_credit),
+        ):
+            yield Comparison(
+                "Section 3.3.4.3",
+                f"{unit.technology}: {item}",
+                per,
+                theirs,
+                ours,
+                _VARIABLE_EUR_PER_MWH,
+                explanation=Explanation(reason, up_to=3.6),
+            )
+
+
+@comparisons(STUDY, order=15)
+def existing_units(study: Study) -> Iterator[Comparison]:
+    """The published fixed O&M is an input, so what is compared is the curve fitted to it."""
+    costs = _by_name(study, existing_costs)
+    curve = {u.unit: estimated_fixed_om(k, u.capacity_mw) for u, k in units_with_technology(study)}
+    for row in published("fichtner_tables_15_16"):
+        name, where = row["unit"], f"Table {row['table']}"
+        yield Comparison(
+            where,
+            f"{name}: variable cost",
+            "EUR/MWh",
+            float(row["variable_cost_eur_per_mwh"]),
+            costs[name]["variable_cost_eur_per_mwh"],
+            _VARIABLE_EUR_PER_MWH,
+        )
+        yield Comparison(
+            where,
+            f"{name}: fixed O&M by the curve fitted to this table",
+            "kEUR/y",
+            float(row["fixed_om_keur_per_y"]),
+            curve[name],
+            0.02 if row["table"] == "15" else _TOTALS,
+            relative=True,
+        )
+    chp = costs["Typical decentralized CHP"]["variable_cost_eur_per_mwh"]
+    item = "Decentralized CHP: variable cost"
+    yield Comparison("Section 4.3.3", item, "EUR/MWh", 58.8, chp, _VARIABLE_EUR_PER_MWH)
+
+
+@comparisons(STUDY, order=16)
+def existing_capacity(study: Study) -> Iterator[Comparison]:
+    gap = Explanation("The study's Tables 15 and 16 list less than its Table 14 counts.", 0.17)
+    for name, installed_mw in (("OCGT", 344), ("CCGT", 4685), ("Turbojet", 140)):
+        units = (row for row in study.table(existing_costs) if row["technology"] == name)
+        listed_mw = sum(row["capacity_mw"] for row in units)
+        item = f"{name}: sum of the units"
+        yield Comparison(
+            "Table 14", item, "MW", installed_mw, listed_mw, relative=True, explanation=gap
+        )
+
+
+@comparisons(STUDY, order=17)
+def lifetime_extensions(study: Study) -> Iterator[Comparison]:
+    """Both tables are rounded to tens, and Table 21 averages the rounded Table 20."""
+    rows = study.table(lifetime_extension)
+    for where, column, figures, tolerance in (
+        ("Table 20", "from_capex_eur_per_kw", (520, 600, 300, 680), 5),
+        ("Table 21", "cost_eur_per_kw", (460, 550, 300, 680), 7.5),
+    ):
+        for row, figure in zip(rows, figures, strict=True):
+            item = f"{row['plant']}: lifetime extension"
+            yield Comparison(where, item, "EUR/kW", figure, row[column], tolerance)

@@ -1,0 +1,1 @@
+"""Rents, payback and viability per MWh, as in the Energy Transition Model."""

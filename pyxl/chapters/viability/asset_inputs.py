@@ -1,0 +1,232 @@
+"""The assets whose market rents, payback and viability per MWh are shown."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pyxl.chapters.basis.market_prices import MARKET_PRICES
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import choice, flag, fraction, integer, number, text
+from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+from pyxl.market.years import FUELS
+
+ASSETS = Sheet(
+    "Assets",
+    "Market",
+    60,
+    "Plants, storage and flexible demand for the Market rents and Viability sheets.",
+)
+
+BURNERS = ("dispatchable", "must-run")
+PROFILE_OF = {"solar": "solar", "onshore wind": "onshore_wind", "offshore wind": "offshore_wind"}
+PRODUCTION = (*BURNERS, *PROFILE_OF)
+STORAGE = ("storage", "electric vehicle")
+CONVERTERS = ("hydrogen", "synthetic kerosene")
+FLEXIBLE_DEMAND = ("power-to-heat", *CONVERTERS)
+RESPONSE = "demand response"
+KINDS = (*PRODUCTION, RESPONSE, *STORAGE, *FLEXIBLE_DEMAND)
+
+_money = partial(number, high=1e12, decimals=0, optional=True)
+
+
+@scalars("asset_market", "Market rents and viability", sheet=MARKET_PRICES, rank=30)
+class AssetMarket:
+    asset_scenario: str = choice(
+        "Simulated scenario",
+        ("base", "adequate", "high_gas", "adequate_high_gas"),
+        help="Plays no part with imported prices.",
+    )
+    asset_price_cap: float | None = number(
+        "Price cap",
+        "EUR/MWh",
+        high=100_000,
+        decimals=0,
+        optional=True,
+        help="Higher prices are cut to this before the assets run. Blank: prices as they are.",
+    )
+    synthetic_kerosene_price: float = number("Price of synthetic kerosene", "EUR/MWh", high=2000)
+    gasoline_price: float = number(
+        "Price of gasoline", "EUR/MWh", high=2000, help="The by-product of synthetic kerosene."
+    )
+    asset_years_listed: int = integer(
+        "Most years listed one by one",
+        "years",
+        low=1,
+        high=1000,
+        help="With more price years, the yearly table lists this many, spread evenly from the "
+        "cheapest to the dearest. Means always use every year.",
+    )
+
+
+@scalars("asset_contract", "Capacity contract of the assets", sheet=MARKET_PRICES, rank=40)
+class AssetContract:
+    asset_strike_price: float = number(
+        "Strike price",
+        "EUR/MWh",
+        high=100_000,
+        decimals=0,
+        help="The price above this is paid back on the de-rated capacity, running or not.",
+    )
+    asset_remuneration: float = number(
+        "Capacity remuneration", "EUR/kW/y", high=10_000, help="Per de-rated kW."
+    )
+    asset_stop_loss: bool = flag(
+        "Stop-loss", help="yes: a year's payback is at most that year's remuneration."
+    )
+    asset_declared_price: bool = flag(
+        "Demand response declares its own price",
+        help="yes: its strike price is its activation price, where that is higher.",
+    )
+
+
+@table("assets", "Assets", sheet=ASSETS, unique=("name",))
+class Asset:
+    name: str = text("Asset")
+    kind: str = choice("Kind", KINDS, help="A CHP is dispatchable or must-run, with a by-product.")
+    size_kw: float = number(
+        "Size",
+        "kW",
+        low=0.001,
+        high=1e9,
+        decimals=1,
+        help="Electric power; heat output for power-to-heat; all input for hydrogen and kerosene.",
+    )
+    storage_kwh: float | None = number(
+        "Storage",
+        "kWh",
+        low=0.001,
+        high=1e12,
+        optional=True,
+        help="What a full storage can deliver. For other kinds it only adds to the investment.",
+    )
+    availability: float = fraction("Availability", decimals=1, help="Share of capacity in service.")
+    efficiency: float | None = fraction(
+        "Efficiency",
+        low=0.001,
+        high=10,
+        decimals=1,
+        optional=True,
+        help="Main output over input; the round trip for storage; 450% for a COP of 4.5.",
+    )
+    by_product: float | None = fraction(
+        "By-product",
+        decimals=1,
+        optional=True,
+        help="Share of the input that becomes a CHP's heat, or gasoline beside kerosene.",
+    )
+    fuel: str | None = choice(
+        "Fuel",
+        FUELS,
+        optional=True,
+        help="Priced on the Market prices sheet. Enter any other fuel as variable O&M.",
+    )
+    emission_t_per_mwh: float | None = number(
+        "Priced CO₂",
+        "t/MWh fuel",
+        low=-2,
+        high=2,
+        decimals=3,
+        optional=True,
+        help="Net of capture. Negative if removals are paid for.",
+    )
+    electricity_share: float | None = fraction(
+        "Electricity in the input",
+        low=0.0001,
+        decimals=1,
+        optional=True,
+        help="For hydrogen and kerosene; the rest is the fuel. Blank: all of it.",
+    )
+    bid_eur_per_mwh: float | None = number(
+        "Bid",
+        "EUR/MWh",
+        low=-10_000,
+        high=100_000,
+        optional=True,
+        help="Demand response: its activation price. Flexible demand: its willingness to pay for "
+        "electricity; if blank, hydrogen and kerosene bid the price at which running breaks even.",
+    )
+    full_load_h: float | None = number(
+        "Hours without a profile",
+        "h/y",
+        high=8784,
+        decimals=0,
+        optional=True,
+        help="Wind and solar: full-load hours for CAPEX and OPEX when the prices have no profile.",
+    )
+    derating: float | None = fraction(
+        "De-rating",
+        decimals=1,
+        optional=True,
+        help="Share of the electric power under a capacity contract. Blank: no contract.",
+    )
+    purchase_eur: float | None = _money("Purchase", "EUR")
+    installation_eur: float | None = _money("Installation", "EUR")
+    carbon_capture_eur: float | None = _money("Carbon capture", "EUR")
+    storage_eur_per_kwh: float | None = _money("Storage cost", "EUR/kWh")
+    decommissioning_eur: float | None = _money(
+        "Decommissioning", "EUR", help="Added to the investment undiscounted."
+    )
+    fixed_om_eur_per_y: float | None = _money("Fixed O&M", "EUR/y")
+    variable_om_eur_per_mwh: float | None = number(
+        "Variable O&M", "EUR/MWh", high=10_000, optional=True, help="Per MWh of the main output."
+    )
+    lifetime_y: float | None = number("Lifetime", "y", low=0.1, high=200, decimals=0, optional=True)
+    construction_y: float | None = number("Construction", "y", high=30, optional=True)
+    wacc: float | None = fraction("WACC", high=0.5, decimals=1, optional=True)
+
+
+_INVESTORS = (*PRODUCTION, "storage", *FLEXIBLE_DEMAND)
+# Per field: the kinds that need it, and the further kinds that may have it.
+_USE = {
+    "storage_kwh": (STORAGE, _INVESTORS),
+    "efficiency": ((*STORAGE, *FLEXIBLE_DEMAND), BURNERS),
+    "by_product": ((), (*BURNERS, "synthetic kerosene")),
+    "fuel": ((), (*BURNERS, *CONVERTERS)),
+    "emission_t_per_mwh": ((), (*BURNERS, *CONVERTERS)),
+    "electricity_share": ((), CONVERTERS),
+    "bid_eur_per_mwh": ((RESPONSE, "power-to-heat"), CONVERTERS),
+    "full_load_h": ((), tuple(PROFILE_OF)),
+    "variable_om_eur_per_mwh": ((), (*_INVESTORS, "electric vehicle")),
+    "lifetime_y": (_INVESTORS, KINDS),
+    "wacc": (_INVESTORS, KINDS),
+}
+_LONGEST_STORAGE_H = 2000
+
+
+@check(Asset)
+def _cells_suit_the_kind(inputs: Assumptions) -> Iterator[Problem]:
+    for asset in inputs.rows(Asset):
+        for field, message, remedy in [*_misplaced(asset)] or _inconsistent(asset):
+            yield inputs.problem(asset, field, message, remedy)
+
+
+def _misplaced(asset: Asset) -> Iterator[tuple[str, str, str]]:
+    for field, (needed_by, allowed_for) in _USE.items():
+        value = getattr(asset, field)
+        if value is None and asset.kind in needed_by:
+            yield field, f'An asset of the kind "{asset.kind}" needs this.', "Fill it in."
+        elif value and asset.kind not in (*needed_by, *allowed_for):
+            message = f'This plays no part for the kind "{asset.kind}".'
+            yield field, message, "Clear the cell, or change the kind."
+
+
+def _inconsistent(asset: Asset) -> Iterator[tuple[str, str, str]]:
+    if asset.efficiency is None:
+        if asset.fuel or asset.emission_t_per_mwh or asset.by_product:
+            yield "efficiency", "Fuel, CO₂ and heat follow from the efficiency.", "Fill it in."
+    elif asset.kind != "power-to-heat" and (
+        asset.efficiency > 1 or asset.efficiency + (asset.by_product or 0) > 1 + 1e-12
+    ):
+        yield "efficiency", "The outputs add up to more than the input.", "Keep them within 100%."
+    if asset.kind in CONVERTERS:
+        burns = (asset.electricity_share or 1) < 1
+        if burns and not asset.fuel:
+            yield "fuel", "Part of the input is not electricity.", "Pick the fuel that it is."
+        if asset.fuel and not burns:
+            yield "electricity_share", "This leaves no room for the fuel.", "Enter less than 100%."
+    if asset.storage_eur_per_kwh and asset.storage_kwh is None:
+        yield "storage_kwh", "A storage cost needs a storage size.", "Fill it in."
+    if asset.kind in STORAGE and (asset.storage_kwh or 0) > _LONGEST_STORAGE_H * asset.size_kw:
+        message = f"That is over {_LONGEST_STORAGE_H} hours at full power, the most we dispatch."
+        yield "storage_kwh", message, "Check that the size is in kW and the storage in kWh."

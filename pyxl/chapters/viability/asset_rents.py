@@ -1,0 +1,279 @@
+"""The Market rents sheet: what each asset earns, what it pays back, and the prices behind that."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyxl.chapters.viability.asset_inputs import (
+    FLEXIBLE_DEMAND,
+    RESPONSE,
+    AssetContract,
+    AssetMarket,
+)
+from pyxl.chapters.viability.asset_runs import (
+    AssetRun,
+    asset_price_cap,
+    asset_runs,
+    asset_years,
+    data_used,
+    prices_used,
+)
+from pyxl.engine.result_tables import (
+    Chart,
+    Row,
+    number_column,
+    percent_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study, step
+from pyxl.market.duration import HOURS_PER_YEAR, mean_prices, price_duration
+from pyxl.market.years import Operation, Yearly
+
+MARKET_RENTS = Sheet(
+    "Market rents",
+    "Market",
+    70,
+    "What each asset earns from hourly prices, what it pays back, and the price-duration curve.",
+)
+
+_PER_KW = "EUR/kW/y"
+_DURATION_HOURS = (
+    1,
+    3,
+    10,
+    25,
+    50,
+    75,
+    100,
+    150,
+    200,
+    *range(250, 8600, 250),
+    8650,
+    8700,
+    HOURS_PER_YEAR,
+)
+# Scarcity prices would flatten the rest of the curve, so they have a chart of their own.
+_PEAK_HOURS = 250
+_CURVES = ("mean_eur_per_mwh", "cheapest_year_eur_per_mwh", "dearest_year_eur_per_mwh")
+
+
+_OPERATION_COLUMNS = (
+    number_column("running_h", "Running", "h/y", 0),
+    number_column("full_load_h", "Full load", "h/y", 0),
+    number_column("capture_price_eur_per_mwh", "Capture price", "EUR/MWh"),
+)
+
+
+@result_table(
+    "asset_rents",
+    "Yearly rent per kW of electric power",
+    sheet=MARKET_RENTS,
+    order=10,
+    heavy=True,
+    caption=lambda study: (
+        f"{data_used(study)} Flexible demand's rent is what it saves against its bid, and its "
+        "capture price is the price it pays."
+    ),
+    columns=[
+        text_column("asset", "Asset"),
+        text_column("kind", "Kind"),
+        number_column("rent_eur_per_kw_y", "Mean rent", _PER_KW),
+        number_column("min_rent_eur_per_kw_y", "Worst year", _PER_KW),
+        number_column("max_rent_eur_per_kw_y", "Best year", _PER_KW),
+        *_OPERATION_COLUMNS,
+        text_column("note", "Note", 40),
+    ],
+    charts=[Chart("bar", "Mean yearly rent", x="asset", series=["rent_eur_per_kw_y"])],
+)
+def asset_rents(study: Study) -> Iterator[Row]:
+    for run in asset_runs(study):
+        row: Row = {"asset": run.asset.name, "kind": run.asset.kind, "note": run.note}
+        if run.operation:
+            rents = run.operation.rent_eur_per_kw
+            row |= _mean_operation(run, run.operation, np.flatnonzero(~np.isnan(rents)).tolist())
+            row |= {"min_rent_eur_per_kw_y": np.nanmin(rents)}
+            row |= {"max_rent_eur_per_kw_y": np.nanmax(rents)}
+        yield row
+
+
+@result_table(
+    "asset_payback",
+    "Under a capacity contract",
+    sheet=MARKET_RENTS,
+    order=20,
+    heavy=True,
+    caption=lambda study: (
+        f"{prices_used(study)} Yearly means per kW installed, for the assets with a de-rating. "
+        "Income is rent plus remuneration less the payback paid."
+    ),
+    columns=[
+        text_column("asset", "Asset"),
+        number_column("strike_price_eur_per_mwh", "Strike price", "EUR/MWh", 0),
+        number_column("rent_eur_per_kw_y", "Rent", _PER_KW),
+        number_column("remuneration_eur_per_kw_y", "Remuneration", _PER_KW),
+        number_column("obligation_eur_per_kw_y", "Payback before stop-loss", _PER_KW),
+        number_column("payback_eur_per_kw_y", "Payback paid", _PER_KW),
+        percent_column("stop_loss_share", "Years at the stop-loss", 1),
+        number_column("income_eur_per_kw_y", "Income", _PER_KW),
+    ],
+    charts=[
+        Chart(
+            "bar",
+            "Remuneration and payback",
+            x="asset",
+            series=["remuneration_eur_per_kw_y", "payback_eur_per_kw_y"],
+        )
+    ],
+)
+def asset_payback(study: Study) -> Iterator[Row]:
+    for run in asset_runs(study):
+        if run.asset.derating is not None:
+            yield _payback_row(study, run, run.asset.derating)
+
+
+@result_table(
+    "price_duration",
+    "Price duration",
+    sheet=MARKET_RENTS,
+    order=15,
+    heavy=True,
+    caption=lambda study: (
+        f"{prices_used(study)} The price that is reached or passed in so many hours of a year. "
+        "The cheapest and dearest years are those by mean price."
+    ),
+    columns=[
+        number_column("hours", "Hours", "h/y", 0),
+        number_column("mean_eur_per_mwh", "Mean of all years", "EUR/MWh"),
+        number_column("cheapest_year_eur_per_mwh", "Cheapest year", "EUR/MWh"),
+        number_column("dearest_year_eur_per_mwh", "Dearest year", "EUR/MWh"),
+    ],
+    charts=[
+        Chart(
+            "scatter",
+            f"Price duration, without the {_PEAK_HOURS} dearest hours",
+            x="hours",
+            series=_CURVES,
+            where=lambda study, row: row["hours"] >= _PEAK_HOURS,
+        ),
+        Chart(
+            "scatter",
+            f"Price duration, the {_PEAK_HOURS} dearest hours",
+            x="hours",
+            series=_CURVES,
+            where=lambda study, row: row["hours"] <= _PEAK_HOURS,
+        ),
+    ],
+)
+def price_duration_table(study: Study) -> Iterator[Row]:
+    curves = np.minimum(price_duration(asset_years(study), _DURATION_HOURS), asset_price_cap(study))
+    means = _mean_prices(study)
+    for hours, prices in zip(_DURATION_HOURS, curves.T, strict=True):
+        yield {
+            "hours": hours,
+            "mean_eur_per_mwh": prices.mean(),
+            "cheapest_year_eur_per_mwh": prices[means.argmin()],
+            "dearest_year_eur_per_mwh": prices[means.argmax()],
+        }
+
+
+def _yearly_caption(study: Study) -> str:
+    listed = len(_listed_years(study))
+    if listed == len(asset_years(study)):
+        return prices_used(study)
+    return (
+        f"{prices_used(study)} Only {listed} are listed, spread evenly by mean price; "
+        "the Market prices sheet sets how many."
+    )
+
+
+@result_table(
+    "asset_rents_by_year",
+    "Year by year",
+    sheet=MARKET_RENTS,
+    order=30,
+    heavy=True,
+    caption=_yearly_caption,
+    columns=[
+        text_column("asset", "Asset"),
+        text_column("year", "Year"),
+        number_column("mean_price_eur_per_mwh", "Mean price", "EUR/MWh"),
+        number_column("rent_eur_per_kw_y", "Rent", _PER_KW),
+        *_OPERATION_COLUMNS,
+    ],
+)
+def asset_rents_by_year(study: Study) -> Iterator[Row]:
+    labels, means, listed = asset_years(study).labels, _mean_prices(study), _listed_years(study)
+    for run in asset_runs(study):
+        if run.operation is None:
+            continue
+        for year in listed:
+            yield {
+                "asset": run.asset.name,
+                "year": labels[year],
+                "mean_price_eur_per_mwh": means[year],
+                **_mean_operation(run, run.operation, [year]),
+            }
+
+
+@step
+def _mean_prices(study: Study) -> Yearly:
+    return mean_prices(asset_years(study), asset_price_cap(study))
+
+
+def _listed_years(study: Study) -> list[int]:
+    means, most = _mean_prices(study), study.read(AssetMarket).asset_years_listed
+    if len(means) <= most:
+        return list(range(len(means)))
+    ranks = np.linspace(0, len(means) - 1, most).round().astype(int)
+    return np.argsort(means, kind="stable")[ranks].tolist()
+
+
+def _mean_operation(run: AssetRun, operation: Operation, years: list[int]) -> Row:
+    def mean(values: Yearly) -> float:
+        return values[years].sum() / len(years)
+
+    full_load_h = mean(operation.full_load_h)
+    buys = run.asset.kind in FLEXIBLE_DEMAND
+    traded = mean(operation.purchases_eur_per_kw if buys else operation.sales_eur_per_kw)
+    return {
+        "rent_eur_per_kw_y": mean(operation.rent_eur_per_kw),
+        "running_h": mean(operation.running_h),
+        "full_load_h": full_load_h,
+        "capture_price_eur_per_mwh": 1000 * traded / full_load_h if full_load_h else None,
+    }
+
+
+def _payback_row(study: Study, run: AssetRun, derating: float) -> Row:
+    from pyxl.market.payback import payback
+
+    contract = study.read(AssetContract)
+    strike = contract.asset_strike_price
+    if run.asset.kind == RESPONSE and contract.asset_declared_price:
+        strike = max(strike, run.asset.bid_eur_per_mwh or 0)
+    result = payback(
+        asset_years(study),
+        strike_price=strike,
+        contracted_share=derating,
+        stop_loss_eur_per_kw_y=(
+            contract.asset_remuneration if contract.asset_stop_loss else math.inf
+        ),
+        price_cap=asset_price_cap(study),
+    )
+    rents = run.operation.rent_eur_per_kw if run.operation else None
+    known = slice(None) if rents is None else ~np.isnan(rents)
+    owed, paid = result.obligation_eur_per_kw[known], result.paid_eur_per_kw[known]
+    rent = math.nan if rents is None else rents[known].mean()
+    remuneration = contract.asset_remuneration * derating
+    return {
+        "asset": run.asset.name,
+        "strike_price_eur_per_mwh": strike,
+        "rent_eur_per_kw_y": rent,
+        "remuneration_eur_per_kw_y": remuneration,
+        "obligation_eur_per_kw_y": owed.mean(),
+        "payback_eur_per_kw_y": paid.mean(),
+        "stop_loss_share": (paid < owed).mean(),
+        "income_eur_per_kw_y": rent + remuneration - paid.mean(),
+    }

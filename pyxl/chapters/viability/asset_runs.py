@@ -1,0 +1,84 @@
+"""Runs the assets against the chosen prices, for the Market rents and Viability sheets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.market.rent_steps import data_notes, no_profile, price_years
+from pyxl.chapters.viability.asset_inputs import Asset, AssetMarket
+from pyxl.engine.study import Study, step
+from pyxl.market.per_mwh import GASOLINE, KEROSENE, Carriers, as_plant
+from pyxl.market.years import Operation, PriceYears
+
+
+@dataclass(frozen=True, eq=False)
+class AssetRun:
+    """An asset's operation, or None and the reason."""
+
+    asset: Asset
+    operation: Operation | None
+    note: str
+
+
+@step
+def asset_years(study: Study) -> PriceYears:
+    return price_years(study, *_source(study))
+
+
+@step
+def carrier_prices(study: Study) -> Carriers:
+    """Flat prices; for an imported series, its mean over the priced hours."""
+    years, market = asset_years(study), study.read(AssetMarket)
+    fuels = {
+        name: price
+        if isinstance(price, float)
+        else float(price[~np.isnan(years.prices)].mean(dtype=np.float64))
+        for name, price in years.fuel_prices.items()
+    }
+    return fuels | {KEROSENE: market.synthetic_kerosene_price, GASOLINE: market.gasoline_price}
+
+
+@step
+def asset_runs(study: Study) -> tuple[AssetRun, ...]:
+    from pyxl.market.dispatch import dispatch
+
+    assets = study.rows(Asset)
+    plants = [as_plant(asset, carrier_prices(study)) for asset in assets]
+    data_notes(study, plants, *_source(study))
+    operations = dispatch(asset_years(study), plants, price_cap=asset_price_cap(study))
+    return tuple(
+        AssetRun(asset, None, no_profile(plant))
+        if operation is None or np.isnan(operation.rent_eur_per_kw).all()
+        else AssetRun(asset, operation, "")
+        for asset, plant, operation in zip(assets, plants, operations, strict=True)
+    )
+
+
+def prices_used(study: Study) -> str:
+    """One sentence for a caption."""
+    years, cap = asset_years(study), asset_price_cap(study)
+    capped = f", capped at {cap:,g} EUR/MWh" if math.isfinite(cap) else ""
+    bases = set(years.price_base_years)
+    euros = f"in EUR of {bases.pop()}" if len(bases) == 1 else "each in its own year's euros"
+    count = f" {len(years)} year{'' if len(years) == 1 else 's'} of"
+    if _source(study)[0] == "simulated":
+        count = ""  # The simulation names its years itself.
+    return f"From{count} {years.provenance}, {euros}{capped}."
+
+
+def data_used(study: Study) -> str:
+    """`prices_used`, and whatever stood in for missing data."""
+    plants = [as_plant(asset, carrier_prices(study)) for asset in study.rows(Asset)]
+    return " ".join([prices_used(study), *data_notes(study, plants, *_source(study))])
+
+
+def _source(study: Study) -> tuple[str, str]:
+    source = study.read(RentSources).viability_rent_source
+    return source, "base" if source == "imported" else study.read(AssetMarket).asset_scenario
+
+
+def asset_price_cap(study: Study) -> float:
+    cap = study.read(AssetMarket).asset_price_cap
+    return math.inf if cap is None else cap

@@ -1,0 +1,28 @@
+"""Writes every result table as a CSV file."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.study import Study, plain
+from pyxl.files import write_atomically
+
+
+def write_csv_files(study: Study, folder: Path) -> int:
+    """Returns how many files were written."""
+    tables = result_tables()
+    for table in tables:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(column.name for column in table.columns)
+        writer.writerows(map(_inert, row.values()) for row in study.table(table))
+        write_atomically(folder / f"{table.key}.csv", text.getvalue().encode())
+    return len(tables)
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    value = plain(cell)
+    return "'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

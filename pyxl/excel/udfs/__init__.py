@@ -1,1 +1,0 @@
-"""Worksheet functions. Every module here is searched for `@udf` declarations."""

@@ -1,1 +1,0 @@
-"""The declaration of every assumption, and how cells become validated values."""

@@ -1,1 +1,0 @@
-"""Reads downloaded time series (prices, load, wind, solar, fuels) and keeps them in a workbook."""

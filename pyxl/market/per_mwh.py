@@ -1,0 +1,206 @@
+"""Costs, revenue and viability per MWh, as in the Energy Transition Model (ETM).
+
+Reference: Quintel, ETM documentation, "Economic viability of assets", and the cost methods in the
+model's source (etengine).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyxl.chapters.viability.asset_inputs import (
+    BURNERS,
+    CONVERTERS,
+    FLEXIBLE_DEMAND,
+    PROFILE_OF,
+    RESPONSE,
+    STORAGE,
+    Asset,
+)
+from pyxl.market.plants import Plant
+from pyxl.market.years import CO2, Operation
+
+# Flat prices by carrier: the market's fuels [EUR/MWh] and CO₂ [EUR/t], and these two.
+KEROSENE, GASOLINE = "synthetic kerosene", "gasoline"
+Carriers = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Viability:
+    """Per MWh of the main output [EUR/MWh]. None where the ETM shows nothing; `note` says why."""
+
+    output_mwh_per_y: float | None = None
+    capex: float | None = None
+    opex: float | None = None
+    revenue: float | None = None
+    note: str = ""
+
+    @property
+    def margin(self) -> float | None:
+        if self.capex is None or self.opex is None or self.revenue is None:
+            return None
+        return self.revenue - self.opex - self.capex
+
+
+def investment_eur(asset: Asset) -> float:
+    storage = (asset.storage_kwh or 0) * (asset.storage_eur_per_kwh or 0)
+    parts = (
+        asset.purchase_eur,
+        asset.installation_eur,
+        asset.carbon_capture_eur,
+        asset.decommissioning_eur,
+    )
+    return storage + sum(part or 0 for part in parts)
+
+
+def capex_eur_per_y(
+    *, investment: float, lifetime_y: float, construction_y: float, wacc: float
+) -> float:
+    """Straight-line depreciation plus a return on half the investment. This is not an annuity.
+
+    >>> capex_eur_per_y(investment=1000, lifetime_y=10, construction_y=0, wacc=0.04)
+    120.0
+    """
+    tied_up = investment / 2 * (construction_y + lifetime_y) / lifetime_y
+    return investment / lifetime_y + tied_up * wacc
+
+
+def costable_share(*, electricity: float, waste_heat: float) -> float:
+    """The share of a CHP's fuel and CO₂ that its electricity bears, from its output shares.
+
+    The ETM charges the electricity with its own share and a proportional part of the loss, which
+    comes to its share of the useful output.
+    """
+    return electricity / (electricity + waste_heat)
+
+
+def electric_kw(asset: Asset) -> float:
+    """The power [kW] at which the asset delivers or draws electricity."""
+    if asset.kind in CONVERTERS:
+        return asset.size_kw * (asset.electricity_share or 1)
+    return asset.size_kw / _output_per_electricity(asset)
+
+
+def as_plant(asset: Asset, carriers: Carriers) -> Plant:
+    """The asset as it bids in the electricity market."""
+    plant = Plant(
+        name=asset.name,
+        kind="must_run" if asset.kind == "must-run" else "thermal",
+        availability=asset.availability,
+        variable_cost_eur_per_mwh=asset.variable_om_eur_per_mwh or 0.0,
+    )
+    efficiency = asset.efficiency or 1.0
+    if asset.kind in BURNERS:
+        share = costable_share(electricity=efficiency, waste_heat=asset.by_product or 0)
+        return replace(
+            plant,
+            fuel=asset.fuel,
+            fuel_mwh_per_mwh=share / efficiency if asset.fuel else 0.0,
+            co2_t_per_mwh=share / efficiency * (asset.emission_t_per_mwh or 0),
+        )
+    if asset.kind in PROFILE_OF:
+        return replace(plant, kind="renewable", profile=PROFILE_OF[asset.kind])
+    if asset.kind in STORAGE:
+        hours = (asset.storage_kwh or 0) / asset.size_kw
+        return replace(plant, kind="storage", storage_h=hours, round_trip_efficiency=efficiency)
+    bid = _break_even(asset, carriers) if asset.bid_eur_per_mwh is None else asset.bid_eur_per_mwh
+    if asset.kind == RESPONSE:
+        return replace(plant, kind="demand_response", variable_cost_eur_per_mwh=bid)
+    return replace(
+        plant,
+        kind="flexible_demand",
+        variable_cost_eur_per_mwh=0.0,
+        willingness_to_pay_eur_per_mwh=bid,
+    )
+
+
+def viability(asset: Asset, operation: Operation | None, carriers: Carriers) -> Viability:
+    """The mean year's costs and revenue over the mean year's output.
+
+    `operation` is that of `as_plant(asset)`, or None for wind or solar without a profile.
+    """
+    if operation is None:
+        return _without_profile(asset)
+    power_kw = electric_kw(asset)
+    electricity_kwh, sales, purchases, rent = (
+        float(np.nanmean(per_kw)) * power_kw
+        for per_kw in (
+            operation.full_load_h,
+            operation.sales_eur_per_kw,
+            operation.purchases_eur_per_kw,
+            operation.rent_eur_per_kw,
+        )
+    )
+    output_mwh = electricity_kwh / 1000 * _output_per_electricity(asset)
+    if output_mwh <= 0:
+        return Viability(0.0, note="Never runs at these prices.")
+    if asset.kind in FLEXIBLE_DEMAND:
+        running_cost = purchases / output_mwh + _cost_besides_electricity(asset, carriers)
+        revenue = _output_value(asset, carriers)
+    else:
+        running_cost, revenue = (sales - rent) / output_mwh, sales / output_mwh
+    result = _per_mwh(asset, output_mwh, running_cost, revenue)
+    if asset.kind == "power-to-heat":
+        return replace(result, revenue=None, note="Heat is given no value.")
+    if asset.kind == "electric vehicle":
+        return replace(result, capex=None, note="The vehicle is bought for transport.")
+    if asset.kind in BURNERS and asset.by_product:
+        return replace(result, note="Heat earns nothing; fuel and CO₂ are shared.")
+    return replace(result, note="Revenue includes the gasoline.") if asset.by_product else result
+
+
+def _without_profile(asset: Asset) -> Viability:
+    if not asset.full_load_h:
+        return Viability(note="No profile covers these prices.")
+    output_mwh = asset.size_kw * asset.full_load_h / 1000
+    result = _per_mwh(asset, output_mwh, asset.variable_om_eur_per_mwh or 0, None)
+    note = f"No profile covers these prices: costs are at {asset.full_load_h:g} full-load hours."
+    return replace(result, note=note)
+
+
+def _per_mwh(
+    asset: Asset, output_mwh: float, running_cost: float, revenue: float | None
+) -> Viability:
+    capex = None
+    if asset.lifetime_y is not None and asset.wacc is not None:
+        yearly = capex_eur_per_y(
+            investment=investment_eur(asset),
+            lifetime_y=asset.lifetime_y,
+            construction_y=asset.construction_y or 0,
+            wacc=asset.wacc,
+        )
+        capex = yearly / output_mwh
+    opex = (asset.fixed_om_eur_per_y or 0) / output_mwh + running_cost
+    return Viability(output_mwh, capex, opex, revenue)
+
+
+def _output_per_electricity(asset: Asset) -> float:
+    if asset.kind not in FLEXIBLE_DEMAND:
+        return 1.0
+    return (asset.efficiency or 1) / (asset.electricity_share or 1)
+
+
+def _output_value(asset: Asset, carriers: Carriers) -> float:
+    """What flexible demand earns [EUR/MWh of its main output]."""
+    if asset.kind not in CONVERTERS:
+        return 0.0
+    by_product = (asset.by_product or 0) / (asset.efficiency or 1)
+    return carriers[asset.kind] + by_product * carriers[GASOLINE]
+
+
+def _cost_besides_electricity(asset: Asset, carriers: Carriers) -> float:
+    """Flexible demand's variable O&M, fuel and CO₂ [EUR/MWh of its main output]."""
+    cost = asset.variable_om_eur_per_mwh or 0
+    if not asset.fuel:
+        return cost
+    fuel_mwh = (1 - (asset.electricity_share or 1)) / (asset.efficiency or 1)
+    return cost + fuel_mwh * (
+        carriers[asset.fuel] + (asset.emission_t_per_mwh or 0) * carriers[CO2]
+    )
+
+
+def _break_even(asset: Asset, carriers: Carriers) -> float:
+    """The electricity price [EUR/MWh] at which running neither gains nor loses."""
+    margin = _output_value(asset, carriers) - _cost_besides_electricity(asset, carriers)
+    return margin * _output_per_electricity(asset)

@@ -1,1 +1,0 @@
-"""The declaration of every result table, and the steps that fill them."""

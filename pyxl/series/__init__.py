@@ -1,0 +1,1 @@
+"""A downloaded file in, a dated series out. It knows no sheet."""

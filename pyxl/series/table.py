@@ -1,0 +1,194 @@
+"""Finds the title, the header and the rows of data among a file's cells."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal
+
+import numpy as np
+
+from pyxl.series.errors import SeriesError, unreadable_time
+from pyxl.series.numbers import is_missing, is_number
+from pyxl.series.series import Ints
+from pyxl.series.stamp_shapes import ZEROED, shape_of
+from pyxl.series.text_file import Cells
+
+Content = Literal["date", "clock", "number", "text", "empty"]
+
+# A date as a spreadsheet counts it: days since 1900.
+SERIAL = r"\d{5}(\.\d+)?"
+_TOP_ROWS = 200
+_HEADER_ROWS = 4
+_SAMPLE = 60
+_HOURS_ACROSS = 8736
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`header` has one entry for each header row that says something of this column."""
+
+    position: int
+    header: tuple[str, ...]
+    cells: Cells
+
+    @property
+    def name(self) -> str:
+        return " ".join(self.header) or f"column {self.position + 1}"
+
+    @cached_property
+    def sample(self) -> list[str]:
+        return _sample(self.cells)
+
+    @cached_property
+    def content(self) -> Content:
+        return _main_content(self.sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` has the file's row number, from 1, for each cell of a column."""
+
+    title: tuple[str, ...]
+    columns: tuple[Column, ...]
+    rows: Ints
+
+
+def find_table(cells: Cells) -> Table:
+    if cells.shape[1] >= _HOURS_ACROSS > cells.shape[0]:
+        cells = cells.T
+    filled = np.flatnonzero((cells != "").any(axis=1))
+    if not len(filled):
+        raise SeriesError("There is nothing in it. Download or paste the data again.")
+    # A short table's title and header could outvote its data.
+    lower = filled[min(len(filled) // 2, 20) :]
+    contents = [_main_content(_sample(column[lower[0] :])) for column in cells.T]
+    top = cells[filled[:_TOP_ROWS]].tolist()
+    start = _first_data_row(top, contents)
+    _refuse_skipped_data(top[:start], filled, contents)
+    title, header = _title_and_header(top[:start], filled[:start].tolist(), contents)
+    body = filled[start:]
+    is_dense = body[-1] - body[0] + 1 == len(body)
+    data = cells[body[0] : body[-1] + 1] if is_dense else cells[body]
+    names = _names(header, cells.shape[1])
+    columns = tuple(Column(n, names[n], column) for n, column in enumerate(data.T))
+    return Table(tuple(title), columns, body + 1)
+
+
+def content_of(text: str) -> Content:
+    if is_missing(text):
+        return "empty"
+    if is_number(text):
+        return "number"
+    return _time_content(text.translate(ZEROED))
+
+
+@lru_cache(maxsize=1024)
+def _time_content(zeroed: str) -> Content:
+    shape = shape_of(zeroed)
+    return "text" if shape is None else "date" if shape.has_date else "clock"
+
+
+def _sample(cells: Cells) -> list[str]:
+    """Cells from all over a column, leaving out the empty ones if there are any others."""
+    for _ in range(2):
+        # The golden ratio never falls into step with hours or quarters.
+        spread = np.unique((np.arange(_SAMPLE) * 0.6180339887 % 1 * len(cells)).astype(int))
+        picked = cells if len(cells) <= _SAMPLE else cells[spread]
+        sample = [text for text in picked.tolist() if not is_missing(text)]
+        if len(sample) > len(picked) / 4:
+            break
+        cells = cells[np.strings.str_len(cells) > 0]
+        cells = cells[(cells != "-") & (cells != "N/A") & (cells != "n/e")]
+    return sample
+
+
+def _main_content(sample: list[str]) -> Content:
+    counts = Counter(map(content_of, sample))
+    # A spreadsheet in another date order turns some dates into serial numbers, and leaves the rest.
+    if counts["date"] > len(sample) / 10:
+        counts["date"] += counts.pop("number", 0)
+    order: tuple[Content, ...] = ("clock", "date", "number", "text")
+    return max(order, key=counts.__getitem__) if sample else "empty"
+
+
+def _first_data_row(rows: list[list[str]], contents: list[Content]) -> int:
+    numbers = [n for n, content in enumerate(contents) if content == "number"]
+    if not numbers:
+        raise SeriesError(
+            "No column of numbers was found. The table needs a column of times and one of values."
+        )
+    key = next((contents.index(c) for c in ("clock", "date") if c in contents), numbers[0])
+
+    def is_data(row: list[str]) -> bool:
+        found = [content_of(row[n]) for n in numbers[:_SAMPLE]]
+        if contents[key] == "number":
+            return found[0] == "number" and set(found) <= {"number", "empty"}
+        is_serial = contents[key] == "date" and re.fullmatch(SERIAL, row[key]) is not None
+        return (is_serial or content_of(row[key]) == contents[key]) and "date" not in found
+
+    flags = [is_data(row) for row in rows]
+    # A lone row with a date or a number in it is part of the title.
+    pairs = zip(flags, [*flags[1:], True], strict=True)
+    if True not in flags:
+        raise SeriesError(f"No row of data was found in the first {_TOP_ROWS} rows.")
+    start = next((n for n, pair in enumerate(pairs) if all(pair)), flags.index(True))
+    return start + (contents[key] == "number" and _counts_years(rows[start : start + 2]))
+
+
+def _refuse_skipped_data(rows: list[list[str]], positions: Ints, contents: list[Content]) -> None:
+    """Rows of values whose times could not be read must not pass for a title."""
+    numbers = [n for n, content in enumerate(contents) if content == "number"]
+    for row, position in zip(rows, positions, strict=False):
+        starts = [row[n] for n, content in enumerate(contents) if content in ("date", "clock")]
+        is_timed = any(text[:1].isdigit() and content_of(text) == "text" for text in starts)
+        if is_timed and all(is_number(row[n]) for n in numbers[:_SAMPLE]):
+            raise unreadable_time(position + 1, " ".join(starts))
+
+
+def _counts_years(rows: list[list[str]]) -> bool:
+    """Whether the first of two rows is a header such as 1982, 1983, 1984."""
+    first = [text for text in rows[0] if text]
+    if len(rows) < 2 or len(first) < 2 or not all(re.fullmatch("[0-9]+", t) for t in first):
+        return False
+    numbers = np.array(first, dtype=float)
+    are_years = (numbers >= 1900).all() and (numbers <= 2200).all() and (np.diff(numbers) > 0).all()
+    return bool(are_years or (len(first) > 3 and numbers[0] <= 1 and (np.diff(numbers) == 1).all()))
+
+
+def _title_and_header(
+    rows: list[list[str]], positions: list[int], contents: list[Content]
+) -> tuple[list[str], list[list[str]]]:
+    """The header is the block of rows above the data that says something of the columns."""
+    used = [n for n, content in enumerate(contents) if content != "empty"]
+    values = [n for n in used[1:] if contents[n] == "number"]
+    header: list[int] = []
+    for index in reversed(range(len(rows))):
+        row = rows[index]
+        is_full = sum(bool(row[n]) for n in values) > max(1, len(values) / 2)
+        is_apart = bool(header) and positions[header[0]] - positions[index] > 1 and not is_full
+        is_remark = row[used[0]].startswith("#") or row[used[0]].endswith(":")
+        if is_apart or len(header) == _HEADER_ROWS or (header and is_remark):
+            break
+        is_wide = any(row[n] for n in used[1:]) or (not header and not values and row[used[0]])
+        if is_wide and not (header and any(content_of(cell) == "date" for cell in row)):
+            header.insert(0, index)
+        elif header:
+            break
+    title = [cell for n, row in enumerate(rows) if n not in header for cell in row if cell]
+    return title, [rows[n] for n in header]
+
+
+def _names(header: list[list[str]], width: int) -> list[tuple[str, ...]]:
+    """A merged cell above columns whose own names repeat applies to all the columns under it."""
+    rows = [[" ".join(cell.split()) for cell in row] for row in header]
+    lowest = [cell for cell in rows[-1] if cell] if rows else []
+    if len(rows) > 1 and len(set(lowest)) < len(lowest):
+        for n in range(2, width):
+            rows[0][n] = rows[0][n] or (rows[0][n - 1] if rows[-1][n] and rows[-1][n - 1] else "")
+    names = [tuple(row[n] for row in rows if row[n].strip("-")) for n in range(width)]
+    counts = Counter(names)
+    return [
+        (*name, f"(column {n})") if name and counts[name] > 1 else name
+        for n, name in enumerate(names, 1)
+    ]

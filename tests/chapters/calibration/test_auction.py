@@ -1,0 +1,132 @@
+from dataclasses import replace
+
+import pytest
+
+from pyxl.chapters.basis.existing_inputs import ExistingTechnology
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.auction_tables import reliability_standard
+from pyxl.chapters.calibration.existing_fleet import intermediate_cap
+from pyxl.chapters.calibration.net_cone_tables import best_new_entrant
+from pyxl.errors import InputError
+from tests.cone.cases import CCGT, CHP, OCGT, PUBLISHED, by_name, technology, with_rows
+
+
+@pytest.fixture(scope="module")
+def published(changed):
+    return lambda edits=None, **more: changed(PUBLISHED | (edits or {}) | more)
+
+
+def test_net_cone_by_hand(published):
+    """(51.03 − (4.319 + 14) / 1.0158³) / 95.1 %, and 1.5 times that."""
+    best = best_new_entrant(published())
+    assert best.technology == OCGT
+    assert best.net_cone_eur_per_kw_y == pytest.approx(35.29, abs=0.01)
+    assert best.global_cap_eur_per_kw_y == pytest.approx(52.93, abs=0.01)
+    assert reliability_standard(published()) == (pytest.approx(3.17, abs=0.01), OCGT)
+
+
+def test_another_price_base_moves_every_amount_alike(published):
+    before, after = published(), published(auction_price_year=2025)
+    for table, name in (("net_cone", OCGT), ("existing_unit_missing_money", "Cierreux")):
+        for column, value in by_name(before, table)[name].items():
+            if column.endswith("eur_per_kw_y"):
+                assert by_name(after, table)[name][column] == pytest.approx(value * 1.0158**6)
+
+
+def test_no_rent_is_reported_and_is_not_zero(published):
+    study = published({f"technologies[{OCGT}].published_rent_eur_per_kw_y": None})
+    row = by_name(study, "net_cone")[OCGT]
+    assert (row["status"], row["rent_eur_per_kw_y"]) == ("No rent", None)
+    assert row["net_cone_eur_per_kw_y"] is None
+    assert best_new_entrant(study).technology != OCGT
+    assert any(OCGT in notice for notice in study.notices)
+    zero = published({f"technologies[{OCGT}].published_rent_eur_per_kw_y": 0})
+    assert best_new_entrant(zero).technology == OCGT
+
+
+@pytest.mark.parametrize(
+    ("edits", "status"),
+    [
+        ({"longlist[OCGT].has_potential": "no"}, "Not on the shortlist: Too little potential"),
+        ({f"technologies[{OCGT}].candidate": "no"}, "Not a candidate"),
+        (
+            {"longlist[OCGT].suits_peaking": "no", f"technologies[{OCGT}].efficiency": 0.335},
+            "Emits 600 g CO₂/kWh and does not suit peaking",
+        ),
+    ],
+)
+def test_an_excluded_technology_sets_nothing(published, edits, status):
+    study = published(edits)
+    assert by_name(study, "net_cone")[OCGT]["status"] == status
+    assert OCGT not in (best_new_entrant(study).technology, reliability_standard(study)[1])
+
+
+def test_a_plant_that_pays_for_itself_gives_a_curve_at_zero(published):
+    study = published({f"technologies[{CCGT}].published_rent_eur_per_kw_y": 500})
+    assert best_new_entrant(study).net_cone_eur_per_kw_y < 0
+    assert {row["price_eur_per_kw_y"] for row in study.table("demand_curve")} == {0}
+
+
+def test_the_demand_curve(published):
+    points = [tuple(row.values()) for row in published().table("demand_curve")]
+    cap, net = pytest.approx(52.93, abs=0.01), pytest.approx(35.29, abs=0.01)
+    assert points == [("Start", 0, cap), ("A", 11_400, cap), ("B", 12_000, net), ("C", 12_000, 0)]
+
+
+def test_net_cone_rises_with_the_wacc_case(published):
+    low, base, high = (row["net_cone_eur_per_kw_y"] for row in published().table("auction_by_wacc"))
+    assert low < base < high
+
+
+def test_the_intermediate_cap_names_the_worst_technology_or_unit(published):
+    """Inesco: (7,450 / 138 − 20.939 / 1.0158³) / 89.1 %."""
+    assert intermediate_cap(published()) == (pytest.approx(24.68, abs=0.01), "CCGT")
+    by_unit = published(intermediate_cap_basis="unit")
+    assert intermediate_cap(by_unit) == (pytest.approx(38.17, abs=0.01), "Inesco")
+    assert by_name(by_unit, "existing_unit_missing_money")["Inesco"]["status"] == "Sets the cap"
+    without = published({"existing_technologies[CCGT].may_set_cap": "no"})
+    assert intermediate_cap(without)[1] == "Turbojet"
+
+
+def test_one_units_surplus_does_not_cover_another(published):
+    study = published({"existing_technologies[CCGT].published_rent_eur_per_kw_y": 50})
+    ccgt = by_name(study, "existing_missing_money")["CCGT"]
+    assert ccgt["rent_eur_per_kw_y"] > ccgt["fixed_om_eur_per_kw_y"]
+    assert ccgt["missing_money_eur_per_kw_y"] > 0
+
+
+def test_a_unit_without_fixed_om_gets_the_estimate(changed):
+    ham = by_name(changed({"existing_units[Ham].fixed_om_keur_per_y": None}), "existing_costs")[
+        "Ham"
+    ]
+    assert ham["fixed_om_basis"] == "estimated"
+    assert ham["fixed_om_keur_per_y"] == pytest.approx(2170, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("cls", "change", "words"),
+    [
+        (Technology, {"candidate": False}, "No technology is eligible.*Not a candidate"),
+        (Technology, {"published_rent_eur_per_kw_y": None}, "No eligible technology has a rent"),
+        (Technology, {"variable_om_eur_per_mwh": 20_000}, "not above the variable cost"),
+        (ExistingTechnology, {"may_set_cap": False}, "No technology with units may set"),
+        (ExistingTechnology, {"published_rent_eur_per_kw_y": None}, "No unit .* has a rent"),
+    ],
+)
+def test_an_impossible_auction_names_its_cause(published, cls, change, words):
+    study = with_rows(published(), [replace(row, **change) for row in published().rows(cls)])
+    with pytest.raises(InputError, match=words):
+        study.table("auction_parameters")
+
+
+def test_technologies_are_renamed_reordered_and_removed_on_one_sheet(published):
+    before = published()
+    rows = [technology(before, CHP, technology="b"), technology(before, OCGT, technology="a")]
+    after = with_rows(before, rows)
+    after.assumptions.validate()
+    for table in ("gross_cone", "net_cone", "variable_cost", "eligible_cost"):
+        old = by_name(before, table)
+        assert after.table(table) == [
+            old[CHP] | {"technology": "b"},
+            old[OCGT] | {"technology": "a"},
+        ]

@@ -1,0 +1,209 @@
+import datetime as dt
+import shutil
+
+import numpy as np
+import pytest
+
+from pyxl.chapters.basis.market_prices import SOURCE_NAMES
+from pyxl.chapters.market.import_inputs import PASTED_PRICES, ImportedFile, ImportedHour
+from pyxl.chapters.market.imported_prices import imported_weather, imported_years
+from pyxl.chapters.market.store_series import import_series
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.defaults import default_grid
+from pyxl.engine.grid import Block, with_blocks
+from pyxl.engine.study import Study
+from pyxl.errors import CrmError, InputError
+from pyxl.series import limits
+from pyxl.series.errors import Question, SeriesError
+from tests.series.samples import lines, plain_file, prices, times, write
+
+YEAR, DAYS = prices(8760), prices(48)
+
+
+@pytest.fixture
+def bring(tmp_path, defaults):
+    """Imports texts as files, and deletes them: what is stored must do without."""
+
+    def imported(*texts, into=defaults, **options):
+        paths = [write(tmp_path, text, f"file{n}.csv") for n, text in enumerate(texts)]
+        assumptions = import_series(into, paths, **options)
+        for path in paths:
+            path.unlink()
+        return assumptions
+
+    return imported
+
+
+def years_of(assumptions):
+    return imported_years(Study(assumptions))
+
+
+def test_nothing_is_imported_by_default(study):
+    assert imported_years(study) is None
+    assert imported_weather(study) is None
+    assert "Nothing is imported" in study.table("import_report")[0]["remark"]
+
+
+def test_stored_years_become_the_source_of_every_rent(bring):
+    leap = prices(8784, 1)
+    assumptions = bring(plain_file("2024-01-01", leap), plain_file("2023-01-01", YEAR))
+    years = years_of(assumptions)
+    assert (years.labels, years.price_base_years) == (("2023", "2024"), (2023, 2024))
+    assert (years.weights, years.notes) == ((1, 1), ())
+    np.testing.assert_array_equal(years.prices, np.float32([YEAR + [np.nan] * 24, leap]))
+    assert {assumptions.get(name) for name in SOURCE_NAMES} == {"imported"}
+
+
+def test_an_import_replaces_its_own_kind_only(bring):
+    first = bring(plain_file("2022-01-01", DAYS))
+    with_gas = bring("Month,Gas LHV\n2023-01,30\n2023-02,40\n", into=first, kind="gas")
+    assumptions = bring(plain_file("2023-01-31", DAYS), into=with_gas)
+    years = years_of(assumptions)
+    assert years.labels == ("2023",)
+    assert years.fuel_prices["gas"][~np.isnan(years.prices)].tolist() == [30] * 24 + [40] * 24
+    assert {name for row in assumptions.rows(ImportedHour) for name in row.values} == {
+        "gas 1: 2023",
+        "prices 1: 2023",
+    }
+
+
+def test_overlapping_parts_of_a_year_are_joined(bring):
+    late = [f"{time.isoformat()}" for time in times("2023-01-01", 8760)[4000:]]
+    years = years_of(
+        bring(plain_file("2023-01-01", YEAR[:4100]), lines("t,Price", late, YEAR[4000:]))
+    )
+    np.testing.assert_array_equal(years.prices, np.float32([YEAR]))
+
+
+def test_different_versions_of_a_year_are_simulated_years(bring):
+    years = years_of(bring(*(plain_file("2030-01-01", prices(48, seed)) for seed in range(3))))
+    assert years.labels == ("2030", "2030 (2)", "2030 (3)")
+    assert any("Each counts as a year" in note for note in years.notes)
+
+
+def test_a_part_year_is_left_out_unless_the_analyst_allows_it(bring):
+    assumptions = bring(plain_file("2022-01-01", YEAR + YEAR[:4380]))
+    years = years_of(assumptions)
+    assert years.labels == ("2022",)
+    assert "Left out for lack of values: 2023 (50.0% of its hours)." in years.notes
+    assert years_of(assumptions.with_values({"min_year_coverage": 0.4})).weights == (1, 2)
+
+
+def test_a_lone_part_year_is_scaled_with_a_warning(bring):
+    study = Study(bring(plain_file("2023-01-01", YEAR[:876])))
+    assert imported_years(study).weights == (10,)
+    study.table("import_report")
+    assert any("treat the rents as rough" in notice for notice in study.notices)
+
+
+def test_twelve_months_across_new_year_are_one_year(bring):
+    years = years_of(bring(plain_file("2021-11-01", YEAR)))
+    assert (years.labels, years.price_base_years) == (("from 2021-11-01",), (2022,))
+    np.testing.assert_array_equal(years.prices, np.float32([YEAR]))
+
+
+def test_another_currency_needs_a_rate(bring):
+    text = plain_file("2023-01-01", [100] * 48, "Time,Price (GBP/MWh)")
+    for rate in (None, "a lot", 0):
+        with pytest.raises(Question, match="How many EUR is one GBP") as asked:
+            bring(text, eur_rate=rate)
+        assert asked.value.option == "eur_rate"
+    assumptions = bring(text, eur_rate="1,25")
+    assert np.nanmean(years_of(assumptions).prices) == 125
+    cell = "imported_files[prices 1].eur_rate"
+    assert np.nanmean(years_of(assumptions.with_values({cell: 1.5})).prices) == 150
+    with pytest.raises(InputError, match="in GBP"):
+        years_of(assumptions.with_values({cell: None}))
+    with pytest.raises(SeriesError, match="not read as a foreign currency"):
+        bring(text.replace("GBP", "EUR"), eur_rate=1.25)
+
+
+def test_daily_averages_are_refused(bring):
+    with pytest.raises(SeriesError, match="daily averages"):
+        bring(plain_file("2023-01-01", DAYS, step_min=1440))
+
+
+def test_averaging_quarter_hours_is_reported(bring):
+    years = years_of(bring(plain_file("2025-10-01", DAYS, step_min=15)))
+    assert any("averaged to hours" in note for note in years.notes)
+
+
+def test_a_profile_on_another_clock_is_paired_by_time(bring):
+    shares = [n / 100 for n in range(48)]
+    solar = plain_file("2023-06-01", shares, "Time (UTC),Solar", zone=dt.UTC)
+    years = years_of(bring(solar, kind="solar", into=bring(plain_file("2023-06-01 02:00", DAYS))))
+    np.testing.assert_array_equal(
+        years.profiles["solar"][~np.isnan(years.prices)], np.float32(shares)
+    )
+
+
+def test_a_profile_of_another_year_is_not_used(bring):
+    solar = plain_file("2020-01-01", [0.5] * 48, "Time,Solar")
+    years = years_of(bring(solar, kind="solar", into=bring(plain_file("2023-01-01", DAYS))))
+    assert np.isnan(years.profiles["solar"]).all()
+
+
+def test_simulated_years_are_paired_by_number(bring):
+    priced = bring(lines("Hour,CY1982,CY1983", range(1, 49), DAYS, DAYS))
+    solar = lines("Hour,1983,1984", range(1, 49), [0.25] * 48, [0.5] * 48)
+    years = years_of(bring(solar, kind="solar", into=priced))
+    np.testing.assert_array_equal(years.profiles["solar"][:, 0], [np.nan, 0.25])
+
+
+def test_weather_years_have_no_leap_day_and_no_gaps(bring):
+    load = [9000 + n % 24 for n in range(8784)]
+    text = plain_file("2024-01-01", [*load[:100], "", *load[101:]], "Time,Load")
+    assumptions = bring(text, kind="load")
+    study = Study(assumptions)
+    assert imported_weather(study).load_mw.tolist() == [load[:8760]]
+    assert any("1 missing hour filled" in notice for notice in study.notices)
+    short = bring(
+        plain_file("2024-01-01", [0.5] * 48, "Time,Solar"), kind="solar", into=assumptions
+    )
+    with pytest.raises(CrmError, match=r"no whole year in common.*48 hours"):
+        imported_weather(Study(short))
+
+
+def test_a_linked_file_is_found_again_or_named(tmp_path, defaults, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STORED_YEARS", 0)
+    mine, theirs = tmp_path / "mine" / "data", tmp_path / "theirs"
+    mine.mkdir(parents=True)
+    theirs.mkdir()
+    assumptions = import_series(defaults, [write(mine, plain_file("2023-01-01", DAYS))])
+    assert (assumptions.rows(ImportedFile)[0].kept, assumptions.rows(ImportedHour)) == (
+        "linked",
+        (),
+    )
+    expected = years_of(assumptions).prices
+
+    assumptions.folder = theirs
+    shutil.move(mine, tmp_path / "elsewhere")
+    with pytest.raises(InputError, match=r"Imported files!D\d+.*prices.csv is missing"):
+        years_of(assumptions)
+    shutil.move(tmp_path / "elsewhere", theirs / "data")
+    np.testing.assert_array_equal(years_of(assumptions).prices, expected)
+
+    write(theirs / "data", plain_file("2022-01-01", DAYS))
+    with pytest.raises(InputError, match=r"prices\.csv has changed"):
+        years_of(assumptions)
+    accepted = assumptions.with_values({"imported_files[prices 1].fingerprint": None})
+    assert years_of(accepted).labels == ("2022",)
+
+
+def test_deleted_values_are_named(bring):
+    emptied = bring(plain_file("2023-01-01", DAYS)).with_rows(ImportedHour, [])
+    with pytest.raises(InputError, match=r"lacks the values of file0\.csv"):
+        years_of(emptied)
+
+
+def test_pasted_prices():
+    stamps = [time.replace(tzinfo=None) for time in times("2023-01-01", 48)]
+    rows = [["Time", "France", "Spain"], *([stamp, 10.0, 20.0] for stamp in stamps)]
+    grid = with_blocks(default_grid(PASTED_PRICES.name), [Block(PASTED_PRICES.name, 4, 0, rows)])
+    pasted = Assumptions(lambda name: grid if name == PASTED_PRICES.name else default_grid(name))
+    with pytest.raises(InputError, match=r"(?s)Imported files!B\d+.*France.*Spain"):
+        years_of(pasted)
+    study = Study(pasted.with_values({"pasted_column": "Spain"}))
+    assert study.table("imported_years")[0]["mean"] == 20
+    study.table("import_report")
+    assert any("No result uses your electricity prices" in notice for notice in study.notices)

@@ -1,0 +1,190 @@
+import datetime as dt
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from pyxl.series.errors import SeriesError
+from pyxl.series.hourly import hourly_years
+from tests.series.samples import (
+    HOUR,
+    assert_holds,
+    lines,
+    plain_file,
+    prices,
+    read,
+    times,
+    warnings_of,
+)
+
+SPRING, AUTUMN = "2023-03-25", "2023-10-28"
+EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+
+
+def hour_of_day(time):
+    """From 1, counted straight through a day of 23 or 25 hours."""
+    return int(time.timestamp() - time.replace(hour=0, fold=0).timestamp()) // 3600 + 1
+
+
+SPELLINGS = {
+    "iso": ("Time", lambda t: t.isoformat()),
+    "utc": ("Time", lambda t: f"{t.astimezone(dt.UTC):%Y-%m-%dT%H:%M}Z"),
+    "utc in header": ("HourUTC", lambda t: f"{t.astimezone(dt.UTC):%Y-%m-%d %H:%M}"),
+    "west of utc": ("Time", lambda t: t.astimezone(ZoneInfo("America/Chicago")).isoformat()),
+    "day first": ("Date", lambda t: f"{t.day}/{t:%m/%Y} {t.hour}:00:00"),
+    "month first": ("Date", lambda t: f"{t.month}/{t.day}/{t:%y %I:%M %p}"),
+    "month name": ("Date;Time", lambda t: f"{t:%b} {t.day}, {t.year};{t:%I:%M %p}"),
+    "french": ("Date", lambda t: f"sam. {t.day} {'mars' if t.month == 3 else 'oct.'} {t:%Y %Hh%M}"),
+    "finnish": ("Aika", lambda t: f"{t.day}.{t.month}.{t.year} {t.hour}.00"),
+    "range": ("MTU", lambda t: f"{t:%d.%m.%Y %H:%M (%Z)} - {t + HOUR:%d.%m.%Y %H:%M}"),
+    "tight range": ("MTU", lambda t: f"{t:%Y-%m-%d %H:%M}-{t + HOUR:%H:%M}"),
+    "end before start": ("Bis;Von", lambda t: f"{t + HOUR:%d.%m.%Y %H:%M};{t:%d.%m.%Y %H:%M}"),
+    "hour range": ("Day;Hours", lambda t: f"{t:%d-%m-%Y};{t:%H}\u00a0-\u00a0{t + HOUR:%H}"),
+    "hour ending": ("Day;Hour", lambda t: f"{t:%Y-%m-%d};{t.hour + 1:02}:00"),
+    "hours counted": ("Data;Ora", lambda t: f"{t:%Y%m%d};{hour_of_day(t)}"),
+    "parts": ("Year;Month;Day;Hour", lambda t: f"{t.year};{t.month};{t.day};{t.hour}"),
+    "date once a day": ("Day;Hour", lambda t: f"{'' if t.hour else t.date()};{t:%H:%M}"),
+    "compact": ("Stamp", lambda t: f"{t:%Y%m%d%H%M}"),
+    "unix": ("unix_seconds", lambda t: int(t.timestamp())),
+    "serial": ("Levering", lambda t: (t.replace(tzinfo=None) - EXCEL_EPOCH) / (24 * HOUR)),
+}
+
+
+@pytest.mark.parametrize("start", [SPRING, AUTUMN])
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_spellings_through_clock_changes(tmp_path, spelling, start):
+    header, spell = SPELLINGS[spelling]
+    moments, values = times(start, 71), prices(71)
+    text = lines(f"{header};Price", map(spell, moments), values, separator=";")
+    assert_holds(read(tmp_path, text), moments, values)
+
+
+@pytest.mark.parametrize(
+    "zone", ["Europe/Brussels", "Europe/Helsinki", "Europe/London", "Etc/GMT-1"]
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_zone_shows_in_the_clock_change(tmp_path, zone, order):
+    moments, values = times(AUTUMN, 288, 15, ZoneInfo(zone)), prices(288)
+    stamps = [f"{time:%Y-%m-%d %H:%M}" for time in moments]
+    assert_holds(
+        read(tmp_path, lines("t,Price", stamps[::order], values[::order])), moments, values
+    )
+
+
+def test_another_zone_can_be_given(tmp_path):
+    zone, values = ZoneInfo("America/New_York"), prices(60)
+    text = plain_file("2023-11-04", values, zone=zone)
+    with pytest.raises(SeriesError, match=r"Rows 27 and 28 give different values.*time zone"):
+        read(tmp_path, text)
+    assert_holds(
+        read(tmp_path, text, time_zone=zone.key), times("2023-11-04", 60, 60, zone), values
+    )
+    with pytest.raises(SeriesError, match="not a time zone"):
+        read(tmp_path, text, time_zone="Brussels")
+
+
+def test_a_25th_hour_written_as_a_second_midnight(tmp_path):
+    stamps = [f"29/10/2023 {hour % 24}:00" for hour in range(25)] + ["30/10/2023 0:00"]
+    values = prices(26)
+    series = read(tmp_path, lines("Date,Euro", stamps[::-1], values[::-1]))
+    assert_holds(series, times("2023-10-29", 26), values)
+
+
+def test_an_empty_row_for_the_skipped_hour_is_no_gap(tmp_path):
+    text = plain_file(SPRING, prices(48)).replace(
+        "2023-03-26 03", "2023-03-26 02:00,\n2023-03-26 03"
+    )
+    series = read(tmp_path, text)
+    assert series.hours == 48
+    assert "Missing" not in warnings_of(series)
+
+
+def test_date_order_follows_from_continuity_or_is_reported(tmp_path):
+    moments, values = times("2023-02-01", 72), prices(72)
+    text = lines("Date,Price", (f"{t:%m/%d/%Y %H:%M}" for t in moments), values)
+    assert_holds(read(tmp_path, text), moments, values)
+    one_day = "\n".join(text.splitlines()[:25])
+    assert "day first or month first" in warnings_of(read(tmp_path, one_day))
+
+
+def test_twelve_firsts_are_months(tmp_path):
+    text = lines("Date,Price", (f"01/{month:02}/2023" for month in range(1, 13)), prices(12))
+    series = read(tmp_path, text)
+    assert series.hours == 8760
+    assert "monthly averages" in warnings_of(series)
+
+
+def test_steps_of_60_and_15_minutes_count_for_their_length(tmp_path):
+    quarters = plain_file("2025-10-01", [100, 100, 100, 200] * 24, header="", step_min=15)
+    series = read(tmp_path, plain_file("2025-09-30", [25] * 24) + quarters)
+    assert (series.hours, series.mean, series.rent_per_kw(100)) == (48, 75, 0.6)
+    assert set(hourly_years(series)[0].known) == {25, 125}
+
+
+def test_an_hourly_price_on_the_first_quarter_lasts_an_hour(tmp_path):
+    series = read(tmp_path, plain_file("2024-05-01", [50, "-", "-", "-"] * 24, step_min=15))
+    assert (series.hours, series.step_h) == (24, 1)
+
+
+@pytest.mark.parametrize("missing", ["", "-", "n/e", "N/A", "#N/A", "NaN", "inf"])
+def test_gaps_are_reported_and_not_filled(tmp_path, missing):
+    series = read(tmp_path, plain_file("2024-01-01", [50] * 20 + [missing] * 3 + [50] * 20))
+    assert series.hours == 40
+    assert "3 hours in 1 gap; the longest begins at 2024-01-01 20:00" in warnings_of(series)
+    assert "Part year: 2024 (40 of 8,784 hours)" in warnings_of(series)
+
+
+def test_a_repeated_row_is_dropped(tmp_path):
+    values = prices(30)
+    text = plain_file("2024-01-01", values)
+    assert_holds(read(tmp_path, text + text.splitlines()[5]), times("2024-01-01", 30), values)
+
+
+@pytest.mark.parametrize("typo", ["2024-02-30 05:00", "2024-01-01 45:00", "2024-01-0105"])
+@pytest.mark.parametrize("hour", [0, 1, 5])
+def test_a_time_that_does_not_exist_names_its_row(tmp_path, typo, hour):
+    text = plain_file("2024-01-01", prices(30)).replace(f"2024-01-01 0{hour}:00", typo)
+    with pytest.raises(SeriesError, match=f'prices.csv: Row {hour + 2} has "{typo}"'):
+        read(tmp_path, text)
+
+
+def test_a_local_year_written_in_utc_stays_one_year(tmp_path):
+    stamps = [time.astimezone(dt.UTC).isoformat() for time in times("2024-01-01", 8784)]
+    (year,) = hourly_years(read(tmp_path, lines("utc,Price", stamps, prices(8784))))
+    assert (year.label, year.coverage) == ("2024", 1)
+
+
+def test_a_fuel_price_holds_over_the_weekend(tmp_path):
+    days = [day for day in times("2024-01-01", 12, 1440) if day.weekday() < 5]
+    series = read(tmp_path, lines("Day,EUA", (d.date() for d in days), range(60, 70)), kind="co2")
+    assert hourly_years(series)[0].known[::24].tolist() == [
+        60,
+        61,
+        62,
+        63,
+        64,
+        64,
+        64,
+        *range(65, 70),
+    ]
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        ("2024-01", "2024-02"),
+        ("Jan-24", "Feb-24"),
+        ("2024M01", "2024M02"),
+        ("31/01/2024", "29/02/2024"),
+    ],
+)
+def test_months(tmp_path, months):
+    series = read(tmp_path, lines("Month,CO2", months, [60, 70]), kind="co2")
+    assert hourly_years(series)[0].known.tolist() == [60] * 744 + [70] * 696
+
+
+def test_yearly_fuel_prices(tmp_path):
+    series = read(tmp_path, "Year,CO2 price\n2030,100\n2031,110\n", kind="co2")
+    assert [(y.label, y.coverage, y.values[0]) for y in hourly_years(series)] == [
+        ("2030", 1, 100),
+        ("2031", 1, 110),
+    ]
