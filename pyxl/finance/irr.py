@@ -11,12 +11,25 @@ from pyxl.finance.irr_search import UNSETTLED, search_irr
 
 
 def irr(cash_flows: ArrayLike) -> Any:
-    """Internal rate of return [1/period] of evenly spaced cash flows, the first at t = 0.
+    """Internal rate of return of evenly spaced cash flows, the first at t = 0.
 
-    One series gives a float; a 2-D table gives an array with one rate per row. Of several rates,
-    the one nearest 10 % in log(1 + r) is returned. NaN means that there is none, or that a flow
-    is missing or infinite.
+    Parameters
+    ----------
+    cash_flows : list, array, Series or DataFrame
+        One amount for each period, or a table with one such series in each row. [any currency]
 
+    Returns
+    -------
+    float or array
+        One rate for each series. Of several rates, the one nearest 10 % in log(1 + r). NaN
+        means that there is none, or that a flow is missing or infinite. [1/period]
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.2. The solvers are described in docs/irr.md.
+
+    Examples
+    --------
     >>> round(irr([-100, 60, 60]), 6)
     0.130662
     >>> irr([[-100, 150], [-100, -50]]).round(6).tolist()
