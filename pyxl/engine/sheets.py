@@ -2,14 +2,21 @@
 
 from dataclasses import dataclass
 
+# The calibration comes first, then the studies on their own terms.
 CHAPTERS = (
     "Overview",
+    "Calibration",
     "Cost of new entry",
     "Auction",
-    "Hurdle rates",
     "Market",
-    "Levelised cost",
+    "Market simulation",
+    "Cash flows",
+    "Uncertainty",
     "Cases",
+    "Cost study",
+    "Hurdle rates",
+    "Viability",
+    "Levelised cost",
     "Checks",
 )
 
