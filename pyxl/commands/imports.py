@@ -16,8 +16,13 @@ READING_OPTIONS = {
     "column": ("NAME", "the column or zone to read, or part of its name; all: each is a year"),
     "unit": ("UNIT", "the unit, if the file does not state it, such as EUR/kWh or NOK/MWh"),
     "time_zone": ("ZONE", "the clock of times without an offset, such as Europe/Brussels or UTC"),
+    "date_order": ("ORDER", "day-first or month-first, if dates such as 01/07 do not show it"),
 }
-_OPTIONS = READING_OPTIONS | {"eur_rate": ("RATE", "EUR per unit of the file's currency")}
+_OPTIONS = READING_OPTIONS | {
+    "eur_rate": ("RATE", "what one unit of the file's currency is worth in the workbook's"),
+    "zone": ("NAME", "the market zone of the load, wind and solar files (default: the home zone)"),
+    "target_year": ("YEAR", "the future year that a market model's electricity prices describe"),
+}
 
 
 def flag_of(name: str) -> str:
@@ -27,8 +32,9 @@ def flag_of(name: str) -> str:
 def add_import_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "importing files",
-        "Files replace the earlier ones of their kind. --column, --unit, --time-zone and "
-        "--eur-rate are about --prices if it is given; for another kind write --column co2=NAME.",
+        "Files replace the earlier ones of their kind, zone and target year. The options that "
+        "say how to read them are about --prices if it is given; for another kind write "
+        "--column co2=NAME.",
     )
     for key, kind in KINDS.items():
         text = f"{kind.noun}; every rent then comes from them" if key == "prices" else kind.noun
@@ -61,13 +67,20 @@ def _options_by_kind(args: argparse.Namespace, kinds: list[str]) -> dict[str, di
             prefix, equals, rest = typed.partition("=")
             prefix = prefix.replace("-", "_")
             is_prefixed = bool(equals) and prefix in KINDS
-            targets = [prefix] if is_prefixed else ["prices"] if "prices" in kinds else kinds
+            targets = [prefix] if is_prefixed else _meant_kinds(name, kinds)
             if not targets or targets[0] not in kinds:
-                files = flag_of(prefix if is_prefixed else "prices")
+                files = flag_of(prefix if is_prefixed else "load" if name == "zone" else "prices")
                 raise CrmError(f"{flag_of(name)} {typed} is about no file. Add {files} FILE.")
             for kind in targets:
                 options[kind][name] = rest if is_prefixed else typed
     return options
+
+
+def _meant_kinds(option: str, kinds: list[str]) -> list[str]:
+    """What an option is about if it names no kind."""
+    if option == "zone":
+        return [kind for kind in kinds if not KINDS[kind].is_money]
+    return ["prices"] if "prices" in kinds else kinds
 
 
 def _expanded(names: list[str]) -> list[str]:

@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
     from pyxl.series.reader import read_series
     from pyxl.series.series import ReadOptions
 
-    series = read_series(args.file, ReadOptions(args.kind, args.column, args.unit, args.time_zone))
+    answers = {name: getattr(args, name) for name in READING_OPTIONS}
+    series = read_series(args.file, ReadOptions(args.kind, **answers))
     facts = _facts(series, args.marginal_cost)
     print(json.dumps(facts, indent=2) if args.json else _text(facts, series.currency))
     return 0

@@ -1,7 +1,8 @@
 """Builds the models' arrays from imported years."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,25 +38,35 @@ def price_years(
     by_kind: YearsByKind,
     names: Sequence[str],
     min_coverage: float,
-    undated_base: int,
+    base_year: int,
+    target_year: int | None,
     report: Report,
 ) -> PriceYears:
-    """`undated_base` is the price base of years that have no date."""
+    """History is in the money of its own year, and a model's prices in that of `base_year`.
+
+    A model's prices are those with a `target_year`, without dates, or dated in the future.
+    """
     years = usable(by_kind["prices"], min_coverage, report)
 
     def beside_prices(kinds: Sequence[str]) -> dict[str, np.ndarray]:
-        return {
-            kind: _stacked(paired(years, by_kind[kind], KINDS[kind].noun, report))
-            for kind in kinds
-            if kind in by_kind
-        }
+        arrays = {}
+        for kind in filter(by_kind.__contains__, kinds):
+            own, others = years, by_kind[kind]
+            if target_year and KINDS[kind].is_fuel and all(y.is_calendar_year for y in others):
+                # The prices' dates are those of a weather year; fuel is bought in the target year.
+                own = [replace(y, label=str(target_year), year=target_year) for y in years]
+            arrays[kind] = _stacked(paired(own, others, KINDS[kind].noun, report))
+        return arrays
+
+    described = f" for {target_year}" if target_year else ""
+    money_years = [None if target_year else _historical_year(year) for year in years]
 
     return PriceYears(
         prices=_stacked([year.values for year in years]),
         labels=tuple(year.label for year in years),
-        provenance=f"imported prices ({listed(list(dict.fromkeys(names)))})",
+        provenance=f"imported prices{described} ({listed(list(dict.fromkeys(names)))})",
         weights=tuple(1 / year.coverage for year in years),
-        price_base_years=tuple(_middle_year(year) or undated_base for year in years),
+        price_base_years=tuple(year or base_year for year in money_years),
         profiles=beside_prices(PROFILES),
         fuel_prices=beside_prices((*FUELS, CO2)),
         notes=tuple(report.warnings),
@@ -96,8 +107,10 @@ def _stacked(rows: Sequence[Floats]) -> np.ndarray:
     return array
 
 
-def _middle_year(year: HourlyYear) -> int | None:
-    return year_of(year.start_utc_min + 30 * len(year.values)) if year.year else None
+def _historical_year(year: HourlyYear) -> int | None:
+    """The calendar year that its middle lies in, unless it is undated or yet to come."""
+    middle = year_of(year.start_utc_min + 30 * len(year.values))
+    return middle if year.year and year.year <= dt.date.today().year else None
 
 
 def _whole_year(values: Floats) -> Floats:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 from pyxl.errors import CrmError
 
+# The options with which a user says how to read a file. Each has a flag, a column on Imported
+# files and a cell for pasted data, and a Question may ask for it.
+ANSWERS = ("column", "unit", "time_zone", "date_order")
 _MOST_LISTED = 40
 
 

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pyxl.series.errors import Question
+
 Quantity = Literal["energy price", "carbon price", "power", "share"]
+DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day first", "month first")
 
 
 @dataclass(frozen=True)
@@ -79,3 +82,14 @@ KINDS = {
         Kind("co2", "CO₂ prices", "carbon price", "EUR/t", r"\bco2\b|\beua\b|carbon|\bets\b"),
     )
 }
+
+
+def date_order_named(typed: str) -> str:
+    """
+    >>> date_order_named("DMY"), date_order_named("month-first"), date_order_named("mm/dd/yyyy")
+    ('day first', 'month first', 'month first')
+    """
+    order = {"d": DAY_FIRST, "m": MONTH_FIRST}.get(typed.strip().lower()[:1])
+    if order is None:
+        raise Question(f'"{typed}" is no order of dates. Which is it?', "date_order", DATE_ORDERS)
+    return order

@@ -22,17 +22,20 @@ class Loaded:
     years: tuple[HourlyYear, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    zone: str | None = None
+    target_year: int | None = None
 
-    def in_euros(self, eur_rate: float | None) -> "Loaded":
-        """`eur_rate`: [EUR per unit of the file's currency]."""
-        if self.currency == "EUR":
+    def in_currency(self, currency: str, rate: float | None) -> "Loaded":
+        """`rate`: [`currency` per unit of the file's currency]."""
+        if not self.kind.is_money or self.currency == currency:
             return self
-        if eur_rate is None:
-            problem = f"The prices are in {self.currency}. How many EUR is one {self.currency}?"
+        if rate is None:
+            asked = f"How many {currency} is one {self.currency}?"
+            problem = f"The prices are in {self.currency}. {asked}"
             raise Question(problem, "eur_rate").within(self.name)
-        years = tuple(replace(year, values=year.values * eur_rate) for year in self.years)
-        said = f"Converted at one fixed rate of {eur_rate:g} EUR per {self.currency}."
-        return replace(self, currency="EUR", years=years, warnings=(*self.warnings, said))
+        years = tuple(replace(year, values=year.values * rate) for year in self.years)
+        said = f"Converted at one fixed rate of {rate:g} {currency} per {self.currency}."
+        return replace(self, currency=currency, years=years, warnings=(*self.warnings, said))
 
 
 def from_series(series: Series) -> Loaded:

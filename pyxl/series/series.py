@@ -18,12 +18,19 @@ NOMINAL_YEAR = 2001
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says of a file; whatever is None is worked out from the file itself."""
+    """What the user says of a file; whatever is None is worked out from the file itself.
+
+    zone: the market zone that is preferred where a file has several; Belgium if None
+    currency: that of prices which state none
+    """
 
     kind: str = "prices"
     column: str | None = None
     unit: str | None = None
     time_zone: str | None = None
+    date_order: str | None = None
+    zone: str | None = None
+    currency: str = "EUR"
 
 
 @dataclass

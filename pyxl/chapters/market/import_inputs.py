@@ -7,7 +7,7 @@ from pyxl.engine.fields import anything, choice, fraction, integer, number, open
 from pyxl.engine.input_groups import check, paste_sheet, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
-from pyxl.series.kinds import KINDS
+from pyxl.series.kinds import DATE_ORDERS, KINDS
 from pyxl.series.limits import MAX_FILES
 
 if TYPE_CHECKING:
@@ -44,6 +44,8 @@ _RATE = "EUR per unit"
 _RATE_HELP = "What one unit of the prices' currency is worth, if that is not the euro."
 _UNIT_HELP = "Such as EUR/kWh or NOK/MWh. Blank: as the data say."
 _ZONE_HELP = "Such as Europe/Brussels or UTC. Blank: as the data show."
+_ORDER_HELP = "Whether 01/07 is 1 July (day first) or 7 January. Blank: as the data show."
+TARGET_YEARS = range(1990, 2201)
 
 
 @scalars("import_rules", "Part years", sheet=IMPORTED_FILES, rank=10)
@@ -64,6 +66,9 @@ class PasteOptions:
     )
     pasted_unit: str | None = text("Unit", optional=True, help=_UNIT_HELP)
     pasted_time_zone: str | None = text("Time zone", optional=True, help=_ZONE_HELP)
+    pasted_date_order: str | None = choice(
+        "Date order", DATE_ORDERS, optional=True, help=_ORDER_HELP
+    )
     pasted_eur_rate: float | None = number(
         "Exchange rate",
         _RATE,
@@ -119,6 +124,21 @@ class ImportedFile:
         optional=True,
         help="The start of the file's SHA-256. Empty it to accept a linked file that has changed.",
     )
+    date_order: str | None = choice(
+        "Date order given", DATE_ORDERS, optional=True, help=_ORDER_HELP
+    )
+    zone: str | None = text(
+        "Market zone", optional=True, help="For load, wind and solar. Blank: the home zone."
+    )
+    target_year: int | None = integer(
+        "Target year",
+        "",
+        low=TARGET_YEARS[0],
+        high=TARGET_YEARS[-1],
+        optional=True,
+        help="For electricity prices from a market model: the future year that they describe. "
+        "They count as money of the market's price base year.",
+    )
 
 
 @table(
@@ -143,9 +163,31 @@ class ImportedHour:
     )
 
 
+def currency(inputs: object) -> str:
+    """The currency that imported prices are converted to."""
+    return "EUR"
+
+
 @check(ImportedFile)
 def _foreign_prices_have_a_rate(inputs: "Assumptions") -> Iterator[Problem]:
+    own = currency(inputs)
     for row in inputs.rows(ImportedFile):
-        if (row.currency or "EUR").upper() != "EUR" and row.eur_rate is None:
+        if (row.currency or own).upper() != own and row.eur_rate is None:
             message = f"The prices are in {row.currency}."
-            yield inputs.problem(row, "eur_rate", message, f"Enter the EUR per {row.currency}.")
+            yield inputs.problem(row, "eur_rate", message, f"Enter the {own} per {row.currency}.")
+
+
+@check(ImportedFile)
+def _zones_and_target_years_suit_their_kind(inputs: "Assumptions") -> Iterator[Problem]:
+    for row in inputs.rows(ImportedFile):
+        if misfit := misplaced(row.kind, row.zone, row.target_year):
+            yield inputs.problem(row, *misfit, "Empty this cell.")
+
+
+def misplaced(kind: str, zone: str | None, target_year: object) -> tuple[str, str] | None:
+    """The input that this kind of series cannot have, and why."""
+    if zone and KINDS[kind].is_money:
+        return "zone", "Only load, wind and solar belong to a market zone."
+    if target_year and kind != "prices":
+        return "target_year", "Only electricity prices have a target year."
+    return None

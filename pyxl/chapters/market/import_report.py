@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.market_prices import MARKET_PRICES, SOURCE_NAMES, RentSources
-from pyxl.chapters.market.import_inputs import LINKED, ImportedFile
-from pyxl.chapters.market.imported_prices import imported_years, loaded_files
+from pyxl.chapters.market.import_inputs import LINKED, ImportedFile, currency
+from pyxl.chapters.market.imported_prices import (
+    imported_target_years,
+    imported_years,
+    loaded_files,
+)
 from pyxl.engine.result_tables import (
     Row,
     integer_column,
@@ -62,7 +66,8 @@ def import_report(study: Study) -> Iterator[Row]:
     "Years in the files",
     sheet=IMPORT_REPORT,
     order=20,
-    caption="Of hourly means. Prices are in euros of their own year.",
+    caption="Of hourly means. Past prices are in the money of their own year; those of a future or target "
+    "year are in that of the market's price base year.",
     columns=[
         text_column("file", "File", 34),
         text_column("series", "Series", 22),
@@ -77,17 +82,18 @@ def import_report(study: Study) -> Iterator[Row]:
 )
 def imported_years_table(study: Study) -> Iterator[Row]:
     for loaded in loaded_files(study):
+        label = (loaded.kind.label, loaded.zone, loaded.target_year)
         for year in loaded.years:
             yield {
                 "file": loaded.name,
-                "series": loaded.kind.label,
+                "series": " ".join(map(str, filter(None, label))),
                 "year": year.label,
                 "hours": year.hours,
                 "coverage": year.coverage,
                 "mean": year.known.mean(),
                 "min": year.known.min(),
                 "max": year.known.max(),
-                "unit": loaded.kind.unit,
+                "unit": loaded.kind.unit.replace("EUR", currency(study)),
             }
 
 
@@ -98,7 +104,8 @@ def _overall_warnings(study: Study) -> Iterator[str]:
             "workbook needs them in its folder to recalculate."
         )
     if years := imported_years(study):
-        yield from years.notes
+        each = [years, *(imported_years(study, year) for year in imported_target_years(study))]
+        yield from dict.fromkeys(note for one in each if one for note in one.notes)
         sources = study.read(RentSources)
         if all(getattr(sources, name) != "imported" for name in SOURCE_NAMES):
             yield (

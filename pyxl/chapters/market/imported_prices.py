@@ -1,5 +1,6 @@
 """Steps that load the imported, linked and pasted series for the models."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,9 +13,11 @@ from pyxl.chapters.market.import_inputs import (
     ImportedHour,
     ImportRules,
     PasteOptions,
+    currency,
 )
+from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
-from pyxl.series.errors import Question, SeriesError
+from pyxl.series.errors import ANSWERS, Question, SeriesError
 
 if TYPE_CHECKING:
     from pyxl.market.years import PriceYears
@@ -26,24 +29,49 @@ if TYPE_CHECKING:
 
 
 @step
-def imported_years(study: Study) -> "PriceYears | None":
-    """The imported electricity prices, with the profiles and fuel prices that cover them."""
-    files = [loaded for loaded in loaded_files(study) if loaded.kind.key != "load"]
-    names = [loaded.name for loaded in files if loaded.kind.key == "prices"]
-    if not names:
+def imported_years(study: Study, target_year: int | None = None) -> "PriceYears | None":
+    """One target year's electricity prices, with the profiles and fuel prices that cover them.
+
+    Without `target_year`: the prices that have none, or else those of the earliest.
+    """
+    prices = [loaded for loaded in loaded_files(study) if loaded.kind.key == "prices"]
+    if target_year is None and all(loaded.target_year for loaded in prices):
+        target_year = min(imported_target_years(study), default=None)
+    prices = [loaded for loaded in prices if loaded.target_year == target_year]
+    if not prices:
         return None
     from pyxl.series.assemble import price_years
 
-    by_kind, report = _combined(files)
+    beside = [f for f in loaded_files(study) if f.kind.key not in ("prices", "load") and not f.zone]
+    by_kind, report = _combined([*prices, *beside])
     coverage = study.read(ImportRules).min_year_coverage
     base_year = study.read(MarketPrices).market_price_base_year
-    return price_years(by_kind, names, coverage, base_year, report)
+    names = [loaded.name for loaded in prices]
+    return price_years(by_kind, names, coverage, base_year, target_year, report)
+
+
+def imported_target_years(study: Study) -> tuple[int, ...]:
+    """The future years that imported prices describe, ascending."""
+    return tuple(sorted({row.target_year for row in study.rows(ImportedFile) if row.target_year}))
+
+
+def imported_zones(study: Study) -> tuple[str, ...]:
+    """The zones that are named on Imported files; the home zone's blank is not among them."""
+    named = {folded(row.zone): row.zone for row in study.rows(ImportedFile) if row.zone}
+    return tuple(named.values())
 
 
 @step
-def imported_weather(study: Study) -> "ImportedWeather | None":
-    """The analyst's own years of load, wind and solar, for the simulation; None without load."""
-    files = [loaded for loaded in loaded_files(study) if not loaded.kind.is_money]
+def imported_weather(study: Study, zone: str | None = None) -> "ImportedWeather | None":
+    """A zone's own years of load, wind and solar, for the simulation; None without its load.
+
+    `zone` is None for the home zone. Its case does not matter.
+    """
+    files = [
+        loaded
+        for loaded in loaded_files(study)
+        if not loaded.kind.is_money and folded(loaded.zone or "") == folded(zone or "")
+    ]
     if all(loaded.kind.key != "load" for loaded in files):
         return None
     from pyxl.series.assemble import weather
@@ -51,17 +79,17 @@ def imported_weather(study: Study) -> "ImportedWeather | None":
     by_kind, report = _combined(files)
     years = weather(by_kind, study.read(ImportRules).min_year_coverage, report)
     for warning in report.warnings:
-        study.notice(warning)
+        study.notice(f"{zone}: {warning}" if zone else warning)
     return years
 
 
 @step
 def loaded_files(study: Study) -> "tuple[Loaded, ...]":
-    """Every listed file and the pasted range, in EUR."""
-    files = [
-        _stored(study, row) if row.kept == STORED else _linked(study, row)
-        for row in study.rows(ImportedFile)
-    ]
+    """Every listed file and the pasted range, in the workbook's currency."""
+    files = []
+    for row in study.rows(ImportedFile):
+        loaded = _stored(study, row) if row.kept == STORED else _linked(study, row)
+        files.append(replace(loaded, zone=row.zone, target_year=row.target_year))
     return (*files, _pasted(study)) if study.pasted(PASTED_PRICES) else tuple(files)
 
 
@@ -93,7 +121,7 @@ def _stored(study: Study, row: ImportedFile) -> "Loaded":
 
     from pyxl.chapters.market.stored_series import from_stored
 
-    loaded = from_stored(row, _stored_columns(study))
+    loaded = from_stored(row, _stored_columns(study), currency(study))
     if not loaded.years or not all(year.hours for year in loaded.years):
         message = f"{IMPORTED_DATA.name} lacks the values of {loaded.name}."
         raise study.error(row, "series", message, "Import the file again, or delete this row.")
@@ -102,8 +130,7 @@ def _stored(study: Study, row: ImportedFile) -> "Loaded":
         if loaded.kind.quantity == "share" and not 0 <= np.nanmin(values) <= np.nanmax(values) <= 1:
             message = f"Its columns on {IMPORTED_DATA.name} hold values outside 0 to 1."
             raise study.error(row, "series", message, "Enter shares of capacity there.")
-        return loaded
-    return loaded.in_euros(row.eur_rate)
+    return loaded.in_currency(currency(study), row.eur_rate)
 
 
 def _linked(study: Study, row: ImportedFile) -> "Loaded":
@@ -113,9 +140,10 @@ def _linked(study: Study, row: ImportedFile) -> "Loaded":
 
     path = _linked_path(study, row)
     study.progress(f"Reading {path.name}")
+    answers = {name: getattr(row, name) for name in ANSWERS}
+    options = ReadOptions(row.kind, **answers, zone=row.zone, currency=currency(study))
     try:
-        series = read_series(path, ReadOptions(row.kind, row.column, row.unit, row.time_zone))
-        return from_series(series).in_euros(row.eur_rate)
+        return from_series(read_series(path, options)).in_currency(options.currency, row.eur_rate)
     except Question as question:
         raise study.error(row, question.option, question.prompt, "\nAnswer in this cell.") from None
 
@@ -140,10 +168,11 @@ def _pasted(study: Study) -> "Loaded":
     from pyxl.series.series import ReadOptions
 
     how = study.read(PasteOptions)
-    options = ReadOptions(how.pasted_kind, how.pasted_column, how.pasted_unit, how.pasted_time_zone)
+    answers = {name: getattr(how, f"pasted_{name}") for name in ANSWERS}
+    options = ReadOptions(how.pasted_kind, **answers, currency=currency(study))
     try:
         series = read_pasted(PASTED_PRICES.name, study.pasted(PASTED_PRICES), options)
-        return from_series(series).in_euros(how.pasted_eur_rate)
+        return from_series(series).in_currency(options.currency, how.pasted_eur_rate)
     except Question as question:
         cell = f"pasted_{question.option}"
         raise study.error(how, cell, question.prompt, "\nAnswer in this cell.") from None

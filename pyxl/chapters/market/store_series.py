@@ -1,6 +1,7 @@
 """Imports files into the assumptions: small ones are stored in the workbook, others linked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pyxl.chapters.basis.market_prices import SOURCE_NAMES
@@ -9,13 +10,18 @@ from pyxl.chapters.market.import_inputs import (
     HIGHEST_EUR_RATE,
     LINKED,
     STORED,
+    TARGET_YEARS,
     ImportedFile,
     ImportedHour,
+    currency,
+    misplaced,
 )
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.cells import BadCell, number_from_text
+from pyxl.engine.grid import folded
 from pyxl.series import limits
 from pyxl.series.errors import Question, SeriesError
+from pyxl.series.kinds import KINDS, date_order_named
 from pyxl.series.links import fingerprint
 from pyxl.series.loaded import Loaded, from_series
 from pyxl.series.reader import read_series
@@ -30,17 +36,35 @@ def import_series(
     column: str | None = None,
     unit: str | None = None,
     time_zone: str | None = None,
+    date_order: str | None = None,
     eur_rate: float | str | None = None,
+    zone: str | None = None,
+    target_year: int | str | None = None,
 ) -> Assumptions:
-    """A copy in which these files replace the earlier ones of their kind.
+    """A copy in which these files replace the earlier ones of their kind, zone and target year.
 
-    Electricity prices also become the source of every rent. `eur_rate` is in EUR per unit of the
-    files' currency. Raises a Question if one of the keywords is needed.
+    Electricity prices also become the source of every rent. `eur_rate` is what one unit of the
+    files' currency is worth in the workbook's. Raises a Question if one of the keywords is needed.
     """
-    options = ReadOptions(kind, column or None, unit or None, time_zone or None)
-    files = [row for row in assumptions.rows(ImportedFile) if row.kind != kind]
+    zone, year = (zone or "").strip() or None, _checked_year(target_year)
+    if kind in KINDS and (misfit := misplaced(kind, zone, year)):
+        raise SeriesError(f"{misfit[1]} Import the {KINDS[kind].noun} without one.")
+    options = ReadOptions(
+        kind,
+        column=column or None,
+        unit=unit or None,
+        time_zone=time_zone or None,
+        date_order=date_order_named(date_order) if date_order else None,
+        zone=zone,
+        currency=currency(assumptions),
+    )
+    files = [
+        row
+        for row in assumptions.rows(ImportedFile)
+        if (row.kind, folded(row.zone or ""), row.target_year) != (kind, folded(zone or ""), year)
+    ]
     read = _read_all(paths, options, limits.MAX_FILES - len(files))
-    rate = _checked_rate(eur_rate, list(read.values()))
+    rate = _checked_rate(eur_rate, list(read.values()), options.currency)
 
     before = stored.columns_of(assumptions.rows(ImportedHour))
     columns = {
@@ -51,7 +75,8 @@ def import_series(
     new_years = sum(len(loaded.years) for loaded in read.values())
     kept = STORED if len(columns) + new_years <= limits.MAX_STORED_YEARS else LINKED
     for path, loaded in read.items():
-        files.append(_file_row(_free_name(kind, files), path, loaded, options, rate, kept))
+        row = _file_row(_free_name(kind, files), path, loaded, options, rate, kept)
+        files.append(replace(row, target_year=year))
         if kept == STORED:
             columns |= {stored.header(files[-1].series, y.label): y.values for y in loaded.years}
 
@@ -75,14 +100,21 @@ def _read_all(paths: Sequence[str | Path], options: ReadOptions, room: int) -> d
     return read
 
 
-def _checked_rate(typed: float | str | None, files: list[Loaded]) -> float | None:
-    foreign = {loaded.currency: loaded for loaded in files if loaded.currency != "EUR"}
+def _checked_year(typed: int | str | None) -> int | None:
+    text = "" if typed is None else str(typed).strip()
+    if text and text not in map(str, TARGET_YEARS):
+        raise Question(f'"{text}" is not a year such as 2030. Which year is it?', "target_year")
+    return int(text) if text else None
+
+
+def _checked_rate(typed: float | str | None, files: list[Loaded], own: str) -> float | None:
+    foreign = {loaded.currency: loaded for loaded in files if loaded.currency != own}
     if len(foreign) > 1:
         mixed = " and ".join(foreign)
-        raise SeriesError(f"The files are in {mixed}. Convert all but one currency to EUR first.")
+        raise SeriesError(f"The files are in {mixed}. Convert all but one currency to {own} first.")
     if typed is None or typed == "":
         for loaded in foreign.values():
-            loaded.in_euros(None)
+            loaded.in_currency(own, None)
         return None
     if not foreign:
         raise SeriesError(
@@ -95,7 +127,7 @@ def _checked_rate(typed: float | str | None, files: list[Loaded]) -> float | Non
         rate = 0
     if not 0 < rate <= HIGHEST_EUR_RATE:
         problem = f'"{typed}" is not an exchange rate such as 1.17.'
-        raise Question(f"{problem} How many EUR is one {next(iter(foreign))}?", "eur_rate")
+        raise Question(f"{problem} How many {own} is one {next(iter(foreign))}?", "eur_rate")
     return rate
 
 
@@ -116,8 +148,10 @@ def _file_row(
         column=options.column,
         unit=options.unit,
         time_zone=options.time_zone,
+        date_order=options.date_order,
+        zone=options.zone,
         currency=loaded.currency if loaded.kind.is_money else None,
-        eur_rate=None if loaded.currency == "EUR" else rate,
+        eur_rate=None if loaded.currency == options.currency else rate,
         first_year=loaded.years[0].year,
         utc_offset_h=loaded.years[0].offset_min / 60,
         fingerprint=fingerprint(path),

@@ -53,13 +53,13 @@ def own_columns(row: ImportedFile, columns: Mapping[str, Floats]) -> dict[str, F
     }
 
 
-def from_stored(row: ImportedFile, columns: Mapping[str, Floats]) -> Loaded:
+def from_stored(row: ImportedFile, columns: Mapping[str, Floats], own_currency: str) -> Loaded:
     own = own_columns(row, columns)
     years = tuple(_year(row, label, own[label]) for label in sorted(own, key=_natural))
     remarks = (
         tuple(text.split(_BETWEEN_REMARKS)) if text else () for text in (row.notes, row.warnings)
     )
-    currency = (row.currency or "EUR").upper()
+    currency = (row.currency or own_currency).upper()
     return Loaded(file_name(str(row.file)), KINDS[row.kind], currency, years, *remarks)
 
 

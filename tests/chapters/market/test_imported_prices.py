@@ -6,7 +6,12 @@ import pytest
 
 from pyxl.chapters.basis.market_prices import SOURCE_NAMES
 from pyxl.chapters.market.import_inputs import PASTED_PRICES, ImportedFile, ImportedHour
-from pyxl.chapters.market.imported_prices import imported_weather, imported_years
+from pyxl.chapters.market.imported_prices import (
+    imported_target_years,
+    imported_weather,
+    imported_years,
+    imported_zones,
+)
 from pyxl.chapters.market.store_series import import_series
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.defaults import default_grid
@@ -207,3 +212,47 @@ def test_pasted_prices():
     assert study.table("imported_years")[0]["mean"] == 20
     study.table("import_report")
     assert any("No result uses your electricity prices" in notice for notice in study.notices)
+
+
+def test_each_zone_has_its_own_weather(bring):
+    def load(mw):
+        return lines("Hour,Load", range(1, 8761), [mw] * 8760)
+
+    home = bring(load(9000), kind="load")
+    both = bring(load(40_000), kind="load", zone="france", into=home)
+    study = Study(bring(load(50_000), kind="load", zone="France", into=both))
+    assert imported_zones(study) == ("France",)
+    assert imported_weather(study).load_mw.mean() == 9000
+    assert imported_weather(study, "FRANCE").load_mw.mean() == 50_000
+    assert imported_weather(study, "Germany") is None
+    with pytest.raises(SeriesError, match="Only load, wind and solar"):
+        bring(plain_file("2023-01-01", DAYS), zone="France")
+
+
+def test_a_neighbours_profile_does_not_stand_beside_the_prices(bring):
+    solar = plain_file("2023-01-01", [0.5] * 48, "Time,Solar")
+    priced = bring(plain_file("2023-01-01", DAYS))
+    assert not years_of(bring(solar, kind="solar", zone="France", into=priced)).profiles
+
+
+def test_target_years_are_kept_apart_and_are_in_the_price_base_year(bring, defaults):
+    assumptions = bring("Year,Gas LHV\n2030,30\n2031,31\n2035,35\n", kind="gas")
+    for year, price in ((2035, 70), (2030, 80), ("2035", 90)):
+        text = plain_file("2010-01-01", [price] * 48)
+        assumptions = bring(text, target_year=year, into=assumptions)
+    study = Study(assumptions)
+    assert imported_target_years(study) == (2030, 2035)
+    for year, price, gas in ((None, 80, 30), (2030, 80, 30), (2035, 90, 35)):
+        years = imported_years(study, year)
+        assert (years.prices[:, 0].tolist(), years.fuel_prices["gas"][0, 0]) == ([price], gas)
+        assert years.price_base_years == (defaults.get("market_price_base_year"),)
+    assert imported_years(study, 2040) is None
+    with_history = bring(plain_file("2023-01-01", DAYS), into=assumptions)
+    assert years_of(with_history).price_base_years == (2023,)
+    with pytest.raises(Question, match="not a year"):
+        bring(text, target_year="soon")
+
+
+def test_prices_dated_in_the_future_are_in_the_price_base_year(bring, defaults):
+    years = years_of(bring(plain_file("2090-01-01", DAYS)))
+    assert years.price_base_years == (defaults.get("market_price_base_year"),)
