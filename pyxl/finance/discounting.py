@@ -65,7 +65,7 @@ def npv(cash_flows: ArrayLike, *, rate: Values) -> Values:
 
     References
     ----------
-    Boudt (2022), Analysis of hurdle rates, section 4.2.
+    Fraunhofer ISE (2024), Levelized Cost of Electricity, appendix.
 
     Examples
     --------

@@ -15,14 +15,15 @@ _P = ParamSpec("_P")
 
 
 def elementwise(formula: Callable[_P, Values]) -> Callable[_P, Values]:
-    """Hand lists and tuples to `formula` as arrays. Arrays and Series do their own arithmetic."""
+    """Hand lists and tuples to `formula` as arrays, and return a single number as a float."""
 
     @functools.wraps(formula)
     def call(*args: Any, **kwargs: Any) -> Values:
         for name, value in kwargs.items():
             if isinstance(value, (list, tuple)):
                 kwargs[name] = np.array(value, dtype=float)
-        return formula(*map(_as_array_if_listed, args), **kwargs)
+        result = formula(*map(_as_array_if_listed, args), **kwargs)
+        return result.item() if isinstance(result, np.generic) else result
 
     return call
 

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from pyxl.lcoe.paths import FIRST_YEAR, Floats
 from pyxl.lcoe.project import HOURS_PER_YEAR, Firing, Project
+from pyxl.lcoe.year_paths import FIRST_YEAR, Floats
 
 
 def full_load_hours(project: Project, installed: Floats, calendar: Floats) -> Floats:
@@ -29,22 +29,27 @@ def output_mwh_per_kw(project: Project, hours: Floats, age: Floats) -> Floats:
     return generated / 1000
 
 
-def firing_costs(firing: Firing, calendar: Floats) -> tuple[Floats, Floats, Floats]:
+def firing_costs(
+    firing: Firing, installed: Floats, calendar: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Fuel cost, CO₂ cost and heat credit (negative) [EUR/MWh electric] in calendar years."""
-    price = firing.fuel.price_eur_per_mwh.at(calendar)
+    priced_in = installed[:, None] if firing.price_fixed_at_installation else calendar
+    price = firing.fuel.price_eur_per_mwh.at(priced_in)
     emission: Floats | float = firing.fuel.emission_t_per_mwh
     if conversion := firing.conversion:
         converted = calendar >= conversion.year
-        price = np.where(converted, conversion.fuel.price_eur_per_mwh.at(calendar), price)
+        price = np.where(converted, conversion.fuel.price_eur_per_mwh.at(priced_in), price)
         emission = np.where(converted, conversion.fuel.emission_t_per_mwh, emission)
     efficiency = firing.efficiency.at(calendar)
     fuel = price / efficiency
     co2 = emission * firing.co2_eur_per_t.at(calendar) / efficiency
+    heat_sold = firing.heat_efficiency * (1 - firing.own_heat_share)
     if boiler := firing.boiler:
         heat_value = boiler.price_eur_per_mwh.at(calendar) / boiler.efficiency
-        credit = heat_value * firing.heat_efficiency / efficiency
+        credit = heat_value * heat_sold / efficiency
     else:
-        credit = (fuel + co2) * firing.heat_efficiency / (efficiency + firing.heat_efficiency)
+        credit = (fuel + co2) * heat_sold / (efficiency + heat_sold)
+    # Not -credit, which would show a plant without heat as −0.
     return fuel, co2, 0 - credit
 
 

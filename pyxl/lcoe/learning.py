@@ -1,28 +1,58 @@
 """Investment cost as a function of cumulative installed capacity."""
 
-import math
+import numpy as np
 
-from pyxl.errors import ModelError
+from pyxl.finance.elementwise import Values, elementwise, refuse
+from pyxl.lcoe.year_paths import INSTALLATION_YEARS, YearPath
 
 
+@elementwise
 def learning_curve(
-    *, cost: float, base_capacity: float, capacity: float, learning_rate: float
-) -> float:
-    """Unit cost [unit of `cost`] once the market has grown from `base_capacity` to `capacity`.
+    *, cost: Values, base_capacity: Values, capacity: Values, learning_rate: Values
+) -> Values:
+    """A unit cost after the market has grown, by Wright's law.
 
-    Each doubling cuts the cost by `learning_rate` (Wright's law; Fraunhofer ISE 2024, appendix).
+    Parameters
+    ----------
+    cost : number, array or Series
+        The unit cost at the base capacity. [any unit]
+    base_capacity, capacity : number, array or Series
+        Cumulative installed capacity, before and after; above zero. [any one unit]
+    learning_rate : number, array or Series
+        The share by which the cost falls with each doubling of capacity. [-]
 
-    >>> round(learning_curve(cost=1000, base_capacity=50, capacity=200, learning_rate=0.2))
-    640
+    Returns
+    -------
+    float, array or Series
+        The unit cost at `capacity`. [the unit of `cost`]
+
+    References
+    ----------
+    Fraunhofer ISE (2024), Levelized Cost of Electricity, appendix.
+
+    Examples
+    --------
+    >>> learning_curve(cost=1000, base_capacity=50, capacity=[100, 200], learning_rate=0.2)
+    array([800., 640.])
     """
-    if not (base_capacity > 0 and capacity > 0):
-        raise ModelError(
-            f"A learning curve needs capacities above zero, not {base_capacity:g} and {capacity:g}."
-        )
-    if not -1 < learning_rate < 1:
-        raise ModelError(
-            f"A learning rate must lie between −100 % and 100 %, not {learning_rate:.0%}. "
-            "Write 15 % as 0.15."
-        )
-    doublings = math.log2(capacity) - math.log2(base_capacity)
-    return cost * math.pow(1 - learning_rate, doublings)
+    for each in (base_capacity, capacity):
+        refuse(each, each <= 0, "A learning curve needs capacities above zero, not {:g}.")
+    refuse(
+        learning_rate,
+        abs(learning_rate) >= 1,
+        "A learning rate must lie between −100 % and 100 %, not {:.0%}. Write 15 % as 0.15.",
+    )
+    doublings = np.log2(capacity) - np.log2(base_capacity)
+    return cost * (1 - learning_rate) ** doublings
+
+
+def with_learning(cost: YearPath, capacity: YearPath, learning_rate: float) -> YearPath:
+    """A cost by installation year, lowered by the market's growth since the first such year."""
+    capacities = capacity.at(INSTALLATION_YEARS)
+    learned = learning_curve(
+        cost=cost.at(INSTALLATION_YEARS),
+        base_capacity=capacities[0],
+        capacity=capacities,
+        learning_rate=learning_rate,
+    )
+    return YearPath(INSTALLATION_YEARS, tuple(learned.tolist()))

@@ -10,12 +10,13 @@ import numpy as np
 from pyxl.errors import ModelError
 from pyxl.finance.discounting import annuity_factor
 from pyxl.lcoe import flows
-from pyxl.lcoe.paths import Floats, require_installation_year
 from pyxl.lcoe.project import HOURS_PER_YEAR, Project
+from pyxl.lcoe.year_paths import Floats, require_installation_year
 
 METHODS = ("npv", "annuity", "simple annuity")
 LONGEST_LIFETIME_Y = 200
-_CT_PER_KWH = 0.1  # in one EUR/MWh
+CT_PER_KWH = 0.1  # one EUR/MWh, in ct/kWh
+_HOURS_IN_A_LEAP_YEAR = HOURS_PER_YEAR + 24
 
 
 class Components(NamedTuple):
@@ -67,8 +68,9 @@ def lcoe_by_hours(
 
 def marginal_cost_ct_per_kwh(project: Project, year: int) -> float:
     """Variable O&M, fuel and CO₂ less the heat credit [ct/kWh], at one year's prices."""
-    costs = flows.firing_costs(project.firing, np.array(float(year))) if project.firing else ()
-    return float(project.variable_om_eur_per_mwh + sum(costs)) * _CT_PER_KWH
+    now = np.array([float(year)])
+    costs = flows.firing_costs(project.firing, now, now[:, None]) if project.firing else ()
+    return (project.variable_om_eur_per_mwh + sum(cost.item() for cost in costs)) * CT_PER_KWH
 
 
 def _levelise(
@@ -87,12 +89,12 @@ def _levelise(
     if 0 in delivered.tolist():
         raise ModelError("A plant that delivers nothing has no LCOE. Give it hours above zero.")
 
-    scale = _CT_PER_KWH / delivered
+    scale = CT_PER_KWH / delivered
     fuel = co2 = heat_credit = np.zeros(len(installed))
     if project.firing:
         fuel, co2, heat_credit = (
             (cost * output).dot(weights.costs) * scale
-            for cost in flows.firing_costs(project.firing, calendar)
+            for cost in flows.firing_costs(project.firing, installed, calendar)
         )
     capex = project.capex_eur_per_kw.at(installed)
     end_of_life = project.end_of_life_eur_per_kw * (1 + project.wacc) ** -project.lifetime_y
@@ -108,14 +110,14 @@ def _levelise(
 
 
 class _Weights(NamedTuple):
-    """What a method multiplies present values, each year's costs and each year's output by."""
+    """All three methods divide weighted costs by weighted output. These are a method's weights."""
 
-    elapsed: Floats  # whole years since installation
-    age: Floats  # when that year's flows fall
-    once: float
-    costs: Floats
-    level: float  # for a cost that is the same every year
-    output: Floats
+    elapsed: Floats  # for each year of operation, the whole years since installation
+    age: Floats  # the plant's age when that year's flows fall: its start or its end
+    once: float  # the weight of a present value, such as the investment
+    costs: Floats  # the weight of each year's costs
+    level: float  # their sum, which weighs a cost that is the same every year
+    output: Floats  # the weight of each year's output
 
 
 @lru_cache(maxsize=512)
@@ -150,5 +152,8 @@ def _require_answer(project: Project, years: Sequence[int], method: str) -> None
         raise ModelError(
             f"Degradation must be at least 0 and below 100 % a year, not {project.degradation:.2%}."
         )
-    if min(project.hours.values) < 0 or max(project.hours.values) > HOURS_PER_YEAR:
-        raise ModelError(f"Full-load hours must lie between 0 and {HOURS_PER_YEAR:,} a year.")
+    if min(project.hours.values) < 0 or max(project.hours.values) > _HOURS_IN_A_LEAP_YEAR:
+        raise ModelError(
+            f"Full-load hours must lie between 0 and {HOURS_PER_YEAR:,} a year, or "
+            f"{_HOURS_IN_A_LEAP_YEAR:,} in a leap year."
+        )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pyxl.lcoe.paths import YearPath
+from pyxl.lcoe.year_paths import YearPath
 
 HOURS_PER_YEAR = 8760
 
@@ -37,7 +37,9 @@ class Firing:
     """How a plant turns fuel into electricity and useful heat.
 
     Heat is worth the fuel that `boiler` would burn. With no boiler, the plant's own fuel and
-    CO₂ costs are shared between electricity and heat in proportion to their energy.
+    CO₂ costs are shared between electricity and heat in proportion to their energy. The heat that
+    the plant needs itself earns nothing. With `price_fixed_at_installation`, fuel keeps the price
+    of the installation year for life, as under a supply contract.
     """
 
     fuel: Fuel
@@ -45,6 +47,8 @@ class Firing:
     co2_eur_per_t: YearPath
     conversion: Conversion | None = None
     heat_efficiency: float = 0.0
+    own_heat_share: float = 0.0
+    price_fixed_at_installation: bool = False
     boiler: Boiler | None = None
 
 

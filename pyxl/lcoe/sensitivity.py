@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pyxl.lcoe.paths import YearPath
 from pyxl.lcoe.project import HOURS_PER_YEAR, Battery, Firing, Fuel, Project
+from pyxl.lcoe.year_paths import YearPath
 
 
 def one_at_a_time(project: Project, factor: float) -> dict[str, Project]:

@@ -4,26 +4,70 @@ Reference: Quintel, ETM documentation, "Economic viability of assets", and the c
 model's source (etengine).
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
-from pyxl.chapters.viability.asset_inputs import (
-    BURNERS,
-    CONVERTERS,
-    FLEXIBLE_DEMAND,
-    PROFILE_OF,
-    RESPONSE,
-    STORAGE,
-    Asset,
-)
 from pyxl.market.plants import Plant
-from pyxl.market.years import CO2, Operation
+from pyxl.market.years import CO2, Operation, PriceYears
 
-# Flat prices by carrier: the market's fuels [EUR/MWh] and CO₂ [EUR/t], and these two.
+BURNERS = ("dispatchable", "must-run")
+PROFILE_OF = {"solar": "solar", "onshore wind": "onshore_wind", "offshore wind": "offshore_wind"}
+PRODUCTION = (*BURNERS, *PROFILE_OF)
+STORAGE = ("storage", "electric vehicle")
+CONVERTERS = ("hydrogen", "synthetic kerosene")
+FLEXIBLE_DEMAND = ("power-to-heat", *CONVERTERS)
+RESPONSE = "demand response"
+KINDS = (*PRODUCTION, RESPONSE, *STORAGE, *FLEXIBLE_DEMAND)
+
 KEROSENE, GASOLINE = "synthetic kerosene", "gasoline"
+# One price for the whole year, by name: each fuel, kerosene and gasoline [EUR/MWh]; CO₂ [EUR/t].
 Carriers = Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asset:
+    """A plant, a storage or a flexible consumer as the ETM describes it, with costs for the whole.
+
+    kind: one of `KINDS`.
+    size_kw: electric power; heat output for power-to-heat; all input for hydrogen and kerosene.
+    efficiency: main output over input; the round trip for storage.
+    by_product: the share of the input that becomes a CHP's heat, or gasoline beside kerosene.
+    emission_t_per_mwh: per MWh of fuel.
+    electricity_share: of the input to hydrogen or kerosene; the rest is `fuel`.
+    bid_eur_per_mwh: the activation price of demand response, or what flexible demand will pay
+        for electricity. None: the price at which running breaks even.
+    full_load_h: for the costs of wind and solar, where the prices come without a profile.
+    derating: the share of its power that is under a capacity contract. None: no contract.
+    lifetime_y, wacc: without both there is no CAPEX.
+    """
+
+    name: str
+    kind: str
+    size_kw: float
+    storage_kwh: float = 0.0
+    availability: float = 1.0
+    efficiency: float = 1.0
+    by_product: float = 0.0
+    fuel: str | None = None
+    emission_t_per_mwh: float = 0.0
+    electricity_share: float = 1.0
+    bid_eur_per_mwh: float | None = None
+    full_load_h: float = 0.0
+    derating: float | None = None
+    purchase_eur: float = 0.0
+    installation_eur: float = 0.0
+    carbon_capture_eur: float = 0.0
+    storage_eur_per_kwh: float = 0.0
+    decommissioning_eur: float = 0.0
+    fixed_om_eur_per_y: float = 0.0
+    variable_om_eur_per_mwh: float = 0.0
+    lifetime_y: float | None = None
+    construction_y: float = 0.0
+    wacc: float | None = None
 
 
 @dataclass(frozen=True)
@@ -43,15 +87,58 @@ class Viability:
         return self.revenue - self.opex - self.capex
 
 
+@dataclass(frozen=True)
+class MeanYear:
+    """A plant's operation per kW, as the mean of several years.
+
+    Figures per MWh divide mean money by mean output, so that an idle year still bears its costs.
+    They are None for a plant that never runs.
+    """
+
+    rent_eur_per_kw: float
+    running_h: float
+    full_load_h: float
+    sales_eur_per_kw: float
+    purchases_eur_per_kw: float
+
+    @classmethod
+    def of(cls, operation: Operation, years: list[int] | slice = slice(None)) -> Self:
+        """Over the given years, leaving out those that a wind or solar profile does not cover."""
+        chosen = (getattr(operation, field.name)[years] for field in fields(cls))
+        known = (values[~np.isnan(values)] for values in chosen)
+        return cls(*(float(values.mean()) if values.size else math.nan for values in known))
+
+    @property
+    def sales_eur_per_mwh(self) -> float | None:
+        return self._per_mwh(self.sales_eur_per_kw)
+
+    @property
+    def purchases_eur_per_mwh(self) -> float | None:
+        return self._per_mwh(self.purchases_eur_per_kw)
+
+    def _per_mwh(self, eur_per_kw: float) -> float | None:
+        return 1000 * eur_per_kw / self.full_load_h if self.full_load_h else None
+
+
+def mean_fuel_prices(years: PriceYears) -> dict[str, float]:
+    """Each fuel's price and that of CO₂; for a series, its mean over the hours with a price."""
+    return {
+        name: price
+        if isinstance(price, float)
+        else float(price[~np.isnan(years.prices)].mean(dtype=np.float64))
+        for name, price in years.fuel_prices.items()
+    }
+
+
 def investment_eur(asset: Asset) -> float:
-    storage = (asset.storage_kwh or 0) * (asset.storage_eur_per_kwh or 0)
+    storage = asset.storage_kwh * asset.storage_eur_per_kwh
     parts = (
         asset.purchase_eur,
         asset.installation_eur,
         asset.carbon_capture_eur,
         asset.decommissioning_eur,
     )
-    return storage + sum(part or 0 for part in parts)
+    return storage + sum(parts)
 
 
 def capex_eur_per_y(
@@ -78,7 +165,7 @@ def costable_share(*, electricity: float, waste_heat: float) -> float:
 def electric_kw(asset: Asset) -> float:
     """The power [kW] at which the asset delivers or draws electricity."""
     if asset.kind in CONVERTERS:
-        return asset.size_kw * (asset.electricity_share or 1)
+        return asset.size_kw * asset.electricity_share
     return asset.size_kw / _output_per_electricity(asset)
 
 
@@ -88,21 +175,21 @@ def as_plant(asset: Asset, carriers: Carriers) -> Plant:
         name=asset.name,
         kind="must_run" if asset.kind == "must-run" else "thermal",
         availability=asset.availability,
-        variable_cost_eur_per_mwh=asset.variable_om_eur_per_mwh or 0.0,
+        variable_cost_eur_per_mwh=asset.variable_om_eur_per_mwh,
     )
-    efficiency = asset.efficiency or 1.0
+    efficiency = asset.efficiency
     if asset.kind in BURNERS:
-        share = costable_share(electricity=efficiency, waste_heat=asset.by_product or 0)
+        share = costable_share(electricity=efficiency, waste_heat=asset.by_product)
         return replace(
             plant,
             fuel=asset.fuel,
             fuel_mwh_per_mwh=share / efficiency if asset.fuel else 0.0,
-            co2_t_per_mwh=share / efficiency * (asset.emission_t_per_mwh or 0),
+            co2_t_per_mwh=share / efficiency * asset.emission_t_per_mwh,
         )
     if asset.kind in PROFILE_OF:
         return replace(plant, kind="renewable", profile=PROFILE_OF[asset.kind])
     if asset.kind in STORAGE:
-        hours = (asset.storage_kwh or 0) / asset.size_kw
+        hours = asset.storage_kwh / asset.size_kw
         return replace(plant, kind="storage", storage_h=hours, round_trip_efficiency=efficiency)
     bid = _break_even(asset, carriers) if asset.bid_eur_per_mwh is None else asset.bid_eur_per_mwh
     if asset.kind == RESPONSE:
@@ -122,16 +209,9 @@ def viability(asset: Asset, operation: Operation | None, carriers: Carriers) -> 
     """
     if operation is None:
         return _without_profile(asset)
-    power_kw = electric_kw(asset)
-    electricity_kwh, sales, purchases, rent = (
-        float(np.nanmean(per_kw)) * power_kw
-        for per_kw in (
-            operation.full_load_h,
-            operation.sales_eur_per_kw,
-            operation.purchases_eur_per_kw,
-            operation.rent_eur_per_kw,
-        )
-    )
+    year, power_kw = MeanYear.of(operation), electric_kw(asset)
+    electricity_kwh, rent = year.full_load_h * power_kw, year.rent_eur_per_kw * power_kw
+    sales, purchases = year.sales_eur_per_kw * power_kw, year.purchases_eur_per_kw * power_kw
     output_mwh = electricity_kwh / 1000 * _output_per_electricity(asset)
     if output_mwh <= 0:
         return Viability(0.0, note="Never runs at these prices.")
@@ -154,7 +234,7 @@ def _without_profile(asset: Asset) -> Viability:
     if not asset.full_load_h:
         return Viability(note="No profile covers these prices.")
     output_mwh = asset.size_kw * asset.full_load_h / 1000
-    result = _per_mwh(asset, output_mwh, asset.variable_om_eur_per_mwh or 0, None)
+    result = _per_mwh(asset, output_mwh, asset.variable_om_eur_per_mwh, None)
     note = f"No profile covers these prices: costs are at {asset.full_load_h:g} full-load hours."
     return replace(result, note=note)
 
@@ -167,37 +247,35 @@ def _per_mwh(
         yearly = capex_eur_per_y(
             investment=investment_eur(asset),
             lifetime_y=asset.lifetime_y,
-            construction_y=asset.construction_y or 0,
+            construction_y=asset.construction_y,
             wacc=asset.wacc,
         )
         capex = yearly / output_mwh
-    opex = (asset.fixed_om_eur_per_y or 0) / output_mwh + running_cost
+    opex = asset.fixed_om_eur_per_y / output_mwh + running_cost
     return Viability(output_mwh, capex, opex, revenue)
 
 
 def _output_per_electricity(asset: Asset) -> float:
     if asset.kind not in FLEXIBLE_DEMAND:
         return 1.0
-    return (asset.efficiency or 1) / (asset.electricity_share or 1)
+    return asset.efficiency / asset.electricity_share
 
 
 def _output_value(asset: Asset, carriers: Carriers) -> float:
     """What flexible demand earns [EUR/MWh of its main output]."""
     if asset.kind not in CONVERTERS:
         return 0.0
-    by_product = (asset.by_product or 0) / (asset.efficiency or 1)
+    by_product = asset.by_product / asset.efficiency
     return carriers[asset.kind] + by_product * carriers[GASOLINE]
 
 
 def _cost_besides_electricity(asset: Asset, carriers: Carriers) -> float:
     """Flexible demand's variable O&M, fuel and CO₂ [EUR/MWh of its main output]."""
-    cost = asset.variable_om_eur_per_mwh or 0
+    cost = asset.variable_om_eur_per_mwh
     if not asset.fuel:
         return cost
-    fuel_mwh = (1 - (asset.electricity_share or 1)) / (asset.efficiency or 1)
-    return cost + fuel_mwh * (
-        carriers[asset.fuel] + (asset.emission_t_per_mwh or 0) * carriers[CO2]
-    )
+    fuel_mwh = (1 - asset.electricity_share) / asset.efficiency
+    return cost + fuel_mwh * (carriers[asset.fuel] + asset.emission_t_per_mwh * carriers[CO2])
 
 
 def _break_even(asset: Asset, carriers: Carriers) -> float:

@@ -14,8 +14,8 @@ from pyxl.lcoe.levelise import (
     levelise,
     marginal_cost_ct_per_kwh,
 )
-from pyxl.lcoe.paths import INSTALLATION_YEARS, YearPath
 from pyxl.lcoe.project import Battery, Boiler, Conversion, Firing, Fuel, Project
+from pyxl.lcoe.year_paths import INSTALLATION_YEARS, YearPath
 
 flat = YearPath.flat
 # 1,000 EUR over 10 MWh: 10 ct/kWh.

@@ -2,9 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from pyxl.chapters.viability.asset_inputs import Asset
 from pyxl.market.duration import mean_prices, price_duration
-from pyxl.market.per_mwh import as_plant, electric_kw, investment_eur, viability
+from pyxl.market.per_mwh import Asset, as_plant, electric_kw, investment_eur, viability
 from tests.market.one_year import run, years_of
 
 CARRIERS = {"gas": 30.0, "hydrogen": 60.0, "co2": 50.0, "synthetic kerosene": 140.0, "gasoline": 90}
@@ -53,7 +52,7 @@ def test_solar_earns_its_capture_price_and_without_a_profile_no_revenue():
     panel = asset("solar", full_load_h=4)
     assert figures(panel, [20, 80], profiles={"solar": [[1, 0.5]]}) == (80, 40, 40, -80)
     assert figures(panel, [20, 80]) == (30, 15, None, None)
-    assert figures(replace(panel, full_load_h=None), [20, 80]) == (None,) * 4
+    assert figures(replace(panel, full_load_h=0), [20, 80]) == (None,) * 4
 
 
 def test_storage_is_per_mwh_discharged_and_a_vehicle_has_no_capex():

@@ -24,6 +24,7 @@ _NEEDS = {
     "efficiency_2024": ("fuel",),
     "efficiency_2035": ("fuel",),
     "efficiency_2045": ("fuel",),
+    "fuel_price_fixed": ("fuel",),
     "heat_efficiency": ("fuel",),
     "own_heat_share": ("heat_efficiency",),
     "heat_credit": ("heat_efficiency",),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
 from pyxl.chapters.lcoe.lcoe_inputs import CHAPTER, LcoeTechnology
 from pyxl.chapters.lcoe.lcoe_ranges import (
     ENDS,
@@ -9,7 +10,6 @@ from pyxl.chapters.lcoe.lcoe_ranges import (
     TECHNOLOGY,
     basis,
     having,
-    lcoe_catalogue,
     lcoe_forecasts,
     lcoe_projects,
     range_columns,
@@ -26,7 +26,7 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.lcoe.levelise import levelise, marginal_cost_ct_per_kwh
-from pyxl.lcoe.paths import FIRST_YEAR, INSTALLATION_YEARS, LAST_YEAR
+from pyxl.lcoe.year_paths import FIRST_YEAR, INSTALLATION_YEARS, LAST_YEAR
 
 FORECAST = Sheet(
     "LCOE forecast", CHAPTER, 21, "Levelised cost by installation year, with learning, to 2045."

@@ -301,3 +301,9 @@ class LcoeTechnology:
         optional=True,
         help="Whether it is drawn in the line charts and varied in the sensitivity tables.",
     )
+    fuel_price_fixed: bool | None = flag(
+        "Fuel price fixed",
+        optional=True,
+        help="yes: fuel keeps the price of the installation year for life. Blank: it follows its "
+        "path.",
+    )

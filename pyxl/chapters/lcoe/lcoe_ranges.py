@@ -3,16 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from pyxl.chapters.lcoe.lcoe_inputs import (
-    CHAPTER,
-    LcoeBattery,
-    LcoeCo2,
-    LcoeFuel,
-    LcoeMarket,
-    LcoeSettings,
-    LcoeSite,
-    LcoeTechnology,
-)
+from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue, site_hours
+from pyxl.chapters.lcoe.lcoe_inputs import CHAPTER, LcoeSettings, LcoeTechnology
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -25,10 +17,9 @@ from pyxl.engine.result_tables import (
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
-from pyxl.lcoe.catalogue import Catalogue, site_hours
 from pyxl.lcoe.levelise import METHODS, Components, lcoe_ct_per_kwh, levelise
-from pyxl.lcoe.paths import FIRST_YEAR, INSTALLATION_YEARS
 from pyxl.lcoe.project import Project
+from pyxl.lcoe.year_paths import FIRST_YEAR, INSTALLATION_YEARS
 
 RANGES = Sheet(
     "LCOE ranges", CHAPTER, 20, "What a kWh from a new plant costs, by technology, site and part."
@@ -36,8 +27,6 @@ RANGES = Sheet(
 ENDS = ("low", "high")
 LOW_HIGH = [f"{end}_ct_per_kwh" for end in ENDS]
 TECHNOLOGY = text_column("technology", "Technology", 35)
-# The study's own rounded WACCs lie up to 0.3 point from what its financing gives.
-_WACC_GAP = 0.005
 
 
 def ct_column(stem: str, label: str) -> Column:
@@ -74,27 +63,6 @@ def having(test: Callable[[LcoeTechnology], object]) -> Callable[[Study, Row], b
 @step
 def _by_name(study: Study) -> dict[str, LcoeTechnology]:
     return {row.name: row for row in study.rows(LcoeTechnology)}
-
-
-@step
-def lcoe_catalogue(study: Study) -> Catalogue:
-    catalogue = Catalogue(
-        settings=study.read(LcoeSettings),
-        co2=study.read(LcoeCo2),
-        technologies=study.rows(LcoeTechnology),
-        fuels=study.rows(LcoeFuel),
-        sites=study.rows(LcoeSite),
-        batteries=study.rows(LcoeBattery),
-        markets=study.rows(LcoeMarket),
-    )
-    for row in catalogue.technologies:
-        financed = catalogue.financed_wacc(row)
-        if row.wacc is not None and financed is not None and abs(row.wacc - financed) > _WACC_GAP:
-            study.notice(
-                f"The LCOE of {row.name} uses its real WACC of {row.wacc:.1%}, though its debt and "
-                f"equity give {financed:.1%}. Clear one of the two on LCOE technologies."
-            )
-    return catalogue
 
 
 @step

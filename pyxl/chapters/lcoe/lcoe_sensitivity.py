@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
 from pyxl.chapters.lcoe.lcoe_inputs import CHAPTER, LcoeSettings, LcoeTechnology
 from pyxl.chapters.lcoe.lcoe_ranges import (
     ENDS,
@@ -11,7 +12,6 @@ from pyxl.chapters.lcoe.lcoe_ranges import (
     ct_column,
     having,
     in_year,
-    lcoe_catalogue,
     lcoe_projects,
     lcoe_range,
     range_columns,

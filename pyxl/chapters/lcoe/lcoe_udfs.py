@@ -1,14 +1,14 @@
 """Worksheet functions for the levelised cost of electricity."""
 
-from pyxl.chapters.lcoe.lcoe_ranges import lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import udf
 from pyxl.errors import ModelError
 from pyxl.lcoe.learning import learning_curve
 from pyxl.lcoe.levelise import lcoe_ct_per_kwh
-from pyxl.lcoe.paths import FIRST_YEAR, YearPath
 from pyxl.lcoe.project import Project
+from pyxl.lcoe.year_paths import FIRST_YEAR, YearPath
 
 _METHODS = '"npv", "annuity" or "simple annuity".'
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyxl.chapters.validation.comparison import Comparison, comparisons
-from pyxl.chapters.viability.asset_inputs import Asset
+from pyxl.chapters.viability.asset_inputs import AssetRow
 from pyxl.engine.study import Study
-from pyxl.market.per_mwh import as_plant, viability
+from pyxl.market.per_mwh import Asset, as_plant, viability
 from pyxl.market.years import PriceYears
 
 
 @comparisons("Energy Transition Model", order=60)
 def etm(study: Study) -> Iterator[Comparison]:
-    panel = next(asset for asset in study.rows(Asset) if asset.name == "Rooftop PV")
+    panel = next(row.model for row in study.rows(AssetRow) if row.name == "Rooftop PV")
     costs = viability(panel, None, {})
     reference = "Viability per MWh"
     yield Comparison(reference, "Rooftop PV at 867 h, CAPEX", "EUR/MWh", 90.33, costs.capex, 0.005)

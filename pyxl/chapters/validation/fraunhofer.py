@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.lcoe.lcoe_ranges import ENDS, lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_catalogue import Catalogue, lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_ranges import ENDS
 from pyxl.chapters.validation.comparison import Comparison, Explanation, comparisons, published
 from pyxl.engine.study import Study
-from pyxl.lcoe.catalogue import Catalogue
 from pyxl.lcoe.levelise import lcoe_ct_per_kwh, levelise
 from pyxl.lcoe.sensitivity import with_battery_size
 

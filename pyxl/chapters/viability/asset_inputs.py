@@ -9,6 +9,17 @@ from pyxl.engine.fields import choice, flag, fraction, integer, number, text
 from pyxl.engine.input_groups import check, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
+from pyxl.market import per_mwh
+from pyxl.market.per_mwh import (
+    BURNERS,
+    CONVERTERS,
+    FLEXIBLE_DEMAND,
+    KINDS,
+    PRODUCTION,
+    PROFILE_OF,
+    RESPONSE,
+    STORAGE,
+)
 from pyxl.market.years import FUELS
 
 ASSETS = Sheet(
@@ -17,15 +28,6 @@ ASSETS = Sheet(
     60,
     "Plants, storage and flexible demand for the Market rents and Viability sheets.",
 )
-
-BURNERS = ("dispatchable", "must-run")
-PROFILE_OF = {"solar": "solar", "onshore wind": "onshore_wind", "offshore wind": "offshore_wind"}
-PRODUCTION = (*BURNERS, *PROFILE_OF)
-STORAGE = ("storage", "electric vehicle")
-CONVERTERS = ("hydrogen", "synthetic kerosene")
-FLEXIBLE_DEMAND = ("power-to-heat", *CONVERTERS)
-RESPONSE = "demand response"
-KINDS = (*PRODUCTION, RESPONSE, *STORAGE, *FLEXIBLE_DEMAND)
 
 _money = partial(number, high=1e12, decimals=0, optional=True)
 
@@ -81,7 +83,7 @@ class AssetContract:
 
 
 @table("assets", "Assets", sheet=ASSETS, unique=("name",))
-class Asset:
+class AssetRow:
     name: str = text("Asset")
     kind: str = choice("Kind", KINDS, help="A CHP is dispatchable or must-run, with a by-product.")
     size_kw: float = number(
@@ -175,9 +177,16 @@ class Asset:
     construction_y: float | None = number("Construction", "y", high=30, optional=True)
     wacc: float | None = fraction("WACC", high=0.5, decimals=1, optional=True)
 
+    @property
+    def model(self) -> per_mwh.Asset:
+        """The row as the model takes it. A blank cell leaves the model's default."""
+        return per_mwh.Asset(
+            **{name: cell for name, cell in vars(self).items() if cell is not None}
+        )
+
 
 _INVESTORS = (*PRODUCTION, "storage", *FLEXIBLE_DEMAND)
-# Per field: the kinds that need it, and the further kinds that may have it.
+# For each column: the kinds that must fill it in, and the further kinds that may.
 _USE = {
     "storage_kwh": (STORAGE, _INVESTORS),
     "efficiency": ((*STORAGE, *FLEXIBLE_DEMAND), BURNERS),
@@ -194,14 +203,14 @@ _USE = {
 _LONGEST_STORAGE_H = 2000
 
 
-@check(Asset)
+@check(AssetRow)
 def _cells_suit_the_kind(inputs: Assumptions) -> Iterator[Problem]:
-    for asset in inputs.rows(Asset):
+    for asset in inputs.rows(AssetRow):
         for field, message, remedy in [*_misplaced(asset)] or _inconsistent(asset):
             yield inputs.problem(asset, field, message, remedy)
 
 
-def _misplaced(asset: Asset) -> Iterator[tuple[str, str, str]]:
+def _misplaced(asset: AssetRow) -> Iterator[tuple[str, str, str]]:
     for field, (needed_by, allowed_for) in _USE.items():
         value = getattr(asset, field)
         if value is None and asset.kind in needed_by:
@@ -211,7 +220,7 @@ def _misplaced(asset: Asset) -> Iterator[tuple[str, str, str]]:
             yield field, message, "Clear the cell, or change the kind."
 
 
-def _inconsistent(asset: Asset) -> Iterator[tuple[str, str, str]]:
+def _inconsistent(asset: AssetRow) -> Iterator[tuple[str, str, str]]:
     if asset.efficiency is None:
         if asset.fuel or asset.emission_t_per_mwh or asset.by_product:
             yield "efficiency", "Fuel, CO₂ and heat follow from the efficiency.", "Fill it in."

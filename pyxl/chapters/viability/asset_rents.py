@@ -5,12 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyxl.chapters.viability.asset_inputs import (
-    FLEXIBLE_DEMAND,
-    RESPONSE,
-    AssetContract,
-    AssetMarket,
-)
+from pyxl.chapters.viability.asset_inputs import AssetContract, AssetMarket
 from pyxl.chapters.viability.asset_runs import (
     AssetRun,
     asset_price_cap,
@@ -30,7 +25,8 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
 from pyxl.market.duration import HOURS_PER_YEAR, mean_prices, price_duration
-from pyxl.market.years import Operation, Yearly
+from pyxl.market.per_mwh import FLEXIBLE_DEMAND, RESPONSE, MeanYear
+from pyxl.market.years import Yearly
 
 MARKET_RENTS = Sheet(
     "Market rents",
@@ -93,7 +89,7 @@ def asset_rents(study: Study) -> Iterator[Row]:
         row: Row = {"asset": run.asset.name, "kind": run.asset.kind, "note": run.note}
         if run.operation:
             rents = run.operation.rent_eur_per_kw
-            row |= _mean_operation(run, run.operation, np.flatnonzero(~np.isnan(rents)).tolist())
+            row |= _operation_cells(run, MeanYear.of(run.operation))
             row |= {"min_rent_eur_per_kw_y": np.nanmin(rents)}
             row |= {"max_rent_eur_per_kw_y": np.nanmax(rents)}
         yield row
@@ -214,7 +210,7 @@ def asset_rents_by_year(study: Study) -> Iterator[Row]:
                 "asset": run.asset.name,
                 "year": labels[year],
                 "mean_price_eur_per_mwh": means[year],
-                **_mean_operation(run, run.operation, [year]),
+                **_operation_cells(run, MeanYear.of(run.operation, [year])),
             }
 
 
@@ -231,18 +227,13 @@ def _listed_years(study: Study) -> list[int]:
     return np.argsort(means, kind="stable")[ranks].tolist()
 
 
-def _mean_operation(run: AssetRun, operation: Operation, years: list[int]) -> Row:
-    def mean(values: Yearly) -> float:
-        return values[years].sum() / len(years)
-
-    full_load_h = mean(operation.full_load_h)
+def _operation_cells(run: AssetRun, year: MeanYear) -> Row:
     buys = run.asset.kind in FLEXIBLE_DEMAND
-    traded = mean(operation.purchases_eur_per_kw if buys else operation.sales_eur_per_kw)
     return {
-        "rent_eur_per_kw_y": mean(operation.rent_eur_per_kw),
-        "running_h": mean(operation.running_h),
-        "full_load_h": full_load_h,
-        "capture_price_eur_per_mwh": 1000 * traded / full_load_h if full_load_h else None,
+        "rent_eur_per_kw_y": year.rent_eur_per_kw,
+        "running_h": year.running_h,
+        "full_load_h": year.full_load_h,
+        "capture_price_eur_per_mwh": year.purchases_eur_per_mwh if buys else year.sales_eur_per_mwh,
     }
 
 

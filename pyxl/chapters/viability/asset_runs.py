@@ -7,9 +7,9 @@ import numpy as np
 
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.market.rent_steps import data_notes, no_profile, price_years
-from pyxl.chapters.viability.asset_inputs import Asset, AssetMarket
+from pyxl.chapters.viability.asset_inputs import AssetMarket, AssetRow
 from pyxl.engine.study import Study, step
-from pyxl.market.per_mwh import GASOLINE, KEROSENE, Carriers, as_plant
+from pyxl.market.per_mwh import GASOLINE, KEROSENE, Asset, Carriers, as_plant, mean_fuel_prices
 from pyxl.market.years import Operation, PriceYears
 
 
@@ -29,22 +29,16 @@ def asset_years(study: Study) -> PriceYears:
 
 @step
 def carrier_prices(study: Study) -> Carriers:
-    """Flat prices; for an imported series, its mean over the priced hours."""
-    years, market = asset_years(study), study.read(AssetMarket)
-    fuels = {
-        name: price
-        if isinstance(price, float)
-        else float(price[~np.isnan(years.prices)].mean(dtype=np.float64))
-        for name, price in years.fuel_prices.items()
-    }
-    return fuels | {KEROSENE: market.synthetic_kerosene_price, GASOLINE: market.gasoline_price}
+    market = study.read(AssetMarket)
+    products = {KEROSENE: market.synthetic_kerosene_price, GASOLINE: market.gasoline_price}
+    return mean_fuel_prices(asset_years(study)) | products
 
 
 @step
 def asset_runs(study: Study) -> tuple[AssetRun, ...]:
     from pyxl.market.dispatch import dispatch
 
-    assets = study.rows(Asset)
+    assets = [row.model for row in study.rows(AssetRow)]
     plants = [as_plant(asset, carrier_prices(study)) for asset in assets]
     data_notes(study, plants, *_source(study))
     operations = dispatch(asset_years(study), plants, price_cap=asset_price_cap(study))
@@ -70,7 +64,7 @@ def prices_used(study: Study) -> str:
 
 def data_used(study: Study) -> str:
     """`prices_used`, and whatever stood in for missing data."""
-    plants = [as_plant(asset, carrier_prices(study)) for asset in study.rows(Asset)]
+    plants = [as_plant(row.model, carrier_prices(study)) for row in study.rows(AssetRow)]
     return " ".join([prices_used(study), *data_notes(study, plants, *_source(study))])
 
 

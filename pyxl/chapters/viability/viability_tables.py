@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.viability.asset_inputs import FLEXIBLE_DEMAND, PRODUCTION, STORAGE
 from pyxl.chapters.viability.asset_runs import asset_runs, carrier_prices, data_used, prices_used
 from pyxl.engine.result_tables import (
     Chart,
@@ -15,7 +14,7 @@ from pyxl.engine.result_tables import (
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
-from pyxl.market.per_mwh import viability
+from pyxl.market.per_mwh import FLEXIBLE_DEMAND, PRODUCTION, STORAGE, viability
 
 VIABILITY = Sheet(
     "Viability",

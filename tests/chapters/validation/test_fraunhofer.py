@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from pyxl.chapters.lcoe.lcoe_ranges import lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
 from pyxl.chapters.validation.comparison import MATCHES, UNEXPLAINED
 from pyxl.chapters.validation.fraunhofer import stated_ranges
 from pyxl.lcoe.levelise import lcoe_ct_per_kwh
-from pyxl.lcoe.paths import YearPath
+from pyxl.lcoe.year_paths import YearPath
 
 
 def test_every_difference_is_explained(study):

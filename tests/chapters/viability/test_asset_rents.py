@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from pyxl.chapters.market.store_series import import_series
-from pyxl.chapters.viability.asset_inputs import Asset
+from pyxl.chapters.viability.asset_inputs import AssetRow
 from pyxl.chapters.viability.asset_runs import data_used
 from pyxl.engine.study import Study
 from tests.chapters.own_prices import imported
@@ -58,15 +58,15 @@ def test_payback_with_stop_loss_and_declared_price(own):
 def test_each_asset_is_in_its_own_viability_table_and_the_caption_names_the_data(own):
     tables = [set(by_asset(own, table)) for table in VIABILITY_TABLES]
     assert [len(names) for names in tables] == [7, 4, 4]
-    assert set.union(*tables) == {asset.name for asset in own.rows(Asset)} - {"Demand response"}
+    assert set.union(*tables) == {asset.name for asset in own.rows(AssetRow)} - {"Demand response"}
     assert "prices.csv" in data_used(Study(own))
     assert "No gas price series" in data_used(Study(own))
 
 
 def test_rows_may_be_renamed_reordered_and_removed(own):
-    renamed = [replace(asset, name=f"={asset.name}") for asset in own.rows(Asset)[:0:-1]]
+    renamed = [replace(asset, name=f"={asset.name}") for asset in own.rows(AssetRow)[:0:-1]]
     before = by_asset(own, *VIABILITY_TABLES)
-    after = by_asset(own.with_rows(Asset, renamed), *VIABILITY_TABLES)
+    after = by_asset(own.with_rows(AssetRow, renamed), *VIABILITY_TABLES)
     assert {name[1:]: row | {"asset": name[1:]} for name, row in after.items()} == {
         name: row for name, row in before.items() if name != "CCGT"
     }

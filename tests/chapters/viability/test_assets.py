@@ -1,6 +1,6 @@
 import pytest
 
-from pyxl.chapters.viability.asset_inputs import Asset
+from pyxl.chapters.viability.asset_inputs import AssetRow
 from pyxl.errors import InputError
 
 
@@ -22,4 +22,4 @@ from pyxl.errors import InputError
 )
 def test_cells_that_do_not_suit_the_kind_are_named(defaults, cell, value, message):
     with pytest.raises(InputError, match=rf"Assets![A-Z]+\d+ .*{message}"):
-        defaults.with_values({f"assets{cell}": value}).rows(Asset)
+        defaults.with_values({f"assets{cell}": value}).rows(AssetRow)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import numpy as np
-
 from pyxl.chapters.lcoe.lcoe_inputs import (
     BOILER,
     YEAR_START,
@@ -17,14 +15,17 @@ from pyxl.chapters.lcoe.lcoe_inputs import (
     LcoeTechnology,
 )
 from pyxl.engine.grid import folded
+from pyxl.engine.study import Study, step
 from pyxl.errors import ModelError
 from pyxl.finance.wacc import after_tax_wacc, real_rate
-from pyxl.lcoe.learning import learning_curve
-from pyxl.lcoe.paths import FIRST_YEAR, INSTALLATION_YEARS, YearPath
+from pyxl.lcoe.learning import with_learning
 from pyxl.lcoe.project import Battery, Boiler, Conversion, Firing, Fuel, Project
+from pyxl.lcoe.year_paths import FIRST_YEAR, YearPath, between, between_extremes
 
-# How far each uncertain input lies from its cheap end towards its dear end.
+# For each bound, `dear`: how far every uncertain input lies from its cheap end to its dear end.
 BOUNDS = {"low": 0.0, "mid": 0.5, "high": 1.0}
+# The study's own rounded WACCs lie up to 0.3 point from what its financing gives.
+_WACC_GAP = 0.005
 
 _Named = TypeVar("_Named", LcoeTechnology, LcoeFuel, LcoeSite, LcoeBattery, LcoeMarket)
 
@@ -70,7 +71,7 @@ class Catalogue:
         if bound not in BOUNDS:
             raise ModelError(f'The bound must be one of {", ".join(BOUNDS)}, not "{bound}".')
         dear = BOUNDS[bound]
-        capex = _between(row.capex_low_eur_per_kw, row.capex_high_eur_per_kw, dear)
+        capex = between(row.capex_low_eur_per_kw, row.capex_high_eur_per_kw, dear)
         wacc = self.financed_wacc(row) if row.wacc is None else row.wacc
         if wacc is None:
             raise ModelError(f"{row.name} has neither a WACC nor debt and equity to derive one.")
@@ -112,23 +113,14 @@ class Catalogue:
             return index
         by_year = _named(self.markets, row.market, "market scenario").capacity_gw
         capacity = YearPath.through({int(year): gw for year, gw in by_year.items()})
-        gws, rate = capacity.at(INSTALLATION_YEARS).tolist(), row.learning_rate or 0
-        values = (
-            learning_curve(cost=cost, base_capacity=gws[0], capacity=gw, learning_rate=rate)
-            for cost, gw in zip(index.at(INSTALLATION_YEARS).tolist(), gws, strict=True)
-        )
-        return YearPath(INSTALLATION_YEARS, tuple(values))
+        return with_learning(index, capacity, row.learning_rate or 0)
 
     def _hours(self, row: LcoeTechnology, dear: float, site: str | None) -> YearPath:
         if site is not None:
             return site_hours(_named(self.sites_of(row), site, f"site of {row.name}"))
         if row.hours_low and row.hours_high:
-            return YearPath.flat(_between(row.hours_high, row.hours_low, dear))
-        paths = [site_hours(each) for each in self.sites_of(row)]
-        # Year by year, because the best site of one year need not be the best of the next.
-        hours = np.array([path.at(INSTALLATION_YEARS) for path in paths])
-        chosen = (1 - dear) * hours.max(axis=0) + dear * hours.min(axis=0)
-        return YearPath(INSTALLATION_YEARS, tuple(chosen.tolist()))
+            return YearPath.flat(between(row.hours_high, row.hours_low, dear))
+        return between_extremes([site_hours(each) for each in self.sites_of(row)], dear)
 
     def _firing(self, row: LcoeTechnology, dear: float, heat: bool) -> Firing | None:
         if not row.fuel:
@@ -145,13 +137,14 @@ class Catalogue:
                 price_eur_per_mwh=self._fuel(self.settings.lcoe_boiler_fuel).price_eur_per_mwh,
                 efficiency=self.settings.lcoe_boiler_efficiency,
             )
-        sold = (row.heat_efficiency or 0) * (1 - (row.own_heat_share or 0))
         return Firing(
             fuel=self._fuel(row.fuel),
             efficiency=_path(row, "efficiency"),
             co2_eur_per_t=_bound_path(self.co2, "lcoe_co2", dear),
             conversion=conversion,
-            heat_efficiency=sold if heat else 0,
+            heat_efficiency=(row.heat_efficiency or 0) if heat else 0,
+            own_heat_share=row.own_heat_share or 0,
+            price_fixed_at_installation=bool(row.fuel_price_fixed),
             boiler=boiler,
         )
 
@@ -169,19 +162,36 @@ class Catalogue:
             kwh_per_kw=row.battery_kwh_per_kw or 0,
             price_eur_per_kwh=_bound_path(battery, "price", dear),
             lifetime_y=battery.lifetime_y,
-            replacement_share=_between(battery.replacement_low, battery.replacement_high, dear),
+            replacement_share=between(battery.replacement_low, battery.replacement_high, dear),
             fixed_om_share=battery.fixed_om_share,
-            cycles_per_y=_between(battery.cycles_low, battery.cycles_high, dear),
+            cycles_per_y=between(battery.cycles_low, battery.cycles_high, dear),
             efficiency=battery.efficiency,
         )
 
 
+@step
+def lcoe_catalogue(study: Study) -> Catalogue:
+    catalogue = Catalogue(
+        settings=study.read(LcoeSettings),
+        co2=study.read(LcoeCo2),
+        technologies=study.rows(LcoeTechnology),
+        fuels=study.rows(LcoeFuel),
+        sites=study.rows(LcoeSite),
+        batteries=study.rows(LcoeBattery),
+        markets=study.rows(LcoeMarket),
+    )
+    for row in catalogue.technologies:
+        financed = catalogue.financed_wacc(row)
+        if row.wacc is not None and financed is not None and abs(row.wacc - financed) > _WACC_GAP:
+            study.notice(
+                f"The LCOE of {row.name} uses its real WACC of {row.wacc:.1%}, though its debt and "
+                f"equity give {financed:.1%}. Clear one of the two on LCOE technologies."
+            )
+    return catalogue
+
+
 def site_hours(site: LcoeSite) -> YearPath:
     return _path(site, "hours")
-
-
-def _between(cheap_end: float, dear_end: float, dear: float) -> float:
-    return (1 - dear) * cheap_end + dear * dear_end
 
 
 def _path(row: object, stem: str) -> YearPath:

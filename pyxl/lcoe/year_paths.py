@@ -1,6 +1,6 @@
 """Quantities that change from year to year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyxl.errors import ModelError
+from pyxl.finance.elementwise import Values
 
 Floats = NDArray[np.float64]
 
@@ -56,8 +57,23 @@ class YearPath:
         if share in (0, 1):
             return other if share else self
         years = tuple(sorted({*self.years, *other.years}))
-        values = (1 - share) * self.at(years) + share * other.at(years)
+        values = between(self.at(years), other.at(years), share)
         return YearPath(years, tuple(values.tolist()))
+
+
+def between(start: Values, end: Values, share: float) -> Values:
+    """The value that lies `share` of the way from `start` to `end`."""
+    return (1 - share) * start + share * end
+
+
+def between_extremes(paths: Sequence[YearPath], share: float) -> YearPath:
+    """The path that lies `share` of the way from the highest of `paths` to the lowest.
+
+    They are compared year by year, because the highest of one year need not be that of the next.
+    """
+    values = np.array([path.at(INSTALLATION_YEARS) for path in paths])
+    chosen = between(values.max(axis=0), values.min(axis=0), share)
+    return YearPath(INSTALLATION_YEARS, tuple(chosen.tolist()))
 
 
 def require_installation_year(year: float) -> None:
