@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyxl.errors import ModelError
 
-# Returns taken at a time, so that temporary arrays stay in the processor's cache.
+# The moments are summed over this many returns at a time, so that the temporary arrays stay in
+# the processor's cache.
 _PIECE = 16_384
 
 
@@ -36,13 +37,41 @@ class ReturnStatistics:
 
 
 def return_statistics(returns: ArrayLike, *, wacc: float, alpha: float = 0.05) -> ReturnStatistics:
-    """Summarise returns [1/y], with VaR and expected shortfall at loss probability `alpha`."""
+    """The mean, spread and downside of a sample of returns.
+
+    Parameters
+    ----------
+    returns : list, array or Series
+        Such as those of `simulate_returns`. [1/y]
+    wacc : float
+        The rate below which a return counts in `p_below_wacc`. [1/y]
+    alpha : float
+        The share of worst returns behind value at risk and expected shortfall. [-]
+
+    Returns
+    -------
+    ReturnStatistics
+        With `mean`, `standard_error`, `sd`, `median`, `minimum`, `maximum`, `semideviation`,
+        value at risk `var` and expected shortfall `es` [1/y]; `p_negative`, `p_below_wacc`,
+        `skewness` and `kurtosis` [-].
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.2.
+
+    Examples
+    --------
+    >>> found = return_statistics([0.5, -0.25, 0.25, 0.0], wacc=0.05, alpha=0.5)
+    >>> found.mean, found.p_below_wacc, found.es
+    (0.125, 0.5, -0.125)
+    """
     ordered = _ordered(returns)
     count = ordered.size
     tail = ordered[: _tail_size(count, alpha)]
     minimum, maximum = float(ordered[0]), float(ordered[-1])
     mean = _mean(ordered)
-    # In units of the range, so that fourth powers neither overflow nor vanish.
+    # Deviations are measured in units of the range, so that their fourth powers neither overflow
+    # nor vanish.
     spread = maximum - minimum
     sums = np.zeros(4)
     for start in range(0, count, _PIECE):
@@ -95,7 +124,7 @@ def _ordered(returns: ArrayLike) -> NDArray[np.float64]:
     if not ordered.size:
         raise ModelError("Risk statistics need at least one return.")
     ordered.sort()
-    # NaN sorts last.
+    # NaN sorts last, so the two ends show whether every return is finite.
     if not (math.isfinite(ordered[0]) and math.isfinite(ordered[-1])):
         raise ModelError("Every return must be a finite number. Remove blanks and errors.")
     return ordered

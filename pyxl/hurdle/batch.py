@@ -53,6 +53,7 @@ def simulate_runs(
 
 
 def _identity(investment: Investment) -> Hashable:
+    """Equal for investments with the same numbers, which arrays in a record would not be."""
     parts = vars(investment).values()
     return tuple(
         None if part is None else np.asarray(part, dtype=float).tobytes() for part in parts

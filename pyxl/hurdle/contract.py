@@ -17,10 +17,33 @@ HURDLE_TOLERANCE = 1e-7
 
 @dataclass(frozen=True, kw_only=True)
 class Contract:
-    """A project, what it expects from the markets [EUR/kW/y, real] and how long it is paid.
+    """A project with a capacity contract, and what it expects to earn in the markets.
 
-    `market_income` is rent under the strike price plus ancillary income. When a contract ends
-    before the project does, so does the payback, and the income rises by `gain_after_contract`.
+    Parameters
+    ----------
+    project : Project
+        Its lifetime and costs.
+    years : int
+        The length of the contract, at most the lifetime. [y]
+    market_income : float
+        The mean rent below the strike price, plus ancillary income; real. [EUR/kW/y]
+    gain_after_contract : float
+        The rise in that income when the contract ends, and the payback with it. [EUR/kW/y]
+    inflation : float
+        Expected inflation. [1/y]
+
+    References
+    ----------
+    Boudt (2023), Application of hurdle rates in a CRM context, section 2.3.
+
+    Examples
+    --------
+    >>> project = Project(lifetime_years=3, capex=0, fom=30)
+    >>> short = Contract(
+    ...     project=project, years=1, market_income=20, gain_after_contract=5, inflation=0.02
+    ... )
+    >>> short.yearly_income.tolist()
+    [20.0, 25.0, 25.0]
     """
 
     project: Project
@@ -28,6 +51,13 @@ class Contract:
     market_income: float
     gain_after_contract: float = 0.0
     inflation: float
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.years <= self.project.lifetime_years:
+            raise ModelError(
+                f"A contract lasts from 1 year to the project's lifetime of "
+                f"{self.project.lifetime_years}, not {self.years} years."
+            )
 
     @property
     def project_years(self) -> Floats:
@@ -79,8 +109,44 @@ def bid_at(contract: Contract, hurdle: float) -> Bid:
     )
 
 
-def settle(contract: Contract, bounds: tuple[float, float], *, max_iterations: int) -> list[Bid]:
-    """Each iteration of section 2.3.4. In the last, hurdle rate and remuneration agree."""
+def settle(
+    contract: Contract, bounds: tuple[float, float], *, max_iterations: int = 100
+) -> list[Bid]:
+    """The hurdle rate and the capacity payment that agree with each other.
+
+    The payment covers the missing money at the hurdle rate, and the hurdle rate falls as the
+    payment makes more of the income certain. The two are iterated.
+
+    Parameters
+    ----------
+    contract : Contract
+        The project, its market income and the length of its contract.
+    bounds : (float, float)
+        The nominal hurdle rate with contract income alone, and with market income alone. [1/y]
+    max_iterations : int
+        A ModelError is raised if the rate still moves after so many.
+
+    Returns
+    -------
+    list of Bid
+        One for each iteration; the last is the answer. A bid has the nominal `hurdle` rate
+        [1/y], the level nominal `remuneration` and the `annual_capex` [EUR/kW/y], each year's
+        `missing_money` [EUR/kW] and the `risky_share` of income that comes from the markets [-].
+
+    References
+    ----------
+    Boudt (2023), Application of hurdle rates in a CRM context, section 2.3.4.
+
+    Examples
+    --------
+    The study's new CCGT, for which Tables 6 and 7 give 9.8 % and 57.5 EUR/kW/y:
+
+    >>> ccgt = Project(lifetime_years=20, capex=600, fom=25)
+    >>> contract = Contract(project=ccgt, years=20, market_income=34.818, inflation=0.027)
+    >>> bid = settle(contract, bounds=(0.0844, 0.1212))[-1]
+    >>> round(bid.hurdle, 3), round(bid.remuneration, 1)
+    (0.098, 57.5)
+    """
     lowest, highest = bounds
     hurdle = (lowest + highest) / 2
     bids = []
@@ -109,10 +175,13 @@ def break_even_payment(
     def margin(payment: float) -> float:
         paid = replace(unpaid, payments=other_income + max(payment, 0) * per_euro)
         mean = float(simulate_returns(paid, paths=paths, seed=seed).mean())
-        # Continued below zero, so that a project that needs no payment has a root there.
+        # A negative payment is not simulated. The margin goes on in a straight line instead, so
+        # that the search also ends for a project that needs no payment.
         return mean - real_hurdle + min(payment, 0) * slope
 
-    # The search starts from the answer for certain rents.
+    # The first guess is the payment that would be needed if every year had the mean rent. The
+    # slope is how fast the return would then rise with the payment: by implicit differentiation,
+    # the present value of 1 EUR a year over the time-weighted present value of all income.
     discount = (1 + real_hurdle) ** -years
     worth = float((per_euro * discount).sum())
     guess = max(unpaid.outlay - float((contract.yearly_income * discount).sum()), 0) / worth

@@ -27,16 +27,36 @@ _PATHS_PER_CHUNK = 16_384
 class Investment:
     """What a path's cash flows are made of, in any one unit such as EUR/kW.
 
-    outlay: paid at t = 0; above zero.
-    rents: the yearly rents to draw from, with replacement; may be negative. A draw picks a
+    Parameters
+    ----------
+
+    outlay : float
+        Paid at t = 0; above zero.
+    rents : list, array or Series
+        The yearly rents to draw from, with replacement; may be negative. A draw picks a
         position, so sort them to pair the years of different samples by rank.
-    lifetime_years: a rent arrives at the end of each of the years 1 to this.
-    last_rent_year: no rent arrives after this year (obsolescence); None for the lifetime.
-    refund: received in the last year with a rent.
-    payments: certain amounts in years 1, 2, …, also after the rents stop; zero once they run
+    lifetime_years : int
+        A rent arrives at the end of each of the years 1 to this.
+    last_rent_year : int, optional
+        No rent arrives after this year (obsolescence); None for the lifetime.
+    refund : float
+        Received in the last year with a rent.
+    payments : list, array or Series
+        Certain amounts in years 1, 2, …, also after the rents stop; zero once they run
         out, and ignored beyond the lifetime.
-    later_rents: drawn instead of `rents` after year `later_rents_after_year`, such as when a
-        contract's strike price no longer applies.
+    later_rents, later_rents_after_year : list, array or Series, and int; optional
+        Drawn instead of `rents` after that year, such as when a contract's strike price no
+        longer applies.
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.2.
+
+    Examples
+    --------
+    >>> paid = Investment(outlay=100, rents=[20], lifetime_years=3, payments=[30, 30])
+    >>> path_cash_flows(paid, paths=1, seed=1).tolist()
+    [[-100.0, 50.0, 50.0, 20.0]]
     """
 
     outlay: float
@@ -50,7 +70,11 @@ class Investment:
 
 
 class _Recipe(NamedTuple):
-    """An investment in the form that the kernel takes."""
+    """An investment in the form that the kernel takes.
+
+    Years 1 to `early_years` draw from `rents`, and the rest up to `rent_years` from `later_rents`.
+    `certain` holds what every path has in common, by year from t = 0.
+    """
 
     rents: NDArray[np.float64]
     later_rents: NDArray[np.float64]
@@ -60,9 +84,34 @@ class _Recipe(NamedTuple):
 
 
 def simulate_returns(investment: Investment, *, paths: int, seed: int) -> NDArray[np.float64]:
-    """The internal rate of return [1/y] of each path; −1 for a path that has none.
+    """The internal rate of return of many simulated lives of an investment.
 
-    With an outlay first, a path has no rate only if it loses money at every discount rate.
+    The first call loads numba, and on a new installation takes some seconds to compile.
+
+    Parameters
+    ----------
+    investment : Investment
+        The outlay, and the yearly rents to draw from.
+    paths : int
+        The number of lives, up to 2,000,000.
+    seed : int
+        The same seed gives the same draws, also for another investment.
+
+    Returns
+    -------
+    array
+        One return for each path, real if the flows are. A path that loses money at every
+        discount rate has no rate of return, and counts as −1. [1/y]
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.2.
+
+    Examples
+    --------
+    >>> plant = Investment(outlay=100, rents=[0, 20, 35, 50, 90], lifetime_years=3)
+    >>> simulate_returns(plant, paths=2, seed=1).round(4).tolist()
+    [0.273, 0.1417]
     """
     returns = np.empty(_whole("The number of paths", paths, MAX_PATHS))
     recipe, key = _recipe(investment), _key(seed)
@@ -81,18 +130,41 @@ def simulate_returns(investment: Investment, *, paths: int, seed: int) -> NDArra
 
 
 def path_cash_flows(investment: Investment, *, paths: int, seed: int) -> NDArray[np.float64]:
-    """The cash flows behind `simulate_returns`: one row per path, from t = 0."""
+    """The cash flows behind `simulate_returns`.
+
+    Parameters
+    ----------
+    investment, paths, seed
+        As for `simulate_returns`.
+
+    Returns
+    -------
+    array
+        One row for each path and one column for each year from t = 0. [the investment's unit]
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.2.
+
+    Examples
+    --------
+    >>> plant = Investment(outlay=100, rents=[0, 20, 35, 50, 90], lifetime_years=3)
+    >>> path_cash_flows(plant, paths=2, seed=1).tolist()
+    [[-100.0, 35.0, 90.0, 35.0], [-100.0, 20.0, 90.0, 20.0]]
+    """
     numbers = np.arange(_whole("The number of paths", paths, MAX_PATHS))
     return _cash_flows(_recipe(investment), _key(seed), numbers)
 
 
 def _cash_flows(recipe: _Recipe, key: np.uint64, paths: NDArray[np.intp]) -> NDArray[np.float64]:
+    """The kernel's draws for the paths with these numbers, made again in NumPy."""
     years = recipe.rent_years
     counters = paths[:, None] * OUTPUTS_PER_PATH + np.arange((years + 1) // 2)
     outputs = mix(key + counters.astype(np.uint64) * GAMMA)
     draws = outputs.astype("<u8", copy=False).view("<u4")[:, :years]
     early = np.arange(years) < recipe.early_years
     sizes = np.where(early, recipe.rents.size, recipe.later_rents.size)
+    # A 32-bit draw times the sample's size, divided by 2³², is a position in the sample.
     positions = (draws * sizes >> 32) + np.where(early, 0, recipe.rents.size)
     flows = np.tile(recipe.certain, (paths.size, 1))
     flows[:, 1 : years + 1] += np.concatenate((recipe.rents, recipe.later_rents))[positions]

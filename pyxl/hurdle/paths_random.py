@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
-# Odd, so that all bits of the state vary between paths. Changing it changes every result.
+# Enough for 200 years. It is odd because an even step would leave the lowest bit of the state the
+# same in all paths. Changing it changes every result.
 OUTPUTS_PER_PATH = 101
 
 

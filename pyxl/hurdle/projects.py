@@ -3,14 +3,33 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyxl.hurdle.paths import Investment
-from pyxl.hurdle.samples import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class Project:
-    """Capital cost [EUR/kW] and fixed operating cost [EUR/kW/y], in real terms."""
+    """A technology's life and costs, in real terms.
+
+    Parameters
+    ----------
+    lifetime_years : int
+        Years of operation. [y]
+    capex : float
+        Capital cost, paid at t = 0. [EUR/kW]
+    fom : float
+        Fixed operation and maintenance cost. [EUR/kW/y]
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.1.
+
+    Examples
+    --------
+    >>> Project(lifetime_years=20, capex=600, fom=25)
+    Project(lifetime_years=20, capex=600, fom=25)
+    """
 
     lifetime_years: int
     capex: float
@@ -28,19 +47,46 @@ def fom_reserve(fom: float, *, years: int, rate: float) -> float:
 
 def investment(
     project: Project,
-    rents: Floats,
+    rents: ArrayLike,
     *,
     reserve_rate: float,
     hedged_share: float = 0.0,
     obsolete_after_years: int | None = None,
 ) -> Investment:
-    """The outlay is the capital cost plus a reserve for every year's FOM; rents follow.
+    """A project as the study's investor sees it: every year's fixed cost is set aside at t = 0.
 
-    `reserve_rate` [1/y] is the real risk-free rate. Hedging swaps a share of each rent for the
-    mean rent. When the project becomes obsolete its rents stop and the reserve comes back.
+    Parameters
+    ----------
+    project : Project
+        Its lifetime and costs.
+    rents : list, array or Series
+        The yearly rents to draw from, in any order. [EUR/kW/y]
+    reserve_rate : float
+        What the money set aside earns: the real risk-free rate. [1/y]
+    hedged_share : float
+        The share of each year's rent that is swapped for the mean rent. [-]
+    obsolete_after_years : int, optional
+        After so many years the rents stop, and what is still set aside comes back. [y]
+
+    Returns
+    -------
+    Investment
+        For `simulate_returns`.
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, sections 4.2 and 4.3. The outlay is inferred from
+    its tables.
+
+    Examples
+    --------
+    >>> ccgt = Project(lifetime_years=20, capex=600, fom=25)
+    >>> investment(ccgt, [30, 45, 200], reserve_rate=0).outlay
+    1100.0
     """
     lifetime = project.lifetime_years
     working_years = min(obsolete_after_years or lifetime, lifetime)
+    rents = np.asarray(rents, dtype=float)
     if hedged_share:
         rents = hedged_share * rents.mean() + (1 - hedged_share) * rents
     return Investment(

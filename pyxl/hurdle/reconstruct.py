@@ -14,9 +14,10 @@ from pyxl.hurdle.samples import HIGH_RENT_EUR_PER_KW_Y, Floats
 
 _HALF_DIGIT = 0.005  # the statistics are printed with two decimals
 _CLEARANCE = 0.001  # keeps a year off the threshold itself, where rounding would decide
-_STARTS = (1.7, 1.0, 0.5, 0.0)  # powers of the upper tail to search from, until one succeeds
+# How steeply the gaps widen towards the maximum in the first guess. Each is tried until one fits.
+_STARTS = (1.7, 1.0, 0.5, 0.0)
 _MOST_STEPS = 1000
-_NUDGE = 1e-6
+_NUDGE = 1e-6  # the step of the numerical derivatives
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,9 @@
-"""A root finder for simulated functions, where each call is costly and SciPy's import is too."""
+"""A root finder for functions that run a whole simulation at each call.
+
+Importing `scipy.optimize` takes 0.4 s, longer than all the searches of a build, and every button
+press would pay it. The standard library offers only bisection, which needs about 17 calls for the
+precision that a good first guess and secant steps reach in a handful.
+"""
 
 import math
 from collections.abc import Callable

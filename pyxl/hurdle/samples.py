@@ -11,7 +11,9 @@ Floats = NDArray[np.float64]
 HIGH_RENT_EUR_PER_KW_Y = 100.0  # the threshold in Boudt (2022), Table 1
 
 _MOST_BINS = 24
-_BINNED_SHARE = 0.98  # the rest shares the last bin, or one spike would squeeze all into the first
+# The bins span this share of a sample, and the rest goes into the last one. Otherwise one spike
+# would squeeze all other values into the first bin.
+_BINNED_SHARE = 0.98
 
 
 def at_same_ranks(sample: Floats, size: int) -> Floats:

@@ -7,6 +7,7 @@ from pyxl.chapters.basis.market_prices import MARKET_PRICES
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
 from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.records import record
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.market import per_mwh
@@ -24,7 +25,7 @@ from pyxl.market.years import FUELS
 
 ASSETS = Sheet(
     "Assets",
-    "Market",
+    "Viability",
     60,
     "Plants, storage and flexible demand for the Market rents and Viability sheets.",
 )
@@ -180,9 +181,7 @@ class AssetRow:
     @property
     def model(self) -> per_mwh.Asset:
         """The row as the model takes it. A blank cell leaves the model's default."""
-        return per_mwh.Asset(
-            **{name: cell for name, cell in vars(self).items() if cell is not None}
-        )
+        return record(per_mwh.Asset, self)
 
 
 _INVESTORS = (*PRODUCTION, "storage", *FLEXIBLE_DEMAND)

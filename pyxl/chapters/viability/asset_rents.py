@@ -30,7 +30,7 @@ from pyxl.market.years import Yearly
 
 MARKET_RENTS = Sheet(
     "Market rents",
-    "Market",
+    "Viability",
     70,
     "What each asset earns from hourly prices, what it pays back, and the price-duration curve.",
 )

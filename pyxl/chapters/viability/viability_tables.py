@@ -18,7 +18,7 @@ from pyxl.market.per_mwh import FLEXIBLE_DEMAND, PRODUCTION, STORAGE, viability
 
 VIABILITY = Sheet(
     "Viability",
-    "Market",
+    "Viability",
     80,
     "CAPEX, OPEX, revenue and viability per MWh, by the method of the Energy Transition Model.",
 )
