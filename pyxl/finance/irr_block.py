@@ -12,10 +12,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from pyxl.finance.irr_compile import inlined
+from pyxl.finance.irr_compile import called_by_kernels, inlined
 from pyxl.finance.irr_search import PREFERRED_GROWTH, UNSETTLED
 from pyxl.finance.lanes import (
     WIDTH,
@@ -36,21 +35,23 @@ from pyxl.finance.lanes import (
 
 BLOCK = 4 * WIDTH
 
-_SINGLES = 2 * WIDTH
+_SINGLES = 2 * WIDTH  # single-precision numbers take half the room, so twice as many fit
 _MOST_ROUGH_STEPS = 12
 _MOST_FINE_STEPS = 3
-# Steps in log x, times the periods, after which to stop. Each leaves an error of about its cube.
+# The iteration stops once a step in log x, multiplied by the number of periods, is this small.
+# Halley's method then leaves an error of about the cube of that product.
 _LAST_ROUGH_STEP = 0.3
 _LAST_FINE_STEP = 5e-4
 _LN_2 = math.log(2)
 
 Doubles = NDArray[np.float64]
 Singles = NDArray[np.float32]
-# A sum of c × xᵗ with its derivatives: value, x × first, x² × second / 2.
+# A present value, the sum of flow × xᵗ, with its derivatives in x. The three entries are the
+# value, x times the first derivative, and x² times half the second.
 Series = tuple[Lanes, Lanes, Lanes]
 
 
-@njit
+@called_by_kernels
 def new_block(periods: int) -> tuple[Doubles, Singles, Doubles]:
     """Space for the flows, for their copy in single precision, and for the rates."""
     return np.empty(BLOCK * periods), np.empty(BLOCK * periods, np.float32), np.empty(BLOCK)
@@ -67,7 +68,7 @@ def solve_block(flows: Doubles, rough: Singles, rates: Doubles, periods: int, mi
         for at in range(0, size, WIDTH):
             singles = to_singles(load(flows, start + at), load(flows, start + size + at))
             store(rough, start + 2 * at, singles)
-    # Passing a constant compiles each case without the other's work.
+    # `mixed` is passed on as a constant, so that each branch is compiled without the other's work.
     if mixed:
         _solve(flows, rough, rates, periods, True)
         for at in range(0, BLOCK, WIDTH):
@@ -106,7 +107,10 @@ def copy_rates(solved: Doubles, no_rate: float, rates: Doubles, start: int) -> b
 
 @inlined
 def _approach(rough: Singles, periods: int, mixed: bool) -> tuple[Lanes, Lanes]:
-    """x to about six digits, or nonsense. The two halves run together to overlap their waits."""
+    """A first x for each series: good to about six digits, or wrong, which `_finish` detects.
+
+    The block's two halves are stepped in one loop, so that one computes while the other waits.
+    """
     x = other_x = full_like(load(rough, 0), 1 / PREFERRED_GROWTH)
     step = other_step = full_like(x, 1.0)
     small = _LAST_ROUGH_STEP / periods
@@ -150,7 +154,8 @@ def _finish(flows: Doubles, start: int, periods: int, mixed: bool, x: Lanes) -> 
         value, first, second = gains[0] - costs[0], gains[1] - costs[1], gains[2] - costs[2]
         denominator = first * first - value * second
         found = denominator / (x * (denominator - value * first)) - 1.0
-        # Cancellation between the two sides flattens the slope, and magnifies every error.
+        # Where inflows and outflows nearly cancel, the slope is flat and magnifies every rounding
+        # error. Such a series is not `steep`, and is left to a more careful solver.
         gross = gains[1] + costs[1]
         close = magnitude(value) * gross < first * first * (_LAST_FINE_STEP / periods)
         steep = magnitude(first) > gross * 0.02
@@ -159,7 +164,8 @@ def _finish(flows: Doubles, start: int, periods: int, mixed: bool, x: Lanes) -> 
         rate = where((rate == UNSETTLED) & close & steep & in_range, found, rate)
         if not any_lane(rate == UNSETTLED):
             break
-        # Only at x = 1 is a zero sum proof of no flow, and not of underflow.
+        # Without inflows or without outflows there is no rate. A present value of zero proves
+        # that only at x = 1: at any other x the discounted flows may have underflowed.
         rate = where((x == 1.0) & ((gains[0] == 0.0) | (costs[0] == 0.0)), math.nan, rate)
         if not any_lane(rate == UNSETTLED):
             break
@@ -230,7 +236,8 @@ def _one_side(flows: Any, start: int, at: int, width: int, x: Lanes, sign: float
 @inlined
 def _log(value: Lanes) -> Lanes:
     """log of singles within 0.002, and ever more closely towards 1; NaN unless above 0."""
-    # The offset carries into the exponent from √2 up, which leaves a mantissa around 1.
+    # Split the value into 2 ** doublings × (1 + t). Adding this constant to its bits raises the
+    # exponent for a mantissa above √2, which keeps t small enough for a short series.
     exponent = (reinterpret(value) + 0x004AFB0D) >> 23
     t = reinterpret(reinterpret(value) - ((exponent - 127) << 23)) - 1.0
     doublings = reinterpret(exponent | 0x4B000000) - (2.0**23 + 127)

@@ -29,7 +29,8 @@ def precise_irr(flows: Sequence[float]) -> float:
         lower = _first_root_below(values[::-1], preferred, Decimal(0))
         higher = _first_root_below(values, 1 / preferred, (lower or 0) / preferred**2)
         growth = 1 / higher if higher else lower
-        # The last steps are below the 16th decimal; without them 0 and 0.1 come out exactly.
+        # The search stops just short of the root. Rounding to 16 digits closes that gap, so that
+        # rates such as 0 and 0.1 come out exactly.
         return math.nan if growth is None else float(_rounded(growth) - 1)
 
 

@@ -4,23 +4,24 @@ import inspect
 from functools import cache
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from pyxl.finance import irr_search
 from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
-from pyxl.finance.irr_compile import entry_point, inlined
+from pyxl.finance.irr_compile import called_by_kernels, entry_point, inlined
 from pyxl.finance.irr_search import UNSETTLED, search_irr
 from pyxl.finance.lanes import WIDTH, any_lane, full, load_two_columns, prefetch, store, where
 from pyxl.threads import run_in_chunks
 
 _FLOWS_PER_CHUNK = 2**19
-# Beyond this a block outgrows the cache, and single precision no longer helps.
+# With more periods a block outgrows the processor's cache, and single precision cannot get close
+# to the rate, so such rows go straight to the search.
 _MOST_PERIODS_IN_A_BLOCK = 5000
 
+# irr_search.py must not import numba, so its functions are offered to the compiler here.
 for _, _function in inspect.getmembers(irr_search, inspect.isfunction):
     if _function.__module__ == irr_search.__name__:
-        register_jitable(error_model="numpy")(_function)
+        called_by_kernels(_function)
 
 
 def rows_irr(table: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -60,7 +60,7 @@ def search_irr(flows: Floats, inflows: Floats, outflows: Floats) -> float:
     high, low = math.log(largest), math.log(smallest)
     if high - low > 1200:
         return UNSETTLED
-    # A power of two centres the flows on 1 without rounding them.
+    # A power of two centres the flows on 1 without rounding them. 0.72 is 1 / (2 log 2).
     scale = 2.0 ** float(int(min(max(-(high + low) * 0.72, -1000.0), 1000.0)))
     gains, costs = _side(flows, scale, inflows), _side(flows, -scale, outflows)
     if gains.last < 0 or costs.last < 0:

@@ -1,13 +1,12 @@
 """A numba type that holds 16 doubles or 32 singles and computes on all of them at once.
 
-It is four LLVM vectors of 256 bits, which become whatever vector instructions the processor has.
+It is one LLVM vector of 1,024 bits, which is split over whatever registers the processor has.
 Unlike a loop left to the auto-vectoriser, it stays in registers. Arithmetic and comparisons work
 as on NumPy arrays, with plain numbers broadcast. Nothing here checks bounds.
 """
 
 import operator
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -15,9 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-# Enough independent work to hide the latency of a multiply-add.
-_PARTS = 4
-WIDTH = 4 * _PARTS
+# Several registers' worth, so that the processor has other work while a multiply-add completes.
+WIDTH = 16
 
 # For annotations: the values exist only inside compiled code.
 Lanes = Any
@@ -26,10 +24,10 @@ _INT32 = ir.IntType(32)
 
 
 class LanesType(types.Type):
-    def __init__(self, element: Any, per_part: int = 0) -> None:
+    def __init__(self, element: Any, count: int = 0) -> None:
         self.element = element
-        self.per_part = per_part or 256 // element.bitwidth
-        super().__init__(f"Lanes({element}, {self.per_part})")
+        self.count = count or 64 * WIDTH // element.bitwidth
+        super().__init__(f"Lanes({element}, {self.count})")
 
 
 _DOUBLES, _SINGLES = LanesType(types.float64), LanesType(types.float32)
@@ -38,21 +36,22 @@ _DOUBLES, _SINGLES = LanesType(types.float64), LanesType(types.float32)
 @register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: LanesType) -> None:
-        part = ir.VectorType(manager.lookup(lanes.element).get_value_type(), lanes.per_part)
-        super().__init__(manager, lanes, ir.ArrayType(part, _PARTS))
-
-
-def _parts(builder: Any, lanes: Any) -> list[Any]:
-    return cgutils.unpack_tuple(builder, lanes, _PARTS)
-
-
-def _whole(builder: Any, parts: Iterable[Any]) -> Any:
-    return cgutils.pack_array(builder, list(parts))
+        element = manager.lookup(lanes.element).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
 def _shuffle(builder: Any, left: Any, right: Any, picks: Iterable[int]) -> Any:
     order = list(picks)
     return builder.shuffle_vector(left, right, ir.VectorType(_INT32, len(order))(order))
+
+
+def _joined(builder: Any, vectors: list[Any]) -> Any:
+    """Vectors of one length, end to end. Their number is a power of two."""
+    if len(vectors) == 1:
+        return vectors[0]
+    half = len(vectors) // 2
+    left, right = _joined(builder, vectors[:half]), _joined(builder, vectors[half:])
+    return _shuffle(builder, left, right, range(2 * left.type.count))
 
 
 def _lanes_among(kinds: Iterable[Any]) -> Any:
@@ -62,19 +61,18 @@ def _lanes_among(kinds: Iterable[Any]) -> Any:
 
 
 def _lanewise(lanes: LanesType, emit: Callable[..., Any]) -> Callable[..., Any]:
-    """A code generator that broadcasts plain numbers to `lanes` and calls `emit` on each part."""
+    """A code generator that broadcasts plain numbers to `lanes` and then calls `emit`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def parts(value: Any, kind: Any) -> list[Any]:
+        def broadcast(value: Any, kind: Any) -> Any:
             if isinstance(kind, LanesType):
-                return _parts(builder, value)
-            empty = context.get_value_type(lanes).element(ir.Undefined)
+                return value
+            empty = context.get_value_type(lanes)(ir.Undefined)
             scalar = context.cast(builder, value, kind, lanes.element)
             one = builder.insert_element(empty, scalar, _INT32(0))
-            return [_shuffle(builder, one, empty, [0] * lanes.per_part)] * _PARTS
+            return builder.shuffle_vector(one, empty, ir.VectorType(_INT32, lanes.count)(None))
 
-        operands = zip(*map(parts, values, signature.args), strict=True)
-        return _whole(builder, (emit(builder, *part) for part in operands))
+        return emit(builder, *map(broadcast, values, signature.args))
 
     return generate
 
@@ -82,7 +80,7 @@ def _lanewise(lanes: LanesType, emit: Callable[..., Any]) -> Callable[..., Any]:
 def _llvm_function(name: str, lanes: LanesType) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         signature = ir.FunctionType(values[0].type, [value.type for value in values])
-        full_name = f"llvm.{name}.v{lanes.per_part}f{lanes.element.bitwidth}"
+        full_name = f"llvm.{name}.v{lanes.count}f{lanes.element.bitwidth}"
         function = cgutils.get_or_insert_function(builder.module, signature, full_name)
         return builder.call(function, values)
 
@@ -100,7 +98,7 @@ def _define_operator(symbol: Any, for_floats: str | None, for_bits: str | None) 
         lanes = _lanes_among((left, right))
         if lanes is None or instruction(lanes) is None:
             return None
-        return LanesType(types.boolean, lanes.per_part) if compares else lanes
+        return LanesType(types.boolean, lanes.count) if compares else lanes
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = _lanes_among(signature.args)
@@ -134,12 +132,12 @@ _define_operator(operator.rshift, None, "lshr")
 @intrinsic
 def full(_: Any, value: Any) -> Any:
     """The same double in every lane."""
-    return _DOUBLES(value), _lanewise(_DOUBLES, lambda _, part: part)
+    return _DOUBLES(value), _lanewise(_DOUBLES, lambda _, lanes: lanes)
 
 
 @intrinsic
 def full_like(_: Any, model: Any, value: Any) -> Any:
-    return model(model, value), _lanewise(model, lambda _, __, part: part)
+    return model(model, value), _lanewise(model, lambda _, __, lanes: lanes)
 
 
 @intrinsic
@@ -157,7 +155,7 @@ def magnitude(_: Any, lanes: Any) -> Any:
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     lanes = _lanes_among((chosen, otherwise))
-    select = _lanewise(lanes, lambda builder, *parts: builder.select(*parts))
+    select = _lanewise(lanes, lambda builder, *operands: builder.select(*operands))
     return lanes(mask, chosen, otherwise), select
 
 
@@ -174,8 +172,7 @@ def at_least(_: Any, value: Any, floor: Any) -> Any:
 @intrinsic
 def any_lane(_: Any, mask: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        merged = reduce(builder.or_, _parts(builder, values[0]))
-        packed = builder.bitcast(merged, ir.IntType(mask.per_part))
+        packed = builder.bitcast(values[0], ir.IntType(mask.count))
         return builder.icmp_unsigned("!=", packed, packed.type(0))
 
     return types.boolean(mask), generate
@@ -187,17 +184,17 @@ def reinterpret(_: Any, lanes: Any) -> Any:
     other, element = (_SINGLES, ir.FloatType())
     if lanes == _SINGLES:
         other, element = LanesType(types.uint32), _INT32
-    part_type = ir.VectorType(element, lanes.per_part)
-    return other(lanes), _lanewise(lanes, lambda builder, part: builder.bitcast(part, part_type))
+    vector = ir.VectorType(element, lanes.count)
+    return other(lanes), _lanewise(lanes, lambda builder, bits: builder.bitcast(bits, vector))
 
 
 @intrinsic
 def to_singles(_: Any, first: Any, second: Any) -> Any:
-    """Two sets of doubles as one of singles, in an order that `to_doubles` undoes."""
+    """Two sets of doubles as one of singles."""
 
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        both = _shuffle(builder, left, right, range(8))
-        return builder.fptrunc(both, ir.VectorType(ir.FloatType(), 8))
+        both = _shuffle(builder, left, right, range(2 * WIDTH))
+        return builder.fptrunc(both, ir.VectorType(ir.FloatType(), 2 * WIDTH))
 
     return _SINGLES(_DOUBLES, _DOUBLES), _lanewise(_DOUBLES, emit)
 
@@ -207,14 +204,10 @@ def to_doubles(_: Any, singles: Any, half: Any) -> Any:
     """The first (0) or second (1) set of doubles that went into `to_singles`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        second = cgutils.as_bool_bit(builder, values[1])
-
-        def widened(part: Any) -> Any:
-            low, high = (_shuffle(builder, part, part, range(at, at + 4)) for at in (0, 4))
-            chosen = builder.select(second, high, low)
-            return builder.fpext(chosen, ir.VectorType(ir.DoubleType(), 4))
-
-        return _whole(builder, map(widened, _parts(builder, values[0])))
+        both, second = values[0], cgutils.as_bool_bit(builder, values[1])
+        low, high = (_shuffle(builder, both, both, range(at, at + WIDTH)) for at in (0, WIDTH))
+        chosen = builder.select(second, high, low)
+        return builder.fpext(chosen, context.get_value_type(_DOUBLES))
 
     return _DOUBLES(_SINGLES, types.intp), generate
 
@@ -225,10 +218,9 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, offset: An
     return builder.gep(data, [values[1] if offset is None else builder.add(values[1], offset)])
 
 
-def _part_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    part = context.get_value_type(LanesType(signature.args[0].dtype)).element
-    first = builder.bitcast(_address(context, builder, signature, values), part.as_pointer())
-    return [builder.gep(first, [_INT32(index)]) for index in range(_PARTS)]
+def _lanes_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    vector = context.get_value_type(LanesType(signature.args[0].dtype))
+    return builder.bitcast(_address(context, builder, signature, values), vector.as_pointer())
 
 
 @intrinsic
@@ -236,8 +228,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
     """The lanes that begin at array.flat[start]."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        addresses = _part_addresses(context, builder, signature, values)
-        return _whole(builder, (builder.load(address, align=4) for address in addresses))
+        return builder.load(_lanes_address(context, builder, signature, values), align=4)
 
     return LanesType(array.dtype)(array, types.intp), generate
 
@@ -245,9 +236,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        addresses = _part_addresses(context, builder, signature, values)
-        for part, address in zip(_parts(builder, values[2]), addresses, strict=True):
-            builder.store(part, address, align=4)
+        builder.store(values[2], _lanes_address(context, builder, signature, values), align=4)
 
     return types.void(array, types.intp, LanesType(array.dtype)), generate
 
@@ -269,7 +258,7 @@ def load_two_columns(_: Any, array: Any, start: Any, row_length: Any) -> Any:
             odd = _shuffle(builder, pair(row + 1), pair(row + 3), range(4))
             left.append(_shuffle(builder, even, odd, (0, 4, 2, 6)))
             right.append(_shuffle(builder, even, odd, (1, 5, 3, 7)))
-        return cgutils.pack_array(builder, [_whole(builder, left), _whole(builder, right)])
+        return cgutils.pack_array(builder, [_joined(builder, left), _joined(builder, right)])
 
     return types.UniTuple(_DOUBLES, 2)(array, types.intp, types.intp), generate
 
@@ -279,17 +268,17 @@ def take(_: Any, array: Any, positions: Any) -> Any:
     """array[positions]"""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        # Through memory: reading lanes out of registers would occupy the vector units. Only an
-        # atomic load stops the optimiser from undoing this.
+        # The positions are written to memory and read back one by one, because taking them out of
+        # the registers would keep the vector units busy. The loads are atomic only because the
+        # optimiser would otherwise undo this.
         spilled = cgutils.alloca_once_value(builder, values[1])
         words = builder.bitcast(spilled, ir.IntType(64).as_pointer())
-        parts = [context.get_value_type(_DOUBLES).element(ir.Undefined)] * _PARTS
+        taken = context.get_value_type(_DOUBLES)(ir.Undefined)
         for index in range(WIDTH):
             position = builder.load_atomic(builder.gep(words, [_INT32(index)]), "monotonic", 8)
             address = _address(context, builder, signature, (values[0], position))
-            part, lane = divmod(index, 4)
-            parts[part] = builder.insert_element(parts[part], builder.load(address), _INT32(lane))
-        return _whole(builder, parts)
+            taken = builder.insert_element(taken, builder.load(address), _INT32(index))
+        return taken
 
     return _DOUBLES(array, LanesType(types.uint64)), generate
 

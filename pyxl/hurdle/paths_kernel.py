@@ -7,9 +7,9 @@ from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
 from pyxl.finance.irr_compile import entry_point, inlined
 from pyxl.finance.lanes import WIDTH, Lanes, full, load, store, take
 from pyxl.hurdle import paths_random
-from pyxl.hurdle.paths_random import GAMMA, OUTPUTS_PER_PATH
+from pyxl.hurdle.paths_random import GAMMA, OUTPUTS_PER_PATH, mix
 
-_mix = inlined(paths_random.mix)
+inlined(mix)
 _LANE_OFFSETS = np.arange(WIDTH, dtype=np.uint64) * np.uint64(OUTPUTS_PER_PATH) * GAMMA
 _HALF = np.uint64(32)
 _LOW_HALF = np.uint64(2**32 - 1)
@@ -30,6 +30,7 @@ def draw_and_solve(
     periods = len(certain)
     flows, rough, solved = new_block(periods)
     lowest, later_lowest, mixed = _lowest(rents), _lowest(later_rents), False
+    # Lay out the certain flows once, and find whether any year after the outlay can be negative.
     for year in range(periods):
         for lane in range(0, BLOCK, WIDTH):
             store(flows, lane * periods + year * WIDTH, full(certain[year]))
@@ -41,7 +42,7 @@ def draw_and_solve(
             first = key + np.uint64((first_path + path + lane) * OUTPUTS_PER_PATH) * GAMMA
             states, start = load(_LANE_OFFSETS, 0) + first, lane * periods
             for year in range(1, rent_years + 1, 2):
-                bits, states = _mix(states), states + GAMMA
+                bits, states = mix(states), states + GAMMA
                 drawn = _pick(rents, later_rents, year <= early_years, bits & _LOW_HALF)
                 store(flows, start + year * WIDTH, drawn + certain[year])
                 if year < rent_years:
