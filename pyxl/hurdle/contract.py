@@ -43,7 +43,7 @@ class Contract:
     ...     project=project, years=1, market_income=20, gain_after_contract=5, inflation=0.02
     ... )
     >>> short.yearly_income.tolist()
-    [20.0, 25.0, 25.0]
+    [20, 25, 25]
     """
 
     project: Project

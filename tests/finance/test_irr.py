@@ -189,10 +189,11 @@ def test_what_is_not_cash_flows_is_refused(flows):
         irr(flows)
 
 
-def test_single_series_and_risk_statistics_do_not_load_numba():
+def test_the_library_loads_neither_numba_nor_pandas_until_it_needs_them():
     script = (
-        "import sys, pyxl, pyxl.finance.risk, pyxl.hurdle.paths;"
-        "pyxl.irr([-1, 2]); pyxl.irr([-1, 2, -1]); print('numba' in sys.modules)"
+        "import sys, pyxl, pyxl.finance, pyxl.hurdle, pyxl.lcoe;"
+        "pyxl.irr([-1, 2]); pyxl.irr([-1, 2, -1]);"
+        "print(bool({'numba', 'pandas'} & {*sys.modules}))"
     )
     root = Path(pyxl.__file__).parents[1]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b"False"

@@ -70,3 +70,8 @@ def test_a_viable_project_needs_no_payment():
     unpaid = replace(unpaid, payments=np.zeros(20))
     contract = replace(CCGT, market_income=250)
     assert break_even_payment(contract, unpaid, real_hurdle=0.07, paths=500, seed=1) == 0
+
+
+def test_a_contract_cannot_outlast_its_project():
+    with pytest.raises(ModelError, match="not 25 years"):
+        replace(CCGT, years=25)

@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import numpy_financial as npf
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyxl.errors import ModelError
+from pyxl.lcoe import levelised_cost
 from pyxl.lcoe.levelise import (
     METHODS,
     lcoe_by_hours,
@@ -108,6 +110,20 @@ def test_conversion_counts_only_within_the_lifetime(year, conversion_year, capit
     )
     parts = levelise(replace(PLAIN, firing=replace(GAS, conversion=conversion)), [year])
     assert [parts.capital[0], parts.fuel[0], parts.co2[0]] == pytest.approx([capital, fuel, co2])
+
+
+def test_a_fixed_fuel_price_is_that_of_the_installation_year():
+    fuel = Fuel(price_eur_per_mwh=YearPath.through({2024: 0, 2026: 20}))
+    firing = replace(GAS, fuel=fuel, price_fixed_at_installation=True)
+    assert levelise(replace(PLAIN, firing=firing), [2024, 2025, 2045]).fuel == pytest.approx(
+        [0, 2, 4]
+    )
+
+
+def test_a_series_of_plain_plants_keeps_its_index_and_its_gaps():
+    hours = pd.Series([1000, np.nan, 4000], index=list("abc"))
+    costs = levelised_cost(capex_eur_per_kw=1000, full_load_h=hours, lifetime_y=10, rate=[0, 0, 0])
+    pd.testing.assert_series_equal(costs, pd.Series([100, np.nan, 25], hours.index))
 
 
 def test_heat_is_valued_by_shared_fuel_or_by_a_boiler():

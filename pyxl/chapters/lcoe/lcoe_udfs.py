@@ -1,15 +1,17 @@
 """Worksheet functions for the levelised cost of electricity."""
 
 from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_inputs import LcoeTechnology
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
+from pyxl.engine.udf_arguments import overridden
 from pyxl.engine.udfs import udf
 from pyxl.errors import ModelError
-from pyxl.lcoe.learning import learning_curve
-from pyxl.lcoe.levelise import lcoe_ct_per_kwh
-from pyxl.lcoe.project import Project
-from pyxl.lcoe.year_paths import FIRST_YEAR, YearPath
+from pyxl.lcoe import learning_curve, levelised_cost
+from pyxl.lcoe.levelise import CT_PER_KWH, lcoe_ct_per_kwh
 
+# A rate given to a function is tried in this row, so that it meets the rules of the input cell.
+_ANY_ROW = LcoeTechnology(name="", capex_low_eur_per_kw=0, capex_high_eur_per_kw=0, lifetime_y=1)
 _METHODS = '"npv", "annuity" or "simple annuity".'
 
 
@@ -73,20 +75,26 @@ def lcoe_custom(
     method: str = "npv",
     at_year_start: bool = False,
 ) -> float:
+    overridden(_ANY_ROW, wacc=wacc, degradation=degradation)
     if investment < 0:
         raise ModelError(f"The investment is a cost: enter {-investment:g}, not {investment:g}.")
-    project = Project(
-        capex_eur_per_kw=YearPath.flat(investment),
-        hours=YearPath.flat(hours),
+    if hours < 1 or lifetime < 1:
+        raise ModelError(
+            f"hours is {hours:g} and lifetime is {lifetime:g}. Enter at least 1 full-load hour a "
+            "year (not a capacity factor) and 1 year, in the order investment, hours, lifetime."
+        )
+    return CT_PER_KWH * levelised_cost(
+        capex_eur_per_kw=investment,
+        full_load_h=hours,
         lifetime_y=lifetime,
-        wacc=wacc,
-        flows_at_start=at_year_start,
+        rate=wacc,
         fixed_om_eur_per_kw_y=fixed_cost,
-        variable_om_eur_per_mwh=variable_cost,
+        variable_cost_eur_per_mwh=variable_cost,
         degradation=degradation,
         end_of_life_eur_per_kw=end_of_life,
+        method=folded(method),
+        flows_at_start=at_year_start,
     )
-    return lcoe_ct_per_kwh(project, FIRST_YEAR, folded(method))
 
 
 @udf(
@@ -101,6 +109,14 @@ def lcoe_custom(
     example={"cost": 700, "base_capacity": 1445, "capacity": 8896, "learning_rate": 0.15},
 )
 def learned_cost(cost: float, base_capacity: float, capacity: float, learning_rate: float) -> float:
+    # Unlike the cell, the function also takes a moderate negative rate: costs can rise.
+    if not -0.5 <= learning_rate < 0:
+        overridden(_ANY_ROW, learning_rate=learning_rate)
+    if capacity < base_capacity:
+        raise ModelError(
+            f"capacity is {capacity:g}, below base_capacity of {base_capacity:g}. Cumulative "
+            "capacity cannot fall: give the earlier one first."
+        )
     return learning_curve(
         cost=cost, base_capacity=base_capacity, capacity=capacity, learning_rate=learning_rate
     )

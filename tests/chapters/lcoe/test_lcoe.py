@@ -143,7 +143,12 @@ def test_a_boiler_changes_only_the_heat_credit(study, changed):
     before = one(study, "lcoe_range", "Solid biomass")
     after = one(changed(lcoe_heat_valuation="boiler"), "lcoe_range", "Solid biomass")
     assert ends(after, "without_heat_") == ends(before, "without_heat_")
-    assert ends(after) == pytest.approx([9.9, 24.4], abs=0.05)
+    poor = changed(lcoe_heat_valuation="boiler", lcoe_boiler_efficiency=0.45)
+    credits = [
+        row["without_heat_low_ct_per_kwh"] - row["low_ct_per_kwh"]
+        for row in (after, one(poor, "lcoe_range", "Solid biomass"))
+    ]
+    assert 0 < 2 * credits[0] == pytest.approx(credits[1])
 
 
 @pytest.mark.parametrize(
