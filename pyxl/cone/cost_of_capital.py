@@ -1,16 +1,27 @@
-"""The cost study's after-tax WACC in its three cases (Fichtner 2020, section 2)."""
+"""A cost of capital from its inputs, after tax (Fichtner 2020, section 2) and before tax."""
 
 from dataclasses import dataclass
 
-from pyxl.chapters.basis.cost_inputs import CostOfCapital, WaccRange
-from pyxl.finance.wacc import after_tax_wacc, capm_cost_of_equity, hamada_beta, real_rate
+from pyxl.finance import after_tax_wacc, capm_cost_of_equity, hamada_beta, pre_tax_wacc, real_rate
 
-CASES = ("low", "base", "high")
+
+@dataclass(frozen=True, kw_only=True)
+class Financing:
+    """Nominal yearly rates, as fractions. The beta is levered at `beta_gearing`."""
+
+    risk_free_rate: float
+    equity_risk_premium: float
+    asset_beta: float
+    beta_gearing: float
+    gearing: float
+    cost_of_debt: float
+    tax_rate: float
+    inflation: float
 
 
 @dataclass(frozen=True)
 class Wacc:
-    """One case, from its inputs to the real rate. Rates are yearly fractions."""
+    """Yearly fractions. `nominal` and `real` are after tax."""
 
     equity_risk_premium: float
     gearing: float
@@ -19,29 +30,35 @@ class Wacc:
     cost_of_equity: float
     nominal: float
     real: float
+    pre_tax_nominal: float
+    pre_tax_real: float
 
 
-def case_wacc(capital: CostOfCapital, spread: WaccRange, case: str) -> Wacc:
-    """After-tax WACC of the low, base or high case (Table 3).
-
-    Every case takes the unrounded beta at the base gearing: only that reproduces the table.
-    """
-    premium, gearing, cost_of_debt = {
-        "low": (spread.equity_risk_premium_low, spread.gearing_low, spread.cost_of_debt_low),
-        "base": (capital.equity_risk_premium, capital.gearing, capital.cost_of_debt),
-        "high": (spread.equity_risk_premium_high, spread.gearing_high, spread.cost_of_debt_high),
-    }[case]
+def cost_of_capital(given: Financing) -> Wacc:
+    """Hamada's beta, the CAPM, and the WACC after tax (Table 3) and before it (Boudt 2023)."""
     beta = hamada_beta(
-        asset_beta=capital.asset_beta, gearing=capital.gearing, tax_rate=capital.tax_rate
+        asset_beta=given.asset_beta, gearing=given.beta_gearing, tax_rate=given.tax_rate
     )
-    cost_of_equity = capm_cost_of_equity(
-        risk_free_rate=capital.risk_free_rate, beta=beta, market_premium=premium
+    equity = capm_cost_of_equity(
+        risk_free_rate=given.risk_free_rate, beta=beta, market_premium=given.equity_risk_premium
     )
-    nominal = after_tax_wacc(
-        cost_of_equity=cost_of_equity,
-        cost_of_debt=cost_of_debt,
-        gearing=gearing,
-        tax_rate=capital.tax_rate,
+    after_tax, pre_tax = (
+        weigh(
+            cost_of_equity=equity,
+            cost_of_debt=given.cost_of_debt,
+            gearing=given.gearing,
+            tax_rate=given.tax_rate,
+        )
+        for weigh in (after_tax_wacc, pre_tax_wacc)
     )
-    real = real_rate(nominal, inflation=capital.inflation)
-    return Wacc(premium, gearing, cost_of_debt, beta, cost_of_equity, nominal, real)
+    return Wacc(
+        equity_risk_premium=given.equity_risk_premium,
+        gearing=given.gearing,
+        cost_of_debt=given.cost_of_debt,
+        equity_beta=beta,
+        cost_of_equity=equity,
+        nominal=after_tax,
+        real=real_rate(after_tax, inflation=given.inflation),
+        pre_tax_nominal=pre_tax,
+        pre_tax_real=real_rate(pre_tax, inflation=given.inflation),
+    )

@@ -1,80 +1,67 @@
 """Fixed cost and missing money of existing units (Fichtner 2020, section 4)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import fmean
+import numpy as np
 
-from pyxl.chapters.basis.existing_inputs import ExistingTechnology, ExistingUnit
-from pyxl.chapters.calibration.auction_inputs import PriceBase
-from pyxl.cone.net_cone import Rent, in_auction_prices
-from pyxl.errors import ModelError
+from pyxl.cone.entry import net_cone
+from pyxl.finance.elementwise import Values, elementwise
 
 
-@dataclass(frozen=True)
-class MissingMoney:
-    """Of one unit, or of a technology's units together. In the auction's price base."""
-
-    name: str
-    technology: ExistingTechnology
-    capacity_mw: float
-    fixed_om_eur_per_kw_y: float
-    rent: Rent
-    ancillary_eur_per_kw_y: float
-    eur_per_kw_y: float | None
-
-    @property
-    def derated_eur_per_kw_y(self) -> float | None:
-        if self.eur_per_kw_y is None or self.technology.derating is None:
-            return None
-        return self.eur_per_kw_y / self.technology.derating
+def scaled_fixed_om(capacity_mw: float, *, at_1_mw_keur_per_y: float, exponent: float) -> float:
+    """Fixed O&M [kEUR/y] of a unit of that size, by a power law."""
+    return at_1_mw_keur_per_y * capacity_mw**exponent
 
 
-def estimated_fixed_om(technology: ExistingTechnology, capacity_mw: float) -> float:
-    """Fixed O&M [kEUR/y] of a unit of that size, by its technology's power law."""
-    if technology.fixed_om_at_1_mw_keur_per_y is None or technology.fixed_om_exponent is None:
-        raise ModelError(f"{technology.technology} has no curve to estimate fixed O&M from.")
-    return technology.fixed_om_at_1_mw_keur_per_y * capacity_mw**technology.fixed_om_exponent
+def cost_of_staying(
+    *,
+    fixed_om_eur_per_kw_y: Values,
+    recurring_investment_eur_per_kw_y: Values,
+    test_cost_eur_per_kw_y: Values,
+    risk_premium: Values,
+) -> Values:
+    """What a unit saves by closing [EUR/kW/y]. The premium marks up all but the cost of tests."""
+    at_risk = fixed_om_eur_per_kw_y + recurring_investment_eur_per_kw_y
+    return at_risk * (1 + risk_premium) + test_cost_eur_per_kw_y
 
 
-def fixed_om(unit: ExistingUnit, technology: ExistingTechnology) -> float:
-    """The unit's own fixed O&M [kEUR/y], or else the estimate."""
-    if unit.fixed_om_keur_per_y is None:
-        return estimated_fixed_om(technology, unit.capacity_mw)
-    return unit.fixed_om_keur_per_y
+@elementwise
+def missing_money(
+    *,
+    fixed_cost_eur_per_kw_y: Values,
+    rent_eur_per_kw_y: Values,
+    ancillary_eur_per_kw_y: Values = 0.0,
+    derating: Values = 1.0,
+) -> Values:
+    """The payment that an existing unit needs in order to stay open.
 
+    Parameters
+    ----------
+    fixed_cost_eur_per_kw_y : number, array or Series
+        What closing would save: fixed O&M, and any recurring investment. [EUR/kW/y]
+    rent_eur_per_kw_y : number, array or Series
+        Mean rent from the energy market, after payback. [EUR/kW/y]
+    ancillary_eur_per_kw_y : number, array or Series
+        Net income from balancing and reserves. [EUR/kW/y]
+    derating : number, array or Series
+        Share of the capacity that counts towards security of supply, above zero. [-]
 
-def unit_missing_money(
-    unit: ExistingUnit, technology: ExistingTechnology, rent: Rent, base: PriceBase
-) -> MissingMoney:
-    """Fixed O&M that rent and ancillary income leave uncovered, and never less than zero."""
-    cost = in_auction_prices(
-        fixed_om(unit, technology) / unit.capacity_mw, base, from_year=base.cost_price_year
-    )
-    ancillary = in_auction_prices(
-        technology.ancillary_eur_per_kw_y, base, from_year=base.income_price_year
-    )
-    missing = None if rent.eur_per_kw_y is None else max(cost - rent.eur_per_kw_y - ancillary, 0.0)
-    return MissingMoney(unit.unit, technology, unit.capacity_mw, cost, rent, ancillary, missing)
+    Returns
+    -------
+    float, array or Series
+        Per de-rated kW, and never below zero. [EUR/kW/y]
 
+    References
+    ----------
+    Fichtner (2020), Cost of Capacity for Calibration of the Belgian CRM, section 4.
 
-def technology_missing_money(units: Sequence[MissingMoney]) -> MissingMoney:
-    """The capacity-weighted mean of one technology's units, of those with a rent if any has one.
-
-    One unit's surplus does not pay for another's shortfall.
+    Examples
+    --------
+    >>> missing_money(fixed_cost_eur_per_kw_y=40, rent_eur_per_kw_y=[20, 50], derating=0.8).tolist()
+    [25.0, 0.0]
     """
-    counted = [unit for unit in units if unit.eur_per_kw_y is not None] or units
-    first, weights = counted[0], [unit.capacity_mw for unit in counted]
-
-    def mean(values: list[float | None]) -> float | None:
-        known = [value for value in values if value is not None]
-        return fmean(known, weights) if known else None
-
-    return MissingMoney(
-        name=first.technology.technology,
-        technology=first.technology,
-        capacity_mw=sum(weights),
-        fixed_om_eur_per_kw_y=fmean([unit.fixed_om_eur_per_kw_y for unit in counted], weights),
-        rent=Rent(mean([unit.rent.eur_per_kw_y for unit in counted]), first.rent.origin),
-        ancillary_eur_per_kw_y=first.ancillary_eur_per_kw_y,
-        eur_per_kw_y=mean([unit.eur_per_kw_y for unit in counted]),
+    shortfall = net_cone(
+        gross_cone_eur_per_kw_y=fixed_cost_eur_per_kw_y,
+        rent_eur_per_kw_y=rent_eur_per_kw_y,
+        ancillary_eur_per_kw_y=ancillary_eur_per_kw_y,
+        derating=derating,
     )
+    return np.maximum(shortfall, 0.0)

@@ -1,20 +1,47 @@
-"""Eligible cost, maintenance, lifetime extension and contract length (Fichtner 2020, section 5)."""
+"""Maintenance, lifetime extension and contract length (Fichtner 2020, section 5)."""
 
 import math
 from dataclasses import dataclass
 from statistics import fmean
 
-from pyxl.chapters.cost_study.investment_inputs import (
-    ContractThresholds,
-    Extension,
-    MaintenanceIntervals,
-)
-from pyxl.cone.gross_cone import GrossCone
-from pyxl.finance.discounting import annuity_factor
+from pyxl.finance import annuity_factor
 
 INSPECTION = "Regular inspection"
 OVERHAUL = "Major overhaul"
 EXTENSION = "Lifetime extension"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """The eligible cost [EUR/kW] that earns a contract of each length."""
+
+    threshold_3_years: float
+    threshold_8_years: float
+    threshold_15_years: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intervals:
+    """Equivalent operating hours between services."""
+
+    inspection_interval_eoh: float
+    overhaul_interval_eoh: float
+    lifetime_eoh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Refurbishment:
+    """A lifetime extension with the estimates of its cost, on a plant that has run `eoh`."""
+
+    initial_capex_eur_per_kw: float
+    refurbishment_share: float
+    case_studies_eur_per_kw: float | None = None
+    projects_eur_per_kw: float | None = None
+    quoted_eur_per_kw: float | None = None
+    eligible_share: float
+    added_years: float
+    eoh: float
+    adds_capacity_or_compliance: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,12 +64,7 @@ class ExtensionCost:
     contract_years: int
 
 
-def eligible_cost(cone: GrossCone) -> float:
-    """Capital cost [EUR/kW] that counts towards a multi-year contract (Table 17)."""
-    return cone.epc.procurement + cone.epc.construction + cone.capital.connection
-
-
-def contract_years(eligible_eur_per_kw: float, thresholds: ContractThresholds) -> int:
+def contract_years(eligible_eur_per_kw: float, thresholds: Thresholds) -> int:
     """The longest contract [y] whose investment threshold is reached."""
     for years, threshold in (
         (15, thresholds.threshold_15_years),
@@ -54,7 +76,7 @@ def contract_years(eligible_eur_per_kw: float, thresholds: ContractThresholds) -
     return 1
 
 
-def next_service(eoh: float, intervals: MaintenanceIntervals) -> Service:
+def next_service(eoh: float, intervals: Intervals) -> Service:
     """The first service due at or after `eoh` equivalent operating hours (Table 18).
 
     Where two fall together the larger one counts. An overdue lifetime extension stays due.
@@ -72,9 +94,9 @@ def next_service(eoh: float, intervals: MaintenanceIntervals) -> Service:
 
 
 def extension_cost(
-    extension: Extension,
-    intervals: MaintenanceIntervals,
-    thresholds: ContractThresholds,
+    extension: Refurbishment,
+    intervals: Intervals,
+    thresholds: Thresholds,
     *,
     real_wacc: float,
 ) -> ExtensionCost:

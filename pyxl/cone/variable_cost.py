@@ -1,24 +1,6 @@
 """Fuel, CO₂ and O&M per MWh, with the credit for heat (Fichtner 2020, section 3.3.4)."""
 
 from dataclasses import dataclass
-from typing import Protocol
-
-from pyxl.chapters.basis.cost_inputs import CarbonPrice, Emissions, FuelPrices
-
-
-class Generator(Protocol):
-    """What new technologies and existing units have in common."""
-
-    @property
-    def fuel(self) -> str: ...
-    @property
-    def efficiency(self) -> float: ...
-    @property
-    def total_efficiency(self) -> float | None: ...
-    @property
-    def boiler_efficiency(self) -> float | None: ...
-    @property
-    def variable_om_eur_per_mwh(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -31,6 +13,11 @@ class FuelUse:
     boiler_fuel_mwh: float = 0.0
     boiler_co2_t: float = 0.0
     credited_co2_t: float = 0.0
+
+    @property
+    def g_per_kwh(self) -> float:
+        """CO₂ per kWh of electricity, net of the boiler's."""
+        return max(1000 * (self.co2_t - self.boiler_co2_t), 0.0)
 
 
 @dataclass(frozen=True)
@@ -47,51 +34,40 @@ class VariableCost:
         return self.fuel + self.co2 + self.variable_om - self.heat_credit
 
 
-def fuel_price(fuel: str, prices: FuelPrices) -> float:
-    """Price [EUR/MWh of fuel]."""
-    return {"gas": prices.gas_price, "diesel": prices.diesel_price, "none": 0.0}[fuel]
-
-
-def emission_factor(fuel: str, emissions: Emissions) -> float:
-    """CO₂ [kg/MWh of fuel], which equals g/kWh."""
-    factors = {"gas": emissions.gas_emission_factor, "diesel": emissions.diesel_emission_factor}
-    return 0.0 if fuel == "none" else factors[fuel]
-
-
-def fuel_use(generator: Generator, emissions: Emissions) -> FuelUse:
+def fuel_use(
+    *,
+    efficiency: float,
+    co2_t_per_mwh_fuel: float,
+    total_efficiency: float | None = None,
+    boiler_efficiency: float | None = None,
+    as_published: bool = False,
+) -> FuelUse:
     """What a plant burns and emits, and what its heat saves in a boiler on the same fuel.
 
-    The study divides the boiler's CO₂ by the heat-to-power ratio once too often; the "published"
-    credit repeats that, the "consistent" one does not.
+    The study credits the boiler's CO₂ for 1 MWh of heat only, whatever the plant delivers.
+    `as_published` repeats that error.
     """
-    if generator.fuel == "none":
-        return FuelUse()
-    co2_t_per_mwh_fuel = emission_factor(generator.fuel, emissions) / 1000
-    fuel_mwh = 1 / generator.efficiency
-    if generator.total_efficiency is None or generator.boiler_efficiency is None:
+    fuel_mwh = 1 / efficiency
+    if total_efficiency is None or boiler_efficiency is None:
         return FuelUse(fuel_mwh=fuel_mwh, co2_t=fuel_mwh * co2_t_per_mwh_fuel)
-    heat_mwh = generator.total_efficiency / generator.efficiency - 1
-    credited_heat_mwh = 1.0 if emissions.chp_credit == "published" else heat_mwh
-    boiler_co2_t_per_mwh_heat = co2_t_per_mwh_fuel / generator.boiler_efficiency
+    heat_mwh = total_efficiency / efficiency - 1
+    boiler_co2_t_per_mwh_heat = co2_t_per_mwh_fuel / boiler_efficiency
     return FuelUse(
         fuel_mwh=fuel_mwh,
         co2_t=fuel_mwh * co2_t_per_mwh_fuel,
         heat_mwh=heat_mwh,
-        boiler_fuel_mwh=heat_mwh / generator.boiler_efficiency,
+        boiler_fuel_mwh=heat_mwh / boiler_efficiency,
         boiler_co2_t=heat_mwh * boiler_co2_t_per_mwh_heat,
-        credited_co2_t=credited_heat_mwh * boiler_co2_t_per_mwh_heat,
+        credited_co2_t=(1.0 if as_published else heat_mwh) * boiler_co2_t_per_mwh_heat,
     )
 
 
 def variable_cost(
-    generator: Generator, prices: FuelPrices, carbon: CarbonPrice, emissions: Emissions
+    use: FuelUse, *, fuel_eur_per_mwh: float, co2_eur_per_t: float, variable_om_eur_per_mwh: float
 ) -> VariableCost:
-    """Short-term variable cost at the cost study's fuel and CO₂ prices."""
-    use = fuel_use(generator, emissions)
-    price = fuel_price(generator.fuel, prices)
     return VariableCost(
-        fuel=use.fuel_mwh * price,
-        co2=use.co2_t * carbon.co2_price,
-        variable_om=generator.variable_om_eur_per_mwh,
-        heat_credit=use.boiler_fuel_mwh * price + use.credited_co2_t * carbon.co2_price,
+        fuel=use.fuel_mwh * fuel_eur_per_mwh,
+        co2=use.co2_t * co2_eur_per_t,
+        variable_om=variable_om_eur_per_mwh,
+        heat_credit=use.boiler_fuel_mwh * fuel_eur_per_mwh + use.credited_co2_t * co2_eur_per_t,
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 CHAPTERS = (
     "Overview",
     "Calibration",
-    "Cost of new entry",
     "Auction",
     "Market",
     "Market simulation",
@@ -46,17 +45,3 @@ SUMMARY = Sheet(
     "From the cost of capital to the auction: the economics of a capacity remuneration mechanism.",
 )
 CHART_DATA = Sheet("Chart data", "Checks", 90, "The points that each chart draws.")
-
-# Sheets that several studies put assumptions on.
-FINANCE = Sheet(
-    "Finance",
-    "Cost of new entry",
-    10,
-    "Cost of capital: Fichtner's after-tax WACC and Boudt's pre-tax WACC.",
-)
-SIMULATION = Sheet(
-    "Simulation",
-    "Hurdle rates",
-    10,
-    "Paths, risk measures, the terms of the capacity contract, and what the rents assume.",
-)

@@ -1,13 +1,17 @@
-"""The payback obligation of a reliability option."""
+"""The payback obligation of a reliability option.
+
+Reference: Boudt (2023), section 1; Elia, "CRM Remuneration, Availability and Payback".
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from pyxl.market.dispatch import dispatch
-from pyxl.market.plants import Plant
+from pyxl.finance.elementwise import Values
 from pyxl.market.years import PriceYears, Yearly
+
+_DAYS_OF_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,29 @@ class Payback:
     paid_eur_per_kw: Yearly
 
 
+def obligation(
+    years: PriceYears, *, strike_price: float, is_indexed: bool = False, price_cap: float = math.inf
+) -> Yearly:
+    """The price above the strike price [EUR/MWh], summed over each year [EUR per kW contracted].
+
+    An indexed strike price is `strike_price` plus the month's mean price.
+    """
+    owed = np.zeros(len(years))
+    for year, row in enumerate(years.prices if math.isfinite(strike_price) else ()):
+        for prices in _months(row, years.step_h) if is_indexed else [row]:
+            prices = np.minimum(prices[~np.isnan(prices)], price_cap, dtype=np.float64)
+            strike = strike_price + (prices.mean() if is_indexed and prices.size else 0.0)
+            owed[year] += (prices[prices > strike] - strike).sum()
+    return owed * np.asarray(years.weights) * years.step_h / 1000
+
+
+def paid_back(
+    owed_eur_per_kw: Yearly, *, contracted_share: float, stop_loss_eur_per_kw_y: float = math.inf
+) -> Yearly:
+    """Per kW installed. The stop-loss limits the payback of a year, per kW contracted."""
+    return np.minimum(owed_eur_per_kw, stop_loss_eur_per_kw_y) * contracted_share
+
+
 def payback(
     years: PriceYears,
     *,
@@ -26,15 +53,38 @@ def payback(
     stop_loss_eur_per_kw_y: float = math.inf,
     price_cap: float = math.inf,
 ) -> Payback:
-    """The price above `strike_price` [EUR/MWh] on the contracted capacity, running or not.
-
-    The stop-loss limits the payback of a year per kW contracted; in Belgium, to the remuneration.
-    Reference: Boudt (2023), section 1; Elia, "CRM Remuneration, Availability and Payback".
-    """
-    option = Plant(name="Payback", kind="thermal", variable_cost_eur_per_mwh=strike_price)
-    (operation,) = dispatch(years, [option], price_cap=price_cap)
-    assert operation is not None
-    owed = operation.rent_eur_per_kw
-    return Payback(
-        owed * contracted_share, np.minimum(owed, stop_loss_eur_per_kw_y) * contracted_share
+    """What the contracted capacity owes and pays, whether the plant runs or not."""
+    owed = obligation(years, strike_price=strike_price, price_cap=price_cap)
+    paid = paid_back(
+        owed, contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
     )
+    return Payback(owed * contracted_share, paid)
+
+
+def break_even_remuneration(shortfall: Values, owed: Yearly, weights: Yearly) -> Values:
+    """The remuneration that leaves `shortfall` after a payback of at most that remuneration.
+
+    All amounts are per kW contracted and year. `weights` are the chances of the years in `owed`.
+    A plant with no shortfall needs no contract, and gets 0.
+
+    With nothing owed in one year of two and 100 in the other, 20 leaves 10 on average:
+
+    >>> float(break_even_remuneration(10, np.array([0.0, 100]), np.array([0.5, 0.5])))
+    20.0
+    """
+    # What is left rises along straight lines, which bend at each year's obligation.
+    bends = np.unique(np.append(owed, 0.0))
+    left = bends - np.minimum(owed, bends[:, None]) @ weights
+    # The last bend that leaves nothing, give or take rounding, is where the rise begins.
+    start = np.flatnonzero(left <= 1e-12 * bends)[-1]
+    bends, left = bends[start:], left[start:]
+    found = np.interp(shortfall, left, bends) + np.maximum(shortfall - left[-1], 0)
+    return np.where(shortfall > 0, found, 0.0)[()]
+
+
+def _months(prices: np.ndarray, step_h: float) -> list[np.ndarray]:
+    """A year's prices from 1 January, by month. Only a leap year has any after day 365."""
+    steps_per_day = round(24 / step_h)
+    is_leap = not np.isnan(prices[365 * steps_per_day :]).all()
+    days = _DAYS_OF_MONTH + is_leap * (np.arange(12) == 1)
+    return np.split(prices, days.cumsum()[:-1] * steps_per_day)

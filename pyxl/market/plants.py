@@ -1,11 +1,12 @@
 """Anything that earns a rent from electricity prices, described per MW."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from pyxl.errors import ModelError
-from pyxl.market.years import CO2
+from pyxl.market.years import CO2, PROFILES
 
 Kind = Literal["thermal", "must_run", "renewable", "demand_response", "storage", "flexible_demand"]
 
@@ -68,30 +69,78 @@ class Plant:
         amounts = {self.fuel or "": self.fuel_mwh_per_mwh, CO2: self.co2_t_per_mwh}
         return {name: amount for name, amount in amounts.items() if amount}
 
+    def marginal_cost(self, prices: Mapping[str, float]) -> float:
+        """[EUR/MWh] at these prices of fuel [EUR/MWh] and CO₂ [EUR/t]."""
+        bought = sum(amount * prices[name] for name, amount in self.priced_inputs.items())
+        return self.variable_cost_eur_per_mwh + bought
 
-def thermal_plant(
+
+def plant_of(
     name: str,
+    kind: str = "thermal",
     *,
-    fuel: str,
-    efficiency: float,
-    emission_t_per_mwh_fuel: float,
-    variable_om_eur_per_mwh: float = 0.0,
+    fuel: str | None = None,
+    efficiency: float | None = None,
+    emission_t_per_mwh_fuel: float | None = None,
+    variable_cost_eur_per_mwh: float | None = None,
     availability: float = 1.0,
-    must_run: bool = False,
+    storage_h: float | None = None,
+    heat_credit_fuel_mwh: float = 0.0,
+    heat_credit_co2_t: float = 0.0,
 ) -> Plant:
-    """A fuel-burning plant from its electrical efficiency.
+    """A plant from the figures of a data sheet. What does not apply to its kind is ignored.
 
-    >>> thermal_plant("CCGT", fuel="gas", efficiency=0.5, emission_t_per_mwh_fuel=0.2).co2_t_per_mwh
+    Parameters
+    ----------
+    name : str
+    kind : str
+        thermal, CHP, must-run, storage, demand response, solar, wind (on land) or offshore wind.
+    fuel : str, optional
+        gas, coal, oil, biomass or hydrogen.
+    efficiency : float, optional
+        Electricity over fuel; for storage, the round trip. [-]
+    emission_t_per_mwh_fuel : float, optional
+        CO₂ of the fuel. [t/MWh of fuel]
+    variable_cost_eur_per_mwh : float, optional
+        Without fuel and CO₂; for demand response, the activation price. [EUR/MWh]
+    availability : float
+        Share of the capacity in service. [-]
+    storage_h : float, optional
+        Hours of discharge at full power. [h]
+    heat_credit_fuel_mwh, heat_credit_co2_t : float
+        What a CHP unit's heat saves in a boiler, per MWh of electricity. [MWh, t]
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> plant_of("CCGT", fuel="gas", efficiency=0.5, emission_t_per_mwh_fuel=0.2).co2_t_per_mwh
     0.4
+    >>> plant_of("Battery", "storage", efficiency=0.85, storage_h=4).round_trip_efficiency
+    0.85
     """
-    if not 0 < efficiency <= 1:
+    key = kind.casefold().replace("-", "_").replace(" ", "_")
+    key = {"chp": "thermal", "wind": "onshore_wind"}.get(key, key)
+    if efficiency is not None and not 0 < efficiency <= 1:
         raise ModelError(f"{name} needs an efficiency above 0 and up to 100 %.")
+    particulars: dict[str, Any] = {"kind": key}
+    if key in PROFILES:
+        particulars = {"kind": "renewable", "profile": key}
+    if key == "storage":
+        particulars |= {"storage_h": storage_h or 0.0, "round_trip_efficiency": efficiency or 1.0}
+    elif fuel is not None:
+        if efficiency is None:
+            raise ModelError(f"{name} burns {fuel}, so it needs an efficiency.")
+        particulars |= {
+            "fuel": fuel,
+            "fuel_mwh_per_mwh": 1 / efficiency - heat_credit_fuel_mwh,
+            "co2_t_per_mwh": (emission_t_per_mwh_fuel or 0.0) / efficiency - heat_credit_co2_t,
+        }
     return Plant(
         name=name,
-        kind="must_run" if must_run else "thermal",
         availability=availability,
-        variable_cost_eur_per_mwh=variable_om_eur_per_mwh,
-        fuel=fuel,
-        fuel_mwh_per_mwh=1 / efficiency,
-        co2_t_per_mwh=emission_t_per_mwh_fuel / efficiency,
+        variable_cost_eur_per_mwh=variable_cost_eur_per_mwh or 0.0,
+        **particulars,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis import generators
-from pyxl.chapters.basis.cost_inputs import FUELS
+from pyxl.chapters.basis.fuel import FUELS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, number, text
 from pyxl.engine.input_groups import check, table
@@ -12,12 +12,12 @@ from pyxl.errors import Problem
 
 EXISTING_TECHNOLOGIES = Sheet(
     "Existing technologies",
-    "Auction",
-    12,
+    "Calibration",
+    22,
     "Installed capacity by technology, and what the units of each have in common.",
 )
 EXISTING_UNITS = Sheet(
-    "Existing units", "Auction", 14, "The units whose missing money sets the intermediate cap."
+    "Existing units", "Calibration", 24, "The units whose missing money sets the intermediate cap."
 )
 
 
@@ -64,6 +64,22 @@ class ExistingTechnology:
         optional=True,
         help="Below 1, a larger unit costs less per kW.",
     )
+    recurring_investment_eur_per_kw_y: float | None = number(
+        "Recurring investment",
+        "EUR/kW/y",
+        high=10_000,
+        decimals=1,
+        optional=True,
+        help="Overhauls that fixed O&M leaves out, as a yearly amount in the money of the costs.",
+    )
+    test_cost_eur_per_kw_y: float | None = number(
+        "Cost of tests",
+        "EUR/kW/y",
+        high=10_000,
+        decimals=1,
+        optional=True,
+        help="Of the availability tests that a contract brings, in the money of the costs.",
+    )
 
 
 @table("existing_units", "Existing units", sheet=EXISTING_UNITS, unique=("unit",))
@@ -88,6 +104,7 @@ class ExistingUnit:
     )
     total_efficiency: float | None = generators.total_efficiency()
     boiler_efficiency: float | None = generators.boiler_efficiency()
+    price_year: int | None = generators.own_price_year()
 
 
 @check(ExistingUnit)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.cost_inputs import FUELS
+from pyxl.chapters.basis.fuel import FUELS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, number, text
 from pyxl.engine.input_groups import check, scalars, table
@@ -11,13 +11,13 @@ from pyxl.errors import Problem
 
 LONGLIST = Sheet(
     "Longlist",
-    "Cost of new entry",
+    "Cost study",
     20,
     "Every technology considered as best new entrant, with the figures and judgements on it.",
 )
 DERATING = Sheet(
     "De-rating",
-    "Cost of new entry",
+    "Cost study",
     22,
     "The screening's de-rating threshold, and the de-rating of storage by duration.",
 )
@@ -74,7 +74,7 @@ class LonglistEntry:
     lawful: bool = flag("Lawful", help="Criterion 4: national law admits it to the mechanism.")
     fuel: str = choice("Fuel", FUELS, help="With the efficiency it gives the emissions.")
     efficiency: float | None = fraction(
-        "Efficiency", low=0.01, decimals=1, optional=True, help="Needed for gas and diesel."
+        "Efficiency", low=0.01, decimals=1, optional=True, help="Needed if it has a fuel."
     )
     emissions_g_per_kwh: float | None = number(
         "Own emissions",

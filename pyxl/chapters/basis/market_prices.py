@@ -1,32 +1,46 @@
-"""Fuel and CO₂ prices in the electricity market, and which prices each result takes rents from."""
+"""Which prices the rents come from, what is paid back, and how rents move over a plant's life."""
 
 import dataclasses
+import math
+from collections.abc import Iterator
 
-from pyxl.engine.fields import choice, integer, number
-from pyxl.engine.input_groups import scalars
+from pyxl.chapters.basis.fuel import MarketPrices  # noqa: F401
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import choice, flag, fraction, integer, number, text
+from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import check, scalars, table
 from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+from pyxl.market.earnings import Strike
 
 MARKET_PRICES = Sheet(
     "Market prices",
-    "Market",
-    10,
-    "Where rents come from, and the prices and contract terms that plants meet in the market.",
+    "Calibration",
+    18,
+    "Which prices the rents come from, the strike price, and how rents move over a plant's life.",
 )
 
 HOURLY_SOURCES = ("imported", "simulated")
 SOURCES = ("published", *HOURLY_SOURCES)
-_CHOICE = "published: Boudt's rents. imported: your price files. simulated: our model."
-_FUEL = "EUR/MWh fuel"
+_CHOICE = "published: the typed rents. imported: your price files. simulated: our model."
+# By the word that the analyst types, the kinds of plant that it covers.
+_EXEMPTIBLE = {
+    "thermal": "thermal",
+    "storage": "storage",
+    "demand response": "demand_response",
+    "renewable": "renewable",
+}
 
 
 @scalars("rent_sources", "Where rents come from", sheet=MARKET_PRICES, rank=10)
 class RentSources:
-    net_cone_rent_source: str = choice("Rents for net CONE", SOURCES, help=_CHOICE)
+    net_cone_rent_source: str = choice("Rents of new plants", SOURCES, help=_CHOICE)
     intermediate_cap_rent_source: str = choice(
         "Rents for the intermediate cap", SOURCES, help=_CHOICE
     )
-    returns_rent_source: str = choice("Rents for the simulated returns", SOURCES, help=_CHOICE)
-    contract_rent_source: str = choice("Rents for the capacity contract", SOURCES, help=_CHOICE)
+    returns_rent_source: str = choice("Rents for Boudt's simulated returns", SOURCES, help=_CHOICE)
+    contract_rent_source: str = choice("Rents for Boudt's capacity contract", SOURCES, help=_CHOICE)
     viability_rent_source: str = choice(
         "Prices for market rents and viability",
         HOURLY_SOURCES,
@@ -37,48 +51,98 @@ class RentSources:
 SOURCE_NAMES = tuple(field.name for field in dataclasses.fields(RentSources))
 
 
-@scalars("market_prices", "Fuel and CO₂ prices in the market", sheet=MARKET_PRICES, rank=20)
-class MarketPrices:
-    market_gas_price: float = number(
-        "Gas price in the market",
-        _FUEL,
-        high=1000,
-        help="Net calorific value. Used by the market simulation, and with imported electricity "
-        "prices wherever no gas series is imported. Gross CONE has its own, on the Fuel sheet.",
-    )
-    market_co2_price: float = number(
-        "CO₂ price in the market",
-        "EUR/t",
-        high=2000,
-        help="Used like the gas price. Gross CONE has its own.",
-    )
-    market_coal_price: float = number("Coal price in the market", _FUEL, high=1000)
-    market_oil_price: float = number(
-        "Oil price in the market", _FUEL, high=1000, help="Kerosene or diesel for peak plants."
-    )
-    market_biomass_price: float = number("Biomass price in the market", _FUEL, high=1000)
-    market_hydrogen_price: float = number(
-        "Hydrogen price in the market",
-        _FUEL,
-        high=2000,
-        help="Paid by plants that use hydrogen, and earned by electrolysers.",
-    )
-    market_price_base_year: int = integer(
-        "Price base of the market",
+@scalars("market_year", "Delivery year", sheet=MARKET_PRICES, rank=15)
+class MarketYear:
+    market_target_year: int = integer(
+        "Year that the market describes",
         "year",
         low=1990,
         high=2100,
-        help="The year whose euros these prices, simulated prices and imported prices without "
-        "dates are in. Dated prices are in the euros of their own year.",
+        help="A new plant's first year, from which imported target years are counted. Change "
+        "the simulation's demand and fleet with it.",
     )
 
-    def by_fuel(self) -> dict[str, float]:
-        """The prices, named as in `PriceYears.fuel_prices`."""
-        return {
-            "gas": self.market_gas_price,
-            "coal": self.market_coal_price,
-            "oil": self.market_oil_price,
-            "biomass": self.market_biomass_price,
-            "hydrogen": self.market_hydrogen_price,
-            "co2": self.market_co2_price,
-        }
+
+@scalars("auction_rents", "Rents from hourly prices", sheet=MARKET_PRICES, rank=20)
+class RentRules:
+    auction_scenario: str = choice(
+        "Simulated scenario",
+        ("adequate", "base", "adequate_high_gas", "high_gas"),
+        help="The simulated market in which rents are earned. Imported prices have no scenarios.",
+    )
+    auction_strike_price: float | None = number(
+        "Strike price",
+        "EUR/MWh",
+        above=0,
+        high=100_000,
+        decimals=0,
+        optional=True,
+        help="The price above it is paid back on the de-rated capacity. In the money of the "
+        "market, on the Fuel sheet. Blank: no payback.",
+    )
+    strike_price_basis: str = choice(
+        "The strike price is",
+        ("fixed", "indexed"),
+        absent="fixed",
+        help="indexed: the figure above is the fixed part, and each month's mean price is added.",
+    )
+    payback_stop_loss: bool = flag(
+        "Stop-loss",
+        absent=False,
+        help="yes: a year's payback never exceeds the remuneration, which is taken to be the "
+        "plant's own net CONE or missing money.",
+    )
+    payback_exempt_kinds: str | None = text(
+        "Exempt from payback",
+        optional=True,
+        help=f"Any of {', '.join(_EXEMPTIBLE)}, with commas between them.",
+    )
+
+    @property
+    def exempt_words(self) -> list[str]:
+        words = map(folded, (self.payback_exempt_kinds or "").replace(";", ",").split(","))
+        return [word for word in words if word]
+
+    @property
+    def strike(self) -> Strike:
+        return Strike(
+            price=self.auction_strike_price or math.inf,
+            is_indexed=self.strike_price_basis == "indexed",
+            exempt_kinds=frozenset(_EXEMPTIBLE[word] for word in self.exempt_words),
+        )
+
+
+@table(
+    "rent_path",
+    "Rents over a plant's life",
+    sheet=MARKET_PRICES,
+    unique=("year_of_life", "technology"),
+    min_rows=0,
+)
+class RentPathPoint:
+    year_of_life: int = integer(
+        "Year of life",
+        "year",
+        low=1,
+        high=100,
+        help="Straight lines join the rows, from 100% in year 1 unless a row says otherwise. "
+        "After the last row the rent stays as it is.",
+    )
+    rent_share: float = fraction(
+        "Rent", high=10, decimals=0, help="As a share of the rent that the prices give."
+    )
+    technology: str | None = text(
+        "Technology",
+        refers_to=Technology,
+        optional=True,
+        help="Blank: every technology that has no rows of its own.",
+    )
+
+
+@check(RentRules)
+def _exemptions_are_known(inputs: Assumptions) -> Iterator[Problem]:
+    rules = inputs.read(RentRules)
+    if unknown := [word for word in rules.exempt_words if word not in _EXEMPTIBLE]:
+        remedy = f"Enter any of {', '.join(_EXEMPTIBLE)}, with commas between them."
+        message = f'"{unknown[0]}" is not a kind of plant.'
+        yield inputs.problem(rules, "payback_exempt_kinds", message, remedy)

@@ -1,9 +1,11 @@
-"""The new technologies whose cost of entry is calculated, one row each."""
+"""The one table of new plants. Six cells make a complete row; the other columns refine it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from pyxl.chapters.basis import generators
-from pyxl.chapters.basis.cost_inputs import FUELS
+from pyxl.chapters.basis.fuel import FUELS
+from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMAL
 from pyxl.chapters.basis.longlist import LonglistEntry
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
@@ -13,100 +15,42 @@ from pyxl.errors import Problem
 
 TECHNOLOGIES = Sheet(
     "Technologies",
-    "Cost of new entry",
-    16,
-    "New plants, one row each. Add, remove, rename or reorder rows here and nowhere else.",
+    "Calibration",
+    10,
+    "New plants, each entered once. The first six columns make a complete row.",
 )
+KINDS = (THERMAL, CHP, STORAGE, DEMAND_RESPONSE, "wind", "offshore wind", "solar")
+
+
+def _share(label: str, help: str, decimals: int = 1) -> Any:
+    return fraction(label, decimals=decimals, optional=True, help=f"Bottom-up. {help}")
 
 
 @table("technologies", "New technologies", sheet=TECHNOLOGIES, unique=("technology",))
 class Technology:
     technology: str = text("Technology", help="Any name. Results follow the order of the rows.")
-    capacity_mw: float = generators.capacity()
-    fuel: str = choice("Fuel", FUELS, help="none suits storage and demand response.")
-    efficiency: float = fraction(
-        "Efficiency",
-        low=0.01,
-        decimals=1,
-        help="Electricity per unit of fuel; for storage, the round trip.",
+    kind: str | None = choice(
+        "Kind",
+        KINDS,
+        optional=True,
+        help="How it earns its rent; wind is on land. Blank tells it from the other cells.",
     )
-    variable_om_eur_per_mwh: float = generators.variable_om()
-    plant_price_eur_per_kw: float = number(
-        "Plant price",
-        "EUR/kW",
-        high=100_000,
-        decimals=1,
-        help="Of the main equipment, or of the whole EPC contract: see the next column.",
-    )
-    price_scope: str = choice(
-        "Price covers",
-        ("equipment", "turnkey"),
-        help="equipment: construction and engineering are added. turnkey: they are included, "
-        "and their shares only split the price into eligible and other cost.",
-    )
-    heat_recovery_eur_per_kw: float = number(
-        "Heat recovery",
+    capex_eur_per_kw: float | None = number(
+        "All-in cost",
         "EUR/kW",
         high=100_000,
         decimals=0,
-        help="Added to the plant price, for a CHP unit's steam generator or heat exchanger.",
-    )
-    construction_share: float = fraction("Construction", decimals=1, help="Share of procurement.")
-    construction_months: int = integer(
-        "Construction period", "months", high=240, help="Interest accrues over this time."
-    )
-    land_m2_per_kw: float = number(
-        "Land", "m²/kW", high=1000, help="0 for a unit inside an existing building."
-    )
-    connection_share: float = fraction(
-        "Grid connections", decimals=1, help="Share of the EPC price: electricity, gas and water."
-    )
-    tank_filling_share: float = fraction(
-        "Filling of tanks", decimals=1, help="Share of the EPC price, for the first fuel."
-    )
-    commissioning_share: float = fraction(
-        "Commissioning", decimals=1, help="Share of the EPC price."
-    )
-    spare_parts_share: float = fraction("Spare parts", help="Share of the EPC price.")
-    operating_share: float = fraction(
-        "Fixed operating cost",
-        help="Share of the EPC price, every year: staff, administration and network charges.",
-    )
-    maintenance_share: float = fraction(
-        "Fixed maintenance", help="Share of the EPC price, every year, with major overhauls."
-    )
-    derating: float = fraction(
-        "De-rating",
-        above=0,
-        decimals=1,
-        help="Share of the capacity that counts towards security of supply.",
-    )
-    availability: float = fraction(
-        "Availability",
-        decimals=1,
-        help="Share of the capacity in service. It scales rents from hourly prices.",
-    )
-    ancillary_eur_per_kw_y: float = generators.ancillary_income()
-    published_rent_eur_per_kw_y: float | None = generators.published_rent()
-    candidate: bool = flag(
-        "Candidate", help="no keeps its costs in view, but it cannot be the best new entrant."
-    )
-    longlist_entry: str | None = text(
-        "Screened as",
-        refers_to=LonglistEntry,
         optional=True,
-        help="A row of the Longlist sheet. If that is excluded, so is this. Blank: not screened.",
+        help="At commissioning, with interest during construction. Blank adds up the bottom-up "
+        "columns on the right.",
     )
-    total_efficiency: float | None = generators.total_efficiency()
-    boiler_efficiency: float | None = generators.boiler_efficiency()
-    storage_h: float | None = number(
-        "Storage duration",
-        "h",
-        low=0.1,
-        high=1000,
+    fixed_om_eur_per_kw_y: float | None = number(
+        "Fixed O&M",
+        "EUR/kW/y",
+        high=10_000,
         decimals=1,
         optional=True,
-        help="Hours of discharge at full power. Blank unless it stores electricity.",
+        help="All yearly fixed cost. Blank adds up the bottom-up columns on the right.",
     )
     own_period_years: float | None = number(
         "Own investment period",
@@ -115,14 +59,171 @@ class Technology:
         high=100,
         decimals=0,
         optional=True,
-        help="Blank takes the investment period on the Finance sheet.",
+        help="The economic life. Blank takes the investment period on the Finance sheet.",
     )
+    derating: float | None = fraction(
+        "De-rating",
+        above=0,
+        decimals=1,
+        optional=True,
+        help="Share of the capacity that counts towards security of supply. Blank takes it from "
+        "the market simulation.",
+    )
+    price_year: int | None = generators.own_price_year()
+    hurdle_premium: float | None = fraction(
+        "Hurdle premium",
+        low=-0.2,
+        high=0.5,
+        decimals=1,
+        optional=True,
+        help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: none.",
+    )
+    hurdle_rate: float | None = fraction(
+        "Hurdle rate",
+        low=-0.05,
+        high=0.5,
+        decimals=1,
+        optional=True,
+        help="Real and before tax. A rate here replaces the WACC and the premium.",
+    )
+    potential_mw: float | None = number(
+        "Potential",
+        "MW",
+        high=10_000_000,
+        decimals=0,
+        optional=True,
+        help="The most that can be installed by the delivery year. Blank: no limit.",
+    )
+    candidate: bool | None = flag(
+        "Candidate",
+        optional=True,
+        help="no keeps its results in view, but it is never built and sets no cap. Blank: yes.",
+    )
+    capacity_mw: float | None = generators.capacity(optional=True)
+    fuel: str | None = choice(
+        "Fuel", FUELS, optional=True, help="Priced on the Fuel sheet. For thermal and CHP only."
+    )
+    efficiency: float | None = fraction(
+        "Efficiency",
+        low=0.01,
+        decimals=1,
+        optional=True,
+        help="Electricity per unit of fuel; for storage, the round trip.",
+    )
+    variable_om_eur_per_mwh: float | None = generators.variable_om(optional=True)
+    storage_h: float | None = number(
+        "Storage duration",
+        "h",
+        low=0.1,
+        high=1000,
+        decimals=1,
+        optional=True,
+        help="Hours of discharge at full power. For storage only.",
+    )
+    availability: float | None = fraction(
+        "Availability",
+        decimals=1,
+        optional=True,
+        help="Share of the capacity in service, which scales its rent. Blank: the de-rating for "
+        "thermal and CHP, otherwise all of it.",
+    )
+    ancillary_eur_per_kw_y: float | None = generators.ancillary_income(optional=True)
+    published_rent_eur_per_kw_y: float | None = generators.published_rent()
+    total_efficiency: float | None = generators.total_efficiency()
+    boiler_efficiency: float | None = generators.boiler_efficiency()
+    construction_months: int | None = integer(
+        "Construction period",
+        "months",
+        high=240,
+        optional=True,
+        help="The bottom-up cost bears interest over this time.",
+    )
+    plant_price_eur_per_kw: float | None = number(
+        "Plant price",
+        "EUR/kW",
+        high=100_000,
+        decimals=1,
+        optional=True,
+        help="Bottom-up. Of the main equipment, or of the whole EPC contract: see the next column.",
+    )
+    price_scope: str | None = choice(
+        "Price covers",
+        ("equipment", "turnkey"),
+        optional=True,
+        help="equipment: construction and engineering are added. turnkey or blank: they are "
+        "included, and their shares only split the price into eligible and other cost.",
+    )
+    heat_recovery_eur_per_kw: float | None = number(
+        "Heat recovery",
+        "EUR/kW",
+        high=100_000,
+        decimals=0,
+        optional=True,
+        help="Bottom-up. Added to the plant price, for a CHP unit's steam generator.",
+    )
+    construction_share: float | None = _share("Construction", "Share of procurement.")
+    land_m2_per_kw: float | None = number(
+        "Land", "m²/kW", high=1000, optional=True, help="Bottom-up. 0 inside an existing building."
+    )
+    connection_share: float | None = _share(
+        "Grid connections", "Share of the EPC price: electricity, gas and water."
+    )
+    tank_filling_share: float | None = _share(
+        "Filling of tanks", "Share of the EPC price, for the first fuel."
+    )
+    commissioning_share: float | None = _share("Commissioning", "Share of the EPC price.")
+    spare_parts_share: float | None = _share("Spare parts", "Share of the EPC price.", 2)
+    operating_share: float | None = _share(
+        "Fixed operating cost", "Share of the EPC price, every year: staff and network charges.", 2
+    )
+    maintenance_share: float | None = _share(
+        "Fixed maintenance", "Share of the EPC price, every year, with major overhauls.", 2
+    )
+    longlist_entry: str | None = text(
+        "Screened as",
+        refers_to=LonglistEntry,
+        optional=True,
+        help="A row of the Longlist sheet. If that is excluded, so is this. Blank: not screened.",
+    )
+
+    @property
+    def kind_in_force(self) -> str:
+        if self.kind:
+            return self.kind
+        if self.storage_h is not None:
+            return STORAGE
+        if self.total_efficiency is not None:
+            return CHP
+        return DEMAND_RESPONSE if self.fuel == "none" else THERMAL
+
+
+@check(Technology)
+def _has_both_costs(inputs: Assumptions) -> Iterator[Problem]:
+    for row in inputs.rows(Technology):
+        is_priced = row.plant_price_eur_per_kw is not None
+        if row.capex_eur_per_kw is None and not is_priced:
+            message = f"{row.technology} has no capital cost."
+            remedy = "Enter its all-in cost (0 if there is none), or a bottom-up plant price."
+            yield inputs.problem(row, "capex_eur_per_kw", message, remedy)
+        if row.fixed_om_eur_per_kw_y is None and not (
+            is_priced and row.operating_share is not None
+        ):
+            message = f"{row.technology} has no fixed O&M."
+            remedy = "Enter it, or a bottom-up plant price and fixed operating cost."
+            yield inputs.problem(row, "fixed_om_eur_per_kw_y", message, remedy)
 
 
 @check(Technology)
 def _is_one_kind_of_plant(inputs: Assumptions) -> Iterator[Problem]:
     for row in inputs.rows(Technology):
-        yield from generators.chp_problems(inputs, row)
-        if row.storage_h is not None and row.fuel != "none":
-            message = "A technology with a storage duration burns no fuel."
-            yield inputs.problem(row, "fuel", message, "Enter none, or clear the duration.")
+        kind = row.kind_in_force
+        for field, is_given, kinds in (
+            ("fuel", row.fuel not in (None, "none"), (THERMAL, CHP)),
+            ("storage_h", row.storage_h is not None, (STORAGE,)),
+            ("total_efficiency", row.total_efficiency is not None, (CHP,)),
+        ):
+            if is_given and kind not in kinds:
+                message = f"This applies to {' and '.join(kinds)} only, and the kind is {kind}."
+                yield inputs.problem(row, field, message, "Clear it, or change the kind.")
+        if kind in (THERMAL, CHP):
+            yield from generators.chp_problems(inputs, row, may_lack_cells=row.kind == CHP)

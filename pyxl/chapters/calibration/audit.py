@@ -8,8 +8,12 @@ macros off.
 import re
 from collections.abc import Iterator
 
+from pyxl.chapters.basis.costs import CostShares
+from pyxl.chapters.basis.entrants import Entrant, entrants
+from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate
+from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.audit_lines import LINES, NO_RENT, Line
+from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, NO_RENT, Line
 from pyxl.engine.grid import Formula, table_column
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import (
@@ -33,65 +37,103 @@ PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, li
 AGREES, DIFFERS = "agrees", "DIFFERS: recalculate"
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
-_ROW_OF = {key: index for index, key in enumerate([*_OPENING_ROWS, *(line.key for line in LINES)])}
+_INDEX = re.compile(r"\[\[(\S+) to (\S+?)\]\]")
 _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[\.(\w+)\]\]")
 
 
-def _live(key: str) -> str:
-    return f"{{live:{_ROW_OF[key]}}}"
+class _Formulas:
+    """Writes the lines' formulas for one workbook, which may lack inputs and results."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.has_rate = study.has(ConeRate)
+        has_parts = study.has(CostShares)
+        self.lines = [
+            line
+            for line in LINES
+            if (self.has_rate or not line.is_added)
+            and (has_parts or line not in (*BOTTOM_UP, *FIXED_OM_PARTS))
+        ]
+        keys = [*_OPENING_ROWS, *(line.key for line in self.lines)]
+        self.row_of = {key: index for index, key in enumerate(keys)}
+
+    def live(self, key: str) -> str:
+        if key in self.row_of:
+            return f"{{live:{self.row_of[key]}}}"
+        line = next(line for line in LINES if line.key == key)
+        return f"({self.text(line)})" if line.is_added else "0"
+
+    def cell(self, field: str) -> str:
+        """FALSE stands in for a column that is lacking: it is no number, and counts as 0."""
+        if not self.study.has(Technology):
+            return "FALSE"
+        return f"INDEX({column_reference(Technology, field)},{self.live('row')})"
+
+    def text(self, line: Line) -> str:
+        text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
+        if not self.has_rate:
+            text = text.replace("cone_rate_basis", f'"{AFTER_TAX}"')
+        for name, (table, column) in line.lookups.items():
+            text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
+        return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
+
+    def shows(self, table: ResultTable, column: str) -> bool:
+        return True
+
+    def lookup(self, table: ResultTable, column: str, key: str) -> str:
+        """The number in the row whose first cell is `key`, wherever sorting has put it."""
+        if not self.shows(table, column):
+            return f'"{NO_RENT}"'
+        names, values = (
+            table_column(table.excel_name, each.header)
+            for each in (table.columns[0], table.column(column))
+        )
+        found = f"--({names}={key})"
+        count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
+        return f'IF({count}=0,"{NO_RENT}",SUMPRODUCT({found},{values}))'
+
+    def position(self) -> str:
+        """Compares with "=", because MATCH would read * and ? in a name as wildcards."""
+        names = column_reference(Technology, "technology")
+        position = f"ROW({names})-MIN(ROW({names}))+1"
+        return f"=MAX(1,SUMPRODUCT(--(TRIM({names})=TRIM({PICKER.name})),{position}))"
+
+    def check(self, key: str) -> str:
+        live, python = self.live(key), f"{{python:{self.row_of[key]}}}"
+        is_close = f"IF(ISNUMBER({live}),ABS({live}-{python})<={_TOLERANCE},{live}={python})"
+        return f'=IF(IFERROR({is_close},FALSE),"{AGREES}","{DIFFERS}")'
+
+    def _price_factor(self, start: str, end: str) -> str:
+        """The constant rate for every year, corrected for each year that the index has."""
+        constant = f"(1+price_base_inflation)^({end}-{start})"
+        if not self.study.has(IndexYear):
+            return constant
+        year, rate = (column_reference(IndexYear, name) for name in ("year", "inflation"))
+        correction = f"LN(1+{rate})-LN(1+price_base_inflation)"
+        return f"{constant}*EXP(SUMPRODUCT(({year}<={end})-({year}<={start}),{correction}))"
 
 
-def _technology_cell(field: str) -> str:
-    return f"INDEX({column_reference(Technology, field)},{_live('row')})"
-
-
-def _position_formula() -> str:
-    """Compares with "=", because MATCH would read * and ? in a name as wildcards."""
-    names = column_reference(Technology, "technology")
-    position = f"ROW({names})-MIN(ROW({names}))+1"
-    return f"=MAX(1,SUMPRODUCT(--(TRIM({names})=TRIM({PICKER.name})),{position}))"
-
-
-def _lookup(table: ResultTable, column: str, key: str) -> str:
-    """The number in the row whose first cell is `key`, wherever sorting has put it."""
-    names, values = (
-        table_column(table.excel_name, each.header)
-        for each in (table.columns[0], table.column(column))
-    )
-    found = f"--({names}={key})"
-    return (
-        f'IF(SUMPRODUCT({found},--ISNUMBER({values}))=0,"{NO_RENT}",SUMPRODUCT({found},{values}))'
-    )
-
-
-def _live_formula(line: Line) -> str:
-    text = line.formula
-    for name, (table, column) in line.lookups.items():
-        text = text.replace(f"<{name}>", _lookup(table, column, _live("name")))
-    return "=" + _PLACEHOLDER.sub(
-        lambda match: _live(match[1]) if match[1] else _technology_cell(match[2]), text
-    )
-
-
-def _check_formula(key: str) -> str:
-    live, python = _live(key), f"{{python:{_ROW_OF[key]}}}"
-    is_close = f"IF(ISNUMBER({live}),ABS({live}-{python})<={_TOLERANCE},{live}={python})"
-    return f'=IF(IFERROR({is_close},FALSE),"{AGREES}","{DIFFERS}")'
-
-
-def _line_row(study: Study, line: Line, name: str) -> Row:
+def _line_row(formulas: _Formulas, line: Line, entrant: Entrant) -> Row:
+    study, live = formulas.study, "=" + formulas.text(line)
     row: Row = {"step": line.label, "unit": line.unit, "rule": line.rule}
     if callable(line.python):
-        return row | {"live": Formula(_live_formula(line), line.python(study))}
+        return row | {"live": Formula(live, float(line.python(study, entrant)))}
     table, column = line.python
-    key, key_formula = (line.case, f'"{line.case}"') if line.case else (name, _live("name"))
-    value = next(each[column] for each in study.table(table) if each[table.columns[0].name] == key)
+    key = line.case or entrant.name
+    rows = table.calculate(study) if not formulas.shows(table, column) else study.table(table)
+    value = next(each.get(column) for each in rows if each[table.columns[0].name] == key)
     value = NO_RENT if value is None else value
-    return row | {
-        "live": Formula(_live_formula(line), value),
-        "python": Formula("=" + _lookup(table, column, key_formula), value),
-        "check": Formula(_check_formula(line.key), AGREES),
-    }
+    row["live"] = Formula(live, value)
+    if formulas.shows(table, column):
+        key_formula = f'"{line.case}"' if line.case else formulas.live("name")
+        row["python"] = Formula("=" + formulas.lookup(table, column, key_formula), value)
+        row["check"] = Formula(formulas.check(line.key), AGREES)
+    return row
+
+
+def _row_formats(study: Study) -> list[str]:
+    units = ["year"] * len(_OPENING_ROWS) + [line.unit for line in _Formulas(study).lines]
+    return ["0" if unit == "year" else number_format(4, percent=unit == "%") for unit in units]
 
 
 @result_table(
@@ -109,22 +151,20 @@ def _line_row(study: Study, line: Line, name: str) -> Row:
         text_column("check", "Check", 21),
         text_column("rule", "How it is calculated", 70),
     ],
-    row_formats=[
-        *["0"] * len(_OPENING_ROWS),
-        *(number_format(4, percent=line.unit == "%") for line in LINES),
-    ],
+    row_formats=(),
 )
 def audit(study: Study) -> Iterator[Row]:
-    name = study.pick(PICKER)
-    names = [row.technology for row in study.rows(Technology)]
+    formulas = _Formulas(study)
+    index = [each.name for each in entrants(study)].index(study.pick(PICKER))
+    entrant = entrants(study)[index]
     yield {
         "step": "Row in the table of technologies",
-        "live": Formula(_position_formula(), names.index(name) + 1),
+        "live": Formula(formulas.position(), index + 1),
         "rule": "The picked technology, or the first if that name is gone",
     }
     yield {
         "step": "Technology",
-        "live": Formula(f"=TRIM({_technology_cell('technology')})", name),
+        "live": Formula(f"=TRIM({formulas.cell('technology')})", entrant.name),
     }
-    for line in LINES:
-        yield _line_row(study, line, name)
+    for line in formulas.lines:
+        yield _line_row(formulas, line, entrant)

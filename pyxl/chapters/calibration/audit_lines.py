@@ -1,26 +1,28 @@
 """The lines of the Audit sheet.
 
 In a formula, <key> is the live cell of another line, [[.field]] is the picked technology's cell
-on Technologies, and any other name is an assumption's defined name.
+on Technologies, [[a to b]] is the price index between two years, and any other name is an
+assumption's defined name.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from pyxl.chapters.basis.cost_inputs import CostOfCapital
-from pyxl.chapters.calibration.auction_inputs import PriceBase
-from pyxl.chapters.calibration.auction_rents import RENT, new_entrant_rent_table
+from pyxl.chapters.basis.costs import after_tax_costs
+from pyxl.chapters.basis.entrants import Entrant
+from pyxl.chapters.basis.finance import CostOfCapital, wacc
+from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
+from pyxl.chapters.calibration.rent_tables import RENT, new_entrant_rent_table
 from pyxl.chapters.cost_study.cost_lines import (
     CAPITAL_LINES,
     FIXED_OM_LINES,
     capital_cost_per_kw,
     fixed_om_table,
 )
-from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table, wacc, wacc_table
+from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table, wacc_table
 from pyxl.chapters.cost_study.investment_tables import eligible_cost_table
-from pyxl.cone.gross_cone import monthly_construction_rate
-from pyxl.cone.net_cone import in_auction_prices
+from pyxl.cone.bottom_up import monthly_construction_rate
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.study import Study
 
@@ -33,7 +35,8 @@ class Line:
     """`python` is where the results show this figure, or how to get one that they do not show.
 
     The result row is the picked technology's, or that of `case`. `lookups` are result cells of
-    the technology that the formula itself needs.
+    the technology that the formula itself needs. A format 1 workbook has no row for a line that
+    `is_added`, so there its formula stands inside those that use it.
     """
 
     key: str
@@ -41,9 +44,10 @@ class Line:
     unit: str
     formula: str
     rule: str
-    python: _Cell | Callable[[Study], float]
+    python: _Cell | Callable[[Study, Entrant], float]
     case: str = ""
     lookups: Mapping[str, _Cell] = field(default_factory=dict)
+    is_added: bool = False
 
 
 def _wacc(key: str, formula: str, rule: str) -> Line:
@@ -56,27 +60,45 @@ def _result(key: str, table: ResultTable, name: str, formula: str, rule: str) ->
     return Line(key, column.label, column.unit, formula, rule, (table, name))
 
 
+def _added(line: Line) -> Line:
+    return replace(line, is_added=True)
+
+
+def _typed_or(field: str, typed: str, otherwise: str) -> str:
+    return f"IF(ISNUMBER([[.{field}]]),{typed},{otherwise})"
+
+
+def _unless_typed(field: str, formula: str) -> str:
+    return _typed_or(field, f'"{NO_RENT}"', formula)
+
+
 def _capital(key: str, formula: str, rule: str = "Its share of the EPC contract") -> Line:
+    formula = _unless_typed(_CAPEX, formula)
     return _result(key, capital_cost_per_kw, f"{key}_eur_per_kw", formula, rule)
 
 
-def _fixed_om(key: str, formula: str) -> Line:
+def _fixed_om(key: str, share: str) -> Line:
+    formula = _unless_typed(_FIXED_OM, f"{_PROCUREMENT}*{_MARK_UP}*{share}")
     rule = "Its yearly share of the EPC contract"
     return _result(key, fixed_om_table, f"{key}_eur_per_kw_y", formula, rule)
 
 
-def _monthly_rate(study: Study) -> float:
+def _monthly_rate(study: Study, _: Entrant) -> float:
     tax_rate = study.read(CostOfCapital).tax_rate
     return monthly_construction_rate(real_wacc=wacc(study).real, tax_rate=tax_rate)
 
 
-def _price_factor(key: str, label: str, year: str) -> Line:
-    def python(study: Study) -> float:
-        base = study.read(PriceBase)
-        return in_auction_prices(1.0, base, from_year=getattr(base, year))
+def _factor(key: str, label: str, years: str, python: Callable[[Study, Entrant], float]) -> Line:
+    return Line(key, label, "", f"[[{years}]]", "The price index on the Money sheet", python)
 
-    formula = f"(1+price_base_inflation)^(auction_price_year-{year})"
-    return Line(key, label, "", formula, "Inflation to the price base of the results", python)
+
+def _annuity(rate: str) -> str:
+    """PMT loses its digits near a zero rate, where the first-order term is exact enough."""
+    return f"IF(ABS({rate})<1E-7,(1+{rate}*({_YEARS}+1)/2)/{_YEARS},PMT({rate},{_YEARS},-1))"
+
+
+def _cost_year(study: Study) -> int:
+    return study.read(PriceBase).cost_price_year
 
 
 def _sum(keys: list[str]) -> str:
@@ -84,11 +106,16 @@ def _sum(keys: list[str]) -> str:
 
 
 _MARK_UP = "(1+[[.construction_share]]+engineering_share)"
+_CAPEX, _FIXED_OM = "capex_eur_per_kw", "fixed_om_eur_per_kw_y"
+_PROCUREMENT = (
+    "([[.plant_price_eur_per_kw]]+[[.heat_recovery_eur_per_kw]])*<row_factor>"
+    f'/IF(TRIM([[.price_scope]])="equipment",1,{_MARK_UP})'
+)
 _MONTHS = "[[.construction_months]]"
 _YEARS = "IF(ISNUMBER([[.own_period_years]]),[[.own_period_years]],investment_period_years)"
 _PUBLISHED = "[[.published_rent_eur_per_kw_y]]"
 
-LINES = (
+_COST_OF_CAPITAL = (
     _wacc(
         "equity_beta",
         "asset_beta*(1+(1-tax_rate)*gearing/(1-gearing))",
@@ -105,12 +132,33 @@ LINES = (
         "Equity and after-tax debt, weighted by the gearing",
     ),
     _wacc("real", "(1+<nominal>)/(1+inflation)-1", "Fisher: (1 + nominal) / (1 + inflation) − 1"),
+    _added(
+        Line(
+            "row_year",
+            "Price base of its row",
+            "year",
+            _typed_or("price_year", "[[.price_year]]", "cost_price_year"),
+            "As entered, or that of the costs",
+            lambda _, entrant: entrant.price_year,
+        )
+    ),
+    _added(
+        _factor(
+            "row_factor",
+            "Price factor for its row",
+            "<row_year> to cost_price_year",
+            lambda study, entrant: money_factor(study, entrant.price_year, _cost_year(study)),
+        )
+    ),
+)
+
+# A workbook without the cost study has none of these lines.
+BOTTOM_UP = (
     _result(
         "procurement",
         eligible_cost_table,
         "procurement_eur_per_kw",
-        "([[.plant_price_eur_per_kw]]+[[.heat_recovery_eur_per_kw]])"
-        f'/IF(TRIM([[.price_scope]])="turnkey",{_MARK_UP},1)',
+        _unless_typed(_CAPEX, _PROCUREMENT),
         "Plant price + heat recovery, less the mark-ups if the price is turnkey",
     ),
     _capital("epc", f"<procurement>*{_MARK_UP}", "Procurement + construction + engineering"),
@@ -132,7 +180,7 @@ LINES = (
         "The real WACC per month, after tax",
         _monthly_rate,
     ),
-    # FV and PMT lose their digits near a zero rate, where the first-order term is exact enough.
+    # FV loses its digits near a zero rate, where the first-order term is exact enough.
     _capital(
         "construction_interest",
         f"({_sum([key for key in CAPITAL_LINES if key != 'construction_interest'])})"
@@ -140,20 +188,23 @@ LINES = (
         f"FV(<rate>,{_MONTHS},-1,0,1)/{_MONTHS}-1))",
         "All other lines, spent evenly at the start of each month of construction",
     ),
-    Line(
-        "capital",
-        "Capital cost",
-        "EUR/kW",
-        _sum(list(CAPITAL_LINES)),
-        "The sum of the twelve lines",
-        (capital_cost_per_kw, "total_eur_per_kw"),
-    ),
+)
+
+_CAPITAL = Line(
+    "capital",
+    "Capital cost",
+    "EUR/kW",
+    _typed_or(_CAPEX, f"[[.{_CAPEX}]]*<row_factor>", _sum(list(CAPITAL_LINES))),
+    "The all-in cost × its price factor, or else the sum of the twelve lines",
+    (capital_cost_per_kw, "total_eur_per_kw"),
+)
+_ANNUITY = (
     _result(
         "annuity",
         gross_cone_table,
         "annuity_factor",
-        f"IF(ABS(<real>)<1E-7,(1+<real>*({_YEARS}+1)/2)/{_YEARS},PMT(<real>,{_YEARS},-1))",
-        "The level payment over the investment period, at the real WACC",
+        _annuity("<real>"),
+        "The level payment over the investment period, at the real after-tax WACC",
     ),
     _result(
         "annualised",
@@ -162,24 +213,68 @@ LINES = (
         "<capital>*<annuity>",
         "Capital cost × annuity factor",
     ),
-    _fixed_om("operating", "<epc>*[[.operating_share]]"),
-    _fixed_om("insurance", "<epc>*operating_insurance_share"),
-    _fixed_om("maintenance", "<epc>*[[.maintenance_share]]"),
+)
+FIXED_OM_PARTS = (
+    _fixed_om("operating", "[[.operating_share]]"),
+    _fixed_om("insurance", "operating_insurance_share"),
+    _fixed_om("maintenance", "[[.maintenance_share]]"),
+)
+_TO_NET_CONE = (
+    _added(
+        Line(
+            "fixed_om",
+            "Fixed O&M",
+            "EUR/kW/y",
+            _typed_or(_FIXED_OM, f"[[.{_FIXED_OM}]]*<row_factor>", _sum(list(FIXED_OM_LINES))),
+            "As entered × its price factor, or else the sum of the three lines",
+            lambda study, entrant: after_tax_costs(study, entrant).fixed_om_eur_per_kw_y,
+        )
+    ),
     _result(
         "gross",
         gross_cone_table,
         "gross_cone_eur_per_kw_y",
-        _sum(["annualised", *FIXED_OM_LINES]),
-        "Annualised capital + the three lines of fixed O&M",
+        "<annualised>+<fixed_om>",
+        "After tax, as in Fichtner (2020): annualised capital + fixed O&M",
     ),
-    _price_factor("cost_factor", "Price factor for costs", "cost_price_year"),
-    _price_factor("income_factor", "Price factor for published income", "income_price_year"),
+    _added(
+        _wacc(
+            "pre_tax_real",
+            "(1+<cost_of_equity>*(1-gearing)/(1-tax_rate)+cost_of_debt*gearing)/(1+inflation)-1",
+            "The WACC with equity grossed up for tax, and debt at its full cost",
+        )
+    ),
+    _added(
+        _result(
+            "hurdle",
+            net_cone_table,
+            "hurdle_rate",
+            _typed_or(
+                "hurdle_rate",
+                "[[.hurdle_rate]]",
+                'IF(TRIM(cone_rate_basis)="hurdle rate",<pre_tax_real>+[[.hurdle_premium]],<real>)',
+            ),
+            "As typed; or the pre-tax WACC + the premium; or the after-tax WACC, if that is chosen",
+        )
+    ),
+    _factor(
+        "cost_factor",
+        "Price factor for costs",
+        "cost_price_year to auction_price_year",
+        lambda study, _: money_factor(study, _cost_year(study)),
+    ),
+    _factor(
+        "income_factor",
+        "Price factor for published income",
+        "income_price_year to auction_price_year",
+        lambda study, _: income_factor(study),
+    ),
     Line(
         "rebased",
         "Gross CONE in that price base",
         "EUR/kW/y",
-        "<gross>*<cost_factor>",
-        "Gross CONE × price factor for costs",
+        f"(<capital>*{_annuity('<hurdle>')}+<fixed_om>)*<cost_factor>",
+        "(capital cost × annuity at the discount rate + fixed O&M) × price factor for costs",
         (net_cone_table, "gross_cone_eur_per_kw_y"),
     ),
     Line(
@@ -187,13 +282,14 @@ LINES = (
         "Rent",
         "EUR/kW/y",
         'IF(TRIM(net_cone_rent_source)="published",'
-        f'IF(ISNUMBER({_PUBLISHED}),{_PUBLISHED}*<income_factor>,"{NO_RENT}"),'
-        f'IFERROR(<hourly>*(1+price_base_inflation)^(auction_price_year-<year>),"{NO_RENT}"))',
-        "The published rent × its price factor, or the rent from hourly prices on Net CONE",
+        f'IF(ISNUMBER({_PUBLISHED}),{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NO_RENT}"),'
+        f'IFERROR(<hourly>*[[<year> to auction_price_year]],"{NO_RENT}"))',
+        "The published rent × its price factor and path, or the hourly rent on Net CONE",
         (net_cone_table, RENT.name),
         lookups={
             "hourly": (new_entrant_rent_table, RENT.name),
             "year": (new_entrant_rent_table, "price_year"),
+            "path": (new_entrant_rent_table, "path_factor"),
         },
     ),
     _result(
@@ -203,7 +299,16 @@ LINES = (
         "[[.ancillary_eur_per_kw_y]]*<income_factor>",
         "As entered × price factor for published income",
     ),
-    _result("derating", net_cone_table, "derating", "[[.derating]]", "As entered"),
+    replace(
+        _result(
+            "derating",
+            net_cone_table,
+            "derating",
+            _typed_or("derating", "[[.derating]]", "<simulated>"),
+            "As entered, or else from the market simulation",
+        ),
+        lookups={"simulated": (net_cone_table, "derating")},
+    ),
     _result(
         "net",
         net_cone_table,
@@ -212,3 +317,4 @@ LINES = (
         "(gross CONE − rent − ancillary income) / de-rating",
     ),
 )
+LINES = (*_COST_OF_CAPITAL, *BOTTOM_UP, _CAPITAL, *_ANNUITY, *FIXED_OM_PARTS, *_TO_NET_CONE)

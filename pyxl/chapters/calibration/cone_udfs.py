@@ -1,18 +1,20 @@
 """Worksheet functions for the cost of new entry and the auction's caps."""
 
-from pyxl.chapters.basis.cost_inputs import CarbonPrice, EmissionLimits, Emissions, FuelPrices
+from pyxl.chapters.basis.costs import after_tax_costs, ancillary_income, entrant_costs
+from pyxl.chapters.basis.entrants import entrant_position, entrants
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
-from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.auction_inputs import PriceBase
-from pyxl.chapters.calibration.auction_rents import new_entrant_rents
+from pyxl.chapters.basis.existing_units import incumbents
+from pyxl.chapters.basis.finance import CASES
+from pyxl.chapters.basis.finance_udfs import WACC_CASE, plausible_rate
+from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices, fuel_prices, tested
+from pyxl.chapters.basis.generators import Generator, fuel_use_of, variable_cost_of
+from pyxl.chapters.basis.money import PriceBase
+from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
-from pyxl.chapters.calibration.net_cone_tables import best_new_entrant
-from pyxl.chapters.cost_study.finance_udfs import WACC_CASE
-from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_of, wacc
-from pyxl.cone.cost_of_capital import CASES
-from pyxl.cone.emissions import HOURS_PER_YEAR, emission_test, specific_emissions
-from pyxl.cone.net_cone import Rent, net_cone
-from pyxl.cone.variable_cost import Generator, variable_cost
+from pyxl.chapters.calibration.net_cones import NetCone, best_new_entrant
+from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents
+from pyxl.cone.emissions import HOURS_PER_YEAR
+from pyxl.cone.variable_cost import variable_cost
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
@@ -25,35 +27,49 @@ _STORED_RENTS = "Rents from hourly prices are those of the last recalculation."
 _EXAMPLE = {"technology": "OCGT large (200 MW)"}
 
 
-def _technology(study: Study, name: str) -> Technology:
-    rows = {row.technology: row for row in study.rows(Technology)}
-    return rows[one_of("technology", name, list(rows))]
-
-
 def _generator(study: Study, name: str) -> Generator:
     """A new technology or, if none has that name, an existing unit."""
-    rows: dict[str, Generator] = {row.technology: row for row in study.rows(Technology)}
-    if folded(name) not in map(folded, rows):
-        rows |= {row.unit: row for row in study.rows(ExistingUnit)}
+    rows: dict[str, Generator] = {each.name: each for each in entrants(study)}
+    if folded(name) not in map(folded, rows) and study.has(ExistingUnit):
+        rows |= {each.name: each for each in incumbents(study)}
     return rows[one_of("technology", name, list(rows))]
+
+
+def named_net_cone(
+    study: Study, technology: str, rent: float | None = None, case: str = "base"
+) -> NetCone:
+    """For a name that was typed in a formula, on the workbook's rent unless one is given."""
+    index = entrant_position(study, technology)
+    costs = entrant_costs(study, case)[index]
+    earned = new_entrant_rents(study)[index] if rent is None else Rent(rent, "An argument")
+    if earned.eur_per_kw_y is None:
+        raise ModelError(f"{costs.entrant.name} has no net CONE. {earned.origin}.")
+    derating = entrant_deratings(study)[index]
+    return NetCone(costs, earned, ancillary_income(study, costs.entrant), derating)
 
 
 @udf(
     "CRM_GROSS_CONE",
-    "Gross cost of new entry of a technology, in EUR per installed kW and year.",
+    "Gross cost of new entry of a technology, in EUR per installed kW and year: after tax and in "
+    "the money of the costs, as in Fichtner (2020), unless you ask for the calibrated figure.",
     args={
         "technology": _TECHNOLOGY,
         "real_wacc": "Real after-tax WACC, such as 5%. Leave it out for the base case.",
+        "calibrated": "TRUE for the figure behind net CONE: at the technology's own rate, in the "
+        "money of the results.",
     },
     example=_EXAMPLE,
 )
-def crm_gross_cone(study: Study, technology: str, real_wacc: float | None = None) -> float:
-    if real_wacc is None:
-        real_wacc = wacc(study).real
-    elif not -1 < real_wacc <= 1:
-        raise ModelError(f"real_wacc is {real_wacc:g}. Enter a rate such as 4.41% or 0.0441.")
-    cone = gross_cone_of(study, _technology(study, technology), real_wacc=real_wacc)
-    return cone.total_eur_per_kw_y
+def crm_gross_cone(
+    study: Study, technology: str, real_wacc: float | None = None, calibrated: bool = False
+) -> float:
+    index = entrant_position(study, technology)
+    if calibrated:
+        if real_wacc is not None:
+            raise CrmError("the calibrated figure has its own rate. Leave real_wacc out.")
+        return entrant_costs(study)[index].gross_cone_eur_per_kw_y
+    rate = plausible_rate("real_wacc", real_wacc)
+    return after_tax_costs(study, entrants(study)[index], rate).gross_cone_eur_per_kw_y
 
 
 @udf(
@@ -62,18 +78,25 @@ def crm_gross_cone(study: Study, technology: str, real_wacc: float | None = None
     args={
         "technology": _GENERATOR,
         "fuel_price": "EUR per MWh of its fuel. Leave it out for the Fuel sheet's.",
-        "co2_price": "EUR per tonne. Leave it out for the CO2 sheet's.",
+        "co2_price": "EUR per tonne. Leave it out for the Fuel sheet's.",
     },
     example=_EXAMPLE,
 )
 def crm_variable_cost(
     study: Study, technology: str, fuel_price: float | None = None, co2_price: float | None = None
 ) -> float:
-    generator, prices = _generator(study, technology), study.read(FuelPrices)
+    generator = _generator(study, technology)
+    prices = fuel_prices(study, study.read(PriceBase).cost_price_year)
+    # Called for the bounds of the cells that these arguments stand in for.
+    overridden(study.read(CarbonPrice), co2_price=co2_price)
     if generator.fuel != "none":
-        prices = overridden(prices, **{f"{generator.fuel}_price": fuel_price})
-    carbon = overridden(study.read(CarbonPrice), co2_price=co2_price)
-    return variable_cost(generator, prices, carbon, study.read(Emissions)).total
+        overridden(study.read(FuelPrices), **{f"{generator.fuel}_price": fuel_price})
+    return variable_cost(
+        fuel_use_of(study, generator),
+        fuel_eur_per_mwh=prices[generator.fuel] if fuel_price is None else fuel_price,
+        co2_eur_per_t=prices["co2"] if co2_price is None else co2_price,
+        variable_om_eur_per_mwh=variable_cost_of(study, generator).variable_om,
+    ).total
 
 
 @udf(
@@ -93,15 +116,7 @@ def crm_net_cone(
         if rent is not None:
             raise CrmError("name the technology that earns this rent.")
         return best_new_entrant(study, case).net_cone_eur_per_kw_y
-    row = _technology(study, technology)
-    if rent is None:
-        earned = new_entrant_rents(study)[study.rows(Technology).index(row)]
-    else:
-        earned = Rent(rent, "Given as an argument")
-    if earned.eur_per_kw_y is None:
-        raise ModelError(f"{row.technology} has no net CONE. {earned.origin}.")
-    cone = gross_cone_of(study, row, real_wacc=wacc(study, case).real)
-    return net_cone(cone, earned, study.read(PriceBase)).eur_per_kw_y
+    return named_net_cone(study, technology, rent, case).eur_per_kw_y
 
 
 @udf(
@@ -139,12 +154,12 @@ def crm_emission_test(
     g_per_kwh: float | None = None,
 ) -> bool:
     if technology is not None and g_per_kwh is None:
-        g_per_kwh = specific_emissions(_generator(study, technology), study.read(Emissions))
+        g_per_kwh = fuel_use_of(study, _generator(study, technology)).g_per_kwh
     elif technology is not None or g_per_kwh is None:
         raise CrmError("give either a technology or g_per_kwh.")
     if g_per_kwh < 0 or not 0 <= (running_hours or 0) <= HOURS_PER_YEAR + 24:
         raise ModelError("emissions cannot be negative, and running hours must fit in a year.")
-    test = emission_test(g_per_kwh, study.read(EmissionLimits))
+    test = tested(study, g_per_kwh)
     if running_hours is None:
         return test.below_specific_limit
     return test.below_specific_limit or running_hours <= test.allowed_hours

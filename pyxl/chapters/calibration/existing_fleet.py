@@ -1,23 +1,17 @@
-"""Costs and missing money of the existing fleet, and the intermediate price cap."""
+"""Missing money of the existing fleet, and the intermediate price cap."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
 
-from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
+from pyxl.chapters.basis.existing_units import UNIT, Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.calibration.auction_inputs import AuctionRules, PriceBase
-from pyxl.chapters.calibration.auction_rents import (
-    MISSING_MONEY,
-    RENT,
-    UNIT,
-    existing_rents,
-    in_auction_euros,
-    origin_of,
-    units_with_technology,
-)
-from pyxl.chapters.cost_study.gross_cone_tables import in_cost_euros, variable_cost_of
-from pyxl.cone.emissions import emission_test, specific_emissions
-from pyxl.cone.existing import MissingMoney, fixed_om, technology_missing_money, unit_missing_money
+from pyxl.chapters.basis.money import in_result_money, result_year
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.earners import existing_ancillary, staying_cost
+from pyxl.chapters.calibration.rent_tables import MISSING_MONEY, RENT, existing_rents, origin_of
+from pyxl.cone import missing_money
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -26,12 +20,8 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
 
-EXISTING_COSTS = Sheet(
-    "Existing costs", "Auction", 56, "Fixed and variable cost and emissions of each existing unit."
-)
 _TECHNOLOGY = text_column("technology", "Technology", 20)
 _CAPACITY = number_column("capacity_mw", "Capacity", "MW")
 _FIXED_OM = number_column("fixed_om_eur_per_kw_y", "Fixed O&M", "EUR/kW/y")
@@ -46,13 +36,36 @@ _MONEY_COLUMNS = (
     percent_column("derating", "De-rating", 1),
     _CAPACITY,
 )
+_OTHER = number_column("other_cost_eur_per_kw_y", "Investment, tests and premium", "EUR/kW/y")
+
+
+@dataclass(frozen=True)
+class MissingMoney:
+    """Of one unit, or of a technology's units together, in the money of the results.
+
+    The other cost is recurring investment, tests and the risk premium.
+    """
+
+    name: str
+    technology: ExistingTechnology
+    capacity_mw: float
+    fixed_om_eur_per_kw_y: float
+    other_cost_eur_per_kw_y: float
+    rent_eur_per_kw_y: float | None
+    ancillary_eur_per_kw_y: float
+    missing_money_eur_per_kw_y: float | None
+
+    @property
+    def derated_eur_per_kw_y(self) -> float | None:
+        if self.missing_money_eur_per_kw_y is None or self.technology.derating is None:
+            return None
+        return self.missing_money_eur_per_kw_y / self.technology.derating
 
 
 @step
 def missing_money_of_units(study: Study) -> tuple[MissingMoney, ...]:
-    pairs = zip(units_with_technology(study), existing_rents(study), strict=True)
-    base = study.read(PriceBase)
-    return tuple(unit_missing_money(unit, kind, rent, base) for (unit, kind), rent in pairs)
+    pairs = zip(incumbents(study), existing_rents(study), strict=True)
+    return tuple(_of_unit(study, unit, rent.eur_per_kw_y) for unit, rent in pairs)
 
 
 @step
@@ -61,7 +74,32 @@ def missing_money_of_technologies(study: Study) -> tuple[MissingMoney, ...]:
     units: dict[str, list[MissingMoney]] = {}
     for unit in missing_money_of_units(study):
         units.setdefault(unit.technology.technology, []).append(unit)
-    return tuple(technology_missing_money(group) for group in units.values())
+    return tuple(map(_weighted_mean, units.values()))
+
+
+def _of_unit(study: Study, unit: Incumbent, rent: float | None) -> MissingMoney:
+    cost, ancillary, missing = staying_cost(study, unit), existing_ancillary(study, unit), None
+    fixed = fixed_om(study, unit, result_year(study)) / unit.capacity_mw
+    if rent is not None:
+        missing = missing_money(
+            fixed_cost_eur_per_kw_y=cost, rent_eur_per_kw_y=rent, ancillary_eur_per_kw_y=ancillary
+        )
+    return MissingMoney(
+        unit.name, unit.technology, unit.capacity_mw, fixed, cost - fixed, rent, ancillary, missing
+    )
+
+
+def _weighted_mean(units: Sequence[MissingMoney]) -> MissingMoney:
+    """By capacity, of the units with a rent. One unit's surplus pays for no other's shortfall."""
+    counted = [unit for unit in units if unit.rent_eur_per_kw_y is not None] or units
+    first, weights = counted[0], [unit.capacity_mw for unit in counted]
+    means = {
+        name: fmean([getattr(unit, name) for unit in counted], weights)
+        for name, value in vars(first).items()
+        if name.endswith("_eur_per_kw_y") and value is not None
+    }
+    named = {"name": first.technology.technology, "capacity_mw": sum(weights)}
+    return MissingMoney(**vars(first) | means | named)
 
 
 @step
@@ -88,16 +126,16 @@ def intermediate_cap(study: Study) -> tuple[float, str]:
     if without := [each.name for each in counted if each.name not in known]:
         study.notice(f"No rent, so left out of the intermediate cap: {'; '.join(without)}.")
     name = max(sorted(known), key=known.__getitem__)
-    return known[name], name if known[name] > 0 else ""
+    return float(known[name]), name if known[name] > 0 else ""
 
 
 def missing_money_basis(study: Study) -> str:
-    return f"{in_auction_euros(study)} {origin_of(existing_rents(study))}"
+    return f"{in_result_money(study)} {origin_of(existing_rents(study))}"
 
 
 def _money_row(study: Study, money: MissingMoney, basis: str) -> Row:
     status = ""
-    if money.eur_per_kw_y is None:
+    if money.rent_eur_per_kw_y is None:
         status = "No rent"
     elif not money.technology.may_set_cap:
         status = "May not set the cap"
@@ -108,9 +146,10 @@ def _money_row(study: Study, money: MissingMoney, basis: str) -> Row:
         _DERATED.name: money.derated_eur_per_kw_y,
         "status": status,
         _FIXED_OM.name: money.fixed_om_eur_per_kw_y,
-        RENT.name: money.rent.eur_per_kw_y,
+        RENT.name: money.rent_eur_per_kw_y,
         "ancillary_eur_per_kw_y": money.ancillary_eur_per_kw_y,
-        "missing_money_eur_per_kw_y": money.eur_per_kw_y,
+        "missing_money_eur_per_kw_y": money.missing_money_eur_per_kw_y,
+        _OTHER.name: money.other_cost_eur_per_kw_y,
         "derating": money.technology.derating,
         _CAPACITY.name: money.capacity_mw,
     }
@@ -128,6 +167,7 @@ def _money_row(study: Study, money: MissingMoney, basis: str) -> Row:
         _TECHNOLOGY,
         *_MONEY_COLUMNS,
         number_column("installed_mw", "Installed in all", "MW", 0),
+        _OTHER,
     ],
     charts=[
         Chart(
@@ -154,50 +194,11 @@ def missing_money_by_technology(study: Study) -> Iterator[Row]:
     sheet=MISSING_MONEY,
     order=20,
     caption=lambda study: (
-        f"{missing_money_basis(study)} Fixed O&M less rent and ancillary income, never below zero."
+        f"{missing_money_basis(study)} Costs less rent and ancillary income, never below zero."
     ),
-    columns=[UNIT, _TECHNOLOGY, *_MONEY_COLUMNS],
+    columns=[UNIT, _TECHNOLOGY, *_MONEY_COLUMNS, _OTHER],
     charts=[Chart("bar", "De-rated missing money by unit", x="unit", series=[_DERATED.name])],
 )
 def missing_money_by_unit(study: Study) -> Iterator[Row]:
     for unit in missing_money_of_units(study):
         yield {"unit": unit.name} | _money_row(study, unit, "unit")
-
-
-@result_table(
-    "existing_costs",
-    "Costs of existing units",
-    sheet=EXISTING_COSTS,
-    caption=lambda study: f"{in_cost_euros(study)} At the prices on the Fuel and CO2 sheets.",
-    columns=[
-        UNIT,
-        _TECHNOLOGY,
-        _CAPACITY,
-        number_column("fixed_om_keur_per_y", "Fixed O&M", "kEUR/y"),
-        _FIXED_OM,
-        text_column("fixed_om_basis", "Fixed O&M is"),
-        number_column("variable_cost_eur_per_mwh", "Variable cost", "EUR/MWh"),
-        number_column("emissions_g_per_kwh", "CO₂ net of heat", "g/kWh", 0),
-        text_column("emission_test", "Emission test", 18),
-    ],
-    charts=[
-        Chart("bar", "Fixed O&M", x="unit", series=[_FIXED_OM.name]),
-        Chart("bar", "Variable cost", x="unit", series=["variable_cost_eur_per_mwh"]),
-    ],
-)
-def existing_costs(study: Study) -> Iterator[Row]:
-    emissions, limits = study.read(Emissions), study.read(EmissionLimits)
-    for unit, kind in units_with_technology(study):
-        fixed_keur_per_y = fixed_om(unit, kind)
-        test = emission_test(specific_emissions(unit, emissions), limits)
-        yield {
-            "unit": unit.unit,
-            "technology": kind.technology,
-            _CAPACITY.name: unit.capacity_mw,
-            "fixed_om_keur_per_y": fixed_keur_per_y,
-            _FIXED_OM.name: fixed_keur_per_y / unit.capacity_mw,
-            "fixed_om_basis": "estimated" if unit.fixed_om_keur_per_y is None else "entered",
-            "variable_cost_eur_per_mwh": variable_cost_of(study, unit).total,
-            "emissions_g_per_kwh": test.g_per_kwh,
-            "emission_test": test.verdict,
-        }

@@ -1,33 +1,35 @@
-"""Net CONE of each new technology, and the best new entrant."""
+"""The Net CONE sheet: each technology, the way from the cost study, and other rents and rates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import pairwise
 
-from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
-from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.auction_inputs import AuctionRules, PriceBase
-from pyxl.chapters.calibration.auction_rents import (
+from pyxl.chapters.basis.checks import Finding, result_check
+from pyxl.chapters.basis.costs import after_tax_costs
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.finance import CASES
+from pyxl.chapters.basis.market_prices import SOURCES, RentSources
+from pyxl.chapters.basis.money import PriceBase, in_result_money, result_year
+from pyxl.chapters.calibration.earners import PUBLISHED, new_earners, new_life_rents
+from pyxl.chapters.calibration.net_cones import (
+    BestNewEntrant,
+    NetCone,
+    best_new_entrant,
+    best_of,
+    break_even_lost_load_h,
+    exclusions,
+    net_cone_basis,
+    net_cones,
+)
+from pyxl.chapters.calibration.rent_tables import (
     NET_CONE,
     ORIGIN,
     PUBLISHED_RENT,
     RENT,
-    in_auction_euros,
-    new_entrant_rents,
-    origin_of,
+    Rent,
     published_rent,
 )
-from pyxl.chapters.cost_study.gross_cone_tables import TECHNOLOGY, gross_cones, variable_cost_of
-from pyxl.chapters.cost_study.screening_table import screened_longlist
-from pyxl.cone.cost_of_capital import CASES
-from pyxl.cone.emissions import emission_test, specific_emissions
-from pyxl.cone.net_cone import (
-    NetCone,
-    exclusion,
-    in_auction_prices,
-    net_cone,
-    reliability_standard_h,
-)
+from pyxl.chapters.market.rent_steps import has_prices
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -38,87 +40,19 @@ from pyxl.engine.result_tables import (
 )
 from pyxl.engine.study import Study, step
 
-_MOST_NAMED = 9
+NET = number_column("net_cone_eur_per_kw_y", "Net CONE", "EUR/kW/y")
+HURDLE_RATE = percent_column("hurdle_rate", "Real discount rate")
+# Rents this far apart, as a share of gross CONE, are more than the correction factor is meant for.
+_WIDE_GAP = 0.25
 
 
-@dataclass(frozen=True)
-class BestNewEntrant:
-    """Prices are per de-rated kW. An auction pays nothing, not less, if nothing is missing."""
-
-    technology: str
-    net_cone_eur_per_kw_y: float
-    target_price_eur_per_kw_y: float
-    global_cap_eur_per_kw_y: float
-
-
-@step
-def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
-    """Every technology, in the order of its sheet, at the WACC of one case."""
-    pairs = zip(gross_cones(study, case), new_entrant_rents(study), strict=True)
-    return tuple(net_cone(cone, rent, study.read(PriceBase)) for cone, rent in pairs)
-
-
-@step
-def exclusions(study: Study) -> tuple[str, ...]:
-    """For each technology, why it cannot be the best new entrant, or ""."""
-    emissions, limits = study.read(Emissions), study.read(EmissionLimits)
-    longlist = screened_longlist(study)
-    return tuple(
-        exclusion(row, emission_test(specific_emissions(row, emissions), limits), longlist)
-        for row in study.rows(Technology)
-    )
-
-
-def eligible_net_cones(study: Study, case: str = "base") -> list[NetCone]:
-    pairs = list(zip(net_cones(study, case), exclusions(study), strict=True))
-    if eligible := [cone for cone, reason in pairs if not reason]:
-        return eligible
-    reasons = "; ".join(f"{cone.technology.technology}: {why}" for cone, why in pairs[:_MOST_NAMED])
-    raise study.error(
-        pairs[0][0].technology,
-        "candidate",
-        f"No technology is eligible as best new entrant ({reasons}).",
-        "Make one a candidate, and see that it is on the shortlist or not screened.",
-    )
-
-
-@step
-def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
-    """The eligible technology with the lowest net CONE; of equals, the first by name."""
-    eligible = eligible_net_cones(study, case)
-    known = [
-        (c.eur_per_kw_y, c.technology.technology) for c in eligible if c.eur_per_kw_y is not None
-    ]
-    if not known:
-        raise study.error(
-            study.read(RentSources),
-            "net_cone_rent_source",
-            "No eligible technology has a rent from this source, so there is no best new entrant.",
-            "Choose another source, or enter a published rent on Technologies.",
-        )
-    if without := [c.technology.technology for c in eligible if c.eur_per_kw_y is None]:
-        study.notice(f"No rent, so no net CONE, for: {'; '.join(without)}.")
-    lowest, name = min(known)
-    target_price = max(lowest, 0.0)
-    cap = study.read(AuctionRules).cap_correction_factor * target_price
-    return BestNewEntrant(name, lowest, target_price, cap)
-
-
-def break_even_hours(study: Study, cone: NetCone) -> float | None:
-    """The reliability standard [h/y] that this technology would set."""
-    base = study.read(PriceBase)
-    variable_cost = variable_cost_of(study, cone.technology).total
-    return reliability_standard_h(
-        derated_gross_cone_eur_per_kw_y=cone.derated_gross_eur_per_kw_y,
-        value_of_lost_load_eur_per_mwh=study.read(AuctionRules).value_of_lost_load,
-        variable_cost_eur_per_mwh=in_auction_prices(
-            variable_cost, base, from_year=base.cost_price_year
-        ),
-    )
-
-
-def net_cone_basis(study: Study) -> str:
-    return f"{in_auction_euros(study)} {origin_of(new_entrant_rents(study))}"
+def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
+    if cone.name == best.technology:
+        return "Best new entrant"
+    if excluded or cone.eur_per_kw_y is None:
+        return excluded or "No rent"
+    is_cheaper = cone.eur_per_kw_y < best.net_cone_eur_per_kw_y
+    return "Too little potential" if is_cheaper else "Eligible"
 
 
 @result_table(
@@ -132,7 +66,7 @@ def net_cone_basis(study: Study) -> str:
     ),
     columns=[
         TECHNOLOGY,
-        number_column("net_cone_eur_per_kw_y", "Net CONE", "EUR/kW/y"),
+        NET,
         text_column("status", "Status", 24),
         number_column("gross_cone_eur_per_kw_y", "Gross CONE", "EUR/kW/y"),
         RENT,
@@ -142,45 +76,169 @@ def net_cone_basis(study: Study) -> str:
         number_column("net_cone_at_published_eur_per_kw_y", "Net CONE at that rent", "EUR/kW/y"),
         number_column("reliability_standard_h", "Break-even lost load", "h/y"),
         ORIGIN,
+        HURDLE_RATE,
+        number_column("capex_eur_per_kw", "All-in cost", "EUR/kW", 0),
+        number_column("fixed_om_eur_per_kw_y", "Fixed O&M", "EUR/kW/y"),
+        number_column("life_years", "Life", "y", 0),
     ],
     charts=[
         Chart(
             "bar",
             lambda study: f"Net CONE at {study.read(RentSources).net_cone_rent_source} rents",
             x="technology",
-            series=["net_cone_eur_per_kw_y"],
+            series=[NET.name],
             on_summary=True,
         )
     ],
 )
 def net_cone_table(study: Study) -> Iterator[Row]:
-    best, base = best_new_entrant(study).technology, study.read(PriceBase)
-    rows = zip(gross_cones(study), net_cones(study), exclusions(study), strict=True)
-    for gross, cone, excluded in rows:
-        name = cone.technology.technology
-        at_published = net_cone(gross, published_rent(study, cone.technology), base)
-        status = excluded or ("No rent" if cone.eur_per_kw_y is None else "Eligible")
+    best = best_new_entrant(study)
+    rows = zip(net_cones(study), new_earners(study), exclusions(study), strict=True)
+    for cone, earner, excluded in rows:
+        at_published = replace(cone, rent=published_rent(study, earner))
         yield {
-            "technology": name,
-            "net_cone_eur_per_kw_y": cone.eur_per_kw_y,
-            "status": "Best new entrant" if name == best else status,
-            "gross_cone_eur_per_kw_y": cone.gross_eur_per_kw_y,
+            "technology": cone.name,
+            NET.name: cone.eur_per_kw_y,
+            "status": _status(cone, excluded, best),
+            "gross_cone_eur_per_kw_y": cone.costs.gross_cone_eur_per_kw_y,
             RENT.name: cone.rent.eur_per_kw_y,
             "ancillary_eur_per_kw_y": cone.ancillary_eur_per_kw_y,
-            "derating": cone.technology.derating,
+            "derating": cone.derating,
             PUBLISHED_RENT.name: at_published.rent.eur_per_kw_y,
             "net_cone_at_published_eur_per_kw_y": at_published.eur_per_kw_y,
-            "reliability_standard_h": break_even_hours(study, cone),
+            "reliability_standard_h": break_even_lost_load_h(study, cone),
             ORIGIN.name: cone.rent.origin,
+            HURDLE_RATE.name: cone.costs.rate,
+            "capex_eur_per_kw": cone.costs.capex_eur_per_kw,
+            "fixed_om_eur_per_kw_y": cone.costs.fixed_om_eur_per_kw_y,
+            "life_years": cone.costs.entrant.life_years,
         }
+
+
+@result_table(
+    "net_cone_bridge",
+    "From the cost study to net CONE",
+    sheet=NET_CONE,
+    order=15,
+    caption=lambda study: (
+        f"{best_new_entrant(study).technology}. Per installed kW, until the de-rating."
+    ),
+    columns=[
+        text_column("step", "Step", 40),
+        number_column("change_eur_per_kw_y", "Change", "EUR/kW/y"),
+        number_column("from_eur_per_kw_y", "Before", "EUR/kW/y"),
+        number_column("to_eur_per_kw_y", "After", "EUR/kW/y"),
+    ],
+    charts=[
+        Chart(
+            "range",
+            lambda study: f"From gross to net CONE: {best_new_entrant(study).technology}",
+            x="step",
+            series=["from_eur_per_kw_y", "to_eur_per_kw_y"],
+        )
+    ],
+)
+def net_cone_bridge(study: Study) -> Iterator[Row]:
+    best = best_new_entrant(study)
+    cone, net = best.cone, best.net_cone_eur_per_kw_y
+    after_tax, gross = (
+        after_tax_costs(study, cone.costs.entrant),
+        cone.costs.gross_cone_eur_per_kw_y,
+    )
+    cost_year = study.read(PriceBase).cost_price_year
+    levels = {
+        "": 0.0,
+        f"Gross CONE at {after_tax.rate:.1%} after tax": after_tax.gross_cone_eur_per_kw_y,
+        f"Rate of {cone.costs.rate:.1%}": (
+            replace(after_tax, rate=cone.costs.rate).gross_cone_eur_per_kw_y
+        ),
+        f"Indexation from {cost_year} to {result_year(study)}": gross,
+        "Rent after payback": gross - (cone.rent.eur_per_kw_y or 0.0),
+        "Ancillary income": net * cone.derating,
+        f"De-rating of {cone.derating:.1%}": net,
+    }
+    for (_, before), (label, after) in pairwise(levels.items()):
+        change = {"change_eur_per_kw_y": after - before} if before else {}
+        yield {"step": label, "from_eur_per_kw_y": before, "to_eur_per_kw_y": after} | change
+    yield {"step": "Net CONE", "from_eur_per_kw_y": 0.0, "to_eur_per_kw_y": net}
+
+
+@step
+def _cones_by_source(study: Study) -> dict[str, list[NetCone]]:
+    """For each source of rents that this workbook has."""
+    return {
+        source: [
+            replace(cone, rent=Rent(each.rent.eur_per_kw_y if each.rent else None, each.origin))
+            for cone, each in zip(net_cones(study), new_life_rents(study, source), strict=True)
+        ]
+        for source in SOURCES
+        if source == PUBLISHED or has_prices(study, source)
+    }
+
+
+def _at_reference(study: Study, cones: list[NetCone]) -> NetCone:
+    return next(cone for cone in cones if cone.name == best_new_entrant(study).technology)
+
+
+@result_table(
+    "net_cone_by_source",
+    "Net CONE on each source of rents",
+    sheet=NET_CONE,
+    order=20,
+    heavy=True,
+    caption=lambda study: (
+        f"{in_result_money(study)} Rent and net CONE are those of "
+        f"{best_new_entrant(study).technology}. The last columns show what each source would set."
+    ),
+    columns=[
+        text_column("source", "Rents", 20),
+        RENT,
+        NET,
+        text_column("best_new_entrant", "Best new entrant", 26),
+        number_column("best_net_cone_eur_per_kw_y", "Its net CONE", "EUR/kW/y"),
+        number_column("global_cap_eur_per_kw_y", "Global cap", "EUR/kW/y"),
+    ],
+)
+def net_cone_by_source(study: Study) -> Iterator[Row]:
+    in_use = study.read(RentSources).net_cone_rent_source
+    for source in SOURCES:
+        row: Row = {"source": source + " (in use)" * (source == in_use)}
+        if (cones := _cones_by_source(study).get(source)) is None:
+            yield row | {"best_new_entrant": "No such prices in this workbook"}
+            continue
+        cone = _at_reference(study, cones)
+        row |= {RENT.name: cone.rent.eur_per_kw_y, NET.name: cone.eur_per_kw_y}
+        eligible = [c for c, why in zip(cones, exclusions(study), strict=True) if not why]
+        if best := best_of(study, eligible):
+            row |= {
+                "best_new_entrant": best.technology,
+                "best_net_cone_eur_per_kw_y": best.net_cone_eur_per_kw_y,
+                "global_cap_eur_per_kw_y": best.global_cap_eur_per_kw_y,
+            }
+        yield row
+
+
+@result_check("The sources of rents agree", table=net_cone_by_source, order=40)
+def _sources_agree(study: Study) -> Finding:
+    best = best_new_entrant(study).cone
+    figures = {s: _at_reference(study, c).eur_per_kw_y for s, c in _cones_by_source(study).items()}
+    known = {source: figure for source, figure in figures.items() if figure is not None}
+    if len(known) < 2:
+        return None, f"{best.name} has one source of rents only."
+    agree = max(known.values()) - min(known.values()) <= _WIDE_GAP * best.derated_gross_eur_per_kw_y
+    listed = ", ".join(f"{figure:.1f} on {source} rents" for source, figure in known.items())
+    verdict = "" if agree else f" They differ by more than {_WIDE_GAP:.0%} of gross CONE."
+    return agree, f"Net CONE of {best.name} in EUR/kW/y: {listed}.{verdict}"
 
 
 @result_table(
     "net_cone_by_wacc",
     "Net CONE in the three WACC cases",
     sheet=NET_CONE,
-    order=20,
-    caption=lambda study: f"{net_cone_basis(study)} Per de-rated kW.",
+    order=30,
+    caption=lambda study: (
+        f"{net_cone_basis(study)} Per de-rated kW. Rents and typed hurdle rates stay as they are."
+    ),
     columns=[
         TECHNOLOGY,
         *(number_column(f"{c}_eur_per_kw_y", f"{c.title()} WACC", "EUR/kW/y") for c in CASES),
@@ -195,6 +253,6 @@ def net_cone_table(study: Study) -> Iterator[Row]:
     ],
 )
 def net_cone_by_wacc(study: Study) -> Iterator[Row]:
-    for index, row in enumerate(study.rows(Technology)):
+    for index, cone in enumerate(net_cones(study)):
         values = {f"{c}_eur_per_kw_y": net_cones(study, c)[index].eur_per_kw_y for c in CASES}
-        yield {"technology": row.technology} | values
+        yield {"technology": cone.name} | values

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyxl.chapters.calibration.net_cone_tables import net_cone_basis, net_cone_table
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.calibration.net_cone_tables import net_cone_table
+from pyxl.chapters.calibration.net_cones import net_cone_basis
 from pyxl.chapters.cases.case_inputs import REFERENCE, Override, overrides_by_case
-from pyxl.chapters.cost_study.gross_cone_tables import TECHNOLOGY
 from pyxl.engine.cells import as_text
 from pyxl.engine.result_tables import (
     Chart,

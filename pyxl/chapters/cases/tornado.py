@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyxl.chapters.calibration.auction_rents import in_auction_euros
-from pyxl.chapters.calibration.net_cone_tables import best_new_entrant, net_cone_basis, net_cones
+from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
 from pyxl.chapters.cases.case_inputs import Swing, TornadoChoice, swing_address
 from pyxl.engine import edits
 from pyxl.engine.fields import Field
@@ -36,8 +36,8 @@ def _technology(study: Study) -> str:
 
 
 def _cones(study: Study, technology: str) -> _Cones:
-    cone = next(each for each in net_cones(study) if each.technology.technology == technology)
-    return {GROSS: cone.gross_eur_per_kw_y, NET: cone.eur_per_kw_y}
+    cone = next(each for each in net_cones(study) if each.name == technology)
+    return {GROSS: cone.costs.gross_cone_eur_per_kw_y, NET: cone.eur_per_kw_y}
 
 
 @step
@@ -80,7 +80,7 @@ def _declare(kind: str, order: int) -> ResultTable:
         start = (
             "has no rent, so no net CONE" if base is None else f"starts from {base:.1f} EUR/kW/y"
         )
-        basis = net_cone_basis(study) if kind == NET else in_auction_euros(study)
+        basis = net_cone_basis(study) if kind == NET else in_result_money(study)
         return f"{_technology(study)} {start}. {basis}"
 
     def rows(study: Study) -> Iterator[Row]:

@@ -2,30 +2,25 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
-from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.cost_study.gross_cone_tables import (
-    TECHNOLOGY,
-    gross_cones,
-    in_cost_euros,
-    variable_cost_of,
-)
-from pyxl.cone.emissions import emission_test, specific_emissions
-from pyxl.cone.gross_cone import GrossCone
-from pyxl.cone.variable_cost import fuel_use
+from pyxl.chapters.basis.costs import Costs
+from pyxl.chapters.basis.entrants import TECHNOLOGY, entrants
+from pyxl.chapters.basis.fuel import Emissions, tested
+from pyxl.chapters.basis.generators import fuel_use_of, variable_cost_of
+from pyxl.chapters.basis.money import in_cost_money
+from pyxl.chapters.cost_study.gross_cone_tables import study_costs
 from pyxl.engine.result_tables import Chart, Column, Row, number_column, result_table, text_column
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 
 CAPITAL_COST = Sheet(
     "Capital cost",
-    "Cost of new entry",
+    "Cost study",
     56,
     "The twelve capital cost lines of each new technology, per kW and for the whole plant.",
 )
 RUNNING_COST = Sheet(
     "Running cost",
-    "Cost of new entry",
+    "Cost study",
     58,
     "Variable cost, emissions and fixed O&M of each new technology, line by line.",
 )
@@ -56,8 +51,14 @@ def _line_columns(lines: dict[str, str], suffix: str, unit: str) -> list[Column]
     return [number_column(f"{line}_{suffix}", label, unit) for line, label in labels.items()]
 
 
-def _capital_lines(cone: GrossCone) -> dict[str, float]:
-    return {"total": cone.capital.total} | vars(cone.capital)
+def _capital_lines(costs: Costs) -> dict[str, float]:
+    is_built_up = costs.entrant.row.capex_eur_per_kw is None
+    lines = vars(costs.lines.capital) if costs.lines and is_built_up else {}
+    return {"total": costs.capex_eur_per_kw} | lines
+
+
+def _caption(study: Study) -> str:
+    return f"{in_cost_money(study)} A cost that is typed on Technologies has no lines."
 
 
 @result_table(
@@ -65,7 +66,7 @@ def _capital_lines(cone: GrossCone) -> dict[str, float]:
     "Capital cost per kW",
     sheet=CAPITAL_COST,
     order=10,
-    caption=in_cost_euros,
+    caption=_caption,
     columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "eur_per_kw", "EUR/kW")],
     charts=[
         Chart(
@@ -77,9 +78,9 @@ def _capital_lines(cone: GrossCone) -> dict[str, float]:
     ],
 )
 def capital_cost_per_kw(study: Study) -> Iterator[Row]:
-    for cone in gross_cones(study):
-        lines = {f"{line}_eur_per_kw": cost for line, cost in _capital_lines(cone).items()}
-        yield {"technology": cone.technology.technology} | lines
+    for costs in study_costs(study):
+        lines = {f"{line}_eur_per_kw": cost for line, cost in _capital_lines(costs).items()}
+        yield {"technology": costs.entrant.name} | lines
 
 
 @result_table(
@@ -87,13 +88,16 @@ def capital_cost_per_kw(study: Study) -> Iterator[Row]:
     "Capital cost of the plant",
     sheet=CAPITAL_COST,
     order=20,
-    caption=in_cost_euros,
+    caption=_caption,
     columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "keur", "kEUR")],
 )
 def capital_cost(study: Study) -> Iterator[Row]:
-    for cone in gross_cones(study):
-        lines = {f"{line}_keur": cone.in_keur(cost) for line, cost in _capital_lines(cone).items()}
-        yield {"technology": cone.technology.technology} | lines
+    for costs in study_costs(study):
+        lines = {
+            f"{line}_keur": cost * costs.entrant.capacity_mw
+            for line, cost in _capital_lines(costs).items()
+        }
+        yield {"technology": costs.entrant.name} | lines
 
 
 @result_table(
@@ -102,8 +106,8 @@ def capital_cost(study: Study) -> Iterator[Row]:
     sheet=RUNNING_COST,
     order=10,
     caption=lambda study: (
-        f"{in_cost_euros(study)} With the {study.read(Emissions).chp_credit} CHP credit. The "
-        "emission test is net of the boiler that a CHP unit replaces."
+        f"{in_cost_money(study)} With the {study.read(Emissions).chp_credit} CHP credit. The "
+        "emission test is the study's: net of a CHP unit's boiler, and with the yearly limit."
     ),
     columns=[
         TECHNOLOGY,
@@ -126,18 +130,17 @@ def capital_cost(study: Study) -> Iterator[Row]:
     ],
 )
 def variable_cost_table(study: Study) -> Iterator[Row]:
-    emissions, limits = study.read(Emissions), study.read(EmissionLimits)
-    for technology in study.rows(Technology):
-        cost = variable_cost_of(study, technology)
-        test = emission_test(specific_emissions(technology, emissions), limits)
+    for entrant in entrants(study):
+        cost, use = variable_cost_of(study, entrant), fuel_use_of(study, entrant)
+        test = tested(study, use.g_per_kwh)
         yield {
-            "technology": technology.technology,
+            "technology": entrant.name,
             "total_eur_per_mwh": cost.total,
             "fuel_eur_per_mwh": cost.fuel,
             "co2_eur_per_mwh": cost.co2,
             "variable_om_eur_per_mwh": cost.variable_om,
             "chp_credit_eur_per_mwh": -cost.heat_credit or 0.0,
-            "stack_emissions_g_per_kwh": 1000 * fuel_use(technology, emissions).co2_t,
+            "stack_emissions_g_per_kwh": 1000 * use.co2_t,
             "emissions_g_per_kwh": test.g_per_kwh,
             "emission_test": test.verdict,
         }
@@ -148,7 +151,7 @@ def variable_cost_table(study: Study) -> Iterator[Row]:
     "Fixed O&M",
     sheet=RUNNING_COST,
     order=20,
-    caption=in_cost_euros,
+    caption=_caption,
     columns=[
         TECHNOLOGY,
         *_line_columns(FIXED_OM_LINES, "eur_per_kw_y", "EUR/kW/y"),
@@ -164,8 +167,13 @@ def variable_cost_table(study: Study) -> Iterator[Row]:
     ],
 )
 def fixed_om_table(study: Study) -> Iterator[Row]:
-    for cone in gross_cones(study):
-        row: Row = {"technology": cone.technology.technology}
-        for line, cost in ({"total": cone.fixed_om.total} | vars(cone.fixed_om)).items():
-            row |= {f"{line}_eur_per_kw_y": cost, f"{line}_keur_per_y": cone.in_keur(cost)}
+    for costs in study_costs(study):
+        row: Row = {"technology": costs.entrant.name}
+        is_built_up = costs.entrant.row.fixed_om_eur_per_kw_y is None
+        lines = vars(costs.lines.fixed_om) if costs.lines and is_built_up else {}
+        for line, cost in ({"total": costs.fixed_om_eur_per_kw_y} | lines).items():
+            row |= {
+                f"{line}_eur_per_kw_y": cost,
+                f"{line}_keur_per_y": cost * costs.entrant.capacity_mw,
+            }
         yield row

@@ -1,20 +1,12 @@
-"""WACC, gross CONE and variable cost of the new technologies."""
+"""The WACC, and gross CONE after tax as Fichtner (2020) calculates it."""
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.cost_inputs import (
-    CarbonPrice,
-    CostOfCapital,
-    CostShares,
-    Emissions,
-    FuelPrices,
-    WaccRange,
-)
-from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.auction_inputs import PriceBase
-from pyxl.cone.cost_of_capital import CASES, Wacc, case_wacc
-from pyxl.cone.gross_cone import GrossCone, gross_cone
-from pyxl.cone.variable_cost import Generator, VariableCost, variable_cost
+from pyxl.chapters.basis.costs import Costs, after_tax_costs
+from pyxl.chapters.basis.entrants import TECHNOLOGY, entrants
+from pyxl.chapters.basis.finance import CASES, wacc
+from pyxl.chapters.basis.generators import variable_cost_of
+from pyxl.chapters.basis.money import in_cost_money
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -26,55 +18,29 @@ from pyxl.engine.result_tables import (
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
+from pyxl.finance import annuity_factor
 
-WACC = Sheet("WACC", "Cost of new entry", 50, "Fichtner's after-tax WACC in its three cases.")
 GROSS_CONE = Sheet(
     "Gross CONE",
-    "Cost of new entry",
+    "Cost study",
     54,
-    "The yearly fixed cost of each new technology: annualised capital cost plus fixed O&M.",
+    "Fichtner's yearly fixed cost, at the after-tax WACC. Net CONE shows the way from here.",
 )
-TECHNOLOGY = text_column("technology", "Technology", 34)
-
-
-def wacc(study: Study, case: str = "base") -> Wacc:
-    return case_wacc(study.read(CostOfCapital), study.read(WaccRange), case)
-
-
-def gross_cone_of(study: Study, technology: Technology, *, real_wacc: float) -> GrossCone:
-    capital = study.read(CostOfCapital)
-    return gross_cone(
-        technology,
-        study.read(CostShares),
-        real_wacc=real_wacc,
-        tax_rate=capital.tax_rate,
-        years=capital.investment_period_years,
-    )
 
 
 @step
-def gross_cones(study: Study, case: str = "base") -> tuple[GrossCone, ...]:
-    """Every technology, in the order of its sheet, at the WACC of one case."""
-    real_wacc = wacc(study, case).real
-    return tuple(gross_cone_of(study, row, real_wacc=real_wacc) for row in study.rows(Technology))
-
-
-def variable_cost_of(study: Study, generator: Generator) -> VariableCost:
-    return variable_cost(
-        generator, study.read(FuelPrices), study.read(CarbonPrice), study.read(Emissions)
-    )
-
-
-def in_cost_euros(study: Study) -> str:
-    return f"In EUR of {study.read(PriceBase).cost_price_year}."
+def study_costs(study: Study) -> tuple[Costs, ...]:
+    """Every technology, in the order of its sheet."""
+    return tuple(after_tax_costs(study, each) for each in entrants(study))
 
 
 @result_table(
     "wacc",
-    "After-tax WACC",
-    sheet=WACC,
-    caption="Every case takes the beta at the base-case gearing. Gross CONE uses the real base "
-    "case.",
+    "WACC",
+    sheet=GROSS_CONE,
+    order=60,
+    caption="Every case takes the beta at the base-case gearing. This sheet uses the real base "
+    "case after tax, and the hurdle rates the one before tax.",
     columns=[
         text_column("case", "Case"),
         percent_column("equity_risk_premium", "Equity risk premium"),
@@ -84,6 +50,8 @@ def in_cost_euros(study: Study) -> str:
         percent_column("gearing", "Gearing", 1),
         percent_column("nominal", "Nominal WACC"),
         percent_column("real", "Real WACC"),
+        percent_column("pre_tax_nominal", "Nominal, before tax"),
+        percent_column("pre_tax_real", "Real, before tax"),
     ],
     charts=[Chart("column", "After-tax WACC", x="case", series=["nominal", "real"])],
 )
@@ -97,7 +65,8 @@ def wacc_table(study: Study) -> Iterator[Row]:
     "Gross CONE",
     sheet=GROSS_CONE,
     caption=lambda study: (
-        f"{in_cost_euros(study)} Per installed kW, at a real WACC of {wacc(study).real:.2%}."
+        f"{in_cost_money(study)} Per installed kW, at a real after-tax WACC of "
+        f"{wacc(study).real:.2%}."
     ),
     columns=[
         TECHNOLOGY,
@@ -117,25 +86,28 @@ def wacc_table(study: Study) -> Iterator[Row]:
             "Gross CONE",
             x="technology",
             series=["annualised_capital_eur_per_kw_y", "fixed_om_eur_per_kw_y"],
-            on_summary=True,
         )
     ],
 )
 def gross_cone_table(study: Study) -> Iterator[Row]:
-    for cone in gross_cones(study):
+    for costs in study_costs(study):
+        plant, annuity = (
+            costs.entrant,
+            annuity_factor(rate=costs.rate, years=costs.entrant.life_years),
+        )
         row = {
-            "technology": cone.technology.technology,
-            "annuity_factor": cone.annuity,
-            "capacity_mw": cone.technology.capacity_mw,
-            "variable_cost_eur_per_mwh": variable_cost_of(study, cone.technology).total,
+            "technology": plant.name,
+            "annuity_factor": annuity,
+            "capacity_mw": plant.capacity_mw,
+            "variable_cost_eur_per_mwh": variable_cost_of(study, plant).total,
         }
         for name, eur_per_kw_y in (
-            ("gross_cone", cone.total_eur_per_kw_y),
-            ("annualised_capital", cone.annualised_capital_eur_per_kw_y),
-            ("fixed_om", cone.fixed_om.total),
+            ("gross_cone", costs.gross_cone_eur_per_kw_y),
+            ("annualised_capital", costs.capex_eur_per_kw * annuity),
+            ("fixed_om", costs.fixed_om_eur_per_kw_y),
         ):
             row[f"{name}_eur_per_kw_y"] = eur_per_kw_y
-            row[f"{name}_keur_per_y"] = cone.in_keur(eur_per_kw_y)
+            row[f"{name}_keur_per_y"] = eur_per_kw_y * plant.capacity_mw
         yield row
 
 
@@ -147,5 +119,8 @@ def _real_wacc(study: Study) -> tuple[float, str]:
 
 @headline("lowest_gross_cone", "Lowest gross CONE", "EUR/kW/y", table=gross_cone_table, order=20)
 def _lowest_gross_cone(study: Study) -> tuple[float, str]:
-    cone = min(gross_cones(study), key=lambda each: each.total_eur_per_kw_y)
-    return cone.total_eur_per_kw_y, f"{cone.technology.technology}. {in_cost_euros(study)}"
+    # The study's own plants are those that are costed line by line.
+    costed = [each for each in study_costs(study) if each.lines] or study_costs(study)
+    lowest = min(costed, key=lambda each: each.gross_cone_eur_per_kw_y)
+    basis = f"{lowest.entrant.name}, at the after-tax WACC. {in_cost_money(study)}"
+    return lowest.gross_cone_eur_per_kw_y, basis

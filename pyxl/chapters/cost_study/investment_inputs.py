@@ -11,14 +11,14 @@ from pyxl.errors import Problem
 
 EXTENSIONS = Sheet(
     "Lifetime extensions",
-    "Auction",
-    16,
+    "Cost study",
+    30,
     "Refurbishments of existing plants: add a row for a plant or project of your own.",
 )
 MEASURES = Sheet(
     "Investment rules",
-    "Auction",
-    18,
+    "Cost study",
+    32,
     "Thresholds for multi-year contracts, maintenance intervals, and the measures that qualify.",
 )
 

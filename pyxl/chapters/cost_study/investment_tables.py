@@ -2,14 +2,24 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.cost_study.gross_cone_tables import TECHNOLOGY, gross_cones, in_cost_euros, wacc
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.finance import wacc
+from pyxl.chapters.basis.money import in_cost_money
+from pyxl.chapters.cost_study.gross_cone_tables import study_costs
 from pyxl.chapters.cost_study.investment_inputs import (
     ContractThresholds,
     Extension,
     MaintenanceIntervals,
     Measure,
 )
-from pyxl.cone.investment import contract_years, eligible_cost, extension_cost
+from pyxl.cone.investment import (
+    Intervals,
+    Refurbishment,
+    Thresholds,
+    contract_years,
+    extension_cost,
+)
+from pyxl.engine.records import record
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -24,8 +34,8 @@ from pyxl.engine.study import Study
 
 INVESTMENT = Sheet(
     "Investment",
-    "Auction",
-    58,
+    "Cost study",
+    60,
     "Eligible cost and contract length of new plants, lifetime extensions and single measures.",
 )
 _CONTRACT = integer_column("contract_years", "Contract", "y")
@@ -39,8 +49,8 @@ _THRESHOLDS = "The thresholds behind the contract lengths are illustrative."
     sheet=INVESTMENT,
     order=10,
     caption=lambda study: (
-        f"{in_cost_euros(study)} Procurement, construction and grid connections are eligible. "
-        f"{_THRESHOLDS}"
+        f"{in_cost_money(study)} Procurement, construction and grid connections are eligible. "
+        f"A typed all-in cost counts in full. {_THRESHOLDS}"
     ),
     columns=[
         TECHNOLOGY,
@@ -62,18 +72,27 @@ _THRESHOLDS = "The thresholds behind the contract lengths are illustrative."
     ],
 )
 def eligible_cost_table(study: Study) -> Iterator[Row]:
-    for cone in gross_cones(study):
-        eligible, total = eligible_cost(cone), cone.capital.total
-        yield {
-            "technology": cone.technology.technology,
-            "contract_years": contract_years(eligible, study.read(ContractThresholds)),
+    for costs in study_costs(study):
+        eligible = total = costs.capex_eur_per_kw
+        parts = {}
+        if costs.lines and costs.entrant.row.capex_eur_per_kw is None:
+            eligible = costs.lines.eligible_eur_per_kw
+            parts = {
+                "procurement_eur_per_kw": costs.lines.epc.procurement,
+                "construction_eur_per_kw": costs.lines.epc.construction,
+                "connection_eur_per_kw": costs.lines.capital.connection,
+            }
+        yield parts | {
+            "technology": costs.entrant.name,
+            "contract_years": contract_years(eligible, _thresholds(study)),
             "eligible_eur_per_kw": eligible,
             "non_eligible_eur_per_kw": total - eligible,
             "eligible_share": eligible / total if total else None,
-            "procurement_eur_per_kw": cone.epc.procurement,
-            "construction_eur_per_kw": cone.epc.construction,
-            "connection_eur_per_kw": cone.capital.connection,
         }
+
+
+def _thresholds(study: Study) -> Thresholds:
+    return record(Thresholds, study.read(ContractThresholds))
 
 
 @result_table(
@@ -82,7 +101,7 @@ def eligible_cost_table(study: Study) -> Iterator[Row]:
     sheet=INVESTMENT,
     order=20,
     caption=lambda study: (
-        f"{in_cost_euros(study)} Annualised at a real WACC of {wacc(study).real:.2%}. "
+        f"{in_cost_money(study)} Annualised at a real WACC of {wacc(study).real:.2%}. "
         "Eligible when the extension is the next service, or adds capacity or compliance."
     ),
     columns=[
@@ -98,9 +117,14 @@ def eligible_cost_table(study: Study) -> Iterator[Row]:
     charts=[Chart("bar", "Cost of a lifetime extension", x="plant", series=["cost_eur_per_kw"])],
 )
 def lifetime_extension(study: Study) -> Iterator[Row]:
-    intervals, thresholds = study.read(MaintenanceIntervals), study.read(ContractThresholds)
+    intervals = record(Intervals, study.read(MaintenanceIntervals))
     for extension in study.rows(Extension):
-        cost = extension_cost(extension, intervals, thresholds, real_wacc=wacc(study).real)
+        cost = extension_cost(
+            record(Refurbishment, extension),
+            intervals,
+            _thresholds(study),
+            real_wacc=wacc(study).real,
+        )
         yield {
             "plant": extension.plant,
             "contract_years": cost.contract_years,
@@ -131,7 +155,7 @@ def lifetime_extension(study: Study) -> Iterator[Row]:
 )
 def investment_measures(study: Study) -> Iterator[Row]:
     def earns(eligible: float) -> Row:
-        years = contract_years(eligible, study.read(ContractThresholds))
+        years = contract_years(eligible, _thresholds(study))
         return {"eligible_eur_per_kw": eligible, "contract_years": years}
 
     planned = []

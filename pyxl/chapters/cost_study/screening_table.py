@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.cost_inputs import EmissionLimits, Emissions
+from pyxl.chapters.basis.fuel import EmissionLimits, emission_factor, tested
 from pyxl.chapters.basis.longlist import LonglistEntry, ScreeningRules, StorageDerating
-from pyxl.cone.screening import Screened, screen
+from pyxl.cone.screening import Contender, Screened, screen, storage_derating
+from pyxl.engine.records import record
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -19,7 +20,7 @@ from pyxl.engine.study import Study, step
 
 SCREENING = Sheet(
     "Screening",
-    "Cost of new entry",
+    "Cost study",
     52,
     "Which technologies could be the best new entrant, and why the others could not.",
 )
@@ -37,12 +38,24 @@ NOT_ASSESSED = "n.a."
 @step
 def screened_longlist(study: Study) -> tuple[Screened, ...]:
     return screen(
-        study.rows(LonglistEntry),
-        study.read(ScreeningRules),
-        study.rows(StorageDerating),
-        study.read(Emissions),
-        study.read(EmissionLimits),
+        [_contender(study, entry) for entry in study.rows(LonglistEntry)],
+        minimum_derating=study.read(ScreeningRules).minimum_derating,
+        limit_g_per_kwh=study.read(EmissionLimits).specific_emission_limit,
     )
+
+
+def _contender(study: Study, entry: LonglistEntry) -> Contender:
+    derating, g_per_kwh = entry.derating, entry.emissions_g_per_kwh
+    if derating is None and entry.duration_h is not None:
+        is_near = study.read(ScreeningRules).storage_derating_auction == "T-1"
+        classes = {
+            row.duration_h: row.one_year_ahead if is_near else row.four_years_ahead
+            for row in study.rows(StorageDerating)
+        }
+        derating = storage_derating(entry.duration_h, classes)
+    if g_per_kwh is None:
+        g_per_kwh = emission_factor(study, entry.fuel) / (entry.efficiency or 1.0)
+    return record(Contender, entry, derating=derating, emissions=tested(study, g_per_kwh))
 
 
 @result_table(
@@ -86,7 +99,7 @@ def screening(study: Study) -> Iterator[Row]:
             "lcoe_mean_eur_per_mwh": each.mean_lcoe_eur_per_mwh,
             "lcoe_high_eur_per_mwh": each.entry.lcoe_high_eur_per_mwh,
             "lcoe_rank": each.lcoe_rank,
-            "derating": each.derating,
-            "emissions_g_per_kwh": each.emissions.g_per_kwh,
-            "allowed_hours": each.emissions.allowed_hours,
+            "derating": each.entry.derating,
+            "emissions_g_per_kwh": each.entry.emissions.g_per_kwh,
+            "allowed_hours": each.entry.emissions.allowed_hours,
         }

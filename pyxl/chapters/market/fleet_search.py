@@ -4,7 +4,8 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, replace
 
-from pyxl.chapters.basis.market_prices import MarketPrices
+from pyxl.chapters.basis.fuel import market_year
+from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.market.fleet_inputs import (
     ADD,
     ADEQUATE,
@@ -19,7 +20,6 @@ from pyxl.chapters.market.fleet_inputs import (
 from pyxl.chapters.market.simulation_inputs import MarketRules, SearchLimits, SearchRules
 from pyxl.chapters.market.simulation_steps import fuel_prices, price_years_of, run_market, weather
 from pyxl.chapters.returns.investor_inputs import HurdleWacc
-from pyxl.chapters.returns.return_inputs import Sampling
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
@@ -63,7 +63,7 @@ def assess(study: Study, fleet: Fleet) -> Assessment:
     adequacy = Adequacy(result)
     deratings = adequacy.derating_factors()
     movable = [unit for unit in fleet if unit.max_units is not None]
-    base_year = study.read(MarketPrices).market_price_base_year
+    base_year = market_year(study)
     operations = dispatch(price_years_of(result, "", base_year), [*map(as_plant, movable)])
     return Assessment(
         lole_h=adequacy.lole_h.mean,
@@ -99,7 +99,7 @@ def _deflator(study: Study) -> float:
     """From the market's euros to those of the fleet's fixed costs."""
     return in_prices_of(
         1.0,
-        from_year=study.read(MarketPrices).market_price_base_year,
+        from_year=market_year(study),
         to_year=study.read(SearchRules).fleet_cost_price_year,
         inflation=study.read(HurdleWacc).hurdle_inflation,
     )

@@ -6,40 +6,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, MarketPrices
+from pyxl.chapters.basis.fuel import FUEL, market_fuel_prices, market_year
+from pyxl.chapters.basis.market_prices import MARKET_PRICES
+from pyxl.chapters.basis.money import money_factor
+from pyxl.chapters.market.fleet_inputs import Unit
+from pyxl.chapters.market.import_inputs import ImportedFile
+from pyxl.chapters.market.imported_prices import imported_target_years, imported_years
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
-from pyxl.finance.discounting import in_prices_of
+from pyxl.market.earnings import NO_STRIKE, Earnings, Strike, earnings
 from pyxl.market.plants import Plant
-from pyxl.market.years import CO2, Operation, PriceYears, Series, Yearly
+from pyxl.market.years import CO2, PriceYears, Series
 
 # Rents are dominated by rare tight years. Fewer years than this will usually hold none or too many.
 FEWEST_YEARS_TO_RESAMPLE = 30
+# No power plant costs this much to run in an ordinary year, so a higher price is one of scarcity.
+SCARCITY_EUR_PER_MWH = 500.0
 
 
 @dataclass(frozen=True, eq=False)
 class Rents:
-    """Per plant, in order: its rent in each year [EUR/kW/y] or None, and why it has none.
+    """Per plant, in order: its earnings or None, and why it has none.
 
-    `provenance` completes "Rents from …". `notes` say what stood in for missing data.
+    `provenance` completes "Rents from …".
     """
 
-    samples: tuple[Yearly | None, ...]
+    of: tuple[Earnings | None, ...]
     reasons: tuple[str, ...]
     provenance: str
-    notes: tuple[str, ...] = ()
-
-    @property
-    def resampling_warning(self) -> str:
-        counts = [len(sample) for sample in self.samples if sample is not None]
-        count = min(counts, default=FEWEST_YEARS_TO_RESAMPLE)
-        if count >= FEWEST_YEARS_TO_RESAMPLE:
-            return ""
-        return (
-            f"Rents from {self.provenance} cover only {count} year{'' if count == 1 else 's'}: "
-            "too few to resample, so the spread and the risk of returns are unreliable. "
-            f"Use {FEWEST_YEARS_TO_RESAMPLE} years or more."
-        )
 
 
 @step
@@ -50,59 +44,86 @@ def yearly_rents(
     scenario: str = "base",
     *,
     price_cap: float = math.inf,
-    strike_price: float = math.inf,
-    stop_loss_eur_per_kw_y: float = math.inf,
-    price_base_year: int | None = None,
-    inflation: float = 0.0,
+    strike: Strike = NO_STRIKE,
+    price_year: int | None = None,
+    target_year: int | None = None,
 ) -> Rents:
-    """Rents from the source "imported" or "simulated", at prices up to `price_cap` [EUR/MWh].
+    """What plants earn and owe on hourly prices, in the money of `price_year`.
 
-    As in Boudt (2023), a plant pays back what it earns from prices above `strike_price`; the
-    stop-loss limits that. With `price_base_year`, rents and stop-loss are in that year's euros.
+    The plants' costs, `price_cap` [EUR/MWh] and the strike price are in the money of the market.
     """
-    from pyxl.market.dispatch import dispatch
-
-    if source == "imported" and scenario != "base":
+    if source != "simulated" and scenario != "base":
         reason = f"Imported prices are one scenario; {scenario} needs the market simulation."
         return Rents((None,) * len(plants), (reason,) * len(plants), "imported prices")
-    years = price_years(study, source, scenario)
-    factors = _price_base_factors(years, price_base_year, inflation)
-    free = bounded = dispatch(years, plants, price_cap=min(price_cap, strike_price))
-    if math.isfinite(stop_loss_eur_per_kw_y):
-        free = dispatch(years, plants, price_cap=price_cap)
-    samples = tuple(
-        _after_payback(without, within, factors, stop_loss_eur_per_kw_y)
-        for without, within in zip(free, bounded, strict=True)
+    years = _in_market_money(study, source, scenario, target_year)
+    factor = money_factor(study, market_year(study), price_year) if price_year else 1.0
+    found = earnings(years, plants, price_cap=price_cap, strike=strike, money_factor=factor)
+    reasons = ("" if each else no_profile(plant) for plant, each in zip(plants, found, strict=True))
+    data_notes(study, plants, source, scenario, target_year)
+    return Rents(found, tuple(reasons), years.provenance)
+
+
+def has_prices(study: Study, source: str) -> bool:
+    """Whether this workbook can give hourly prices from that source."""
+    if source == "simulated":
+        return study.has(Unit)
+    return study.has(ImportedFile) and imported_years(study) is not None
+
+
+def target_years(study: Study, source: str) -> tuple[int, ...]:
+    """The future years for which a source has prices of their own."""
+    return imported_target_years(study) if source == "imported" else ()
+
+
+def resampling_warning(years: int, provenance: str) -> str:
+    if years >= FEWEST_YEARS_TO_RESAMPLE:
+        return ""
+    return (
+        f"Rents from {provenance} cover only {years} year{'' if years == 1 else 's'}: "
+        "too few to resample, so the spread and the risk of returns are unreliable. "
+        f"Use {FEWEST_YEARS_TO_RESAMPLE} years or more."
     )
-    reasons = tuple(
-        no_profile(plant) if sample is None else ""
-        for plant, sample in zip(plants, samples, strict=True)
-    )
-    return Rents(samples, reasons, years.provenance, data_notes(study, plants, source, scenario))
 
 
 @step
 def price_years(study: Study, source: str, scenario: str) -> PriceYears:
-    """A source's prices, with the Market prices sheet standing in for what they lack."""
-    years = _supplied_years(study, source, scenario)
-    if source == "simulated" and years.price_base_years:
+    """A source's prices, each year in its own money, with the Fuel sheet for what they lack."""
+    years = _supplied_years(study, source, scenario, None)
+    return years if source == "simulated" else _with_fuel_prices(study, years)
+
+
+@step
+def _in_market_money(study: Study, source: str, scenario: str, target: int | None) -> PriceYears:
+    years, base = _supplied_years(study, source, scenario, target), market_year(study)
+    if source == "simulated":
         return years
-    market = study.read(MarketPrices)
+    own = years.price_base_years or (base,) * len(years)
+    factors = np.array([[money_factor(study, year, base)] for year in own])
+    restated = replace(
+        years,
+        prices=years.prices * factors,
+        fuel_prices={name: price * factors for name, price in years.fuel_prices.items()},
+        price_base_years=(base,) * len(years),
+    )
+    return _with_fuel_prices(study, restated)
+
+
+def _with_fuel_prices(study: Study, years: PriceYears) -> PriceYears:
     fuel_prices = {
         name: _completed(years.fuel_prices.get(name), constant)
-        for name, constant in market.by_fuel().items()
+        for name, constant in market_fuel_prices(study).items()
     }
-    bases = years.price_base_years or (market.market_price_base_year,) * len(years)
+    bases = years.price_base_years or (market_year(study),) * len(years)
     return replace(years, fuel_prices=fuel_prices, price_base_years=bases)
 
 
 def data_notes(
-    study: Study, plants: Sequence[Plant], source: str, scenario: str
+    study: Study, plants: Sequence[Plant], source: str, scenario: str, target: int | None = None
 ) -> tuple[str, ...]:
     """What a reader should know of the data behind these plants' rents; also given as notices."""
-    years = _supplied_years(study, source, scenario)
+    years = _supplied_years(study, source, scenario, target)
     notes = [*years.notes]
-    if source == "imported":
+    if source != "simulated":
         notes += [*_fuel_notes(study, years, plants), *_profile_notes(years, plants)]
     for note in notes:
         study.notice(note)
@@ -113,14 +134,12 @@ def no_profile(plant: Plant) -> str:
     return f"No {_spoken(plant.profile or '')} profile covers these prices; import one with them."
 
 
-def _supplied_years(study: Study, source: str, scenario: str) -> PriceYears:
+def _supplied_years(study: Study, source: str, scenario: str, target: int | None) -> PriceYears:
     if source == "simulated":
         from pyxl.chapters.market.simulation_steps import simulated_years
 
         return simulated_years(study, scenario)
-    from pyxl.chapters.market.imported_prices import imported_years
-
-    years = imported_years(study)
+    years = imported_years(study, target)
     if years is None:
         raise CrmError(
             f'The {MARKET_PRICES.name} sheet takes rents from "imported", but no prices are '
@@ -147,15 +166,15 @@ def _missing_share(years: PriceYears, series: float | Series | None) -> float:
 
 def _fuel_notes(study: Study, years: PriceYears, plants: Sequence[Plant]) -> Iterator[str]:
     needed = {name for plant in plants for name in plant.priced_inputs}
-    for name, constant in study.read(MarketPrices).by_fuel().items():
+    for name, constant in market_fuel_prices(study).items():
         if name in needed and (missing := _missing_share(years, years.fuel_prices.get(name))):
-            price = f"{constant:g} {'EUR/t' if name == CO2 else 'EUR/MWh'}"
+            price = f"{constant:.4g} {'EUR/t' if name == CO2 else 'EUR/MWh'}"
             lack = (
                 f"The {_spoken(name)} price series misses {missing:.1%} of the hours"
                 if name in years.fuel_prices
                 else f"No {_spoken(name)} price series is imported"
             )
-            yield f"{lack}: {price} from the {MARKET_PRICES.name} sheet stands in."
+            yield f"{lack}: {price} from the {FUEL.name} sheet stands in."
 
 
 def _profile_notes(years: PriceYears, plants: Sequence[Plant]) -> Iterator[str]:
@@ -171,26 +190,3 @@ def _profile_notes(years: PriceYears, plants: Sequence[Plant]) -> Iterator[str]:
 
 def _spoken(name: str) -> str:
     return "CO₂" if name == CO2 else name.replace("_", " ")
-
-
-def _price_base_factors(years: PriceYears, to_year: int | None, inflation: float) -> Yearly:
-    if to_year is None:
-        return np.ones(len(years))
-    return np.array(
-        [
-            in_prices_of(1, from_year=base, to_year=to_year, inflation=inflation)
-            for base in years.price_base_years
-        ]
-    )
-
-
-def _after_payback(
-    free: Operation | None, bounded: Operation | None, factors: Yearly, stop_loss: float
-) -> Yearly | None:
-    if free is None or bounded is None:
-        return None
-    rents = np.maximum(
-        bounded.rent_eur_per_kw * factors, free.rent_eur_per_kw * factors - stop_loss
-    )
-    covered = rents[~np.isnan(rents)]
-    return covered if len(covered) else None

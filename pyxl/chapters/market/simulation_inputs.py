@@ -17,17 +17,6 @@ MARKET_MODEL = Sheet(
 )
 
 
-@scalars("market_year", "Target year", sheet=MARKET_MODEL, rank=10)
-class MarketYear:
-    market_target_year: int = integer(
-        "Year that demand and fleet describe",
-        "year",
-        low=1990,
-        high=2100,
-        help="Only a label: change the demand and the Fleet sheet with it.",
-    )
-
-
 @scalars("market_weather", "Demand and weather", sheet=MARKET_MODEL, rank=20)
 class WeatherSettings:
     market_demand_twh: float = number(

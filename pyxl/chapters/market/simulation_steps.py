@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from pyxl.chapters.basis.market_prices import MarketPrices
+from pyxl.chapters.basis.fuel import market_fuel_prices, market_year
+from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.market.fitted_climate import belgian_climate
 from pyxl.chapters.market.fleet_inputs import ADEQUATE, BASE, FleetStep, Reliability, Unit
 from pyxl.chapters.market.simulation_inputs import (
@@ -12,7 +13,6 @@ from pyxl.chapters.market.simulation_inputs import (
     SearchRules,
     WeatherSettings,
 )
-from pyxl.chapters.returns.return_inputs import Sampling
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 from pyxl.market.simulation.adequacy import Adequacy
@@ -77,7 +77,7 @@ def scenario_fleet(study: Study, scenario: str) -> Fleet:
 
 
 def fuel_prices(study: Study, scenario: str) -> dict[str, float]:
-    prices = study.read(MarketPrices).by_fuel()
+    prices = market_fuel_prices(study)
     if _definition(scenario)[1]:
         return prices | {"gas": prices["gas"] * study.read(HighGas).high_gas_factor}
     return prices
@@ -119,7 +119,7 @@ def price_years_of(result: "Outcome", provenance: str, base_year: int) -> PriceY
 @step
 def simulated_years(study: Study, scenario: str) -> PriceYears:
     provenance = f"{ILLUSTRATIVE} (scenario {scenario}, {weather(study).provenance})"
-    base_year = study.read(MarketPrices).market_price_base_year
+    base_year = market_year(study)
     return price_years_of(outcome(study, scenario), provenance, base_year)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyxl.chapters.basis.market_prices import MarketPrices
+from pyxl.chapters.basis.fuel import market_year
+from pyxl.chapters.basis.market_prices import MarketYear
 from pyxl.chapters.market.fleet_inputs import ADEQUATE, BASE, MUST_RUN, STORAGE, FleetStep, Unit
 from pyxl.chapters.market.fleet_search import described, search_states
-from pyxl.chapters.market.simulation_inputs import MarketYear, SearchRules
+from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.chapters.market.simulation_steps import (
     ILLUSTRATIVE,
     SCENARIOS,
@@ -61,7 +62,7 @@ _DURATIONS_H = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 300, 500, *range(1000, 800
 
 def simulation_basis(study: Study) -> str:
     year = study.read(MarketYear).market_target_year
-    euros = study.read(MarketPrices).market_price_base_year
+    euros = market_year(study)
     return f"From {ILLUSTRATIVE} of {year} over {weather(study).provenance}, in EUR of {euros}."
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.returns.investment_rents import contract_samples
-from pyxl.chapters.returns.investor_inputs import ContractTerms, CrmWacc
-from pyxl.chapters.returns.return_inputs import InvestmentCase, RentBasis, Sampling
+from pyxl.chapters.returns.investor_inputs import CrmWacc, contract_strike_price
+from pyxl.chapters.returns.return_inputs import InvestmentCase, RentBasis
 from pyxl.chapters.returns.return_tables import RENT_NOTE, TECHNOLOGY
 from pyxl.chapters.returns.settlements import (
     CAPACITY_CONTRACT,
@@ -49,10 +50,11 @@ def _with_origin(text: str) -> Words:
 
 
 def _caption(study: Study) -> str:
-    strike, base = study.read(ContractTerms).crm_strike_price, study.read(RentBasis)
+    strike, base = contract_strike_price(study), study.read(RentBasis)
+    payback = "No strike price." if strike is None else f"Strike price {strike:g} EUR/MWh."
     return (
         f"Costs and rents in EUR of {base.rents_price_year}; the remuneration is level in nominal "
-        f"terms. Strike price {strike:g} EUR/MWh. {contract_samples(study, True).caption} "
+        f"terms. {payback} {contract_samples(study, True).caption} "
         f"{left_out(study)}"
     ).strip()
 

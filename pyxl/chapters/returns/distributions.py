@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.returns.investment_rents import Samples, base_samples, contract_samples
-from pyxl.chapters.returns.return_inputs import CONTRACT_SET, InvestmentCase, RentBasis, Sampling
+from pyxl.chapters.returns.return_inputs import CONTRACT_SET, InvestmentCase, RentBasis
 from pyxl.chapters.returns.return_tables import RENT_NOTE, STATISTICS, TECHNOLOGY
 from pyxl.chapters.returns.simulated_returns import base_outcomes, path_returns
 from pyxl.engine.input_groups import Picker

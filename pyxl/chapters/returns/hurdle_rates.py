@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.returns.investment_rents import base_samples
 from pyxl.chapters.returns.investor_inputs import CrmWacc, HurdleWacc
-from pyxl.chapters.returns.return_inputs import InvestmentCase, RiskMeasures, Sampling, Scenario
+from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.return_tables import STATISTICS, TECHNOLOGY
 from pyxl.chapters.returns.simulated_returns import (
     Outcome,
@@ -84,7 +85,6 @@ def investors(study: Study) -> dict[str, Investor]:
             "Mean return and hurdle rate without a CRM",
             x="technology",
             series=["mean", "hurdle_real"],
-            on_summary=True,
         ),
         Chart("bar", "Compensation for the spread of returns", "technology", ["crra_compensation"]),
     ],

@@ -8,9 +8,15 @@ from functools import cache
 
 import numpy as np
 
+from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.market.rent_steps import FEWEST_YEARS_TO_RESAMPLE, yearly_rents
-from pyxl.chapters.returns.investor_inputs import ContractTerms, CrmWacc, HurdleWacc
+from pyxl.chapters.basis.money import money_factor
+from pyxl.chapters.market.rent_steps import (
+    FEWEST_YEARS_TO_RESAMPLE,
+    resampling_warning,
+    yearly_rents,
+)
+from pyxl.chapters.returns.investor_inputs import contract_strike_price
 from pyxl.chapters.returns.return_inputs import (
     CONTRACT_SET,
     RENTS,
@@ -22,8 +28,8 @@ from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.hurdle.price_cap import capped_rents, rent_above
 from pyxl.hurdle.samples import Floats, at_same_ranks
-from pyxl.market.plants import Plant, thermal_plant
-from pyxl.market.years import FUELS, PROFILES
+from pyxl.market.plants import Plant, plant_of
+from pyxl.market.years import FUELS
 from pyxl.resources import DEFAULTS
 
 RECONSTRUCTED = "reconstructed from published statistics"
@@ -57,9 +63,8 @@ def market_samples(study: Study, source: str, market: str, price_cap: float | No
     """Rents for the simulated returns, at prices up to `price_cap` [EUR/MWh]."""
     if source == "published":
         return _sheet_samples(study, market, price_cap)
-    inflation = study.read(HurdleWacc).hurdle_inflation
     cap = math.inf if price_cap is None else price_cap
-    return _hourly_samples(study, source, market, inflation, price_cap=cap)
+    return _hourly_samples(study, source, market, cap)
 
 
 def base_samples(study: Study) -> Samples:
@@ -68,72 +73,53 @@ def base_samples(study: Study) -> Samples:
 
 @step
 def contract_samples(study: Study, with_payback: bool) -> Samples:
-    """Rents in an adequate market, or from imported prices as they are."""
+    """Rents in an adequate market, or from imported prices as they are.
+
+    In Boudt (2023) a plant pays back what it earns above the strike price, with no stop-loss. That
+    is its rent at prices capped there.
+    """
     source = study.read(RentSources).contract_rent_source
-    strike = study.read(ContractTerms).crm_strike_price if with_payback else math.inf
+    strike = contract_strike_price(study) if with_payback else None
     if source != "published":
-        market = "base" if source == "imported" else "adequate"
-        inflation = study.read(CrmWacc).crm_inflation
-        return _hourly_samples(study, source, market, inflation, strike_price=strike)
-    if not with_payback:
+        market = "adequate" if source == "simulated" else "base"
+        return _hourly_samples(study, source, market, math.inf if strike is None else strike)
+    if strike is None:
         return _sheet_samples(study, "adequate", None)
     return _sheet_samples_under_strike(study, strike)
 
 
 @step
 def hurdle_plants(study: Study) -> tuple[Plant, ...]:
-    return tuple(map(_plant, study.rows(InvestmentCase)))
-
-
-def _plant(case: InvestmentCase) -> Plant:
-    if case.kind in FUELS:
-        return thermal_plant(
+    """In the money of the market."""
+    factor = money_factor(study, study.read(RentBasis).rents_price_year, market_year(study))
+    return tuple(
+        plant_of(
             case.name,
-            fuel=case.kind,
-            efficiency=case.efficiency or 1.0,
-            emission_t_per_mwh_fuel=case.emission_t_per_mwh_fuel or 0.0,
-            variable_om_eur_per_mwh=case.variable_cost_eur_per_mwh,
+            "thermal" if case.kind in FUELS else case.kind,
+            fuel=case.kind if case.kind in FUELS else None,
+            efficiency=case.efficiency,
+            emission_t_per_mwh_fuel=case.emission_t_per_mwh_fuel,
+            variable_cost_eur_per_mwh=case.variable_cost_eur_per_mwh * factor,
             availability=case.availability,
+            storage_h=case.storage_h,
         )
-    weather, stores = case.kind in PROFILES, case.kind == "storage"
-    return Plant(
-        name=case.name,
-        kind="renewable" if weather else "storage" if stores else "demand_response",
-        availability=case.availability,
-        variable_cost_eur_per_mwh=case.variable_cost_eur_per_mwh,
-        profile=case.kind if weather else None,
-        storage_h=(case.storage_h or 0.0) if stores else 0.0,
-        round_trip_efficiency=(case.efficiency or 1.0) if stores else 1.0,
+        for case in study.rows(InvestmentCase)
     )
 
 
-def _hourly_samples(
-    study: Study,
-    source: str,
-    market: str,
-    inflation: float,
-    *,
-    price_cap: float = math.inf,
-    strike_price: float = math.inf,
-) -> Samples:
-    plants = hurdle_plants(study)
-    found = yearly_rents(
-        study,
-        plants,
-        source,
-        market,
-        price_cap=price_cap,
-        strike_price=strike_price,
-        price_base_year=study.read(RentBasis).rents_price_year,
-        inflation=inflation,
-    )
-    if found.resampling_warning:
-        study.notice(found.resampling_warning)
+def _hourly_samples(study: Study, source: str, market: str, price_cap: float) -> Samples:
+    plants, year = hurdle_plants(study), study.read(RentBasis).rents_price_year
+    found = yearly_rents(study, plants, source, market, price_cap=price_cap, price_year=year)
     note = SIMULATED if source == "simulated" else "imported prices"
     samples = {
-        plant.name: Sample(None, reason) if rents is None else Sample(np.sort(rents), note)
-        for plant, rents, reason in zip(plants, found.samples, found.reasons, strict=True)
+        plant.name: Sample(np.sort(each.operation.rent_eur_per_kw), note)
+        if each
+        else Sample(None, reason)
+        for plant, each, reason in zip(plants, found.of, found.reasons, strict=True)
     }
+    counts = [len(each.rents) for each in samples.values() if each.rents is not None]
+    if counts and (warning := resampling_warning(min(counts), found.provenance)):
+        study.notice(warning)
     return Samples(samples, found.provenance)
 
 

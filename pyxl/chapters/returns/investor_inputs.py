@@ -2,12 +2,20 @@
 
 from typing import Any
 
+from pyxl.chapters.basis.market_prices import RentRules
+from pyxl.chapters.basis.money import Inputs
 from pyxl.engine.fields import fraction, integer, number
-from pyxl.engine.input_groups import scalars
-from pyxl.engine.sheets import FINANCE, SIMULATION
+from pyxl.engine.input_groups import in_force, scalars
+from pyxl.engine.sheets import Sheet
 from pyxl.hurdle.investor import Investor
 from pyxl.hurdle.paths import MAX_LIFETIME_YEARS
 
+INVESTORS = Sheet(
+    "Investors",
+    "Hurdle rates",
+    10,
+    "Boudt's own cost of capital and contract terms. The calibration uses the Finance sheet.",
+)
 _RATES: dict[str, dict[str, Any]] = {
     "Risk-free rate": {
         "low": -0.05,
@@ -43,7 +51,7 @@ def _beta(year: int) -> Any:
     return number(f"Equity beta, Boudt {year}", "-", high=5, help=help)
 
 
-@scalars("hurdle_wacc", "Pre-tax WACC for simulated returns (Boudt 2022)", sheet=FINANCE, rank=60)
+@scalars("hurdle_wacc", "Pre-tax WACC for simulated returns (Boudt 2022)", sheet=INVESTORS, rank=10)
 class HurdleWacc:
     hurdle_risk_free_rate: float = _rate("Risk-free rate", 2022)
     hurdle_market_premium: float = _rate("Equity risk premium", 2022)
@@ -61,7 +69,9 @@ class HurdleWacc:
         return _investor(self, "hurdle_")
 
 
-@scalars("crm_wacc", "Pre-tax WACC for the capacity contract (Boudt 2023)", sheet=FINANCE, rank=70)
+@scalars(
+    "crm_wacc", "Pre-tax WACC for the capacity contract (Boudt 2023)", sheet=INVESTORS, rank=20
+)
 class CrmWacc:
     crm_risk_free_rate: float = _rate("Risk-free rate", 2023)
     crm_market_premium: float = _rate("Equity risk premium", 2023)
@@ -90,14 +100,16 @@ def _investor(group: HurdleWacc | CrmWacc, prefix: str) -> Investor:
     return Investor(**values)
 
 
-@scalars("crm_terms", "Capacity contract (Boudt 2023)", sheet=SIMULATION, rank=30)
+@scalars("crm_terms", "Capacity contract (Boudt 2023)", sheet=INVESTORS, rank=30)
 class ContractTerms:
-    crm_strike_price: float = number(
+    crm_strike_price: float | None = number(
         "Strike price of the contract",
         "EUR/MWh",
         high=100_000,
         decimals=0,
-        help="The holder pays back what it earns from prices above this.",
+        optional=True,
+        help="The holder pays back what it earns from prices above this. Blank takes the strike "
+        "price on Market prices.",
     )
     crm_contract_years: int = integer(
         "Longest contract",
@@ -120,3 +132,12 @@ class ContractTerms:
         high=1000,
         help="Hurdle rate and remuneration depend on each other and are found by iteration.",
     )
+
+
+def contract_strike_price(inputs: Inputs) -> float | None:
+    """[EUR/MWh], or None if there is none."""
+    typed = inputs.read(ContractTerms).crm_strike_price
+    return inputs.read(RentRules).auction_strike_price if typed is None else typed
+
+
+in_force(ContractTerms, "crm_strike_price", contract_strike_price)

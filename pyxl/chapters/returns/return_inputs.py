@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from pyxl.chapters.basis.market_prices import SOURCES
+from pyxl.chapters.returns.investor_inputs import INVESTORS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, number, open_columns, text
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import check, scalars, table
-from pyxl.engine.sheets import SIMULATION, Sheet
+from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
-from pyxl.hurdle.paths import MAX_LIFETIME_YEARS, MAX_PATHS
+from pyxl.hurdle.paths import MAX_LIFETIME_YEARS
 from pyxl.hurdle.projects import Project
 from pyxl.market.years import FUELS, PROFILES
 
@@ -35,42 +36,6 @@ RENTS = Sheet(
 MARKETS = ("base", "adequate", "high_gas", "adequate_high_gas")
 CONTRACT_SET = "adequate_contract"
 _HOURLY = "For imported or simulated prices."
-
-
-@scalars("sampling", "Simulated investment paths", sheet=SIMULATION, rank=10)
-class Sampling:
-    paths: int = integer(
-        "Paths for each technology and scenario",
-        "paths",
-        low=1,
-        high=MAX_PATHS,
-        help="Four times as many paths halve the sampling error.",
-    )
-    seed: int = integer(
-        "Seed",
-        "-",
-        high=2**32 - 1,
-        help="Of the paths, and of the market simulation's weather and outages. The same seed "
-        "gives the same results.",
-    )
-
-
-@scalars("risk_measures", "Risk measures", sheet=SIMULATION, rank=20)
-class RiskMeasures:
-    loss_probability: float = fraction(
-        "Loss probability",
-        above=0,
-        high=0.5,
-        decimals=1,
-        help="The share of worst paths behind value at risk and expected shortfall.",
-    )
-    risk_aversion: float = number(
-        "Relative risk aversion",
-        "-",
-        high=20,
-        decimals=1,
-        help="Gamma of the CRRA investor who is compensated for the spread of returns.",
-    )
 
 
 @table("investments", "Investments", sheet=INVESTMENTS, unique=("name",))
@@ -210,7 +175,7 @@ class Scenario:
     )
 
 
-@scalars("rent_basis", "What the Rents sheet assumes", sheet=SIMULATION, rank=40)
+@scalars("rent_basis", "What the Rents sheet assumes", sheet=INVESTORS, rank=40)
 class RentBasis:
     rents_price_year: int = integer(
         "Price base of rents and investments",

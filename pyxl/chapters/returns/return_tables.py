@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.investment_rents import RECONSTRUCTED, SIMULATED, base_samples
-from pyxl.chapters.returns.return_inputs import InvestmentCase, RiskMeasures, Sampling, Scenario
+from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.simulated_returns import base_outcomes, scenario_outcomes
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.result_tables import (

@@ -2,7 +2,13 @@
 
 from collections.abc import Iterable
 
+from pyxl.chapters.basis.costs import entrant_costs
+from pyxl.chapters.basis.entrants import entrant_position
+from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.cone_udfs import named_net_cone
+from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y
 from pyxl.chapters.returns import contract_tables as hurdle_contract
 from pyxl.chapters.returns import settlements as hurdle_settlements
 from pyxl.chapters.returns.hurdle_rates import CONTRACT, ENERGY_ONLY, investors
@@ -15,9 +21,10 @@ from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Numbers, Spill, udf
 from pyxl.errors import CrmError
-from pyxl.finance import risk
+from pyxl.finance import nominal_rate, risk
 
 _TECHNOLOGY = "A name on the Investments sheet."
+_EITHER = "A name on the Technologies sheet, or on Investments for Boudt's own figure."
 _BASIS = (
     '"energy only" (Boudt 2022; the default), or with a CRM "no contract" or "contract" (2023).'
 )
@@ -31,7 +38,7 @@ _SOME_RETURNS = {"returns": [0.12, -0.08, 0.03, -0.02, 0.07], "probability": 0.4
 
 @udf(
     "CRM_PRETAX_WACC",
-    "The pre-tax WACC of Boudt's reference investor, from the Finance sheet.",
+    "The pre-tax WACC of Boudt's reference investor, from the Investors sheet.",
     args={"basis": _BASIS, "nominal": _NOMINAL},
 )
 def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -> float:
@@ -43,12 +50,17 @@ def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -
 @udf(
     "CRM_HURDLE_RATE",
     "The return that an investment must be expected to earn: the pre-tax WACC plus its premium.",
-    args={"technology": _TECHNOLOGY, "basis": _BASIS, "nominal": _NOMINAL},
+    args={"technology": _EITHER, "basis": _BASIS, "nominal": _NOMINAL},
     example={"technology": "New CCGT", "basis": "contract", "nominal": True},
 )
 def hurdle_rate(
     study: Study, technology: str, basis: str = ENERGY_ONLY, nominal: bool = False
 ) -> float:
+    if _is_on_technologies(study, technology):
+        real = entrant_costs(study)[entrant_position(study, technology)].rate
+        return (
+            nominal_rate(real, inflation=study.read(CostOfCapital).inflation) if nominal else real
+        )
     case, known = _case(study, technology), investors(study)
     basis = _pick("basis", basis, known)
     investor = known[basis]
@@ -80,14 +92,17 @@ def missing_money(study: Study, technology: str, year: int, rent: float | None =
 
 @udf(
     "CRM_REMUNERATION",
-    "The level yearly payment, in EUR/kW/y, that covers an investment's missing money.",
+    "The level yearly payment, in EUR/kW/y, that covers an investment's missing money. For a "
+    "row of Technologies it is the nominal bid on New plants.",
     args={
-        "technology": _TECHNOLOGY,
+        "technology": _EITHER,
         "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
     },
     example={"technology": "New CCGT"},
 )
-def remuneration(study: Study, technology: str, rent: float | None = None) -> float:
+def remuneration(study: Study, technology: str, rent: float | None = None) -> float | None:
+    if _is_on_technologies(study, technology):
+        return bid_eur_per_kw_y(study, named_net_cone(study, technology, rent))
     return _settlement(study, _case(study, technology), rent).bid.remuneration
 
 
@@ -138,6 +153,15 @@ def _pick(what: str, given: str, names: Iterable[str]) -> str:
         return pick_option(f'The {what} "{given}"', given, list(names))
     except BadCell as bad:
         raise CrmError(f"{bad.message} {bad.remedy}") from None
+
+
+def _is_on_technologies(study: Study, name: str) -> bool:
+    """A name on both sheets means the row of Investments."""
+    if not study.has(InvestmentCase):
+        return True
+    if any(folded(case.name) == folded(name) for case in study.rows(InvestmentCase)):
+        return False
+    return any(folded(row.technology) == folded(name) for row in study.rows(Technology))
 
 
 def _case(study: Study, technology: str) -> InvestmentCase:

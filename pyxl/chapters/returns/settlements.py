@@ -61,7 +61,7 @@ def _settle(study: Study, case: InvestmentCase, contract: Contract) -> Settlemen
     except ModelError as error:
         remedy = (
             "Allow more iterations. If the rate swings, its bounds lie too far apart: bring the "
-            "two gearings closer, or lower the minimum premium, on the Finance sheet."
+            "two gearings closer, or lower the minimum premium, on the Investors sheet."
         )
         raise study.error(terms, "crm_max_iterations", f"{case.name}: {error}", remedy) from None
     return Settlement(case, contract, premium, bounds, bids)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.returns.investment_rents import Sample, market_samples
 from pyxl.chapters.returns.investor_inputs import HurdleWacc
-from pyxl.chapters.returns.return_inputs import InvestmentCase, RiskMeasures, Sampling, Scenario
+from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.engine.study import Study, step
 from pyxl.finance.risk import ReturnStatistics
 from pyxl.hurdle.batch import Run, simulate_runs

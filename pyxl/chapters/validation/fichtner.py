@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.cost_inputs import CarbonPrice, Emissions
-from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.auction_rents import units_with_technology
-from pyxl.chapters.calibration.existing_fleet import existing_costs
+from pyxl.chapters.basis.entrants import entrants
+from pyxl.chapters.basis.existing_units import estimated_fixed_om, incumbents
+from pyxl.chapters.basis.finance import wacc
+from pyxl.chapters.basis.fuel import CarbonPrice
+from pyxl.chapters.basis.generators import fuel_use_of, variable_cost_of
 from pyxl.chapters.cost_study.cost_lines import (
     capital_cost,
     capital_cost_per_kw,
     fixed_om_table,
     variable_cost_table,
 )
-from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table, variable_cost_of, wacc
+from pyxl.chapters.cost_study.existing_costs import existing_costs
+from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table
 from pyxl.chapters.cost_study.investment_tables import lifetime_extension
 from pyxl.chapters.cost_study.screening_table import CRITERIA, screening
 from pyxl.chapters.validation.comparison import Comparison, Explanation, comparisons, published
-from pyxl.cone.existing import estimated_fixed_om
-from pyxl.cone.variable_cost import fuel_use
 from pyxl.engine.result_tables import ResultTable, Row
 from pyxl.engine.study import Study
 
@@ -111,9 +111,9 @@ def error_in_the_chp_credit(study: Study) -> Iterator[Comparison]:
         "Table 12 is reproduced with that error; set chp_credit to consistent to correct it."
     )
     consistent = study.derive(study.assumptions.with_values({"chp_credit": "consistent"}))
-    units = [row for row in study.rows(Technology) if row.total_efficiency]
+    units = [row for row in entrants(study) if row.total_efficiency]
     for unit, boiler_co2, credit in zip(units, (3.63, 4.58), (43.8, 36.6), strict=True):
-        use = fuel_use(unit, study.read(Emissions))
+        use = fuel_use_of(study, unit)
         our_co2 = use.boiler_co2_t / use.heat_mwh * study.read(CarbonPrice).co2_price
         our_credit = variable_cost_of(consistent, unit).heat_credit
         for item, per, theirs, ours in (
@@ -122,7 +122,7 @@ def error_in_the_chp_credit(study: Study) -> Iterator[Comparison]:
         ):
             yield Comparison(
                 "Section 3.3.4.3",
-                f"{unit.technology}: {item}",
+                f"{unit.name}: {item}",
                 per,
                 theirs,
                 ours,
@@ -135,7 +135,7 @@ def error_in_the_chp_credit(study: Study) -> Iterator[Comparison]:
 def existing_units(study: Study) -> Iterator[Comparison]:
     """The published fixed O&M is an input, so what is compared is the curve fitted to it."""
     costs = _by_name(study, existing_costs)
-    curve = {u.unit: estimated_fixed_om(k, u.capacity_mw) for u, k in units_with_technology(study)}
+    curve = {unit.name: estimated_fixed_om(unit) for unit in incumbents(study)}
     for row in published("fichtner_tables_15_16"):
         name, where = row["unit"], f"Table {row['table']}"
         yield Comparison(

@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentSources
-from pyxl.chapters.calibration.auction_inputs import AuctionRules, DemandVolume
-from pyxl.chapters.calibration.existing_fleet import intermediate_cap, missing_money_basis
-from pyxl.chapters.calibration.net_cone_tables import (
+from pyxl.auction.curve import demand_curve
+from pyxl.chapters.auction.auction_inputs import DemandVolume
+from pyxl.chapters.basis.finance import CASES, wacc
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.headlines import best_net_cone, existing_cap, global_cap
+from pyxl.chapters.calibration.net_cones import (
     best_new_entrant,
-    break_even_hours,
+    break_even_lost_load_h,
     eligible_net_cones,
     net_cone_basis,
 )
-from pyxl.chapters.cost_study.gross_cone_tables import wacc
-from pyxl.cone.cost_of_capital import CASES
-from pyxl.cone.net_cone import demand_curve
 from pyxl.engine.result_tables import (
     Chart,
     Row,
-    headline,
     number_column,
     percent_column,
     result_table,
@@ -38,7 +36,7 @@ _ILLUSTRATIVE = "The construction is illustrative: it has not been checked again
 def reliability_standard(study: Study, case: str = "base") -> tuple[float, str]:
     """Accepted loss of load [h/y], and the eligible technology that avoids it most cheaply."""
     cones = eligible_net_cones(study, case)
-    hours = [(break_even_hours(study, cone), cone.technology.technology) for cone in cones]
+    hours = [(break_even_lost_load_h(study, cone), cone.name) for cone in cones]
     known = [(each, name) for each, name in hours if each is not None]
     if not known:
         raise study.error(
@@ -78,7 +76,7 @@ def target_volume(study: Study) -> tuple[float, str]:
     ],
 )
 def auction_parameters(study: Study) -> Iterator[Row]:
-    for figure in (_net_cone, _global_cap, _intermediate_cap):
+    for figure in (best_net_cone, global_cap, existing_cap):
         value, basis = figure.calculate(study)
         yield {"parameter": figure.label, "value": value, "unit": figure.unit, "basis": basis}
     hours, name = reliability_standard(study)
@@ -157,34 +155,3 @@ def auction_by_wacc(study: Study) -> Iterator[Row]:
             "global_cap_eur_per_kw_y": best.global_cap_eur_per_kw_y,
             "reliability_standard_h": reliability_standard(study, case)[0],
         }
-
-
-@headline("best_net_cone", "Net CONE", "EUR/kW/y", table=auction_parameters, order=10)
-def _net_cone(study: Study) -> tuple[float, str]:
-    best = best_new_entrant(study)
-    return best.net_cone_eur_per_kw_y, f"{best.technology}. {net_cone_basis(study)}"
-
-
-@headline("global_cap", "Global price cap", "EUR/kW/y", table=auction_parameters, order=20)
-def _global_cap(study: Study) -> tuple[float, str]:
-    best = best_new_entrant(study)
-    if best.net_cone_eur_per_kw_y <= 0:
-        study.notice(f"{best.technology} earns its gross CONE in the market: the global cap is 0.")
-        return 0.0, f"Zero, because {best.technology} misses no money."
-    factor = study.read(AuctionRules).cap_correction_factor
-    return best.global_cap_eur_per_kw_y, f"{factor:g} × net CONE; the factor is illustrative."
-
-
-@headline(
-    "intermediate_cap", "Intermediate price cap", "EUR/kW/y", table=auction_parameters, order=30
-)
-def _intermediate_cap(study: Study) -> tuple[float, str]:
-    cap, name = intermediate_cap(study)
-    if cap > best_new_entrant(study).global_cap_eur_per_kw_y:
-        sources = study.read(RentSources)
-        text = "The intermediate cap is above the global cap, so it would not bind."
-        if sources.intermediate_cap_rent_source != sources.net_cone_rent_source:
-            text += f" They take their rents from different sources: see {MARKET_PRICES.name}."
-        study.notice(text)
-    cause = f"Set by {name}." if name else "No existing plant misses money."
-    return cap, f"{cause} {missing_money_basis(study)}"

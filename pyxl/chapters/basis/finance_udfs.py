@@ -1,10 +1,13 @@
 """Worksheet functions for the cost of capital and for discounting."""
 
 import math
+from dataclasses import replace
 
-from pyxl.chapters.basis.cost_inputs import CostOfCapital, WaccRange
-from pyxl.chapters.cost_study.gross_cone_tables import wacc
-from pyxl.cone.cost_of_capital import CASES, case_wacc
+from pyxl.chapters.basis.finance import CASES, CostOfCapital, WaccRange, case_wacc, wacc
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.engine.cells import BadCell, parse_cell
+from pyxl.engine.fields import Field
+from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import Numbers, udf
@@ -14,9 +17,22 @@ from pyxl.finance.irr import irr
 from pyxl.finance.wacc import capm_cost_of_equity
 
 WACC_CASE = 'Which WACC: "low", "base" (the default) or "high".'
+_HIGHEST_BETA = 10
 _RISK_FREE = "Nominal risk-free rate, such as 1.74%."
 _PREMIUM = "Equity risk premium, such as 6.1%."
 _CASH_FLOWS = "One row or column of yearly amounts; the first is today's."
+
+
+def plausible_rate(argument: str, rate: float | None) -> float | None:
+    """Holds a discount rate to the bounds of a typed hurdle rate."""
+    return _as_cell(argument, group_of(Technology).field("hurdle_rate"), rate)
+
+
+def _as_cell(argument: str, field: Field, value: float | None) -> float | None:
+    try:
+        return None if value is None else parse_cell(replace(field, label=argument), value)
+    except BadCell as bad:
+        raise ModelError(f"{argument} is {value:g}. {bad.message} {bad.remedy}") from None
 
 
 @udf(
@@ -33,6 +49,7 @@ _CASH_FLOWS = "One row or column of yearly amounts; the first is today's."
         "inflation": "Yearly inflation, such as 1.58%.",
         "wacc_case": WACC_CASE,
         "nominal": "TRUE for the nominal WACC.",
+        "pre_tax": "TRUE for the WACC before tax, on which the hurdle rates rest.",
     },
 )
 def crm_wacc(
@@ -46,6 +63,7 @@ def crm_wacc(
     inflation: float | None = None,
     wacc_case: str = "base",
     nominal: bool = False,
+    pre_tax: bool = False,
 ) -> float:
     case = one_of("wacc_case", wacc_case, CASES)
     capital = overridden(
@@ -66,6 +84,8 @@ def crm_wacc(
     else:
         spread = overridden(spread, **{f"{name}_{case}": value for name, value in own.items()})
     result = case_wacc(capital, spread, case)
+    if pre_tax:
+        return result.pre_tax_nominal if nominal else result.pre_tax_real
     return result.nominal if nominal else result.real
 
 
@@ -89,6 +109,8 @@ def crm_cost_of_equity(
         risk_free_rate=risk_free_rate,
         equity_risk_premium=equity_risk_premium,
     )
+    if equity_beta is not None and not 0 <= equity_beta <= _HIGHEST_BETA:
+        raise ModelError(f"equity_beta is {equity_beta:g}. Enter 0 to {_HIGHEST_BETA}.")
     return capm_cost_of_equity(
         risk_free_rate=capital.risk_free_rate,
         beta=wacc(study).equity_beta if equity_beta is None else equity_beta,
@@ -107,6 +129,8 @@ def crm_cost_of_equity(
     example={"rate": 0.05, "years": 20, "amount": 1000},
 )
 def crm_annuity(rate: float, years: float, amount: float = 1.0) -> float:
+    plausible_rate("rate", rate)
+    _as_cell("years", group_of(Technology).field("own_period_years"), years)
     return amount * discounting.annuity_factor(rate=rate, years=years)
 
 
@@ -117,6 +141,7 @@ def crm_annuity(rate: float, years: float, amount: float = 1.0) -> float:
     example={"rate": 0.05, "cash_flows": [-100, 60, 60]},
 )
 def crm_npv(rate: float, cash_flows: Numbers) -> float:
+    plausible_rate("rate", rate)
     return discounting.npv(cash_flows.tolist(), rate=rate)
 
 

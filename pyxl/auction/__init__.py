@@ -1,0 +1,1 @@
+"""The auction: its volume, demand curve, reliability standard and clearing."""

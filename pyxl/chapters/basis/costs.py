@@ -1,0 +1,125 @@
+"""The two fixed costs of each new plant, typed or built bottom-up, and the rate that applies."""
+
+from dataclasses import dataclass
+
+from pyxl.chapters.basis.entrants import Entrant, entrants
+from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate, CostOfCapital, wacc
+from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
+from pyxl.cone import gross_cone
+from pyxl.cone.bottom_up import BottomUp, CostLines, bottom_up
+from pyxl.engine.fields import fraction, number
+from pyxl.engine.input_groups import scalars
+from pyxl.engine.records import record
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study, step
+
+COST_PERCENTAGES = Sheet(
+    "Cost percentages",
+    "Cost study",
+    18,
+    "Bottom-up cost lines that are alike for all technologies. The others are on Technologies.",
+)
+
+
+@scalars("cost_percentages", "Costs common to all technologies", sheet=COST_PERCENTAGES)
+class CostShares:
+    engineering_share: float = fraction(
+        "Engineering", help="Share of procurement. With construction it makes up the EPC price."
+    )
+    land_price: float = number(
+        "Land price", "EUR/m²", high=10_000, help="Times each technology's area."
+    )
+    contingency_share: float = fraction("Owner's contingency", help="Share of the EPC price.")
+    financing_fee_share: float = fraction(
+        "Financing fees", help="Share of the EPC price, without interest during construction."
+    )
+    construction_insurance_share: float = fraction(
+        "Construction insurance", help="Share of the EPC price."
+    )
+    development_share: float = fraction(
+        "Project development", help="Share of the EPC price, for permits, advisers and staff."
+    )
+    miscellaneous_share: float = fraction("Miscellaneous", help="Share of the EPC price.")
+    operating_insurance_share: float = fraction(
+        "Insurance in operation", help="Share of the EPC price, every year."
+    )
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Per installed kW, in one year's money. `lines` is None if both costs are typed."""
+
+    entrant: Entrant
+    capex_eur_per_kw: float
+    fixed_om_eur_per_kw_y: float
+    rate: float
+    lines: BottomUp | None
+
+    @property
+    def gross_cone_eur_per_kw_y(self) -> float:
+        return gross_cone(
+            capex_eur_per_kw=self.capex_eur_per_kw,
+            fixed_om_eur_per_kw_y=self.fixed_om_eur_per_kw_y,
+            rate=self.rate,
+            years=self.entrant.life_years,
+        )
+
+
+@step
+def entrant_costs(study: Study, case: str = "base") -> tuple[Costs, ...]:
+    """The calibration's: at each technology's own rate, in the money of the results."""
+    real_wacc, year = wacc(study, case).real, study.read(PriceBase).auction_price_year
+    return tuple(
+        _costs(study, each, real_wacc, hurdle_rate(study, each, case), year)
+        for each in entrants(study)
+    )
+
+
+def after_tax_costs(study: Study, entrant: Entrant, real_wacc: float | None = None) -> Costs:
+    """Fichtner's: at the after-tax WACC, in the money of the costs."""
+    rate = wacc(study).real if real_wacc is None else real_wacc
+    return _costs(study, entrant, rate, rate, study.read(PriceBase).cost_price_year)
+
+
+def hurdle_rate(study: Study, entrant: Entrant, case: str = "base") -> float:
+    """The real rate at which a technology's net CONE is discounted."""
+    row = entrant.row
+    if row.hurdle_rate is not None:
+        return row.hurdle_rate
+    if study.read(ConeRate).cone_rate_basis == AFTER_TAX:
+        return wacc(study, case).real
+    premium = 0.0 if row.hurdle_premium is None else row.hurdle_premium
+    return wacc(study, case).pre_tax_real + premium
+
+
+def ancillary_income(study: Study, entrant: Entrant) -> float:
+    """[EUR/kW/y] in the money of the results."""
+    typed = entrant.row.ancillary_eur_per_kw_y
+    return 0.0 if typed is None else typed * income_factor(study)
+
+
+def _costs(study: Study, entrant: Entrant, real_wacc: float, rate: float, year: int) -> Costs:
+    row, factor = entrant.row, money_factor(study, entrant.price_year, year)
+    capex, fixed_om = row.capex_eur_per_kw, row.fixed_om_eur_per_kw_y
+    if capex is not None and fixed_om is not None:
+        return Costs(entrant, capex * factor, fixed_om * factor, rate, None)
+    assert row.plant_price_eur_per_kw is not None
+    shares, heat_recovery = study.read(CostShares), row.heat_recovery_eur_per_kw
+    land_factor = money_factor(study, study.read(PriceBase).cost_price_year, year)
+    given = record(
+        CostLines,
+        row,
+        shares,
+        plant_price_eur_per_kw=row.plant_price_eur_per_kw * factor,
+        heat_recovery_eur_per_kw=0.0 if heat_recovery is None else heat_recovery * factor,
+        land_price=shares.land_price * land_factor,
+        is_turnkey=row.price_scope != "equipment",
+    )
+    lines = bottom_up(given, real_wacc=real_wacc, tax_rate=study.read(CostOfCapital).tax_rate)
+    return Costs(
+        entrant,
+        lines.capital.total if capex is None else capex * factor,
+        lines.fixed_om.total if fixed_om is None else fixed_om * factor,
+        rate,
+        lines,
+    )

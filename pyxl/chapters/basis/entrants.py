@@ -1,0 +1,117 @@
+"""The rows of Technologies, completed: what each is, and what a blank cell stands for."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pyxl.chapters.basis.finance import CostOfCapital
+from pyxl.chapters.basis.fuel import EmissionLimits
+from pyxl.chapters.basis.generators import (
+    CHP,
+    DEMAND_RESPONSE,
+    STORAGE,
+    THERMAL,
+    Generator,
+    fuel_use_of,
+    market_plant,
+)
+from pyxl.chapters.basis.money import PriceBase
+from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.records import record
+from pyxl.engine.result_tables import text_column
+from pyxl.engine.study import Study, step
+from pyxl.engine.udf_arguments import one_of
+from pyxl.market.plants import Plant
+
+TECHNOLOGY = text_column("technology", "Technology", 34)
+
+# What stands in for a blank cell that the rent depends on. A notice names each one that is used.
+_TYPICAL: dict[str, dict[str, Any]] = {
+    THERMAL: {"fuel": "gas", "efficiency": 0.4},
+    CHP: {"fuel": "gas", "efficiency": 0.37, "total_efficiency": 0.85, "boiler_efficiency": 0.98},
+    STORAGE: {"storage_h": 4.0, "efficiency": 0.85},
+    DEMAND_RESPONSE: {"variable_om_eur_per_mwh": 300.0},
+}
+_THERMAL_AVAILABILITY = 0.95
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entrant(Generator):
+    """A new plant. `capacity_mw` is the size of one unit, and `row` is what the analyst typed."""
+
+    row: Technology
+    life_years: float
+    capacity_mw: float = 100.0
+    potential_mw: float = math.inf
+    candidate: bool = True
+
+
+@step
+def entrants(study: Study) -> tuple[Entrant, ...]:
+    """In the order of the Technologies sheet."""
+    return tuple(_completed(study, row) for row in study.rows(Technology))
+
+
+def entrant_position(study: Study, name: str) -> int:
+    """For a name that was typed in a formula."""
+    names = [row.technology for row in study.rows(Technology)]
+    return names.index(one_of("technology", name, names))
+
+
+@step
+def entrant_plants(study: Study) -> tuple[Plant, ...]:
+    """As price takers, in the money of the market."""
+    return tuple(market_plant(study, each) for each in entrants(study))
+
+
+def barred(study: Study, entrant: Entrant) -> str:
+    """Why a technology may not be built under a capacity contract, or "" if it may."""
+    row, g_per_kwh = entrant.row, fuel_use_of(study, entrant).g_per_kwh
+    limit = study.read(EmissionLimits).specific_emission_limit
+    if not entrant.candidate:
+        return "Not a candidate"
+    # Regulation 2019/943, article 22(4): the yearly limit is an alternative for older plants only.
+    if g_per_kwh > limit:
+        return f"Emits {g_per_kwh:,.0f} g CO₂/kWh, above {limit:g}"
+    costs = (row.capex_eur_per_kw, row.fixed_om_eur_per_kw_y, row.plant_price_eur_per_kw)
+    if all(cost is None or (isinstance(cost, float) and cost == 0) for cost in costs):
+        study.notice(
+            f"{entrant.name} costs nothing, so it cannot set net CONE. Enter its all-in cost or "
+            f"fixed O&M on {TECHNOLOGIES.name}."
+        )
+        return "No cost is entered"
+    return ""
+
+
+def _completed(study: Study, row: Technology) -> Entrant:
+    kind = row.kind_in_force
+    typical = {} if kind == THERMAL and row.fuel == "none" else _TYPICAL.get(kind, {})
+    assumed = {name: value for name, value in typical.items() if getattr(row, name) is None}
+    if assumed:
+        study.notice(
+            f"{row.technology} has blank cells on {TECHNOLOGIES.name}, so its rent rests on "
+            f"typical values of ours: {', '.join(_described(*each) for each in assumed.items())}."
+        )
+    if row.availability is None and kind in (THERMAL, CHP):
+        assumed["availability"] = _THERMAL_AVAILABILITY if row.derating is None else row.derating
+    life_years = row.own_period_years
+    return record(
+        Entrant,
+        row,
+        name=row.technology,
+        kind=kind,
+        row=row,
+        life_years=(
+            study.read(CostOfCapital).investment_period_years if life_years is None else life_years
+        ),
+        price_year=row.price_year or study.read(PriceBase).cost_price_year,
+        **assumed,
+    )
+
+
+def _described(name: str, value: Any) -> str:
+    field = group_of(Technology).field(name)
+    if not field.is_numeric:
+        return f"{field.label} {value}"
+    return f"{field.label} {field.shown(value)} {field.unit.strip('%')}".strip()

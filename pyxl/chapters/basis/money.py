@@ -1,0 +1,105 @@
+"""The workbook's money: its currency, the price year of each kind of amount, and the index."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import fraction, integer, text
+from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
+from pyxl.errors import Problem
+from pyxl.finance.price_index import PriceIndex
+
+MONEY = Sheet(
+    "Money",
+    "Calibration",
+    16,
+    "The year whose money each amount is in, and the one price index that converts them all.",
+)
+# Rules across cells get the assumptions, steps get a study, and both read in the same way.
+Inputs = Study | Assumptions
+
+
+def price_year(label: str, help: str, *, optional: bool = False) -> Any:
+    return integer(label, "year", low=1990, high=2100, optional=optional, help=help)
+
+
+@scalars("currency", "Currency", sheet=MONEY, rank=5)
+class Currency:
+    currency: str = text(
+        "Currency",
+        absent="EUR",
+        help="Three letters, such as EUR, GBP or USD. It names the money and converts nothing.",
+    )
+
+
+@scalars("price_base", "Price years", sheet=MONEY, rank=10)
+class PriceBase:
+    auction_price_year: int = price_year(
+        "Price base of the results",
+        "Net CONE, missing money and the caps are in this year's money.",
+    )
+    cost_price_year: int = price_year(
+        "Price base of the costs",
+        "Of each plant, new or existing, that has no price year in its own row.",
+    )
+    income_price_year: int = price_year(
+        "Price base of published income",
+        "Of the published rents and ancillary income, new and existing.",
+    )
+    price_base_inflation: float = fraction(
+        "Inflation beyond the index",
+        low=-0.05,
+        high=0.3,
+        help="The yearly rise in prices in any year that the price index below lacks.",
+    )
+
+
+@table("price_index", "Price index", sheet=MONEY, unique=("year",), min_rows=0)
+class IndexYear:
+    year: int = price_year("Year", "Any years, in any order.")
+    inflation: float = fraction(
+        "Inflation", low=-0.2, high=2, help="The outturn: the rise in prices since the year before."
+    )
+
+
+@check(Currency)
+def _is_a_code(inputs: Assumptions) -> Iterator[Problem]:
+    money = inputs.read(Currency)
+    if not (len(money.currency) == 3 and money.currency.isascii() and money.currency.isalpha()):
+        remedy = "Enter three letters, such as EUR, GBP or USD."
+        yield inputs.problem(money, "currency", "That is not a currency code.", remedy)
+
+
+def currency(inputs: Inputs) -> str:
+    return inputs.read(Currency).currency.upper()
+
+
+def result_year(inputs: Inputs) -> int:
+    return inputs.read(PriceBase).auction_price_year
+
+
+def price_index(inputs: Inputs) -> PriceIndex:
+    return PriceIndex(
+        outturn=tuple((row.year, row.inflation) for row in inputs.rows(IndexYear)),
+        otherwise=inputs.read(PriceBase).price_base_inflation,
+    )
+
+
+def money_factor(inputs: Inputs, from_year: int, to_year: int | None = None) -> float:
+    """Moves an amount from one year's money to another's, by default to that of the results."""
+    return price_index(inputs).factor(from_year, to_year or result_year(inputs))
+
+
+def income_factor(inputs: Inputs) -> float:
+    """Moves published rents and ancillary income to the money of the results."""
+    return money_factor(inputs, inputs.read(PriceBase).income_price_year)
+
+
+def in_result_money(study: Study) -> str:
+    return f"In EUR of {result_year(study)}."
+
+
+def in_cost_money(study: Study) -> str:
+    return f"In EUR of {study.read(PriceBase).cost_price_year}."

@@ -1,0 +1,168 @@
+"""What each new plant must be paid, and the returns that it makes with and without that."""
+
+from collections.abc import Iterator
+
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.finance import CostOfCapital
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.earners import PUBLISHED, new_life_rents
+from pyxl.chapters.calibration.net_cone_tables import HURDLE_RATE, NET
+from pyxl.chapters.calibration.net_cones import NetCone, net_cone_basis, net_cones
+from pyxl.chapters.calibration.rent_tables import RENT
+from pyxl.chapters.market.rent_steps import resampling_warning
+from pyxl.cone.life_rents import LifeRent, as_investment
+from pyxl.cone.lifetime import contract_payment
+from pyxl.engine.result_tables import (
+    Chart,
+    Row,
+    number_column,
+    percent_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
+from pyxl.finance import irr
+from pyxl.hurdle.batch import Run, simulate_runs
+
+NEW_PLANTS = Sheet(
+    "New plants",
+    "Calibration",
+    54,
+    "Each technology's capacity payment, simulated returns and levelised cost, on the same rents.",
+)
+
+
+def contract_years(study: Study, cone: NetCone) -> float:
+    return min(study.read(AuctionRules).longest_contract_years, cone.costs.entrant.life_years)
+
+
+def bid_eur_per_kw_y(study: Study, cone: NetCone) -> float | None:
+    """Per de-rated kW: net CONE as a level nominal payment over the longest contract."""
+    if cone.eur_per_kw_y is None:
+        return None
+    return contract_payment(
+        max(cone.eur_per_kw_y, 0.0),
+        rate=cone.costs.rate,
+        life_years=cone.costs.entrant.life_years,
+        inflation=study.read(CostOfCapital).inflation,
+        contract_years=contract_years(study, cone),
+    )
+
+
+@result_table(
+    "technology_payments",
+    "Capacity payment",
+    sheet=NEW_PLANTS,
+    order=10,
+    caption=lambda study: (
+        f"{net_cone_basis(study)} The real payment is net CONE per installed kW, over the whole "
+        "life. The bid is worth the same, but is per de-rated kW, level in nominal terms and paid "
+        "over the contract only."
+    ),
+    columns=[
+        TECHNOLOGY,
+        NET,
+        number_column("payment_eur_per_kw_y", "Real payment", "EUR/kW/y"),
+        number_column("bid_eur_per_kw_y", "Nominal bid", "EUR/kW/y"),
+        number_column("contract_years", "Contract", "y", 0),
+        RENT,
+    ],
+    charts=[
+        Chart(
+            "bar",
+            "Net CONE, and the bid that is worth it",
+            "technology",
+            [NET.name, "bid_eur_per_kw_y"],
+        )
+    ],
+)
+def technology_payments(study: Study) -> Iterator[Row]:
+    for cone in net_cones(study):
+        yield {
+            "technology": cone.name,
+            NET.name: cone.eur_per_kw_y,
+            "payment_eur_per_kw_y": None if cone.eur_per_kw_y is None else _payment(cone),
+            "bid_eur_per_kw_y": bid_eur_per_kw_y(study, cone),
+            "contract_years": contract_years(study, cone),
+            RENT.name: cone.rent.eur_per_kw_y,
+        }
+
+
+@result_table(
+    "technology_returns",
+    "Simulated returns",
+    sheet=NEW_PLANTS,
+    order=20,
+    heavy=True,
+    caption=lambda study: (
+        f"Real rates of return before tax, on {study.read(Sampling).paths:,} paths of rents. "
+        "All but one column are for a plant that is paid its net CONE. Fixed O&M counts as "
+        f"committed at the start. {net_cone_basis(study)}"
+    ),
+    columns=[
+        TECHNOLOGY,
+        HURDLE_RATE,
+        percent_column("return_at_mean_rents", "Return at mean rents"),
+        percent_column("mean", "Mean return"),
+        percent_column("mean_without_contract", "Mean return with no contract", 1),
+        percent_column("sd", "Standard deviation", 1),
+        percent_column("p_negative", "Chance of a loss", 1),
+        percent_column("es", "Expected shortfall", 1),
+        RENT,
+        text_column("note", "Note", 40),
+    ],
+    charts=[
+        Chart(
+            "bar",
+            "Mean return with and without a contract",
+            x="technology",
+            series=["mean", "mean_without_contract"],
+        )
+    ],
+)
+def technology_returns(study: Study) -> Iterator[Row]:
+    source = study.read(RentSources).net_cone_rent_source
+    for cone, earned in zip(net_cones(study), new_life_rents(study, source), strict=True):
+        row = {"technology": cone.name, HURDLE_RATE.name: cone.costs.rate}
+        if earned.rent is None:
+            yield row | {"note": earned.origin}
+        elif cone.costs.gross_cone_eur_per_kw_y <= 0:
+            yield row | {"note": "With no cost there is no rate of return"}
+        else:
+            if source == PUBLISHED:
+                row["note"] = "A published mean rent has no spread"
+            elif warning := resampling_warning(len(earned.rent.sample), f"{source} prices"):
+                study.notice(warning)
+                row["note"] = "Too few years for a reliable spread"
+            yield row | _returns(study, cone, earned.rent)
+
+
+def _payment(cone: NetCone) -> float:
+    return max(cone.eur_per_kw_y or 0.0, 0.0) * cone.derating
+
+
+def _returns(study: Study, cone: NetCone, rent: LifeRent) -> Row:
+    paid, unpaid = (
+        as_investment(
+            rents,
+            gross_cone_eur_per_kw_y=cone.costs.gross_cone_eur_per_kw_y,
+            certain_eur_per_kw_y=cone.ancillary_eur_per_kw_y + payment,
+        )
+        for rents, payment in ((rent, _payment(cone)), (rent.without_contract, 0.0))
+    )
+    sampling = study.read(Sampling)
+    with_contract, without = simulate_runs(
+        [Run(paid), Run(unpaid)],
+        paths=sampling.paths,
+        seed=sampling.seed,
+        wacc=cone.costs.rate,
+        alpha=study.read(RiskMeasures).loss_probability,
+    )
+    return {name: getattr(with_contract, name) for name in ("mean", "sd", "p_negative", "es")} | {
+        "return_at_mean_rents": irr([-paid.outlay, *(paid.payments + rent.sample.mean())]),
+        "mean_without_contract": without.mean,
+        RENT.name: rent.eur_per_kw_y,
+    }

@@ -1,0 +1,172 @@
+"""Net CONE of each new technology, the one that sets it for the auction, and the global cap."""
+
+from dataclasses import dataclass
+
+from pyxl.auction.standard import break_even_hours
+from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
+from pyxl.chapters.basis.entrants import Entrant, barred, entrants
+from pyxl.chapters.basis.generators import variable_cost_of
+from pyxl.chapters.basis.longlist import LonglistEntry
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.money import in_result_money, result_year
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.earners import entrant_deratings
+from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents, origin_of
+from pyxl.chapters.cost_study.screening_table import screened_longlist
+from pyxl.cone import net_cone
+from pyxl.cone.entry import marginal_entrant, price_cap
+from pyxl.engine.study import Study, step
+
+_MOST_NAMED = 9
+
+
+@dataclass(frozen=True)
+class NetCone:
+    """One technology, in the money of the results. Costs and income are per installed kW."""
+
+    costs: Costs
+    rent: Rent
+    ancillary_eur_per_kw_y: float
+    derating: float
+
+    @property
+    def name(self) -> str:
+        return self.costs.entrant.name
+
+    @property
+    def derated_gross_eur_per_kw_y(self) -> float:
+        return self.costs.gross_cone_eur_per_kw_y / self.derating
+
+    @property
+    def derated_potential_mw(self) -> float:
+        return self.costs.entrant.potential_mw * self.derating
+
+    @property
+    def eur_per_kw_y(self) -> float | None:
+        """Per de-rated kW. Negative if the markets alone pay for the plant; None without a rent."""
+        if self.rent.eur_per_kw_y is None:
+            return None
+        return net_cone(
+            gross_cone_eur_per_kw_y=self.costs.gross_cone_eur_per_kw_y,
+            rent_eur_per_kw_y=self.rent.eur_per_kw_y,
+            ancillary_eur_per_kw_y=self.ancillary_eur_per_kw_y,
+            derating=self.derating,
+        )
+
+
+@dataclass(frozen=True)
+class BestNewEntrant:
+    """The reference technology. Prices are per de-rated kW."""
+
+    cone: NetCone
+    net_cone_eur_per_kw_y: float
+    global_cap_eur_per_kw_y: float
+    is_at_floor: bool
+
+    @property
+    def technology(self) -> str:
+        return self.cone.name
+
+    @property
+    def target_price_eur_per_kw_y(self) -> float:
+        """An auction pays nothing, not less, if nothing is missing."""
+        return max(self.net_cone_eur_per_kw_y, 0.0)
+
+
+@step
+def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
+    """Every technology, in the order of its sheet. Each WACC case has the base case's rents."""
+    parts = zip(
+        entrant_costs(study, case), new_entrant_rents(study), entrant_deratings(study), strict=True
+    )
+    return tuple(
+        NetCone(costs, rent, ancillary_income(study, costs.entrant), derating)
+        for costs, rent, derating in parts
+    )
+
+
+@step
+def exclusions(study: Study) -> tuple[str, ...]:
+    """For each technology, why it cannot be the best new entrant, or ""."""
+    return tuple(barred(study, each) or _screened_out(study, each) for each in entrants(study))
+
+
+def eligible_net_cones(study: Study, case: str = "base") -> list[NetCone]:
+    pairs = list(zip(net_cones(study, case), exclusions(study), strict=True))
+    if eligible := [cone for cone, reason in pairs if not reason]:
+        return eligible
+    reasons = "; ".join(f"{cone.name}: {why}" for cone, why in pairs[:_MOST_NAMED])
+    raise study.error(
+        entrants(study)[0].row,
+        "candidate",
+        f"No technology is eligible as best new entrant ({reasons}).",
+        "Make one a candidate, and see that it is on the shortlist or not screened.",
+    )
+
+
+@step
+def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
+    eligible = eligible_net_cones(study, case)
+    best = best_of(study, eligible)
+    if best is None:
+        raise study.error(
+            study.read(RentSources),
+            "net_cone_rent_source",
+            "No eligible technology has a rent from this source, so there is no best new entrant.",
+            "Choose another source, or enter a published rent on Technologies.",
+        )
+    known = [cone for cone in eligible if cone.eur_per_kw_y is not None]
+    if without := [cone.name for cone in eligible if cone.eur_per_kw_y is None]:
+        study.notice(f"No rent, so no net CONE, for: {'; '.join(without)}.")
+    need_mw = study.read(AuctionRules).new_capacity_need_mw
+    if (potential_mw := sum(cone.derated_potential_mw for cone in known)) < need_mw:
+        study.notice(
+            f"The eligible technologies can add {potential_mw:,.0f} de-rated MW of the "
+            f"{need_mw:,.0f} MW needed, so the dearest of them sets net CONE."
+        )
+    return best
+
+
+def best_of(study: Study, eligible: list[NetCone]) -> BestNewEntrant | None:
+    """The last that is needed when the cheapest are built first; of equals, the first by name."""
+    known = sorted((c for c in eligible if c.eur_per_kw_y is not None), key=lambda c: c.name)
+    if not known:
+        return None
+    rules = study.read(AuctionRules)
+    position = marginal_entrant(
+        [cone.eur_per_kw_y for cone in known],
+        [cone.derated_potential_mw for cone in known],
+        need_mw=rules.new_capacity_need_mw,
+    )
+    cone = known[position]
+    assert cone.eur_per_kw_y is not None
+    cap = price_cap(
+        net_cone_eur_per_kw_y=cone.eur_per_kw_y,
+        derated_gross_cone_eur_per_kw_y=cone.derated_gross_eur_per_kw_y,
+        correction_factor=rules.cap_correction_factor,
+        floor_share=rules.cap_floor_share,
+    )
+    is_at_floor = cap > max(rules.cap_correction_factor * cone.eur_per_kw_y, 0)
+    return BestNewEntrant(cone, float(cone.eur_per_kw_y), float(cap), bool(is_at_floor))
+
+
+def break_even_lost_load_h(study: Study, cone: NetCone) -> float | None:
+    """The reliability standard [h/y] that this technology would set."""
+    running = variable_cost_of(study, cone.costs.entrant, result_year(study))
+    return break_even_hours(
+        derated_gross_cone_eur_per_kw_y=cone.derated_gross_eur_per_kw_y,
+        value_of_lost_load_eur_per_mwh=study.read(AuctionRules).value_of_lost_load,
+        variable_cost_eur_per_mwh=running.total,
+    )
+
+
+def net_cone_basis(study: Study) -> str:
+    return f"{in_result_money(study)} {origin_of(new_entrant_rents(study))}"
+
+
+def _screened_out(study: Study, entrant: Entrant) -> str:
+    if entrant.row.longlist_entry and study.has(LonglistEntry):
+        for each in screened_longlist(study):
+            if each.entry.technology == entrant.row.longlist_entry and each.exclusion:
+                return f"Not on the shortlist: {each.exclusion}"
+    return ""

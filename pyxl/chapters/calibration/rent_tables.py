@@ -1,0 +1,198 @@
+"""The levelised rents behind net CONE and the intermediate cap, each with its origin.
+
+Rents from hourly prices pass through heavy result tables, so that a UDF can take them from the
+sheet. Published rents are read from the assumptions at once.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.existing_units import UNIT
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.money import in_result_money, money_factor, result_year
+from pyxl.chapters.calibration.earners import (
+    PUBLISHED,
+    Earned,
+    Earner,
+    existing_earners,
+    existing_life_rents,
+    new_earners,
+    new_life_rents,
+    published_origin,
+)
+from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
+from pyxl.engine.grid import folded
+from pyxl.engine.result_tables import (
+    ResultTable,
+    Row,
+    integer_column,
+    number_column,
+    percent_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
+from pyxl.errors import CrmError
+
+NET_CONE = Sheet(
+    "Net CONE",
+    "Calibration",
+    52,
+    "Gross CONE less rent and ancillary income, per de-rated kW, and the technology that sets it.",
+)
+MISSING_MONEY = Sheet(
+    "Missing money",
+    "Calibration",
+    56,
+    "The fixed cost that existing plants do not earn back, which sets the intermediate cap.",
+)
+RENT = number_column("rent_eur_per_kw_y", "Rent", "EUR/kW/y")
+PUBLISHED_RENT = number_column("published_rent_eur_per_kw_y", "Published rent", "EUR/kW/y")
+ORIGIN = text_column("rent_origin", "Where the rent comes from", 70)
+_RENT_COLUMNS = (
+    RENT,
+    PUBLISHED_RENT,
+    number_column("lowest_eur_per_kw_y", "Worst year", "EUR/kW/y"),
+    number_column("highest_eur_per_kw_y", "Best year", "EUR/kW/y"),
+    integer_column("years", "Years"),
+    integer_column("price_year", "Price base"),
+    text_column("source", "Source"),
+    ORIGIN,
+    number_column("ordinary_rent_eur_per_kw_y", "Ordinary rent", "EUR/kW/y"),
+    number_column("scarcity_rent_eur_per_kw_y", "Scarcity rent", "EUR/kW/y"),
+    number_column("payback_eur_per_kw_y", "Payback", "EUR/kW/y"),
+)
+
+
+@dataclass(frozen=True)
+class Rent:
+    """A level yearly rent in the money of the results and its origin, or None and the reason."""
+
+    eur_per_kw_y: float | None
+    origin: str
+
+
+def new_entrant_rents(study: Study) -> list[Rent]:
+    """In the order of the Technologies sheet."""
+    source = study.read(RentSources).net_cone_rent_source
+    return _rents(study, new_earners(study), source, new_entrant_rent_table)
+
+
+def existing_rents(study: Study) -> list[Rent]:
+    """In the order of the Existing units sheet."""
+    source = study.read(RentSources).intermediate_cap_rent_source
+    return _rents(study, existing_earners(study), source, existing_rent_table)
+
+
+def published_rent(study: Study, earner: Earner) -> Rent:
+    typed = earner.published_eur_per_kw_y
+    level = None if typed is None else typed * earner.holder.path_factor
+    return Rent(level, published_origin(study, earner))
+
+
+def origin_of(rents: Sequence[Rent]) -> str:
+    """A sentence for captions on where these rents came from."""
+    origins = dict.fromkeys(rent.origin for rent in rents if rent.eur_per_kw_y is not None)
+    return f"Rents: {'; '.join(origins) or 'none'}."
+
+
+def _rents(study: Study, earners: Sequence[Earner], source: str, table: ResultTable) -> list[Rent]:
+    if source == PUBLISHED:
+        return [published_rent(study, earner) for earner in earners]
+    rows = {folded(row[table.columns[0].name]): row for row in study.table(table)}
+    rents = []
+    for earner in earners:
+        row = rows.get(folded(earner.name))
+        # Only a UDF can find this: it reads the table as it was last calculated.
+        if row is None or not _is_usable(row, source):
+            raise CrmError(
+                f"The {source} rent of {earner.name} is not on the sheet {table.sheet.name} yet. "
+                "Press Recalculate CONE."
+            )
+        rent = row[RENT.name]
+        if rent is not None:
+            rent *= money_factor(study, round(row["price_year"]))
+        rents.append(Rent(rent, str(row[ORIGIN.name])))
+    return rents
+
+
+def _is_usable(row: Row, source: str) -> bool:
+    return (
+        row["source"] == source
+        and isinstance(row["price_year"], int | float)
+        and isinstance(row[RENT.name], int | float | None)
+    )
+
+
+def _rent_rows(
+    study: Study,
+    earners: Sequence[Earner],
+    source: str,
+    life_rents: Callable[..., Sequence[Earned]],
+) -> Iterator[tuple[Earner, Row]]:
+    found, ordinary = life_rents(study, source), life_rents(study, source, SCARCITY_EUR_PER_MWH)
+    for earner, earned, capped in zip(earners, found, ordinary, strict=True):
+        row: Row = {
+            PUBLISHED_RENT.name: published_rent(study, earner).eur_per_kw_y,
+            "price_year": result_year(study),
+            "source": source,
+            ORIGIN.name: earned.origin,
+            RENT.name: earned.rent.eur_per_kw_y if earned.rent else None,
+        }
+        if (rent := earned.rent) and capped.rent and source != PUBLISHED:
+            level = earner.holder.levelised
+            row |= {
+                "lowest_eur_per_kw_y": rent.sample.min(),
+                "highest_eur_per_kw_y": rent.sample.max(),
+                "years": len(rent.sample),
+                "ordinary_rent_eur_per_kw_y": level(capped.rent.before_payback),
+                "scarcity_rent_eur_per_kw_y": level(
+                    rent.before_payback - capped.rent.before_payback
+                ),
+                "payback_eur_per_kw_y": level(rent.payback),
+            }
+        yield earner, row
+
+
+def _caption(study: Study) -> str:
+    return (
+        f"{in_result_money(study)} Per installed kW. Rent is ordinary plus scarcity rent, less "
+        f"payback. Scarcity rent comes from prices above {SCARCITY_EUR_PER_MWH:g} EUR/MWh, which "
+        "no back-test can confirm."
+    )
+
+
+@result_table(
+    "new_entrant_rents",
+    "Rents of new plants",
+    sheet=NET_CONE,
+    order=40,
+    heavy=True,
+    caption=lambda study: f"{_caption(study)} All are levelised over the plant's life.",
+    columns=[
+        TECHNOLOGY,
+        *_RENT_COLUMNS,
+        percent_column("path_factor", "Typed rent path, levelised", 1),
+    ],
+)
+def new_entrant_rent_table(study: Study) -> Iterator[Row]:
+    source = study.read(RentSources).net_cone_rent_source
+    for earner, row in _rent_rows(study, new_earners(study), source, new_life_rents):
+        yield row | {"technology": earner.name, "path_factor": earner.holder.path_factor}
+
+
+@result_table(
+    "existing_rents",
+    "Rents of existing units",
+    sheet=MISSING_MONEY,
+    order=30,
+    heavy=True,
+    caption=_caption,
+    columns=[UNIT, *_RENT_COLUMNS],
+)
+def existing_rent_table(study: Study) -> Iterator[Row]:
+    source = study.read(RentSources).intermediate_cap_rent_source
+    for earner, row in _rent_rows(study, existing_earners(study), source, existing_life_rents):
+        yield row | {"unit": earner.name}

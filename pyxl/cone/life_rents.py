@@ -1,0 +1,139 @@
+"""A plant's rents over its life, after payback, and their level equivalent."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyxl.cone.lifetime import (
+    Floats,
+    interpolation_weights,
+    level_weights,
+    shares_lived,
+    years_of_life,
+)
+from pyxl.finance import annuity_factor
+from pyxl.hurdle.paths import Investment
+from pyxl.market.earnings import Earnings
+from pyxl.market.payback import break_even_remuneration, paid_back
+
+
+@dataclass(frozen=True, kw_only=True)
+class Holder:
+    """The holder of a capacity contract.
+
+    `uncovered_eur_per_kw_y` is its level fixed cost less its ancillary income. `path` has the
+    rent in some years of life, as a share of what the prices give.
+    """
+
+    uncovered_eur_per_kw_y: float
+    derating: float
+    rate: float = 0.0
+    life_years: float = 1.0
+    path: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def path_shares(self) -> Floats:
+        points = sorted(({1: 1.0} | dict(self.path)).items())
+        return np.interp(years_of_life(self.life_years), *zip(*points, strict=True))
+
+    @property
+    def path_factor(self) -> float:
+        """The levelised rent over the rent that the prices give."""
+        return self.levelised(self.path_shares) if self.path else 1.0
+
+    def levelised(self, by_year: Floats) -> float:
+        return float(level_weights(rate=self.rate, life_years=self.life_years) @ by_year)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeRent:
+    """Per installed kW. The first two have the mean of each year of life.
+
+    The two samples have the delivery year, once for each year of prices.
+    """
+
+    holder: Holder
+    before_payback: Floats
+    payback: Floats
+    sample_before_payback: Floats
+    sample_payback: Floats
+
+    @property
+    def sample(self) -> Floats:
+        return self.sample_before_payback - self.sample_payback
+
+    @property
+    def without_contract(self) -> "LifeRent":
+        return replace(self, payback=0 * self.payback, sample_payback=0 * self.sample_payback)
+
+    @property
+    def after_payback(self) -> Floats:
+        return self.before_payback - self.payback
+
+    @property
+    def eur_per_kw_y(self) -> float:
+        """After payback, and levelised at the holder's rate."""
+        return self.holder.levelised(self.after_payback)
+
+
+def typed_rent(holder: Holder, eur_per_kw_y: float) -> LifeRent:
+    """From a mean rent that is after payback already."""
+    by_year = eur_per_kw_y * holder.path_shares
+    return LifeRent(holder, by_year, np.zeros_like(by_year), by_year[:1], np.zeros(1))
+
+
+def life_rent(holder: Holder, by_year: Mapping[int, Earnings], *, has_stop_loss: bool) -> LifeRent:
+    """From the earnings in one or more years of life, with straight lines between them.
+
+    The stop-loss is the remuneration, which in turn has to cover the payback, so the two are
+    found together. A plant that the markets pay for needs no contract and pays nothing back.
+    """
+    known = sorted(by_year)
+    earned = [by_year[year] for year in known]
+    mix = interpolation_weights(years_of_life(holder.life_years), known)
+    mix *= holder.path_shares[:, None]
+    before = mix @ [each.operation.rent_eur_per_kw.mean() for each in earned]
+    stop_loss = _own_remuneration(holder, earned, mix, before) if has_stop_loss else math.inf
+    paid = [
+        paid_back(
+            each.owed_eur_per_kw, contracted_share=holder.derating, stop_loss_eur_per_kw_y=stop_loss
+        )
+        for each in earned
+    ]
+    payback, nearest = mix @ [each.mean() for each in paid], mix[0].argmax()
+    return LifeRent(
+        holder, before, payback, earned[nearest].operation.rent_eur_per_kw, paid[nearest]
+    )
+
+
+def as_investment(
+    rent: LifeRent, *, gross_cone_eur_per_kw_y: float, certain_eur_per_kw_y: float
+) -> Investment:
+    """The flows whose rate of return is simulated: drawn rents, and a certain yearly income.
+
+    As in Boudt (2022), all fixed O&M is committed at the start, so that a plant with no capital
+    cost has a return too. It is valued at the plant's own rate, as it is in gross CONE.
+    """
+    rate, life_years = rent.holder.rate, rent.holder.life_years
+    lived = shares_lived(rate=rate, life_years=life_years)
+    return Investment(
+        outlay=gross_cone_eur_per_kw_y / annuity_factor(rate=rate, years=life_years),
+        rents=np.sort(rent.sample),
+        lifetime_years=len(lived),
+        # The draws give the spread, and these bring each year to its own mean.
+        payments=lived * (rent.after_payback + certain_eur_per_kw_y) - rent.sample.mean(),
+    )
+
+
+def _own_remuneration(
+    holder: Holder, earned: Sequence[Earnings], mix: Floats, before_payback: Floats
+) -> float:
+    shortfall = (holder.uncovered_eur_per_kw_y - holder.levelised(before_payback)) / holder.derating
+    owed = [each.owed_eur_per_kw for each in earned]
+    chances = [
+        np.full(len(years), holder.levelised(share) / len(years))
+        for years, share in zip(owed, mix.T, strict=True)
+    ]
+    return break_even_remuneration(shortfall, np.concatenate(owed), np.concatenate(chances))

@@ -1,0 +1,165 @@
+"""From plants and prices to yearly rents, before and after the payback of a capacity contract."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyxl.errors import ModelError
+from pyxl.market.payback import obligation, paid_back
+from pyxl.market.plants import Plant
+from pyxl.market.years import Operation, PriceYears, Yearly
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strike:
+    """The strike price [EUR/MWh]; if indexed, the part on top of the month's mean price.
+
+    Demand response pays back only above its own activation price, which it declares. The kinds
+    of plant in `exempt_kinds` pay nothing back.
+    """
+
+    price: float = math.inf
+    is_indexed: bool = False
+    exempt_kinds: frozenset[str] = frozenset()
+
+    def terms_for(self, plant: Plant) -> tuple[float, bool]:
+        if plant.kind in self.exempt_kinds:
+            return math.inf, False
+        if plant.kind == "demand_response" and plant.variable_cost_eur_per_mwh > self.price:
+            return plant.variable_cost_eur_per_mwh, False
+        return self.price, self.is_indexed
+
+
+@dataclass(frozen=True, eq=False)
+class Earnings:
+    """One plant in each year that its data cover, per kW installed.
+
+    `owed_eur_per_kw` alone is per kW contracted: the payback before any stop-loss.
+    """
+
+    operation: Operation
+    owed_eur_per_kw: Yearly
+
+    def after_payback(
+        self, *, contracted_share: float, stop_loss_eur_per_kw_y: float = math.inf
+    ) -> Yearly:
+        return self.operation.rent_eur_per_kw - paid_back(
+            self.owed_eur_per_kw,
+            contracted_share=contracted_share,
+            stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y,
+        )
+
+
+NO_STRIKE = Strike()
+
+
+def earnings(
+    years: PriceYears,
+    plants: Sequence[Plant],
+    *,
+    price_cap: float = math.inf,
+    strike: Strike = NO_STRIKE,
+    money_factor: float = 1.0,
+) -> tuple[Earnings | None, ...]:
+    """What each plant earns and owes, or None where no year has its wind or solar profile.
+
+    `money_factor` moves the amounts from the money of the prices to another year's.
+    """
+    from pyxl.market.dispatch import dispatch
+
+    @cache
+    def owed(price: float, is_indexed: bool) -> Yearly:
+        return obligation(years, strike_price=price, is_indexed=is_indexed, price_cap=price_cap)
+
+    def of(plant: Plant, operation: Operation | None) -> Earnings | None:
+        if operation is None or not (covered := ~np.isnan(operation.rent_eur_per_kw)).any():
+            return None
+        kept = {
+            name: values[covered] * (money_factor if "_eur_" in name else 1.0)
+            for name, values in vars(operation).items()
+        }
+        return Earnings(Operation(**kept), owed(*strike.terms_for(plant))[covered] * money_factor)
+
+    return tuple(map(of, plants, dispatch(years, plants, price_cap=price_cap)))
+
+
+def rents(
+    prices: ArrayLike,
+    plant: Plant,
+    *,
+    fuel_prices: Mapping[str, ArrayLike] | None = None,
+    profile: ArrayLike | None = None,
+    step_h: float = 1.0,
+    price_cap: float = math.inf,
+    strike_price: float = math.inf,
+    contracted_share: float = 1.0,
+    stop_loss_eur_per_kw_y: float = math.inf,
+) -> float | Yearly:
+    """The inframarginal rent of a price-taking plant, after the payback of a capacity contract.
+
+    Parameters
+    ----------
+    prices : list, array or Series
+        One period in time order, or a table with one year in each row. NaN is a gap. [EUR/MWh]
+    plant : Plant
+        From `plant_of`. Storage knows all prices in advance.
+    fuel_prices : dict, optional
+        By the plant's fuel and "co2": one number each, or one for each price. [EUR/MWh, EUR/t]
+    profile : list, array or Series, optional
+        For wind and solar, the available share of capacity at each price. [-]
+    step_h : float
+        How long each price lasts. [h]
+    price_cap : float
+        Higher prices count as this. [EUR/MWh]
+    strike_price : float
+        The price above this is paid back on the contracted capacity, running or not. [EUR/MWh]
+    contracted_share : float
+        Contracted over installed capacity: the de-rating. [-]
+    stop_loss_eur_per_kw_y : float
+        The most that is paid back in a year, per kW contracted. [EUR/kW/y]
+
+    Returns
+    -------
+    float or array
+        The sum over the period, or one for each row, per kW installed. [EUR/kW]
+
+    References
+    ----------
+    Boudt (2022), Analysis of hurdle rates, section 4.1; Boudt (2023), section 1.
+
+    Examples
+    --------
+    >>> from pyxl.market.plants import plant_of
+    >>> peaker = plant_of("Peaker", variable_cost_eur_per_mwh=100)
+    >>> rents([50, 200, 1000], peaker)
+    1.0
+    >>> round(rents([50, 200, 1000], peaker, strike_price=300), 6)
+    0.3
+    """
+
+    def rows(values: ArrayLike) -> np.ndarray:
+        return np.atleast_2d(np.asarray(values, dtype=np.float32))
+
+    table = rows(prices)
+    years = PriceYears(
+        prices=table,
+        labels=("",) * len(table),
+        provenance="",
+        step_h=step_h,
+        profiles={} if profile is None or not plant.profile else {plant.profile: rows(profile)},
+        fuel_prices={
+            name: rows(price) if np.ndim(price) else float(np.asarray(price))
+            for name, price in (fuel_prices or {}).items()
+        },
+    )
+    (earned,) = earnings(years, [plant], price_cap=price_cap, strike=Strike(price=strike_price))
+    if earned is None or len(earned.owed_eur_per_kw) < len(table):
+        raise ModelError(f"{plant.name} needs a profile that covers these prices.")
+    kept = earned.after_payback(
+        contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
+    )
+    return float(kept[0]) if np.ndim(prices) == 1 else kept
