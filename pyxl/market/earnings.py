@@ -18,8 +18,8 @@ from pyxl.market.years import Operation, PriceYears, Yearly
 class Strike:
     """The strike price [EUR/MWh]; if indexed, the part on top of the month's mean price.
 
-    Demand response pays back only above its own activation price, which it declares. The kinds
-    of plant in `exempt_kinds` pay nothing back.
+    Demand response with a higher activation price declares that, and pays back only above it.
+    The kinds of plant in `exempt_kinds` pay nothing back.
     """
 
     price: float = math.inf
@@ -29,7 +29,7 @@ class Strike:
     def terms_for(self, plant: Plant) -> tuple[float, bool]:
         if plant.kind in self.exempt_kinds:
             return math.inf, False
-        if plant.kind == "demand_response" and plant.variable_cost_eur_per_mwh > self.price:
+        if plant.variable_cost_eur_per_mwh > self.price:
             return plant.variable_cost_eur_per_mwh, False
         return self.price, self.is_indexed
 

@@ -13,6 +13,9 @@ PUBLISHED = {
 OCGT = "OCGT large (200 MW)"
 CCGT = "CCGT large (850 MW)"
 CHP = "CHP providing process heat (5 MW)"
+BATTERY = "Battery (4 h)"
+# Belgian consumer prices, from 2019 to 2024.
+INDEX = 1.0074 * 1.0244 * 1.096 * 1.0405 * 1.0314
 DIESEL = "IC engine small, diesel (200 kW)"
 
 

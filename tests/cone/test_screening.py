@@ -16,8 +16,9 @@ from tests.cone.cases import by_name
     ],
 )
 def test_storage_takes_the_longest_class_that_it_fills(study, hours, auction, derating):
-    backwards = study.rows(StorageDerating)[::-1]
-    assert storage_derating(hours, backwards, auction=auction) == derating
+    column = "one_year_ahead" if auction == "T-1" else "four_years_ahead"
+    backwards = {row.duration_h: getattr(row, column) for row in study.rows(StorageDerating)[::-1]}
+    assert storage_derating(hours, backwards) == derating
 
 
 @pytest.mark.parametrize(

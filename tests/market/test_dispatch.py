@@ -7,12 +7,12 @@ from pyxl.errors import ModelError
 from pyxl.market import compiled
 from pyxl.market.dispatch import dispatch
 from pyxl.market.payback import payback
-from pyxl.market.plants import thermal_plant
+from pyxl.market.plants import plant_of
 from tests.market.one_year import battery, plant, run, years_of
 
 PRICES = [-20, 40, 80, 130, 1080]
-CCGT = thermal_plant(
-    "CCGT", fuel="gas", efficiency=0.5, emission_t_per_mwh_fuel=0.2, variable_om_eur_per_mwh=4
+CCGT = plant_of(
+    "CCGT", fuel="gas", efficiency=0.5, emission_t_per_mwh_fuel=0.2, variable_cost_eur_per_mwh=4
 )
 
 

@@ -188,13 +188,14 @@ class Technology:
 
     @property
     def kind_in_force(self) -> str:
-        if self.kind:
+        """A duration makes a thermal row storage, and heat makes it CHP, as with no kind."""
+        if self.kind and self.kind != THERMAL:
             return self.kind
         if self.storage_h is not None:
             return STORAGE
         if self.total_efficiency is not None:
             return CHP
-        return DEMAND_RESPONSE if self.fuel == "none" else THERMAL
+        return self.kind or (DEMAND_RESPONSE if self.fuel == "none" else THERMAL)
 
 
 @check(Technology)
@@ -223,7 +224,8 @@ def _is_one_kind_of_plant(inputs: Assumptions) -> Iterator[Problem]:
             ("total_efficiency", row.total_efficiency is not None, (CHP,)),
         ):
             if is_given and kind not in kinds:
-                message = f"This applies to {' and '.join(kinds)} only, and the kind is {kind}."
-                yield inputs.problem(row, field, message, "Clear it, or change the kind.")
+                message = f"This applies to {' and '.join(kinds)} only, and the row is {kind}."
+                remedy = "Clear it, or change the kind and the cells that go with it."
+                yield inputs.problem(row, field, message, remedy)
         if kind in (THERMAL, CHP):
             yield from generators.chp_problems(inputs, row, may_lack_cells=row.kind == CHP)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
 from pyxl.chapters.cases.case_inputs import Swing, TornadoChoice, swing_address
 from pyxl.engine import edits
@@ -45,13 +46,15 @@ def _swings(study: Study) -> list[tuple[str, _End, _End]]:
     technology, swings = _technology(study), []
     for swing in study.rows(Swing):
         name = swing_address(swing, technology)
-        address, value = edits.resolve(name), study.assumptions.get(name)
+        address, value = edits.resolve(name), value_in_force(study, name)
         label = address.field.label
         if address.row_name not in ("", technology):
             label += f" of {address.row_name}"
         study.progress(f"Tornado: {label}")
         if value is None:
-            study.notice(f"The tornado cannot vary {label}, which is blank.")
+            # A column that this technology leaves blank plays no part in its CONE.
+            if name == swing.assumption:
+                study.notice(f"The tornado cannot vary {label}, which is blank.")
             continue
         down, up = (
             _end(study, technology, name, address.field, value + abs(value) * share)

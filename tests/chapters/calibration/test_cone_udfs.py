@@ -1,7 +1,7 @@
 import pytest
 
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
-from pyxl.chapters.calibration.net_cone_tables import best_new_entrant
+from pyxl.chapters.calibration.net_cones import best_new_entrant
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import all_udfs
 from pyxl.excel.udf_call import call
@@ -17,9 +17,10 @@ def ask(study, name, **given):
 
 
 @pytest.fixture(scope="module")
-def in_excel(study, defaults):
-    """The default workbook as last calculated, then edited without a recalculation."""
-    return lambda edits=None: Study(defaults.with_values(edits or {}), stored=study.table)
+def in_excel(changed, defaults):
+    """The workbook as last calculated, then edited without a recalculation."""
+    stored = changed(payback_stop_loss="no").table
+    return lambda edits=None: Study(defaults.with_values(edits or {}), stored=stored)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,12 @@ def in_excel(study, defaults):
         ("CRM_GROSS_CONE", {"technology": OCGT.lower()}, 51.0, 0.1),
         ("CRM_VARIABLE_COST", {"technology": "Ham"}, 89.5, 0.1),
         ("CRM_VARIABLE_COST", {"technology": DIESEL, "fuel_price": 0.0, "co2_price": 0.0}, 16.7, 0),
-        ("CRM_NET_CONE", {"technology": CHP, "rent": 0.0}, 165.9, 0.1),
+        ("CRM_NET_CONE", {"technology": CHP, "rent": 0.0}, 255.3, 0.1),
+        ("CRM_WACC", {"pre_tax": True}, 0.0640, 1e-4),
+        ("CRM_GROSS_CONE", {"technology": OCGT, "calibrated": True}, 83.9, 0.1),
+        ("CRM_HURDLE_RATE", {"technology": OCGT}, 0.0970, 1e-4),
+        # (61.93 − 20.39) / 80 % in real terms, as a level nominal amount over three years.
+        ("CRM_REMUNERATION", {"technology": "Demand response", "rent": 0.0}, 53.5, 0.1),
     ],
 )
 def test_known_values(study, name, given, value, tolerance):
@@ -72,6 +78,11 @@ def test_the_emission_test(study, given, passes):
     [
         ("CRM_WACC", {"gearing": 47.5}, "enter 47.5% or 0.475"),
         ("CRM_WACC", {"wacc_case": "middle"}, "one of low, base, high"),
+        ("CRM_ANNUITY", {"rate": 25.0, "years": 0.03}, "enter 25% or 0.25"),
+        ("CRM_ANNUITY", {"rate": 0.25, "years": 0.03}, "years is 0.03"),
+        ("CRM_ANNUITY", {"rate": 5.0, "years": 20.0, "amount": 1000.0}, "enter 5% or 0.05"),
+        ("CRM_NPV", {"rate": 5.0, "cash_flows": [-1.0, 2.0]}, "enter 5% or 0.05"),
+        ("CRM_COST_OF_EQUITY", {"equity_beta": 102.0}, "Enter 0 to 10"),
         ("CRM_IRR", {"cash_flows": [1.0, 2.0]}, "no rate of return"),
         ("CRM_GROSS_CONE", {"technology": "OCGT large"}, f'Did you mean "{OCGT}"'),
         ("CRM_GROSS_CONE", {"technology": OCGT, "real_wacc": 4.41}, "4.41% or 0.0441"),
@@ -86,6 +97,8 @@ def test_bad_arguments_are_explained(changed, name, given, words):
 
 @pytest.mark.parametrize("edits", [{}, {"gearing": 0.3, "auction_price_year": 2025}, PUBLISHED])
 def test_the_caps_follow_edits_on_the_stored_rents(changed, in_excel, edits):
+    # The stop-loss would follow net CONE, which stored rents cannot.
+    edits = edits | {"payback_stop_loss": "no"}
     best, cap = best_new_entrant(changed(edits)), intermediate_cap(changed(edits))[0]
     shown = [
         ask(in_excel(edits), f"CRM_{n}") for n in ("NET_CONE", "GLOBAL_CAP", "INTERMEDIATE_CAP")

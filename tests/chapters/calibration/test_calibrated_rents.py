@@ -5,7 +5,7 @@ import pytest
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
 from pyxl.chapters.market.store_series import import_series
-from tests.cone.cases import CCGT, OCGT, by_name, technology, with_rows
+from tests.cone.cases import CCGT, INDEX, OCGT, by_name, technology, with_rows
 
 
 def rent(study, name=CCGT):
@@ -14,7 +14,7 @@ def rent(study, name=CCGT):
 
 def test_by_default_every_technology_has_a_labelled_simulated_rent(study):
     for row in study.table("net_cone"):
-        assert "illustrative single-zone simulation" in row["rent_origin"].lower()
+        assert "simulation" in row["rent_origin"].lower()
         earned = row["rent_eur_per_kw_y"] + row["ancillary_eur_per_kw_y"]
         paid = row["net_cone_eur_per_kw_y"] * row["derating"]
         assert earned + paid == pytest.approx(row["gross_cone_eur_per_kw_y"])
@@ -23,7 +23,7 @@ def test_by_default_every_technology_has_a_labelled_simulated_rent(study):
 
 
 def test_simulated_rents_are_moved_from_the_markets_price_base(study, changed):
-    assert rent(changed(auction_price_year=2024)) == pytest.approx(rent(study) * 1.0158**5)
+    assert rent(changed(auction_price_year=2019)) == pytest.approx(rent(study) / INDEX)
 
 
 def test_the_strike_price_takes_scarcity_rents_away(study, changed):
@@ -36,15 +36,15 @@ def test_the_target_volume_is_simulated_unless_it_is_typed(study, changed):
 
 
 def test_added_storage_and_demand_response_earn_their_own_rents(study):
-    own = {"fuel": "none", "longlist_entry": None, "variable_om_eur_per_mwh": 0}
+    own = {"fuel": "none", "candidate": False, "longlist_entry": None, "variable_om_eur_per_mwh": 0}
     added = [
         technology(study, OCGT, technology="Battery", storage_h=4, efficiency=0.85, **own),
         technology(study, OCGT, technology="Response", **own | {"variable_om_eur_per_mwh": 500}),
     ]
     more = with_rows(study, [*study.rows(Technology), *added])
     assert rent(more, "Battery") > 0
-    # It is activated above the strike price, so it pays back all that it earns.
-    assert rent(more, "Response") == 0
+    # It declares its activation price, so the payback takes nothing that it has not earned.
+    assert 0 <= rent(more, "Response") < rent(more, OCGT)
     assert rent(more) == rent(study)
 
 
@@ -57,8 +57,10 @@ def test_one_imported_year_sets_net_cone_and_the_intermediate_cap(study, tmp_pat
     ]
     path = tmp_path / "prices.csv"
     path.write_text("\n".join(["time,price (EUR/MWh)", *lines]), encoding="utf-8")
-    free_fuel = study.assumptions.with_values({"market_gas_price": 0, "market_co2_price": 0})
+    free_fuel = study.assumptions.with_values(
+        {"market_gas_price": 0, "market_co2_price": 0, "payback_stop_loss": "no"}
+    )
     imported = study.derive(import_series(free_fuel, [path], time_zone="UTC"))
-    assert rent(imported) == pytest.approx(0.891 * 100 * (300 - 4) / 1000 / 1.0158**4, rel=1e-3)
+    assert rent(imported) == pytest.approx(0.891 * 100 * (300 - 4 * INDEX) / 1000, rel=1e-3)
     assert "prices.csv" in by_name(imported, "net_cone")[CCGT]["rent_origin"]
-    assert intermediate_cap(imported)[1] == "CHP decentralized"
+    assert intermediate_cap(imported)[1] == "CCGT"

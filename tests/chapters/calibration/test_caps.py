@@ -2,18 +2,22 @@ from dataclasses import replace
 
 import pytest
 
+from pyxl.chapters.auction.auction_tables import reliability_standard
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
+from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.auction_tables import reliability_standard
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
-from pyxl.chapters.calibration.net_cone_tables import best_new_entrant
+from pyxl.chapters.calibration.net_cones import best_new_entrant
 from pyxl.errors import InputError
 from tests.cone.cases import CCGT, CHP, OCGT, PUBLISHED, by_name, technology, with_rows
 
 
 @pytest.fixture(scope="module")
-def published(changed):
-    return lambda edits=None, **more: changed(PUBLISHED | (edits or {}) | more)
+def published(defaults, study):
+    """On Fichtner's own terms: after tax, in EUR of 2019, and with one rate of inflation."""
+    terms = PUBLISHED | {"cone_rate_basis": "after-tax WACC", "auction_price_year": 2019}
+    inputs = defaults.with_rows(IndexYear, []).with_values(terms)
+    return lambda edits=None, **more: study.derive(inputs.with_values((edits or {}) | more))
 
 
 def test_net_cone_by_hand(published):
@@ -29,7 +33,7 @@ def test_another_price_base_moves_every_amount_alike(published):
     before, after = published(), published(auction_price_year=2025)
     for table, name in (("net_cone", OCGT), ("existing_unit_missing_money", "Cierreux")):
         for column, value in by_name(before, table)[name].items():
-            if column.endswith("eur_per_kw_y"):
+            if column.endswith(("eur_per_kw_y", "eur_per_kw")):
                 assert by_name(after, table)[name][column] == pytest.approx(value * 1.0158**6)
 
 
@@ -50,8 +54,8 @@ def test_no_rent_is_reported_and_is_not_zero(published):
         ({"longlist[OCGT].has_potential": "no"}, "Not on the shortlist: Too little potential"),
         ({f"technologies[{OCGT}].candidate": "no"}, "Not a candidate"),
         (
-            {"longlist[OCGT].suits_peaking": "no", f"technologies[{OCGT}].efficiency": 0.335},
-            "Emits 600 g CO₂/kWh and does not suit peaking",
+            {f"technologies[{OCGT}].efficiency": 0.335},
+            "Emits 600 g CO₂/kWh, above 550",
         ),
     ],
 )
@@ -61,10 +65,23 @@ def test_an_excluded_technology_sets_nothing(published, edits, status):
     assert OCGT not in (best_new_entrant(study).technology, reliability_standard(study)[1])
 
 
-def test_a_plant_that_pays_for_itself_gives_a_curve_at_zero(published):
-    study = published({f"technologies[{CCGT}].published_rent_eur_per_kw_y": 500})
-    assert best_new_entrant(study).net_cone_eur_per_kw_y < 0
-    assert {row["price_eur_per_kw_y"] for row in study.table("demand_curve")} == {0}
+def test_a_plant_that_pays_for_itself_leaves_the_cap_at_its_floor(published):
+    rich = {f"technologies[{CCGT}].published_rent_eur_per_kw_y": 500}
+    study = published(rich)
+    best = best_new_entrant(study)
+    assert best.net_cone_eur_per_kw_y < 0
+    assert best.global_cap_eur_per_kw_y == pytest.approx(0.2 * 91.63 / 0.891, abs=0.01)
+    assert "floor binds" in by_name(study, "auction_parameters")["Global price cap"]["basis"]
+    curve = published(rich, cap_floor_share=0).table("demand_curve")
+    assert {row["price_eur_per_kw_y"] for row in curve} == {0}
+
+
+def test_investment_tests_and_a_premium_raise_the_intermediate_cap(published):
+    """CCGT: 10 % of (41.96 + 5), the 5 themselves and 1 for tests, over 89.1 %."""
+    costs = {"recurring_investment_eur_per_kw_y": 5, "test_cost_eur_per_kw_y": 1}
+    edits = {f"existing_technologies[CCGT].{name}": cost for name, cost in costs.items()}
+    rise = intermediate_cap(published(edits, existing_risk_premium=0.1))[0] - 24.678
+    assert rise == pytest.approx(10.696 / 0.891, abs=0.01)
 
 
 def test_the_demand_curve(published):

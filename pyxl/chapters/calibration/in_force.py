@@ -1,0 +1,25 @@
+"""The value that an assumption has, also where its cell is blank and the figure is calculated."""
+
+from typing import Any
+
+from pyxl.chapters.basis.costs import entrant_costs
+from pyxl.chapters.basis.entrants import entrant_position
+from pyxl.chapters.basis.money import money_factor
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.earners import entrant_deratings
+from pyxl.engine import edits
+from pyxl.engine.study import Study
+
+
+def value_in_force(study: Study, name: str) -> Any:
+    """What could be typed at that address without changing a result; None if nothing could."""
+    typed, address = study.assumptions.get(name), edits.resolve(name)
+    if typed is not None or address.group.cls is not Technology:
+        return typed
+    index, column = entrant_position(study, address.row_name), address.field.name
+    costs = entrant_costs(study)[index]
+    if column in ("capex_eur_per_kw", "fixed_om_eur_per_kw_y"):
+        return getattr(costs, column) / money_factor(study, costs.entrant.price_year)
+    if column == "derating":
+        return entrant_deratings(study)[index]
+    return {"hurdle_rate": costs.rate, "own_period_years": costs.entrant.life_years}.get(column)
