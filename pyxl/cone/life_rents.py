@@ -35,8 +35,8 @@ class Holder:
 
     @property
     def path_shares(self) -> Floats:
-        points = sorted(({1: 1.0} | dict(self.path)).items())
-        return np.interp(years_of_life(self.life_years), *zip(*points, strict=True))
+        years, shares = np.array(sorted(({1: 1.0} | dict(self.path)).items())).T
+        return np.interp(years_of_life(self.life_years), years, shares)
 
     @property
     def path_factor(self) -> float:

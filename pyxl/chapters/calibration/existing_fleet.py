@@ -1,8 +1,9 @@
 """Missing money of the existing fleet, and the intermediate price cap."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Any
 
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
 from pyxl.chapters.basis.existing_units import UNIT, Incumbent, fixed_om, incumbents
@@ -93,13 +94,12 @@ def _weighted_mean(units: Sequence[MissingMoney]) -> MissingMoney:
     """By capacity, of the units with a rent. One unit's surplus pays for no other's shortfall."""
     counted = [unit for unit in units if unit.rent_eur_per_kw_y is not None] or units
     first, weights = counted[0], [unit.capacity_mw for unit in counted]
-    means = {
+    means: dict[str, Any] = {
         name: fmean([getattr(unit, name) for unit in counted], weights)
         for name, value in vars(first).items()
         if name.endswith("_eur_per_kw_y") and value is not None
     }
-    named = {"name": first.technology.technology, "capacity_mw": sum(weights)}
-    return MissingMoney(**vars(first) | means | named)
+    return replace(first, name=first.technology.technology, capacity_mw=sum(weights), **means)
 
 
 @step

@@ -89,7 +89,7 @@ def test_any_fuel_on_the_fuel_sheet_may_be_burnt(own):
 
 
 def test_a_row_without_costs_names_the_cell_or_sets_nothing(own):
-    with pytest.raises(InputError, match="Technologies!C.*Mine has no capital cost"):
+    with pytest.raises(InputError, match=r"Technologies!C.*Mine has no capital cost"):
         adding(own, kind="storage", derating=0.5).assumptions.validate()
     free = adding(own, **SIX_CELLS | {"capex_eur_per_kw": 0.0, "fixed_om_eur_per_kw_y": 0.0})
     assert figure(free, "Mine", "status") == "No cost is entered"
