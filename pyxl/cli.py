@@ -13,6 +13,7 @@ from pyxl.errors import CrmError
 COMMANDS = {
     "build": "write cone.xlsm and cone.xlsx, fully calculated",
     "recalc": "refresh a workbook in place, without Excel",
+    "export": "write a workbook's assumptions as CSV files, for review and version control",
     "diff": "show which assumptions differ between two workbooks, and what that does",
     "prices": "show how a price file is read",
     "verify": "compare the default results with the published figures",

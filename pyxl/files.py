@@ -11,10 +11,27 @@ from pathlib import Path
 
 from pyxl.errors import CrmError
 
+BACKUPS = 10
 
-def backup_path(path: Path) -> Path:
-    """Beside the workbook and with its extension, so that Excel opens it."""
-    return path.with_name(f"{path.stem}.backup{path.suffix}")
+
+def backup_path(path: Path, age: int = 1) -> Path:
+    """Beside the workbook and with its extension, so that Excel opens it. 1 is the newest."""
+    return path.with_name(f"{path.stem}.backup{f'-{age}' if age > 1 else ''}{path.suffix}")
+
+
+def keep_backup(path: Path, data: bytes) -> Path:
+    """Store a workbook's earlier state as its newest backup. The oldest of them makes way."""
+    newest = backup_path(path)
+    with _explained(newest):
+        if newest.is_file() and newest.read_bytes() != data:
+            # Up to the first gap only, so that a failed write costs no further backup next time.
+            free = next(
+                (n for n in range(2, BACKUPS) if not backup_path(path, n).exists()), BACKUPS
+            )
+            for age in range(free, 1, -1):
+                backup_path(path, age - 1).replace(backup_path(path, age))
+    write_atomically(newest, data, like=path)
+    return newest
 
 
 def require_unlocked(path: Path) -> None:

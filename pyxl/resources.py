@@ -10,6 +10,7 @@ _ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 
 TEMPLATE = _ROOT / "templates" / "assumptions.xlsx"
 DEFAULTS = _ROOT / "templates" / "defaults"
+PRESETS = _ROOT / "templates" / "presets"
 VBA = _ROOT / "workbook"
 
 

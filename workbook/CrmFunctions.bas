@@ -3,7 +3,8 @@ Attribute VB_Name = "CrmFunctions"
 '
 ' A function that reads the workbook is volatile, since Excel cannot see what it depends on. So
 ' that edits stay quick, its answer is kept, and Python is asked again only when an argument or one
-' of the sheets that it read has changed.
+' of the cells that it read has changed. No other cell is ever read, here or in Python: Excel would
+' take that for a circular reference if the cell were the function's own.
 Option Explicit
 Option Private Module
 
@@ -106,22 +107,30 @@ Private Sub Connect()
     Err.Raise 1000, , startFailure
 End Sub
 
-' An answer is kept as: the call, the sheets that were read, their versions, the reply.
+' An answer is kept as: the call, what was read, the state of each such thing, the reply.
 Private Function KeptOrAsked(ByVal functionName As String, arguments As Variant) As Variant
-    Dim key As String, known As Variant, reply As Variant, sheetNames As String
-    key = functionName & KeyOf(arguments)
+    Dim key As String, known As Variant, reply As Variant, watched As String
+    Dim sheetName As String, address As String
+    On Error Resume Next ' There is no calling cell when a macro calls the function.
+    sheetName = Application.Caller.Worksheet.Name
+    address = Application.Caller.Address
+    On Error GoTo 0
+    key = functionName & KeyOf(arguments) & sheetName & address
     known = Kept(answers, key)
     If Not IsEmpty(known) Then
         ' A Collection ignores the letter case of its keys.
-        If known(0) = key And known(2) = VersionsOf(known(1)) Then
-            KeptOrAsked = known(3)
-            Exit Function
+        If known(0) = key Then
+            If IsUnchanged(known(1), known(2)) Then
+                KeptOrAsked = known(3)
+                Exit Function
+            End If
         End If
     End If
+    reply = AskPython("called_from", Array(sheetName, address))
     reply = AskPython(functionName, arguments)
-    sheetNames = AskPython("sheets_read", Array(functionName))
+    watched = AskPython("cells_read", Array(functionName))
     If answers.Count >= MOST_ANSWERS Then Set answers = New Collection
-    Keep answers, key, Array(key, sheetNames, VersionsOf(sheetNames), reply)
+    Keep answers, key, Array(key, watched, StatesOf(watched), reply)
     KeptOrAsked = reply
 End Function
 
@@ -137,35 +146,61 @@ Private Function KeyOf(item As Variant) As String
     End If
 End Function
 
-Private Function VersionsOf(ByVal sheetNames As String) As String
-    Dim sheetName As Variant, versions As String
-    If sheetNames = "" Then Exit Function
-    For Each sheetName In Split(sheetNames, "/")
-        versions = versions & " " & VersionOf(sheetName)
-    Next sheetName
-    VersionsOf = versions
+Private Function StatesOf(ByVal watched As String) As String
+    Dim item As Variant, states As String
+    If watched = "" Then Exit Function
+    For Each item In Split(watched, vbLf)
+        states = states & StateOf(item) & vbLf
+    Next item
+    StatesOf = states
 End Function
 
-' A number that changes whenever the sheet's values do; 0 while there is no such sheet.
-Private Function VersionOf(ByVal sheetName As String) As Long
-    Dim used As Range, values As Variant, known As Variant
-    On Error Resume Next
-    Set used = ThisWorkbook.Worksheets(sheetName).UsedRange
-    On Error GoTo 0
-    If used Is Nothing Then Exit Function
-    values = used.Value2
-    known = Kept(snapshots, sheetName)
+' Stops at the first change: once a name or table has moved, other cells stand where it was.
+Private Function IsUnchanged(ByVal watched As String, ByVal statesBefore As String) As Boolean
+    Dim items() As String, states() As String, i As Long
+    If watched <> "" Then
+        items = Split(watched, vbLf)
+        states = Split(statesBefore, vbLf)
+        For i = 0 To UBound(items)
+            If StateOf(items(i)) <> states(i) Then Exit Function
+        Next i
+    End If
+    IsUnchanged = True
+End Function
+
+' The item reads kind/sheet/what. Its state is "" while there is no such thing.
+Private Function StateOf(ByVal item As String) As String
+    Dim parts() As String
+    parts = Split(item, "/")
+    On Error GoTo gone
+    If parts(0) = "name" Then
+        StateOf = ThisWorkbook.Names(parts(2)).RefersTo
+    ElseIf parts(0) = "table" Then
+        StateOf = ThisWorkbook.Worksheets(parts(1)).ListObjects(parts(2)).Range.Address
+    ElseIf parts(0) = "cells" Then
+        StateOf = VersionOf(item, ThisWorkbook.Worksheets(parts(1)).Range(parts(2)))
+    Else
+        StateOf = VersionOf(item, ThisWorkbook.Worksheets(parts(1)).UsedRange)
+    End If
+gone:
+End Function
+
+' A number that changes whenever the values in the area do.
+Private Function VersionOf(ByVal item As String, ByVal area As Range) As String
+    Dim values As Variant, known As Variant
+    values = area.Value2
+    known = Kept(snapshots, item)
     If Not IsEmpty(known) Then
-        If known(0) = used.Address Then
+        If known(0) = area.Address Then
             If SameValues(known(1), values) Then
-                VersionOf = known(2)
+                VersionOf = CStr(known(2))
                 Exit Function
             End If
         End If
     End If
     lastVersion = lastVersion + 1
-    Keep snapshots, sheetName, Array(used.Address, values, lastVersion)
-    VersionOf = lastVersion
+    Keep snapshots, item, Array(area.Address, values, lastVersion)
+    VersionOf = CStr(lastVersion)
 End Function
 
 Private Function SameValues(before As Variant, after As Variant) As Boolean

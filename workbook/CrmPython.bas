@@ -86,7 +86,8 @@ Public Function CrmChooseFiles() As Boolean
         answer = Application.GetOpenFilename()
     Else
         answer = Application.GetOpenFilename( _
-            "Downloads and model output,*.csv;*.txt;*.tsv;*.xlsx;*.xls;*.ods,All files,*.*", _
+            "Downloads and model output,*.csv;*.txt;*.tsv;*.xlsx;*.xls;*.ods;" & _
+            "*.xml;*.json;*.zip;*.gz;*.parquet;*.1,All files,*.*", _
             1, "Choose one or more files", , True)
     End If
     chosenFiles = ""

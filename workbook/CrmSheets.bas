@@ -37,7 +37,7 @@ Public Sub CrmShowAllRows(ByVal sheetNames As String)
 End Sub
 
 ' Makes each series that draws a table of this sheet run to the table's last row. Excel mostly
-' does so itself, but not for a table that had one row.
+' does so itself, but not for a table that had one row. Also links titles to their cells again.
 Public Sub CrmFitCharts(ByVal dataSheetName As String)
     Dim sheet As Worksheet, frame As ChartObject, number As Long
     For Each sheet In ThisWorkbook.Worksheets
@@ -46,6 +46,7 @@ Public Sub CrmFitCharts(ByVal dataSheetName As String)
             For number = 1 To frame.Chart.SeriesCollection.Count
                 FitSeries frame.Chart.SeriesCollection(number), dataSheetName
             Next number
+            LinkTitle frame.Chart, dataSheetName
             On Error GoTo 0
         Next frame
     Next sheet
@@ -56,6 +57,27 @@ Private Sub FitSeries(ByVal drawn As Object, ByVal dataSheetName As String)
     fitted = CrmFittedFormula(drawn.Formula, dataSheetName)
     If fitted <> drawn.Formula Then drawn.Formula = fitted
 End Sub
+
+' LibreOffice saves a title as fixed text. One that the analyst has reworded stays so.
+Private Sub LinkTitle(ByVal drawn As Object, ByVal dataSheetName As String)
+    Dim link As String
+    If Not drawn.HasTitle Then Exit Sub
+    link = CrmTitleLink(drawn.SeriesCollection(1).Formula, drawn.ChartTitle.Text, dataSheetName)
+    If link <> "" Then drawn.ChartTitle.Formula = link
+End Sub
+
+' The title's cell stands above and to the left of the first series' name.
+Public Function CrmTitleLink(ByVal seriesFormula As String, ByVal shown As String, _
+                             ByVal dataSheetName As String) As String
+    Dim prefix As String, nameReference As String, cell As Range
+    prefix = "'" & dataSheetName & "'!"
+    nameReference = Mid$(Split(seriesFormula, ",")(0), Len("=SERIES(") + 1)
+    If Left$(nameReference, Len(prefix)) <> prefix Then Exit Function
+    Set cell = ThisWorkbook.Worksheets(dataSheetName).Range(Mid$(nameReference, Len(prefix) + 1))
+    If cell.Row < 2 Or cell.Column < 2 Then Exit Function
+    Set cell = cell.Offset(-1, -1)
+    If CStr(cell.Value) = shown Then CrmTitleLink = "=" & prefix & cell.Address
+End Function
 
 ' The formula has the form =SERIES(name,x values,y values,order).
 Public Function CrmFittedFormula(ByVal seriesFormula As String, _

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from pyxl.commands.calculation import add_calculation_arguments, prepare_study, report
+from pyxl.engine.assumptions import Assumptions
 from pyxl.errors import CrmError
 from pyxl.excel.build import build_workbooks, workbook_paths
 from pyxl.excel.read import read_assumptions
@@ -14,14 +15,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("build"), metavar="DIR", help="default: build"
     )
-    parser.add_argument(
+    start = parser.add_mutually_exclusive_group()
+    start.add_argument(
         "--from",
         dest="workbook",
         type=Path,
         default=TEMPLATE,
         metavar="WORKBOOK",
-        help="take the assumptions from this workbook instead of the template",
+        help="take the assumptions from this workbook, or folder of CSV files, not from the template",
     )
+    start.add_argument("--preset", metavar="NAME", help="build a compact workbook for one market")
     parser.add_argument(
         "--set",
         action="append",
@@ -34,9 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     values = dict(map(_name_and_value, args.set))
-    study = prepare_study(read_assumptions(args.workbook), args, values)
+    found = (
+        read_assumptions(args.workbook) if args.preset is None else Assumptions.preset(args.preset)
+    )
+    assumptions = found.carried_over()
+    study = prepare_study(assumptions, args, values)
     backups = build_workbooks(study, args.output)
     report(study, args)
+    if dropped := [t.title for t in assumptions.result_tables() if not study.has(t)]:
+        print(f"Left out, as their inputs are: {'; '.join(dropped)}")
     for backup in backups:
         print(f"An edited workbook stood in the way; it is kept as {backup}")
     print("Wrote {} and {}".format(*workbook_paths(args.output)))

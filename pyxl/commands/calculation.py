@@ -10,8 +10,8 @@ from pyxl.chapters.market.fleet_search import search_fleets
 from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.calculable import calculable
 from pyxl.engine.result_files import write_csv_files
-from pyxl.engine.result_tables import headlines
 from pyxl.engine.study import Study
 
 _QUIET_SECONDS = 3
@@ -37,8 +37,8 @@ def prepare_study(
     study = Study(assumptions, progress=slow_run_progress())
     if args.search_fleet:
         assumptions.validate()
-        return study.derive(search_fleets(study))
-    return study
+        study = study.derive(search_fleets(study))
+    return calculable(study)
 
 
 def slow_run_progress() -> Callable[[str], None]:
@@ -57,7 +57,7 @@ def slow_run_progress() -> Callable[[str], None]:
 def report(study: Study, args: argparse.Namespace) -> None:
     rows = study.table(headline_table)
     width = max((len(row["result"]) for row in rows), default=0)
-    for each, row in zip(headlines(), rows, strict=True):
+    for each, row in zip(study.headlines(), rows, strict=True):
         print(f"{row['result']:<{width}}  {shown(row['value'], each.format):>9}  {each.unit}")
     for row in study.table(notice_table):
         print(f"Notice: {row['notice']}")

@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pyxl.chapters.overview import headline_table
 from pyxl.commands.calculation import shown, slow_run_progress
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.calculable import calculable
 from pyxl.engine.compare import ChangedValue, changed_assumptions, changed_results, is_same
 from pyxl.engine.layout import cell_value
-from pyxl.engine.result_tables import headlines, result_tables
+from pyxl.engine.sheets import CHART_DATA, SUMMARY
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.read import read_assumptions
@@ -32,6 +32,7 @@ def run(args: argparse.Namespace) -> int:
     if not changes:
         print("No assumption differs, so neither does any result.")
         return 0
+    a, b = calculable(a), calculable(b)
     print(f"Assumptions ({args.a} → {args.b})")
     for change in changes:
         print(f"  {change if isinstance(change, str) else _described(change)}")
@@ -74,17 +75,17 @@ def _print_effect_alone(a: Study, change: ChangedValue) -> None:
 
 
 def _moved_headlines(a: Study, b: Study) -> list[str]:
-    pairs = zip(headlines(), a.table(headline_table), b.table(headline_table), strict=True)
+    figures = [(h, h.calculate(a)[0], h.calculate(b)[0]) for h in a.headlines() if b.has(h)]
     return [
-        f"{each.label} ({each.unit}): {_move(old['value'], new['value'], each.format)}"
-        for each, old, new in pairs
-        if not is_same(old["value"], new["value"])
+        f"{each.label} ({each.unit}): {_move(old, new, each.format)}"
+        for each, old, new in figures
+        if not is_same(old, new)
     ]
 
 
 def _print_tables(a: Study, b: Study, most: int | None) -> None:
-    for table in result_tables():
-        if table.constant or table.sheet.chapter in ("Overview", "Checks"):
+    for table in filter(b.has, a.result_tables()):
+        if table.constant or table.sheet.chapter in (SUMMARY.chapter, CHART_DATA.chapter):
             continue
         if cells := list(changed_results(table, a, b)):
             print(f"\n{table.title} ({table.key}): {len(cells):,} cells differ")

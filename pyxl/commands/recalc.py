@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> int:
     book = open_book(args.workbook)
     require_unlocked(args.workbook)
     study = prepare_study(book_assumptions(book, args.workbook.resolve().parent), args)
-    backup = save_update(args.workbook, book, plan_update(study, book))
+    backup = save_update(args.workbook, book, plan_update(study))
     report(study, args)
     print(f"Recalculated {args.workbook}; its earlier state is kept as {backup.name}")
     return 0

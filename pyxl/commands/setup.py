@@ -16,6 +16,7 @@ from pyxl.excel.config_sheet import INTERPRETER_KEYS, SHEET, Installation, setti
 from pyxl.excel.contents import calculate_contents
 from pyxl.excel.diagnosis import diagnose, mac_script
 from pyxl.excel.examples import example_results
+from pyxl.excel.file.code_names import lacks_code_names
 from pyxl.excel.macros import xlwings_folder
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
@@ -42,7 +43,7 @@ def connect(path: Path, installation: Installation) -> None:
             f"{path.name} has no macros to connect. Give the .xlsm; to make one from this "
             f'workbook, run: crm-cone build --from "{path}"'
         )
-    if blocks := setting_blocks(grid, installation):
+    if (blocks := setting_blocks(grid, installation)) or lacks_code_names(book):
         save_update(path, book, Update(blocks=blocks))
     print(f"{path} uses {installation.python}")
 

@@ -1,61 +1,89 @@
 """The validated assumptions of one workbook."""
 
 import contextlib
+import copy
+import os
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pyxl import resources
 from pyxl.engine import edits
-from pyxl.engine.cells import BadCell, parse_cell
-from pyxl.engine.defaults import default_grid
-from pyxl.engine.grid import (
-    Block,
-    Grid,
-    GridSource,
-    cell_ref,
-    folded,
-    is_blank,
-    value_at,
-    with_blocks,
-)
+from pyxl.engine.book import BareSheets
+from pyxl.engine.cells import BadCell, as_text, pick_option
+from pyxl.engine.defaults import DefaultSource
+from pyxl.engine.folder import FolderSource
+from pyxl.engine.grid import Grid, GridSource, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group, Picker, group_of, groups, paste_sheets
-from pyxl.engine.layout import (
-    FIRST_ROW,
-    PASTE_HINT,
-    SOURCE,
-    Record,
-    cell_value,
-    find_scalars,
-    find_table,
-)
-from pyxl.engine.parse import parse_group, row_names
+from pyxl.engine.inventory import Inventory
+from pyxl.engine.lacking import Lacking
+from pyxl.engine.layout import BACK_LINK, FIRST_ROW, PASTE_HINT, Content, cell_value
+from pyxl.engine.outline import Outline
+from pyxl.engine.parse import Options, Parsed, parse_group, parse_value, row_count_problem
+from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
+from pyxl.engine.result_tables import Column, Headline, ResultTable, result_tables
+from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.sheets import Sheet
-from pyxl.errors import InputError, Problem
+from pyxl.engine.source import Source
+from pyxl.errors import CrmError, InputError, Problem
 
 T = TypeVar("T")
 
 
 class Assumptions:
-    """Reads a sheet only when it is asked for, and never changes: `with_…` makes a copy.
+    """Reads a group only when it is asked for, and never changes: `with_…` makes a copy.
 
-    `folder` is where the workbook lies, for files that it links to. `edits` are the cells in
-    which a copy differs from the workbook.
+    `folder` is where the workbook lies, for files that it links to.
     """
 
-    def __init__(self, source: GridSource, *, folder: Path | None = None) -> None:
+    def __init__(self, source: Source | GridSource, *, folder: Path | None = None) -> None:
+        self.source = source if isinstance(source, Source) else SheetSource(BareSheets(source))
         self.folder = folder
-        self.edits: tuple[Block, ...] = ()
-        self._source: GridSource = cache(source)
-        self._edited: dict[str, Grid] = {}
-        # Shared with copies, which parse again only the sheets that they changed.
-        self._parsed: dict[Group, list[tuple[Grid, object, Any]]] = {}
+        self.inventory = Inventory(self.source)
+        # The results that are left empty, each with its reason.
+        self.emptied: Mapping[ResultTable, str] = {}
+        self._dropped: frozenset[ResultTable] = frozenset()
+        # Shared with copies, which parse again only the groups that they changed.
+        self._parsed: dict[Group, list[tuple[Places, Options, Parsed]]] = {}
         self._checked: dict[Group, Any] = {}
-        self._picked: dict[Picker, str] = {}
 
     @classmethod
     def defaults(cls) -> "Assumptions":
-        return cls(default_grid)
+        return cls(DefaultSource())
+
+    @classmethod
+    def preset(cls, name: str) -> "Assumptions":
+        """The assumptions of a compact workbook for one market."""
+        folders = {path.name: path for path in sorted(resources.PRESETS.glob("*/"))}
+        try:
+            return cls.from_folder(folders[pick_option(f'The preset "{name}"', name, [*folders])])
+        except BadCell as bad:
+            raise CrmError(f"{bad.message} {bad.remedy}") from None
+
+    @classmethod
+    def from_folder(cls, folder: str | os.PathLike[str]) -> "Assumptions":
+        """The assumptions in a folder of CSV files, as `crm-cone export` writes them."""
+        path = Path(folder).resolve()
+        if not path.is_dir():
+            raise CrmError(f"There is no folder {folder}. Check its name.")
+        return cls(FolderSource(path, DefaultSource()), folder=path).carried_over()
+
+    def __repr__(self) -> str:
+        lines = [f"Assumptions from {self.summary}", "Ask get(name) for a value in:"]
+        for chapter, members in groupby(groups(), lambda group: group.sheet.chapter):
+            text = ", ".join(filter(None, map(self.inventory.described, members)))
+            lines += textwrap.wrap(
+                text, 88, initial_indent=f"  {chapter}: ", subsequent_indent="    "
+            )
+        return "\n".join(lines)
+
+    @property
+    def summary(self) -> str:
+        changes = ", ".join(self.inventory.changes.values())
+        return self.source.title + (f", with {changes}" if changes else "")
 
     def read(self, cls: type[T]) -> T:
         """A group of scalars."""
@@ -69,55 +97,95 @@ class Assumptions:
         """One value, by defined name or as `table[row].column`."""
         try:
             address = edits.resolve(name)
-            grid = self.grid(address.group.sheet)
-            row, column, _ = edits.locate(address, grid)
+            self.value(address.group)
+            cell = self.inventory.cell(address)
         except BadCell as bad:
             raise InputError([Problem(name, "", None, bad.message, bad.remedy)]) from None
-        self.value(address.group)
-        options = self._options(address.group).get(address.field.name)
-        value = parse_cell(address.field, value_at(grid, row, column), options)
+        value = parse_value(address.field, cell.value, self.inventory.options(address.group))
         rule = address.group.in_force.get(address.field.name)
         return rule(self) if value is None and rule else value
 
-    def has(self, cls: type) -> bool:
-        """Whether the workbook holds this group or table, which a chapter left out does not."""
-        return self._source(group_of(cls).sheet.name) is not None
+    def cell(self, name: str) -> Cell:
+        """Where a value stands, unchecked. Raises BadCell if the name or its row is not known."""
+        return self.inventory.cell(edits.resolve(name))
+
+    def grid(self, sheet: Sheet) -> None:
+        """Superseded by `cell`."""
+
+    def has(self, item: type | Group | ResultTable | Headline, field: str | None = None) -> bool:
+        """Whether the workbook has a group, table or headline, or that field of a group."""
+        if isinstance(item, type | Group):
+            return self.inventory.has(item if isinstance(item, Group) else group_of(item), field)
+        table = item.table if isinstance(item, Headline) else item
+        if table in self._dropped:
+            return False
+        if self.source.has_results and not self.inventory.is_for_a_build:
+            return self.source.holds(item)
+        return self.outline.includes(table)
+
+    @property
+    def outline(self) -> Outline:
+        return self.inventory.outline
+
+    def result_tables(self) -> list[ResultTable]:
+        return [table for table in result_tables() if self.has(table)]
+
+    def columns(self, table: ResultTable) -> list[Column]:
+        """A result table's columns, without those that are left out."""
+        is_whole = not self.inventory.is_for_a_build
+        return [
+            column
+            for column in table.columns
+            if (is_whole or not self.has(table) or self.outline.includes(table, column.name))
+            and (column.needs is None or self.has(column.needs))
+        ]
+
+    def left_out(self) -> set[str]:
+        """The outline's single parts that a fresh workbook will indeed be without."""
+        given = {
+            f"{g.excel_name}.{f.name}" for g in groups() for f in g.fields if self.has(g, f.name)
+        }
+        return set(self.outline.left_out) - given
+
+    def sheet_name(self, table: ResultTable) -> str:
+        return table.sheet.name if self.inventory.is_for_a_build else self.source.sheet_of(table)
 
     def pasted(self, sheet: Sheet) -> Grid:
         """A paste sheet from A1, with our own lines blanked; empty if nothing was pasted."""
-        ours = {sheet.name, sheet.intro, "Back to the summary", PASTE_HINT}
-        grid: list[Sequence[Any]] = list(self.grid(sheet))
+        found = self.source.pasted(sheet)
+        if found is None or (self.inventory.is_for_a_build and not self.outline.has_chapter(sheet)):
+            return []
+        grid: list[Sequence[Any]] = list(found[1])
+        ours = {sheet.name, sheet.intro, BACK_LINK, PASTE_HINT}
+        for index, row in enumerate(grid[: 2 * FIRST_ROW]):
+            if BACK_LINK in row:
+                # An older workbook may have another title and introduction above this link.
+                column = row.index(BACK_LINK)
+                ours |= {value_at(grid, above, column) for above in range(index)[-2:]}
         for index, row in enumerate(grid[: 2 * FIRST_ROW]):
             grid[index] = [None if cell in ours else cell for cell in row]
         return grid if any(not is_blank(cell) for row in grid for cell in row) else []
 
     def pick(self, picker: Picker) -> str:
         """The row picked on a result sheet; the first one if that row is gone."""
-        if picker not in self._picked:
-            self._picked[picker] = self._find_pick(picker)
-        return self._picked[picker]
-
-    def _find_pick(self, picker: Picker) -> str:
-        group = group_of(picker.rows)
-        names = {folded(name): name for name in row_names(group, self.grid(group.sheet))}
-        for row in self._source(picker.sheet.name) or []:
-            if picker.label in row:
-                after = [cell for cell in row[row.index(picker.label) + 1 :] if cell is not None]
-                if after and folded(cell_value(after[0])) in names:
-                    return names[folded(after[0])]
-        return next(iter(names.values()), "")
+        names = self.inventory.row_names(group_of(picker.rows)) or [""]
+        picked = folded(as_text(self.source.picked(picker)))
+        return next((name for name in names if folded(name) == picked), names[0])
 
     def validate(self) -> None:
-        """Raise an InputError that lists every problem on every sheet."""
+        """Raise an InputError that lists every problem in the inputs that are there."""
         problems: list[Problem] = []
-        items: list[Group | Sheet] = [*groups(), *paste_sheets()]
-        for item in items:
+        for group in groups():
             try:
-                self.value(item) if isinstance(item, Group) else self.grid(item)
+                with contextlib.suppress(Lacking):
+                    if self.has(group):
+                        self.value(group)
             except InputError as error:
                 problems += error.problems
         if problems:
             raise InputError(problems)
+        for sheet in paste_sheets():
+            self.source.pasted(sheet)
 
     def problem(self, item: object, field: str, message: str, remedy: str) -> Problem:
         """A problem at the cell of `field` in a group or row that was read from here.
@@ -126,95 +194,106 @@ class Assumptions:
         named by its header.
         """
         group = group_of(item if isinstance(item, type) else type(item))
-        grid = self.grid(group.sheet)
-        if group.is_table:
-            places = find_table(group, grid)
-            column = (places.open_columns | places.columns)[field]
-            rows = list(zip(self._parse(group), places.rows, strict=True))
+        places = self.inventory.require(group)
+        if isinstance(places, Table):
+            column = {**places.open_columns, **places.columns}.get(field)
+            if column is None:
+                header = group.field(field).header
+                remedy += f' First add a column "{header}" to the table, which it lacks.'
+                return Problem(places.sheet, "", None, message, remedy)
+            rows = list(zip(self._parse(group).value, places.rows, strict=True))
             found = [r for each, r in rows if each is item] or [
                 r for each, r in rows if each == item
             ]
-            row = found[0] if found else places.header_row
-        else:
-            scalars = find_scalars(group, grid)
-            row, column = scalars.rows[field], scalars.value_column
-        value = value_at(grid, row, column)
-        return Problem(group.sheet.name, cell_ref(row, column), value, message, remedy)
+            return places.cell(found[0] if found else places.header_row, column).problem(
+                message, remedy
+            )
+        if not self.has(group, field):
+            remedy += " This workbook lacks that input: crm-cone build --from adds it."
+        return places[field].problem(message, remedy)
 
     def with_values(self, values: Mapping[str, Any], *, source: str = "") -> "Assumptions":
         """A copy with other values, given as they would be typed. `source` says whose they are."""
-        blocks, problems = [], []
+        inventory, problems = self.inventory, []
         for name, raw in values.items():
-            where = ""
+            where = Cell(name, "", raw)
             try:
                 address = edits.resolve(name)
-                group = address.group
-                row, column, source_column = edits.locate(address, self.grid(group.sheet))
-                where = cell_ref(row, column)
-                value = parse_cell(address.field, raw, self._options(group).get(address.field.name))
+                cell = inventory.cell(address)
+                where = Cell(f"{name} at {cell.sheet}", cell.ref, raw)
+                value = parse_value(address.field, raw, self.inventory.options(address.group))
             except BadCell as bad:
-                sheet = f"{name} at {group.sheet.name}" if where else name
-                problems.append(Problem(sheet, where, raw, bad.message, bad.remedy))
-                continue
-            blocks.append(Block(group.sheet.name, row, column, [[cell_value(value)]]))
-            if source and source_column is not None:
-                note = source
-                if group.is_table:
-                    before = value_at(self.grid(group.sheet), row, source_column) or ""
-                    note = f"{before} {address.field.label}: {source}".strip()
-                blocks.append(Block(group.sheet.name, row, source_column, [[note]]))
+                problems.append(replace(where.problem(bad.message, bad.remedy), value=raw))
+            else:
+                inventory = inventory.with_value(address, cell_value(value), source)
         if problems:
             raise InputError(problems)
-        return self._with_blocks(blocks)
+        return self._copy(inventory=inventory)
 
     def with_rows(self, cls: type[T], rows: Iterable[T], *, source: str = "") -> "Assumptions":
         """A copy with one table replaced. Rows that were there already keep their source."""
         group = group_of(cls)
         kept: dict[int, Any] = {}
         with contextlib.suppress(InputError):
-            before = zip(self._parse(group), self.records(group), strict=True)
+            before = zip(self._parse(group).value or (), self.records(group), strict=False)
             kept = {id(row): record.get(SOURCE) for row, record in before}
         records = [
-            _record(group, row) | {SOURCE: kept.get(id(row), source or None)} for row in rows
+            _flat(group, vars(row)) | {SOURCE: kept.get(id(row), source or None)} for row in rows
         ]
-        return self._with_blocks(edits.table_blocks(group, self.grid(group.sheet), records))
+        return self._copy(inventory=self.inventory.with_records(group, records))
+
+    def carried_over(self) -> "Assumptions":
+        """As a fresh workbook will have them: with all that is new since, but no deleted chapter."""
+        if self.inventory.is_for_a_build:
+            return self
+        return self._copy(inventory=self.inventory.for_a_build())
+
+    def with_empty_result(self, table: ResultTable, reason: str) -> "Assumptions":
+        return self._copy(emptied={**self.emptied, table: reason}, _checked=self._checked)
+
+    def without_result(self, table: ResultTable) -> "Assumptions":
+        return self._copy(_dropped=self._dropped | {table}, _checked=self._checked)
 
     def records(self, group: Group) -> list[Record]:
-        """A group's values with their sources, as a fresh sheet is laid out from them."""
-        grid, value = self.grid(group.sheet), self._parse(group)
+        """A group's values with their sources: its rows, or its scalars as name, value, source."""
+        places, parsed = self.inventory.require(group), self._parse(group).records
 
-        def source(row: int, column: int | None) -> dict[str, str | None]:
-            cell = None if column is None else value_at(grid, row, column)
+        def source(cell: Any) -> dict[str, str | None]:
             return {SOURCE: None if is_blank(cell) else str(cell)}
 
-        if group.is_table:
-            places = find_table(group, grid)
-            order = dict.fromkeys(places.open_columns)
+        if not isinstance(places, Table):
             return [
-                order | _record(group, each) | source(row, places.columns.get(SOURCE))
-                for each, row in zip(value, places.rows, strict=True)
+                {"name": name, "value": parsed[0][name]} | source(cell.source)
+                for name, cell in places.items()
             ]
-        scalars = find_scalars(group, grid)
+        order, column = dict.fromkeys(places.open_columns), places.columns.get(SOURCE)
         return [
-            {"name": name, "value": getattr(value, name)} | source(row, scalars.source_column)
-            for name, row in scalars.rows.items()
+            order
+            | _flat(group, record)
+            | source(None if column is None else value_at(places.grid, row, column))
+            for record, row in zip(parsed, places.rows, strict=True)
         ]
 
-    def grid(self, sheet: Sheet) -> Grid:
-        grid = self._edited.get(sheet.name) or self._source(sheet.name)
-        if grid is None:
-            remedy = "If it was renamed, give it this name again; else copy it from a fresh build."
-            raise InputError([Problem(sheet.name, "", None, "This sheet is missing.", remedy)])
-        return grid
+    def content(self, group: Group) -> Content:
+        """What a fresh sheet or file is to hold of a group."""
+        fields = [field.name for field in group.fixed_fields if self.has(group, field.name)]
+        records = self.records(group)
+        if not group.is_table:
+            return Content(fields, [record for record in records if record["name"] in fields])
+        without = {field.name for field in group.fixed_fields} - set(fields)
+        return Content(fields, [{k: r[k] for k in r if k not in without} for r in records])
 
     def value(self, group: Group) -> Any:
         if group not in self._checked:
             # Stored first, because the checks read the group themselves.
-            self._checked[group] = self._parse(group)
+            self._checked[group] = self._complete_value(group)
             problems: list[Problem] = []
             for rule in group.checks:
                 try:
-                    problems.extend(rule(self))
+                    # A rule about an input that is not there has nothing to check.
+                    with contextlib.suppress(Lacking):
+                        for problem in rule(self):
+                            problems.append(problem)
                 except InputError as error:
                     problems += error.problems
             if problems:
@@ -222,33 +301,31 @@ class Assumptions:
                 raise InputError(problems)
         return self._checked[group]
 
-    def _parse(self, group: Group) -> Any:
-        grid, options = self.grid(group.sheet), self._options(group)
+    def _complete_value(self, group: Group) -> Any:
+        places, parsed = self.inventory.require(group), self._parse(group)
+        if parsed.missing:
+            raise Lacking(group, parsed.missing)
+        needs_rows = isinstance(places, Table) and group.absent != "empty"
+        if needs_rows and (problem := row_count_problem(group, places)):  # type: ignore[arg-type]
+            raise Lacking(group, [problem], is_empty=True)
+        return parsed.value
+
+    def _parse(self, group: Group) -> Parsed:
+        places, options = self.inventory.require(group), self.inventory.options(group)
         known = self._parsed.setdefault(group, [])
-        for known_grid, known_options, value in known:
-            if known_grid is grid and known_options == options:
-                return value
-        known.append((grid, options, parse_group(group, grid, options)))
+        for known_places, known_options, parsed in known:
+            if known_places is places and known_options == options:
+                return parsed
+        known.append((places, options, parse_group(group, places, options)))
         return known[-1][2]
 
-    def _options(self, group: Group) -> dict[str, list[str]]:
-        options = {}
-        for field in group.fields:
-            if field.refers_to:
-                other = group_of(field.refers_to)
-                options[field.name] = [*row_names(other, self.grid(other.sheet)), *field.options]
-        return options
-
-    def _with_blocks(self, blocks: Sequence[Block]) -> "Assumptions":
-        copy = Assumptions(self._source, folder=self.folder)
-        copy.edits, copy._parsed = (*self.edits, *blocks), self._parsed
-        copy._edited = dict(self._edited)
-        for name in {block.sheet for block in blocks}:
-            grid = self._edited.get(name) or self._source(name) or []
-            copy._edited[name] = with_blocks(grid, [b for b in blocks if b.sheet == name])
-        return copy
+    def _copy(self, **changes: Any) -> "Assumptions":
+        other = copy.copy(self)
+        vars(other).update({"_checked": {}} | changes)
+        return other
 
 
-def _record(group: Group, row: object) -> dict[str, Any]:
-    record = {field.name: getattr(row, field.name) for field in group.fixed_fields}
-    return record | (dict(getattr(row, group.open_field.name)) if group.open_field else {})
+def _flat(group: Group, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A row's values with each open column under its own header."""
+    record = {field.name: values[field.name] for field in group.fixed_fields}
+    return record | (dict(values[group.open_field.name]) if group.open_field else {})

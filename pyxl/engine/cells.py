@@ -12,7 +12,7 @@ from pyxl.engine.grid import ERROR_CODES, ErrorCell, Uncalculated, folded, is_bl
 _FLAGS = dict.fromkeys(["yes", "y", "true", "1"], True) | dict.fromkeys(
     ["no", "n", "false", "0"], False
 )
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
 _LONGEST_TEXT = 2000
 _MOST_LISTED = 12
@@ -80,7 +80,7 @@ def number_from_text(typed: str) -> float:
             readings = f"{body.replace(',', '')} or {body.replace(',', '.')}"
             raise BadCell(f"That could be {readings}.", "Enter it as a number, not as text.")
     body = body.replace(",", ".")
-    if not _PLAIN_NUMBER.fullmatch(body):
+    if not PLAIN_NUMBER.fullmatch(body):
         raise ValueError(typed)
     # Shifting the exponent gives the same float as typing 0.0525; dividing by 100 may not.
     digits, _, exponent = body.lower().partition("e")

@@ -10,7 +10,8 @@ from pyxl.engine.edits import row_name
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import Group, groups, paste_sheets
-from pyxl.engine.layout import SOURCE
+from pyxl.engine.lacking import Lacking
+from pyxl.engine.places import SOURCE
 from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.study import Study, plain
 
@@ -39,8 +40,11 @@ class ChangedResult:
 def changed_assumptions(a: Assumptions, b: Assumptions) -> Iterator[ChangedValue | str]:
     """Each changed value, and in words each change that is more than one value."""
     for group in groups():
-        before, after = a.value(group), b.value(group)
+        before, after = _value(a, group), _value(b, group)
         if before == after:
+            continue
+        if before is None or after is None:
+            yield f"{group.key}: {'added' if before is None else 'removed or emptied'}"
             continue
         if group.is_table:
             yield from _changed_table(group, a, b)
@@ -75,6 +79,13 @@ def is_same(old: Any, new: Any) -> bool:
     if isinstance(old, float) and isinstance(new, float):
         return math.isclose(old, new, rel_tol=1e-12, abs_tol=1e-12)
     return bool(old == new)
+
+
+def _value(assumptions: Assumptions, group: Group) -> Any:
+    try:
+        return assumptions.value(group)
+    except Lacking:
+        return None
 
 
 def _changed_table(group: Group, a: Assumptions, b: Assumptions) -> Iterator[ChangedValue | str]:

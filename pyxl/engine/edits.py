@@ -3,14 +3,15 @@
 import difflib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyxl.engine.cells import BadCell, as_text, pick_option
 from pyxl.engine.fields import Field
-from pyxl.engine.grid import Block, Grid, folded, value_at
+from pyxl.engine.grid import Block, folded, value_at, with_blocks
 from pyxl.engine.input_groups import Group, groups
-from pyxl.engine.layout import SOURCE, Record, cell_value, find_scalars, find_table
+from pyxl.engine.layout import cell_value
+from pyxl.engine.places import SOURCE, Record, Table
 
 _TABLE_CELL = re.compile(r"\s*(\w+)\s*\[(.*)\]\s*\.\s*(\w+)\s*")
 
@@ -46,47 +47,72 @@ def row_name(values: Sequence[Any]) -> str:
     return ", ".join(as_text(value) for value in values if value is not None)
 
 
-def locate(address: Address, grid: Grid) -> tuple[int, int, int | None]:
-    """The row and column of an address, and the column of its source."""
-    group = address.group
-    if not group.is_table:
-        scalars = find_scalars(group, grid)
-        return scalars.rows[address.field.name], scalars.value_column, scalars.source_column
-    places = find_table(group, grid)
-    rows = {
-        row_name([value_at(grid, row, places.columns[name]) for name in group.unique]): row
-        for row in places.rows
-    }
-    row = rows[pick_option("That row", address.row_name, list(rows))]
-    return row, places.columns[address.field.name], places.columns.get(SOURCE)
+def find_row(address: Address, table: Table) -> int:
+    columns = [table.columns[name] for name in address.group.unique if name in table.columns]
+    rows = {row_name([value_at(table.grid, r, c) for c in columns]): r for r in table.rows}
+    return rows[pick_option("That row", address.row_name, list(rows))]
 
 
-def table_blocks(group: Group, grid: Grid, records: Sequence[Record]) -> list[Block]:
-    """Blocks that replace a table's rows, one for each column, so that note columns stay."""
-    places = find_table(group, grid)
-    top = places.header_row
-    height = max(len(records), places.rows[-1] - top if places.rows else 0)
+def locate(address: Address, grid: object) -> None:
+    """Superseded by `Assumptions.cell`."""
+
+
+def with_column(table: Table, field: Field) -> tuple[Table, list[Block]]:
+    """The table with a column that it lacked, at its right, and the cells to write for that."""
+    if field.name in table.columns:
+        return table, []
+    top, column = table.header_row, _first_free_column(table)
+    rows = set(table.rows)
+    cells = [
+        [cell_value(field.absent) if row in rows else None]
+        for row in range(top + 1, max(rows, default=top) + 1)
+    ]
+    header = field.name if table.home == "file" else field.header
+    block = Block(table.sheet, top, column, [[header], *cells])
+    columns = {**table.columns, field.name: column}
+    return replace(table, grid=with_blocks(table.grid, [block]), columns=columns), [block]
+
+
+def with_records(
+    group: Group, table: Table, records: Sequence[Record]
+) -> tuple[Table, list[Block]]:
+    """The table with other rows, and a block for each column, so that note columns stay."""
+    added: list[Block] = []
+    for field in group.fixed_fields:
+        if any(record[field.name] != field.absent for record in records):
+            table, more = with_column(table, field)
+            added += more
+    top = table.header_row
+    height = max(len(records), table.rows[-1] - top if table.rows else 0)
     padding = [[None]] * (height - len(records))
 
     def cells(name: str | None) -> list[list[Any]]:
         return [[cell_value(record.get(name or ""))] for record in records] + padding
 
-    sheet = group.sheet.name
-    blocks = [Block(sheet, top + 1, column, cells(name)) for name, column in places.columns.items()]
-    known = {*places.columns, SOURCE}
+    sheet = table.sheet
+    blocks = [Block(sheet, top + 1, column, cells(name)) for name, column in table.columns.items()]
+    known = {*(field.name for field in group.fields), SOURCE}
     names = list(dict.fromkeys(name for record in records for name in record if name not in known))
-    old = list(places.open_columns.values())
-    end = max(c for c, header in enumerate(grid[top]) if header is not None) + 1
+    old = list(table.open_columns.values())
+    end = _first_free_column(table)
     # Open columns emptied by an earlier replacement are used again.
     spare = [
         column
-        for column in range(max(places.columns.values()) + 1, end)
-        if column not in old and all(value_at(grid, row, column) is None for row in places.rows)
+        for column in range(max(table.columns.values()) + 1, end)
+        if group.open_field
+        and column not in old
+        and all(value_at(table.grid, row, column) is None for row in table.rows)
     ]
     free = sorted(old + spare) + list(range(end, end + len(names)))
-    blocks += [
-        Block(sheet, top, c, [[name], *cells(name)]) for name, c in zip(names, free, strict=False)
-    ]
+    open_columns = dict(zip(names, free, strict=False))
+    blocks += [Block(sheet, top, c, [[name], *cells(name)]) for name, c in open_columns.items()]
     for column in sorted(old + spare)[len(names) :]:
         blocks.append(Block(sheet, top, column, [[f"Unused {column + 1}"], *cells(None)]))
-    return blocks
+    rows = list(range(top + 1, top + 1 + len(records)))
+    grid = with_blocks(table.grid, blocks)
+    return replace(table, grid=grid, open_columns=open_columns, rows=rows), added + blocks
+
+
+def _first_free_column(table: Table) -> int:
+    rows = table.grid[table.header_row : max(table.rows, default=table.header_row) + 1]
+    return max(c for row in rows for c, cell in enumerate(row) if cell is not None) + 1

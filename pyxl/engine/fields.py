@@ -31,6 +31,11 @@ class Field:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
+    def is_required(self) -> bool:
+        """Whether nothing can take its place in a workbook that lacks it."""
+        return not self.optional and self.absent is None
+
+    @property
     def is_numeric(self) -> bool:
         return self.kind in ("number", "fraction", "integer")
 

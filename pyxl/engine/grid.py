@@ -78,6 +78,11 @@ class Area:
     def ref(self) -> str:
         return f"{cell_ref(self.top, self.left)}:{cell_ref(self.bottom, self.right)}"
 
+    def overlaps(self, other: "Area") -> bool:
+        rows = self.top <= other.bottom and other.top <= self.bottom
+        columns = self.left <= other.right and other.left <= self.right
+        return self.sheet == other.sheet and rows and columns
+
     @property
     def absolute(self) -> str:
         """The reference as a chart or a defined name holds it."""

@@ -3,7 +3,8 @@
 import dataclasses
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, dataclass_transform
 
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import table_column
@@ -36,11 +37,21 @@ class Group:
     min_rows: int = 0
     max_rows: int = MAX_ROWS
     has_source: bool = True
+    absent: Literal["empty", "defaults"] | None = None
     checks: list[Check] = dataclasses.field(default_factory=list)
     in_force: dict[str, InForce] = dataclasses.field(default_factory=dict)
 
     def field(self, name: str) -> Field:
-        return {field.name: field for field in self.fields}[name]
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Field]:
+        return {field.name: field for field in self.fields}
+
+    @property
+    def is_required(self) -> bool:
+        """Whether nothing can take its place in a workbook that lacks it."""
+        return self.absent is None and (self.is_table or any(f.is_required for f in self.fields))
 
     @property
     def fixed_fields(self) -> tuple[Field, ...]:
@@ -84,9 +95,14 @@ def _register(cls: type[T], key: str, title: str, sheet: Sheet, **options: objec
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
-def scalars(key: str, title: str, *, sheet: Sheet, rank: int = 50) -> Callable[[type[T]], type[T]]:
-    """Declare a group of scalars. Each field's name is a defined name; a low `rank` comes first."""
-    return lambda cls: _register(cls, key, title, sheet, rank=rank)
+def scalars(
+    key: str, title: str, *, sheet: Sheet, rank: int = 50, absent: Literal["defaults"] | None = None
+) -> Callable[[type[T]], type[T]]:
+    """Declare a group of scalars. Each field's name is a defined name; a low `rank` comes first.
+
+    With `absent="defaults"`, a workbook that lacks them takes the shipped values.
+    """
+    return lambda cls: _register(cls, key, title, sheet, rank=rank, absent=absent)
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
@@ -99,11 +115,18 @@ def table(
     min_rows: int = 1,
     max_rows: int = MAX_ROWS,
     has_source: bool = True,
+    rank: int = 50,
+    absent: Literal["empty", "defaults"] | None = None,
 ) -> Callable[[type[T]], type[T]]:
-    """Declare a table by its row. The `unique` fields together name a row."""
-    limits = {"min_rows": min_rows, "max_rows": max_rows}
+    """Declare a table by its row. The `unique` fields together name a row.
+
+    `absent` says which rows a workbook that lacks the table takes: none, or the shipped ones.
+    Tables on one sheet stand below one another by `rank`. One that the program itself fills
+    belongs last, where it has room to grow.
+    """
+    options = {"min_rows": min_rows, "max_rows": max_rows, "rank": rank, "absent": absent}
     return lambda cls: _register(
-        cls, key, title, sheet, is_table=True, unique=unique, has_source=has_source, **limits
+        cls, key, title, sheet, is_table=True, unique=unique, has_source=has_source, **options
     )
 
 

@@ -1,79 +1,78 @@
-"""Where assumptions stand on a sheet: laying them out, and finding them again after edits.
+"""Lays assumptions out on a fresh sheet: the scalars first, then the tables below one another.
 
-Cells are found by the names and headers beside them, never by position, so inserted rows and
-columns, sorting and note columns change nothing.
+Tables are stacked, not side by side, so that deleting a row of the sheet never touches another
+table. Free rows under each leave room to type, and inserting rows makes more.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pyxl.engine.cells import BadCell, as_text, number_from_text
-from pyxl.engine.grid import Grid, cell_ref, folded, is_blank, value_at
-from pyxl.engine.input_groups import Group, groups
+from pyxl.engine.grid import Grid, cell_ref
+from pyxl.engine.input_groups import Group
+from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
 from pyxl.engine.sheets import Sheet
-from pyxl.errors import InputError, Problem
 
 FIRST_ROW = 4
 SCALAR_HEADERS = ("Assumption", "Value", "Unit", "Name", "What it means", "Source")
-SOURCE = "source"
+BACK_LINK = "Back to the summary"
 PASTE_HINT = "Paste below this line"
-RESTORE = "Undo the change, or copy it back from a freshly built workbook."
-
-# One row of a table, or one scalar, by field name; open columns are under their own header.
-Record = Mapping[str, Any]
+_FREE_ROWS = 4
 
 
 @dataclass(frozen=True)
-class ScalarPlaces:
-    rows: dict[str, int]
-    value_column: int
-    source_column: int | None
+class Content:
+    """The fields that a group has here, and its rows (or its scalars as name, value, source)."""
+
+    fields: Sequence[str]
+    records: Sequence[Record]
 
 
 @dataclass(frozen=True)
-class TablePlaces:
-    header_row: int
-    columns: dict[str, int]
-    open_columns: dict[str, int]
-    rows: list[int]
+class Page:
+    sheet: Sheet
+    grid: Grid
+    places: Mapping[Group, Places]
 
 
-def lay_out(sheet: Sheet, records: Mapping[str, Sequence[Record]]) -> Grid:
-    """A fresh sheet. `records` has each group's rows, or its scalars as name, value, source."""
-    grid: list[Sequence[Any]] = [[sheet.name], [sheet.intro], ["Back to the summary"], []]
-    on_sheet = groups(sheet)
-    if not on_sheet:
-        return [*grid[:-1], [PASTE_HINT]]
-    if not on_sheet[0].is_table:
-        grid.append(SCALAR_HEADERS)
-    for group in on_sheet:
-        if group.is_table:
-            if len(grid) == FIRST_ROW:
-                grid[-1] = [group.title]
-            else:
-                grid += [[], [group.title]]
-            grid += table_rows(group, records[group.key])
-            continue
-        grid.append([group.title])
-        by_name = {record["name"]: record for record in records[group.key]}
-        for field in group.fields:
-            record = by_name[field.name]
-            notes = [field.unit, field.name, field.help, record.get(SOURCE)]
-            grid.append([field.label, cell_value(record["value"]), *[n or None for n in notes]])
-    return grid
+def lay_out(sheet: Sheet, contents: Mapping[Group, Content]) -> Page:
+    grid: list[Sequence[Any]] = [[sheet.name], [sheet.intro], [BACK_LINK]]
+    places: dict[Group, Places] = {}
+    tables = [group for group in contents if group.is_table]
+    if len(tables) < len(contents):
+        grid += [[], SCALAR_HEADERS]
+        places |= {g: _add_scalars(grid, g, c) for g, c in contents.items() if not g.is_table}
+        grid += [[]] * bool(tables)
+    for group in tables:
+        places[group] = add_table(grid, group, contents[group], is_last=group is tables[-1])
+    return Page(sheet, grid, places)
 
 
-def table_rows(group: Group, records: Sequence[Record]) -> list[Sequence[Any]]:
-    """A table's header and rows."""
-    headers = {field.name: field.header for field in group.fixed_fields}
+def paste_page(sheet: Sheet, pasted: Grid = ()) -> Page:
+    start = next((index for index, row in enumerate(pasted) if set(row) - {None}), 0)
+    rows = [[_plain(cell) for cell in row] for row in pasted[start:]]
+    return Page(sheet, [[sheet.name], [sheet.intro], [BACK_LINK], [PASTE_HINT], *rows], {})
+
+
+def add_table(
+    grid: list[Sequence[Any]], group: Group, content: Content, *, is_last: bool = True
+) -> Table:
+    headers = {f.name: f.header for f in group.fixed_fields if f.name in content.fields}
     if group.has_source:
         headers[SOURCE] = "Source"
+    columns = {name: index for index, name in enumerate(headers)}
     if group.open_field:
-        own = {*headers, SOURCE}
-        headers |= {name: name for record in records for name in record if name not in own}
-    body = [[cell_value(record.get(name)) for name in headers] for record in records]
-    return [list(headers.values()), *body]
+        own = {SOURCE, *(field.name for field in group.fields)}
+        headers |= {name: name for record in content.records for name in record if name not in own}
+    open_columns = {name: index for index, name in enumerate(headers) if name not in columns}
+    grid += [[group.title], list(headers.values())]
+    top = len(grid) - 1
+    grid += [[cell_value(record.get(name)) for name in headers] for record in content.records]
+    rows = list(range(top + 1, len(grid)))
+    if not is_last:
+        grid += [[]] * (_FREE_ROWS + (not rows))
+    end = None if is_last else len(grid)
+    return Table(group.sheet.name, list(grid), top, columns, open_columns, rows, end)
 
 
 def cell_value(value: Any) -> Any:
@@ -83,116 +82,19 @@ def cell_value(value: Any) -> Any:
     return float(value) if hasattr(value, "__float__") else value
 
 
-def find_scalars(group: Group, grid: Grid) -> ScalarPlaces:
-    sheet = group.sheet.name
-    for header_row, row in enumerate(grid):  # noqa: B007
-        headers = [folded(cell) for cell in row]
-        if "name" in headers and "value" in headers:
-            break
-    else:
-        message = 'The header row with "Value" and "Name" is missing.'
-        raise InputError([Problem(sheet, "", None, message, RESTORE)])
-    name_column = headers.index("name")
-    names = {field.name for field in group.fields}
-    rows: dict[str, int] = {}
-    problems = []
-    for index in range(len(grid)):
-        name = folded(value_at(grid, index, name_column))
-        if name in names and rows.setdefault(name, index) != index:
-            message = f"That assumption also stands in row {rows[name] + 1}."
-            where = cell_ref(index, name_column)
-            problems.append(Problem(sheet, where, name, message, "Keep one of the two."))
-    problems += [
-        Problem(sheet, "", None, f'The row for "{field.label}" ({field.name}) is missing.', RESTORE)
-        for field in group.fields
-        if field.name not in rows
-    ]
-    if problems:
-        raise InputError(problems)
-    source_column = headers.index(SOURCE) if SOURCE in headers else None
-    return ScalarPlaces(rows, headers.index("value"), source_column)
+def _add_scalars(grid: list[Sequence[Any]], group: Group, content: Content) -> dict[str, Cell]:
+    grid.append([group.title])
+    by_name = {record["name"]: record for record in content.records}
+    cells = {}
+    for field in group.fields:
+        if record := by_name.get(field.name):
+            row, value, source = len(grid), cell_value(record["value"]), record.get(SOURCE)
+            notes = [field.unit, field.name, field.help, source]
+            grid.append([field.label, value, *[note or None for note in notes]])
+            ref, last = cell_ref(row, 1), len(SCALAR_HEADERS) - 1
+            cells[field.name] = Cell(group.sheet.name, ref, value, source, row, 1, last)
+    return cells
 
 
-def find_table(group: Group, grid: Grid) -> TablePlaces:
-    sheet = group.sheet.name
-    header_row, columns = _find_headers(group, grid)
-    missing = [field.header for field in group.fixed_fields if field.name not in columns]
-    if missing:
-        raise InputError(
-            Problem(sheet, "", None, f'The column "{header}" is missing.', RESTORE)
-            for header in missing
-        )
-    open_columns = _find_open_columns(group, grid, header_row, columns) if group.open_field else {}
-    own = [columns[field.name] for field in group.fixed_fields] + list(open_columns.values())
-    rows: list[int] = []
-    for index in range(header_row + 1, len(grid)):
-        row = grid[index]
-        filled = [row[c] for c in own if c < len(row) and not is_blank(row[c])]
-        after_gap = index > (rows[-1] if rows else header_row) + 1
-        is_note = after_gap and len(filled) == 1 and not _is_number(filled[0])
-        if filled and not is_note:
-            rows.append(index)
-    return TablePlaces(header_row, columns, open_columns, rows)
-
-
-def _find_headers(group: Group, grid: Grid) -> tuple[int, dict[str, int]]:
-    """The row that holds most of the table's headers, and the column of each."""
-    names = {folded(field.header): field.name for field in group.fixed_fields}
-    best: tuple[int, list[tuple[str, int]]] = (FIRST_ROW, [])
-    for index, row in enumerate(grid):
-        texts = [(folded(cell), c) for c, cell in enumerate(row) if isinstance(cell, str)]
-        found = [(names[text], column) for text, column in texts if text in names]
-        is_title = len(texts) == 1 and texts[0][0] in (
-            folded(group.title),
-            folded(group.sheet.name),
-        )
-        if len(found) > len(best[1]) and not is_title:
-            best = (index, found + [(SOURCE, c) for text, c in texts if text == SOURCE][:1])
-            if len(dict(found)) == len(names):
-                break
-    return best[0], _distinct(group, grid, *best)
-
-
-def _find_open_columns(
-    group: Group, grid: Grid, header_row: int, taken: Mapping[str, int]
-) -> dict[str, int]:
-    """The further columns that hold a number; one with text alone is a column of notes."""
-    body = grid[header_row + 1 :]
-    found = []
-    for column in range(max(map(len, grid))):
-        cells = (row[column] for row in body if column < len(row))
-        if column in taken.values() or not any(map(_is_number, cells)):
-            continue
-        header = value_at(grid, header_row, column)
-        if is_blank(header):
-            where = cell_ref(header_row, column)
-            message, remedy = "The numbers below it have no header.", "Name the column."
-            raise InputError([Problem(group.sheet.name, where, None, message, remedy)])
-        found.append((as_text(header), column))
-    return _distinct(group, grid, header_row, found)
-
-
-def _is_number(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return cell is not None
-    try:
-        number_from_text(cell)
-    except BadCell:
-        return True
-    except ValueError:
-        return False
-    return True
-
-
-def _distinct(
-    group: Group, grid: Grid, header_row: int, found: Iterable[tuple[str, int]]
-) -> dict[str, int]:
-    columns: dict[str, tuple[str, int]] = {}
-    for name, column in found:
-        first = columns.setdefault(folded(name), (name, column))[1]
-        if first != column:
-            message = f"{cell_ref(header_row, first)} has the same header."
-            where, header = cell_ref(header_row, column), grid[header_row][column]
-            problem = Problem(group.sheet.name, where, header, message, "Rename one of them.")
-            raise InputError([problem])
-    return dict(columns.values())
+def _plain(cell: Any) -> Any:
+    return cell if cell is None or isinstance(cell, str | float | bool) else str(cell)

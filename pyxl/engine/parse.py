@@ -1,97 +1,128 @@
-"""Reads one group of assumptions from its sheet, and collects every problem on the way."""
+"""Checks the cells of one group of assumptions, and collects every problem on the way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyxl.engine.cells import BadCell, as_text, parse_cell
 from pyxl.engine.fields import Field
-from pyxl.engine.grid import Grid, cell_ref, folded, is_blank, value_at
+from pyxl.engine.grid import cell_ref, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group
-from pyxl.engine.layout import TablePlaces, find_scalars, find_table
+from pyxl.engine.places import Cell, Places, Scalars, Table
 from pyxl.errors import InputError, Problem
 
 _MOST_PROBLEMS = 500
+_RESTORE = "Undo the change, or copy it back from a fresh build."
+
+# For each field that refers to another table, the names that it may hold.
+Options = Mapping[str, Sequence[str] | None]
 
 
-@dataclass
-class _Reader:
-    sheet: str
-    grid: Grid
-    options: Mapping[str, Sequence[str]]
-    problems: list[Problem]
+@dataclass(frozen=True)
+class Parsed:
+    """`value` is an instance of the group's class, or a tuple of them for a table.
 
-    def cell(self, field: Field, row: int, column: int) -> Any:
-        raw = value_at(self.grid, row, column)
-        try:
-            return parse_cell(field, raw, self.options.get(field.name))
-        except BadCell as bad:
-            self.report(row, column, bad.message, bad.remedy)
-            return None
-
-    def report(self, row: int, column: int, message: str, remedy: str) -> None:
-        raw = value_at(self.grid, row, column)
-        value = None if is_blank(raw) else raw
-        self.problems.append(Problem(self.sheet, cell_ref(row, column), value, message, remedy))
-        if len(self.problems) == _MOST_PROBLEMS:
-            rest = Problem(self.sheet, "", None, "The rest was not read.", "Mend the above first.")
-            raise InputError([*self.problems, rest])
-
-
-def parse_group(group: Group, grid: Grid, options: Mapping[str, Sequence[str]]) -> Any:
-    """An instance of the group's class, or a tuple of them for a table.
-
-    `options` has, for each field that refers to another table, the names that it may hold.
+    It is None while something is `missing`; `records` then holds the rest, by field name.
     """
-    reader = _Reader(group.sheet.name, grid, options, [])
-    if group.is_table:
-        value = _parse_table(group, reader)
-    else:
-        places = find_scalars(group, grid)
-        cells = {
-            f.name: reader.cell(f, places.rows[f.name], places.value_column) for f in group.fields
-        }
-        value = None if reader.problems else group.cls(**cells)
-    if reader.problems:
-        raise InputError(reader.problems)
-    return value
+
+    records: list[dict[str, Any]]
+    value: Any
+    missing: list[Problem]
 
 
-def row_names(group: Group, grid: Grid) -> list[str]:
+def parse_value(field: Field, raw: Any, options: Options) -> Any:
+    if field.refers_to and options[field.name] is None:
+        # The table that it refers to is not in this workbook, so any name will do.
+        return parse_cell(replace(field, options=()), raw)
+    return parse_cell(field, raw, options.get(field.name))
+
+
+def parse_group(group: Group, places: Places, options: Options) -> Parsed:
+    if isinstance(places, Table):
+        return _parse_table(group, places, options)
+    return _parse_scalars(group, places, options)
+
+
+def row_names(group: Group, table: Table) -> list[str] | None:
     """The names in a table's first column, even if other cells of it are wrong."""
-    places = find_table(group, grid)
-    cells = (value_at(grid, row, places.columns[group.fields[0].name]) for row in places.rows)
+    if (column := table.columns.get(group.fields[0].name)) is None:
+        return None
+    cells = (value_at(table.grid, row, column) for row in table.rows)
     return list(dict.fromkeys(as_text(cell) for cell in cells if not is_blank(cell)))
 
 
-def _parse_table(group: Group, reader: _Reader) -> Any:
-    places = find_table(group, reader.grid)
-    _require_row_count(group, places)
-    fixed = [(field, places.columns[field.name]) for field in group.fixed_fields]
+def _parse_scalars(group: Group, cells: Scalars, options: Options) -> Parsed:
+    record, problems = {}, []
+    for name, cell in cells.items():
+        try:
+            record[name] = parse_value(group.field(name), cell.value, options)
+        except BadCell as bad:
+            problems.append(cell.problem(bad.message, bad.remedy))
+    if problems:
+        raise InputError(problems)
+    sheet = next((cell.sheet for cell in cells.values()), group.sheet.name)
+    missing = [
+        Problem(sheet, "", None, f'The row for "{f.label}" ({f.name}) is missing.', _RESTORE)
+        for f in group.fields
+        if f.name not in cells
+    ]
+    return Parsed([record], None if missing else group.cls(**record), missing)
+
+
+def _parse_table(group: Group, table: Table, options: Options) -> Parsed:
+    _require_row_count(group, table)
+    problems: list[Problem] = []
+
+    def report(cell: Cell, message: str, remedy: str) -> None:
+        problems.append(cell.problem(message, remedy))
+        if len(problems) == _MOST_PROBLEMS:
+            rest = Problem(table.sheet, "", None, "The rest was not read.", "Mend the above first.")
+            raise InputError([*problems, rest])
+
+    def read(field: Field, row: int, column: int) -> Any:
+        try:
+            return parse_value(field, value_at(table.grid, row, column), options)
+        except BadCell as bad:
+            report(table.cell(row, column), bad.message, bad.remedy)
+            return None
+
+    fixed = [(f, table.columns[f.name]) for f in group.fixed_fields if f.name in table.columns]
+    lacking = [field for field in group.fixed_fields if field.name not in table.columns]
+    absent = {field.name: field.absent for field in lacking}
     open_field = group.open_field
     first_seen: dict[tuple[str, ...], int] = {}
     records = []
-    for row in places.rows:
-        problems_before = len(reader.problems)
-        record = {field.name: reader.cell(field, row, column) for field, column in fixed}
+    for row in table.rows:
+        problems_before = len(problems)
+        record = absent | {field.name: read(field, row, column) for field, column in fixed}
         if open_field:
             record[open_field.name] = {
-                name: reader.cell(open_field, row, column)
-                for name, column in places.open_columns.items()
-                if not is_blank(value_at(reader.grid, row, column))
+                name: read(open_field, row, column)
+                for name, column in table.open_columns.items()
+                if not is_blank(value_at(table.grid, row, column))
             }
         records.append(record)
         key = tuple(folded(record[name]) for name in group.unique)
-        is_named = len(reader.problems) == problems_before or "none" not in key
+        is_named = len(problems) == problems_before or "none" not in key
+        is_named &= not any(field.is_required and field.name in group.unique for field in lacking)
         if key and is_named and first_seen.setdefault(key, row) != row:
             labels = " and ".join(group.field(name).label for name in group.unique)
             message = f"A duplicate: row {first_seen[key] + 1} has the same {labels}."
-            reader.report(row, places.columns[group.unique[0]], message, "Rename or remove one.")
-    return None if reader.problems else tuple(group.cls(**record) for record in records)
+            column = table.columns.get(group.unique[0], 0)
+            report(table.cell(row, column), message, "Rename or remove one.")
+    if problems:
+        raise InputError(problems)
+    headers = [f.name if table.home == "file" else f.header for f in lacking if f.is_required]
+    missing = [
+        Problem(table.sheet, "", None, f'The column "{header}" is missing.', _RESTORE)
+        for header in headers
+    ]
+    value = None if missing else tuple(group.cls(**record) for record in records)
+    return Parsed(records, value, missing)
 
 
-def _require_row_count(group: Group, places: TablePlaces) -> None:
-    count = len(places.rows)
+def row_count_problem(group: Group, table: Table) -> Problem | None:
+    count = len(table.rows)
     if count < group.min_rows:
         message = f'The table "{group.title}" has too few rows ({count}).'
         remedy = f"Enter at least {group.min_rows}."
@@ -99,8 +130,13 @@ def _require_row_count(group: Group, places: TablePlaces) -> None:
         message = f'The table "{group.title}" has too many rows ({count:,}).'
         remedy = f"Keep it to {group.max_rows:,}."
     else:
-        return
-    where = cell_ref(
-        places.header_row + 1 + min(count, group.max_rows), min(places.columns.values())
-    )
-    raise InputError([Problem(group.sheet.name, "", None, f"{message} See {where}.", remedy)])
+        return None
+    row = table.header_row + 1 + min(count, group.max_rows)
+    where = cell_ref(row, min(table.columns.values(), default=0))
+    return Problem(table.sheet, "", None, f"{message} See {where}.", remedy)
+
+
+def _require_row_count(group: Group, table: Table) -> None:
+    """An empty table passes here: only what reads it can say whether that matters."""
+    if table.rows and (problem := row_count_problem(group, table)):
+        raise InputError([problem])

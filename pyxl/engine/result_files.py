@@ -1,23 +1,23 @@
-"""Writes every result table as a CSV file."""
+"""Writes every result table of a study as a CSV file."""
 
 import csv
 import io
 from pathlib import Path
 from typing import Any
 
-from pyxl.engine.result_tables import result_tables
 from pyxl.engine.study import Study, plain
 from pyxl.files import write_atomically
 
 
 def write_csv_files(study: Study, folder: Path) -> int:
     """Returns how many files were written."""
-    tables = result_tables()
+    tables = study.result_tables()
     for table in tables:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(column.name for column in table.columns)
-        writer.writerows(map(_inert, row.values()) for row in study.table(table))
+        names = [column.name for column in study.columns(table)]
+        writer.writerow(names)
+        writer.writerows([_inert(row[name]) for name in names] for row in study.table(table))
         write_atomically(folder / f"{table.key}.csv", text.getvalue().encode())
     return len(tables)
 

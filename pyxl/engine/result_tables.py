@@ -16,7 +16,15 @@ Calculate = Callable[["Study"], Iterable[Mapping[str, Any]]]
 # Fixed text, or text that depends on the assumptions, such as where the rents came from.
 Words = str | Callable[["Study"], str]
 ChartKind = Literal[
-    "bar", "column", "stacked_bar", "stacked_column", "line", "scatter", "range", "tornado"
+    "bar",
+    "column",
+    "stacked_bar",
+    "stacked_column",
+    "line",
+    "scatter",
+    "points",
+    "range",
+    "tornado",
 ]
 
 
@@ -27,13 +35,18 @@ def number_format(decimals: int, *, percent: bool = False) -> str:
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is the CSV header; `width` is in characters, and text wraps in a wide column."""
+    """`name` is the CSV header; `width` is in characters, and text wraps in a wide column.
+
+    A fresh workbook has the column only if it has what the column `needs`: a headline, a result
+    table or the class of a group.
+    """
 
     name: str
     label: str
     unit: str = ""
     format: str | None = None
     width: int | None = None
+    needs: Any = None
 
     @property
     def header(self) -> str:
@@ -63,7 +76,8 @@ def text_column(name: str, label: str, width: int | None = None) -> Column:
 class Chart:
     """A native chart of the columns `series` against the column `x`.
 
-    "scatter" joins points on a numeric x axis. "range" draws a bar from the first series to the
+    "scatter" joins points on a numeric x axis; "points" leaves them as dots, with a grey diagonal
+    if x is among the series. "range" draws a bar from the first series to the
     second; "tornado" draws two series of changes around zero. `where` keeps some rows only. With
     `split_by`, the one series is drawn once for each of that column's first `lines` values.
     """
@@ -78,12 +92,17 @@ class Chart:
     log_scale: bool = False
     on_summary: bool = False
 
+    @property
+    def has_numeric_x(self) -> bool:
+        return self.kind in ("scatter", "points")
+
 
 @dataclass(frozen=True, eq=False)
 class ResultTable:
     """`heavy`: needs numba, so UDFs read it from its sheet. `constant`: no input changes it.
 
-    `row_formats` overrides the format of number columns row by row, where the rows are fixed.
+    `essential`: an empty input table that it needs is an error; any other result is left empty.
+    `row_formats` overrides the format of number columns row by row.
     """
 
     key: str
@@ -96,8 +115,9 @@ class ResultTable:
     order: int = 50
     heavy: bool = False
     constant: bool = False
+    essential: bool = False
     picker: Picker | None = None
-    row_formats: Sequence[str] = ()
+    row_formats: Sequence[str] | Callable[["Study"], Sequence[str]] = ()
 
     def column(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
@@ -142,8 +162,12 @@ def headline(
     """Declare a headline by a function that gives its value and a few words on what it is."""
 
     def register(calculate: Callable[["Study"], tuple[float | str | None, str]]) -> Headline:
+        def figure(study: "Study") -> tuple[float | str | None, str]:
+            reason = study.why_empty(table)
+            return (None, reason) if reason else calculate(study)
+
         shown = number_format(decimals, percent=unit == "%")
-        _HEADLINES.append(Headline(name, label, unit, shown, table, order, calculate))
+        _HEADLINES.append(Headline(name, label, unit, shown, table, order, figure))
         return _HEADLINES[-1]
 
     return register
@@ -159,6 +183,10 @@ def result_tables(sheet: Sheet | None = None) -> list[ResultTable]:
 def headlines() -> list[Headline]:
     import_modules("pyxl.chapters")
     return sorted(_HEADLINES, key=lambda each: (each.table.sheet.position[0], each.order))
+
+
+def pickers(tables: Iterable[ResultTable]) -> list[Picker]:
+    return list(dict.fromkeys(table.picker for table in tables if table.picker))
 
 
 def words(text: Words, study: "Study") -> str:

@@ -2,16 +2,19 @@
 
 import functools
 import math
+import textwrap
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Formula, Grid
 from pyxl.engine.input_groups import Picker
-from pyxl.engine.result_tables import ResultTable, Row, result_tables
-from pyxl.engine.sheets import Sheet
+from pyxl.engine.lacking import Lacking
+from pyxl.engine.result_tables import Column, Headline, ResultTable, Row, headlines, result_tables
+from pyxl.engine.sheets import SUMMARY, Sheet
 from pyxl.errors import CrmError, InputError
 
 if TYPE_CHECKING:
@@ -55,6 +58,16 @@ class Study:
         self._stack = [_Trace()]
         self._own: dict[Hashable, _Trace] = {}
         self._family: dict[Hashable, list[_Trace]] = {}
+        self._open_tables: list[ResultTable] = []
+
+    def __repr__(self) -> str:
+        lines = [f"Study of {self._assumptions.summary}", "Ask table(name) or frame(name) for:"]
+        for chapter, tables in groupby(self.result_tables(), lambda table: table.sheet.chapter):
+            keys = ", ".join(table.key for table in tables)
+            lines += textwrap.wrap(
+                keys, 88, initial_indent=f"  {chapter}: ", subsequent_indent="    "
+            )
+        return "\n".join(lines)
 
     def read(self, cls: type[T]) -> T:
         return self._reading(Assumptions.read, cls)
@@ -66,8 +79,29 @@ class Study:
     def rows(self, cls: type[T]) -> tuple[T, ...]:
         return self._reading(Assumptions.rows, cls)
 
-    def has(self, cls: type) -> bool:
-        return self._reading(Assumptions.has, cls)
+    def has(self, item: type | ResultTable | Headline, field: str | None = None) -> bool:
+        """Whether the workbook has a group, table or headline, or that field of a group."""
+        return self._reading(_has, (item, field))
+
+    def result_tables(self) -> list[ResultTable]:
+        """Those that the workbook has, in its order."""
+        return self._reading(_result_tables, None)
+
+    def headlines(self) -> list[Headline]:
+        """Those that the workbook has, in its order."""
+        return [each for each in headlines() if self.has(each)]
+
+    def columns(self, table: ResultTable) -> list[Column]:
+        """A result table's columns, without those that are left out."""
+        return self._reading(Assumptions.columns, table)
+
+    def sheet_name(self, table: ResultTable) -> str:
+        """What the workbook calls the sheet of a result table."""
+        return self._reading(Assumptions.sheet_name, table)
+
+    def why_empty(self, table: ResultTable) -> str:
+        """Why a result table is left empty, or "" if it is calculated."""
+        return self._reading(_why_empty, table)
 
     def pasted(self, sheet: Sheet) -> Grid:
         return self._reading(Assumptions.pasted, sheet)
@@ -113,7 +147,22 @@ class Study:
             table = known[table]
         if self._stored and table.heavy:
             return self._stored(table)
-        return self._run(_table_rows, table)
+        # A result that rests on this one must meet the cause itself, not a table with no rows.
+        if not self._open_tables and (reason := self.why_empty(table)):
+            self.notice(reason)
+            return []
+        is_overview = table.sheet.chapter == SUMMARY.chapter
+        depth = len(self._open_tables)
+        self._open_tables += [table] * (not is_overview)
+        try:
+            # Copies, so that whoever changes a row changes no later result.
+            return [dict(row) for row in self._run(_table_rows, table)]
+        except Lacking as error:
+            if error.needed_by or is_overview or self._stored or not self.has(table):
+                raise
+            raise error.needed_for([self.sheet_name(table)]) from None
+        finally:
+            del self._open_tables[depth:]
 
     def frame(self, table: str) -> "pd.DataFrame":
         """A result table for pandas."""
@@ -171,6 +220,18 @@ def plain(cell: Any) -> Any:
 
 def _one(assumptions: Assumptions, which: tuple[type, str]) -> Any:
     return getattr(assumptions.read(which[0]), which[1])
+
+
+def _has(assumptions: Assumptions, which: tuple[Any, str | None]) -> bool:
+    return assumptions.has(*which)
+
+
+def _result_tables(assumptions: Assumptions, _: None) -> list[ResultTable]:
+    return assumptions.result_tables()
+
+
+def _why_empty(assumptions: Assumptions, table: ResultTable) -> str:
+    return assumptions.emptied.get(table, "")
 
 
 def _everything(assumptions: Assumptions, _: None) -> Assumptions:

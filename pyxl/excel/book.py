@@ -1,28 +1,18 @@
-"""What the calculation needs of a workbook, be it a closed file or open in Excel."""
+"""A workbook's format version, and the changes that a recalculation makes to it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
 
 from pyxl import __version__
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.grid import Area, Block, Grid
+from pyxl.engine.book import Book
+from pyxl.engine.formats import FORMAT_VERSION
+from pyxl.engine.grid import Area, Block
+from pyxl.engine.sheet_source import SheetSource
 from pyxl.errors import CrmError
 
-FORMAT_VERSION = 1
 FORMAT_NAME = "format_version"
 REBUILD = "Undo the change, or carry your assumptions into a fresh workbook: crm-cone build --from."
-
-
-class Book(Protocol):
-    def grid(self, sheet: str) -> Grid | None:
-        """A sheet's values, or None if there is no such sheet."""
-
-    def table_area(self, sheet: str, name: str) -> Area | None:
-        """An Excel table's header and rows (without a totals row), or None if it is gone."""
-
-    def refers_to(self, name: str) -> str | None:
-        """What a defined name stands for, without the "=", or None if it is gone."""
 
 
 @dataclass(frozen=True)
@@ -36,18 +26,20 @@ class Resize:
 class Update:
     """All that a recalculation writes. Text in a block is text; only a Formula is a formula.
 
-    `cached` has the values that formulas already in the workbook now have. A running Excel works
-    them out itself; a closed file has to be told.
+    `cached` has the values that formulas in the workbook now have. A running Excel works them out
+    itself; a closed file has to be told. `chart_titles` are the cells that charts take theirs from.
     """
 
     blocks: list[Block] = field(default_factory=list)
     resizes: list[Resize] = field(default_factory=list)
     cached: list[Block] = field(default_factory=list)
+    number_formats: list[tuple[Area, str]] = field(default_factory=list)
+    chart_titles: list[Area] = field(default_factory=list)
 
 
-def book_assumptions(book: Book, folder: Path | None = None) -> Assumptions:
-    """A workbook's assumptions, once it is known to have a format that this version reads."""
-    version = (book.refers_to(FORMAT_NAME) or "").strip()
+def format_version(book: Book) -> int:
+    """A workbook's format, which must be one that this version reads."""
+    version = book.names.get(FORMAT_NAME, "").strip()
     if not version.isdecimal():
         raise CrmError(
             f"This is not a crm-cone workbook: it lacks the defined name {FORMAT_NAME}. "
@@ -58,4 +50,10 @@ def book_assumptions(book: Book, folder: Path | None = None) -> Assumptions:
             f"This workbook has the newer format version {version}; crm-cone {__version__} reads "
             f"up to version {FORMAT_VERSION}. Upgrade crm-cone. The workbook was not changed."
         )
-    return Assumptions(book.grid, folder=folder)
+    return int(version)
+
+
+def book_assumptions(
+    book: Book, folder: Path | None = None, title: str = "a workbook"
+) -> Assumptions:
+    return Assumptions(SheetSource(book, format_version(book), title), folder=folder)

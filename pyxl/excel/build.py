@@ -9,12 +9,11 @@ from pathlib import Path
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.contents import calculate_contents
-from pyxl.excel.draw.inputs import freshly_laid_out
+from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.workbook import draw_workbook
 from pyxl.excel.file.package import read_file
 from pyxl.excel.read import open_book
-from pyxl.excel.snapshot import take_snapshot
-from pyxl.files import backup_path, require_unlocked, write_atomically
+from pyxl.files import keep_backup, require_unlocked, write_atomically
 
 
 def workbook_paths(folder: Path) -> tuple[Path, Path]:
@@ -27,20 +26,15 @@ def build_workbooks(study: Study, folder: Path) -> list[Path]:
     require_unlocked(xlsm)
     require_unlocked(xlsx)
     # Calculated where the cells stand now, so that an error names the analyst's own cell.
-    contents = calculate_contents(study)
-    fresh = study.derive(freshly_laid_out(study.assumptions))
-    taken = take_snapshot(fresh.assumptions)
+    fresh = Fresh(calculate_contents(study.derive(study.assumptions.carried_over())))
     study.progress("Writing the workbooks")
     # An even second, which every file system can hold.
     created = datetime.fromtimestamp(time.time() // 2 * 2 - 2, UTC)
-    files = {
-        p: draw_workbook(fresh, contents, taken, created, macros=p == xlsm) for p in (xlsm, xlsx)
-    }
+    files = {path: draw_workbook(fresh, created, macros=path == xlsm) for path in (xlsm, xlsx)}
     backups = []
     for path, data in files.items():
         if path.is_file() and not _is_as_built(path):
-            backups.append(backup_path(path))
-            write_atomically(backups[-1], read_file(path), like=path)
+            backups.append(keep_backup(path, read_file(path)))
         write_atomically(path, data)
         with suppress(OSError):
             os.utime(path, (created.timestamp(), created.timestamp()))

@@ -1,11 +1,12 @@
 """What the buttons run. CrmPython.bas starts a Python for each press and calls one function."""
 
+from pyxl.excel.safe_xlwings import alert, xlwings
+
+# isort: split
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import xlwings
 
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.assumptions import Assumptions
@@ -54,10 +55,10 @@ def _press(change: Change) -> None:
     except _Cancelled:
         return
     except CrmError as error:
-        _report(app, error)
+        _report(live, error)
     else:
         if closing_words:
-            app.alert(_shortened(closing_words, _LONGEST_MESSAGE), TITLE, mode="info")
+            _say(live, closing_words, is_error=False)
 
 
 def _update(live: LiveBook, app: Any, change: Change) -> str:
@@ -69,7 +70,7 @@ def _update(live: LiveBook, app: Any, change: Change) -> str:
     assumptions = book_assumptions(live, Path(path).parent if path else None)
     study = Study(assumptions, progress=_status_bar(app))
     changed, closing_words = change(live, study)
-    update = plan_update(study.derive(changed), live)
+    update = plan_update(study.derive(changed))
     app.status_bar = f"{TITLE}: writing the results"
     write_update(live, update)
     if is_manual:
@@ -89,16 +90,21 @@ def _status_bar(app: Any) -> Callable[[str], None]:
     return show
 
 
-def _report(app: Any, error: CrmError) -> None:
+def _report(live: LiveBook, error: CrmError) -> None:
     message = str(error)
     if isinstance(error, InputError):
         message = f"The results were left as they were. {message}"
         if len(message) > _LONGEST_MESSAGE:
             # In a workbook of its own, which leaves the analyst's untouched.
             lines = [[f"'{line}"] for line in str(error).splitlines()]
-            app.books.add().sheets[0].range("A1").value = lines
+            live.book.app.books.add().sheets[0].range("A1").value = lines
             message = f"A new workbook lists every problem. {message}"
-    app.alert(_shortened(message, _LONGEST_MESSAGE), TITLE, mode="critical")
+    _say(live, message, is_error=True)
+
+
+def _say(live: LiveBook, message: str, *, is_error: bool) -> None:
+    shown = _shortened(message, _LONGEST_MESSAGE)
+    alert(live.book.app, TITLE, shown, is_error=is_error, is_mac=live.is_mac)
 
 
 def _shortened(text: str, longest: int) -> str:
@@ -132,7 +138,11 @@ def _imported(live: LiveBook, study: Study) -> tuple[Assumptions, str]:
 def _ask_kind(live: LiveBook) -> str:
     keys = {str(number): key for number, key in enumerate(KINDS, 1)}
     lines = [f"{number}  {KINDS[key].label}" for number, key in keys.items()]
-    prompt = "\n".join(["What do the files hold? They replace earlier files of that kind.", *lines])
+    question = (
+        "What do the files hold? They replace earlier files of that kind that have no market zone "
+        "or target year."
+    )
+    prompt = "\n".join([question, *lines])
     answer = _ask(live, prompt, "1")
     while answer not in keys:
         answer = _ask(live, f"Enter a number from 1 to {len(keys)}. {prompt}", "1")
@@ -151,6 +161,13 @@ def _how_read(assumptions: Assumptions, kind: str) -> str:
     lines = [f"Imported: {KINDS[kind].noun}. See the sheets Imported files and Notices."]
     if kind == "prices":
         lines.append("Every rent now rests on them; the sheet Market prices switches that back.")
+        lines.append(
+            "If they describe a future year, enter it under Target year on Imported files."
+        )
+    elif KINDS[kind].quantity in ("power", "share"):
+        lines.append(
+            "If they are a neighbour's, enter its name under Market zone on Imported files."
+        )
     for row in assumptions.rows(ImportedFile):
         if row.kind == kind:
             lines += ["", row.file, *filter(None, [row.warnings, row.notes])]

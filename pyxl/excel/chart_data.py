@@ -1,10 +1,12 @@
 """The points of each chart, as a small table of its own on the Chart data sheet."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.investment_rents import RECONSTRUCTED
+from pyxl.engine.formats import chart_name, chart_shape
 from pyxl.engine.result_tables import Chart, ResultTable, Row, words
 from pyxl.engine.study import Study, plain
 
@@ -31,14 +33,49 @@ class ChartData:
         return ["X", *(f"Series {number + 1}" for number in range(len(self.names)))]
 
 
-def chart_data(study: Study, table: ResultTable) -> list[ChartData]:
-    found = []
-    for number, chart in enumerate(table.charts, 1):
-        kept = [row for row in study.table(table) if not chart.where or chart.where(study, row)]
-        names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept)
-        name = f"chart_{table.key}_{number}"
-        found.append(ChartData(table, chart, name, _title(study, table, chart), names, rows))
-    return found
+def declared_charts(study: Study, table: ResultTable) -> list[ChartData]:
+    """A table's charts, but those that draw a column which is left out."""
+    columns = {None, *(column.name for column in study.columns(table))}
+    return [
+        _chart_data(study, table, chart, chart_name(table, number))
+        for number, chart in enumerate(table.charts, 1)
+        if {chart.x, chart.split_by, *chart.series} <= columns
+    ]
+
+
+def drawn_chart(
+    study: Study, name: str, shapes: Mapping[str, Mapping[str, Any]]
+) -> ChartData | None:
+    """The points for a chart that a workbook has; `shapes` are all those of its format.
+
+    Its axes and its kind are fixed, so it gets today's chart of the same shape. Where there is
+    none it is still drawn, unless it showed a choice of rows that is no longer known.
+    """
+    shape = shapes[name]
+    table = next((each for each in study.result_tables() if each.key == shape["table"]), None)
+    if table is None:
+        return None
+    then = [other for other in shapes if shapes[other] == shape]
+    now = {
+        chart_name(table, number): chart
+        for number, chart in enumerate(table.charts, 1)
+        if chart_shape(table, chart) == shape
+    }
+    chart = list(now.values())[then.index(name)] if len(now) == len(then) else now.get(name)
+    if chart is None:
+        columns = {None, *(column.name for column in table.columns)}
+        if shape["is_filtered"] or not {shape["x"], shape["split_by"], *shape["series"]} <= columns:
+            return None
+        kind, x, series = shape["kind"], shape["x"], shape["series"]
+        chart = Chart(kind, table.title, x, series, None, shape["split_by"], shape["lines"])
+    return _chart_data(study, table, chart, name)
+
+
+def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> ChartData:
+    kept = [row for row in study.table(table) if not chart.where or chart.where(study, row)]
+    names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept)
+    title = table.title if study.why_empty(table) else _title(study, table, chart)
+    return ChartData(table, chart, name, title, names, rows)
 
 
 def _title(study: Study, table: ResultTable, chart: Chart) -> str:
@@ -74,5 +111,5 @@ def _split(chart: Chart, kept: list[Row]) -> tuple[list[Any], list[Any]]:
         if row[chart.split_by] in names:
             line = points.setdefault(row[chart.x], [None] * chart.lines)
             line[names.index(row[chart.split_by])] = plain(row[chart.series[0]])
-    xs = sorted(x for x in points if x is not None) if chart.kind == "scatter" else list(points)
+    xs = sorted(x for x in points if x is not None) if chart.has_numeric_x else list(points)
     return names + [" "] * (chart.lines - len(names)), [[x, *points[x]] for x in xs]

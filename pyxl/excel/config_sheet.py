@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from pyxl.engine.grid import Block, Grid, is_blank, value_at
+from pyxl.excel.draw.canvas import put
 from pyxl.resources import VBA
 
 SHEET = "xlwings.conf"
@@ -15,22 +16,23 @@ HOME_VARIABLES = {"win32": "%USERPROFILE%", "darwin": "$HOME"}
 
 # Key, value and note. xlwings reads down from A1 to the first gap. A blank value counts: it
 # overrides the user's own xlwings settings, which are meant for other workbooks.
-SETTINGS: tuple[tuple[str, str | bool | None, str], ...] = (
+# Flags are text: xlwings turns a real FALSE into "Faux" in a French Excel, and then fails on it.
+SETTINGS: tuple[tuple[str, str | None, str], ...] = (
     ("INTERPRETER_WIN", None, "Python on Windows. crm-cone setup fills this in."),
     ("INTERPRETER_MAC", None, "Python on a Mac. crm-cone setup fills this in."),
     ("PYTHONPATH", None, "The project's folder, if it is run from a checkout."),
     ("UDF MODULES", "pyxl.excel.udf_server", "Where the CRM functions are."),
     ("ADD_WORKBOOK_TO_PYTHONPATH", "false", "Keep false: true fails on OneDrive and SharePoint."),
-    ("USE UDF SERVER", False, "Keep FALSE: each button starts a Python of its own."),
-    ("DEBUG UDFS", False, "For developers."),
-    ("SHOW CONSOLE", False, "TRUE shows Python's window on Windows."),
+    ("USE UDF SERVER", "False", "Keep False: each button starts a Python of its own."),
+    ("DEBUG UDFS", "False", "For developers."),
+    ("SHOW CONSOLE", "False", "True shows Python's window on Windows."),
     ("CONDA PATH", None, "Keep blank, also for a conda environment."),
     ("CONDA ENV", None, "Keep blank, also for a conda environment."),
 )
 REQUIRED_SETTINGS = {
     "ADD_WORKBOOK_TO_PYTHONPATH": "false",
-    "USE UDF SERVER": False,
-    "DEBUG UDFS": False,
+    "USE UDF SERVER": "False",
+    "DEBUG UDFS": "False",
 }
 
 
@@ -80,10 +82,17 @@ def read_settings(grid: Grid) -> dict[str, str]:
     return settings
 
 
+def boolean_settings(grid: Grid) -> dict[str, str]:
+    """The settings that are TRUE or FALSE instead of text, each with the text to write."""
+    rows = takewhile(lambda row: row and not is_blank(row[0]), grid)
+    return {str(r[0]).upper(): str(r[1]) for r in rows if isinstance(value_at([r], 0, 1), bool)}
+
+
 def setting_blocks(grid: Grid, installation: Installation) -> list[Block]:
     """The cells to write so that a workbook uses this Python. Other settings stay."""
     found = read_settings(grid)
-    wanted: dict[str, Any] = {**installation.settings(), **REQUIRED_SETTINGS}
+    flags = boolean_settings(grid)
+    wanted: dict[str, Any] = {**flags, **installation.settings(), **REQUIRED_SETTINGS}
     # Another checkout would be imported in place of this crm-cone.
     others = [
         entry
@@ -97,7 +106,7 @@ def setting_blocks(grid: Grid, installation: Installation) -> list[Block]:
     return [
         Block(SHEET, keys.index(key), 0, [[key, value]])
         for key, value in wanted.items()
-        if found.get(key) != ("" if value is None else str(value))
+        if key in flags or found.get(key) != (value or "")
     ]
 
 
@@ -105,12 +114,14 @@ def write_config_sheet(workbook: Any) -> None:
     """Add the sheet to an XlsxWriter workbook, pointing at the Python that builds it."""
     sheet = workbook.add_worksheet(SHEET)
     bold, note = workbook.add_format({"bold": True}), workbook.add_format({"font_color": "#595959"})
-    entry = workbook.add_format({"align": "left", "font_color": "#0000FF", "shrink": True})
+    entry = workbook.add_format(
+        {"align": "left", "font_color": "#0000FF", "shrink": True, "num_format": "@"}
+    )
     own = Installation.current().settings()
     for row, (key, default, explanation) in enumerate(SETTINGS):
         value = own.get(key, default)
         sheet.write_string(row, 0, key, bold)
-        (sheet.write_string if isinstance(value, str) else sheet.write)(row, 1, value, entry)
+        put(sheet, row, 1, value, entry)
         sheet.write_string(row, 2, explanation, note)
     sheet.set_column(0, 0, 34)
     sheet.set_column(1, 2, 56)

@@ -12,15 +12,17 @@ from pathlib import Path
 from typing import Literal
 
 import pyxl
-from pyxl.engine.grid import folded
+from pyxl.engine.grid import Grid, folded
 from pyxl.errors import CrmError
 from pyxl.excel.config_sheet import (
     INTERPRETER_KEYS,
     REQUIRED_SETTINGS,
     SHEET,
     Installation,
+    boolean_settings,
     read_settings,
 )
+from pyxl.excel.file.code_names import lacks_code_names
 from pyxl.excel.macros import our_modules
 from pyxl.excel.read import open_book
 
@@ -114,7 +116,10 @@ def _python(installation: Installation) -> Iterator[Finding]:
 def _start_failure(installation: Installation) -> str:
     """Tries this Python only: a path that a workbook names is never run."""
     engine = {"win32": "xlwings._xlwindows, ", "darwin": "xlwings._xlmac, "}.get(sys.platform, "")
-    command = [sys.executable, "-B", "-c", f"import {engine}numba, pyxl.excel.buttons"]
+    # Without xlwings' exit hooks, which end hidden Excels on Windows and run a macro on a Mac.
+    no_hooks = "import atexit; atexit.register = lambda hook, *_, **__: hook"
+    code = f"{no_hooks}; import {engine}numba, pyxl.excel.buttons"
+    command = [sys.executable, "-B", "-c", code]
     environment = os.environ | {"PYTHONPATH": str(installation.checkout or "")}
     try:
         with tempfile.TemporaryDirectory() as elsewhere:
@@ -205,7 +210,8 @@ def _mac(installation: Installation) -> Iterator[Finding]:
 
 
 def _workbook(installation: Installation, path: Path) -> Iterator[Finding]:
-    grid = open_book(path).grid(SHEET)
+    book = open_book(path)
+    grid = book.grid(SHEET)
     rebuild = f'Carry its assumptions into a fresh workbook: crm-cone build --from "{path}"'
     modules = _vba(path)
     if grid is None or "xlwings" not in modules:
@@ -218,7 +224,10 @@ def _workbook(installation: Installation, path: Path) -> Iterator[Finding]:
         yield Finding("warning", f"The macros in {path.name} differ from this version's.", rebuild)
     else:
         yield Finding("ok", f"{path.name} has this version's macros.")
-    yield from _settings(installation, path, read_settings(grid))
+    if lacks_code_names(book):
+        text = f"{path.name} has lost the code names that tie its macros to it, as in LibreOffice."
+        yield Finding("problem", text, f'Close the workbook and run: crm-cone recalc "{path}"')
+    yield from _settings(installation, path, grid)
     yield from _location(installation, path)
 
 
@@ -238,8 +247,11 @@ def _code(source: str) -> str:
     return re.sub(r"(?m)^Attribute .*|\s", "", source).casefold()
 
 
-def _settings(installation: Installation, path: Path, found: dict[str, str]) -> Iterator[Finding]:
-    setup = f'Close the workbook and run: crm-cone setup "{path}"'
+def _settings(installation: Installation, path: Path, grid: Grid) -> Iterator[Finding]:
+    found, setup = read_settings(grid), f'Close the workbook and run: crm-cone setup "{path}"'
+    if flags := boolean_settings(grid):
+        text = f"{', '.join(flags)} on the sheet {SHEET} should be text, or a French Excel fails."
+        yield Finding("warning", text, setup)
     for key, wanted in REQUIRED_SETTINGS.items():
         if folded(found.get(key)) != folded(wanted):
             yield Finding("problem", f"{key} on the sheet {SHEET} is not {wanted}.", setup)

@@ -1,23 +1,29 @@
 """Calculates the example of each UDF, and keeps it current in a workbook that is closed."""
 
+from functools import cache
 from typing import Any
 
+from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, area_of, folded, value_at
-from pyxl.engine.sheets import Sheet
+from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.study import Study, step
 from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.excel.book import Update
 from pyxl.excel.file.cells import SheetCells
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.workbook import FileBook
-from pyxl.excel.udf_call import ExcelError, Value, call_example
+from pyxl.excel.udf_call import ExcelError, NoInput, Value, call_example
 
-FUNCTIONS = Sheet("Functions", "Checks", 80, "The CRM functions for your own formulas, by example.")
+FUNCTIONS = Sheet(
+    "Functions", CHART_DATA.chapter, 80, "The CRM functions for your own formulas, by example."
+)
 
 
 @step
 def example_results(study: Study) -> list[tuple[Udf, list[list[Value]]]]:
-    return [(udf, call_example(udf, study)) for udf in all_udfs()]
+    """The examples of the functions whose inputs are there."""
+    results = [(udf, call_example(udf, study)) for udf in all_udfs()]
+    return [(udf, rows) for udf, rows in results if not isinstance(rows[0][0], NoInput)]
 
 
 def example_name(udf: Udf) -> str:
@@ -34,15 +40,11 @@ def shown(value: Value) -> Any:
 
 def plan_examples(study: Study, book: FileBook, update: Update) -> None:
     """Add the examples' results to an update. A table keeps its size, so it overwrites nothing."""
-    part = book.sheet_parts.get(folded(FUNCTIONS.name))
-    if part is None:
-        return
-    cells = SheetCells(book.package.xml(part))
-    for udf, rows in example_results(study):
-        sheet, _, ref = (book.refers_to(example_name(udf)) or "").rpartition("!")
-        if folded(sheet.strip("'")) != folded(FUNCTIONS.name) or not ref.startswith("$"):
+    cells_of = cache(lambda sheet: SheetCells(book.package.xml(book.sheet_parts[folded(sheet)])))
+    for udf in all_udfs():
+        if not (area := named_area(book, example_name(udf))):
             continue
-        area = area_of(FUNCTIONS.name, ref)
+        rows, cells = call_example(udf, study), cells_of(area.sheet)
         cell = cells.find(area.top, area.left)
         formula = None if cell is None else cell.find(MAIN + "f")
         if formula is None:

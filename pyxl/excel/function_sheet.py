@@ -47,8 +47,7 @@ def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
             value = shown(rows[0][0])
             cell = Formula(udf.example_formula, value) if is_live else value
             put(page, row, _RESULT_COLUMN, cell, _value_style(canvas, value))
-        canvas.workbook.define_name(example_name(udf), f"={area.absolute}")
-        canvas.workbook.defined_names[-1][3] = True  # Hidden.
+        canvas.define(example_name(udf), area.absolute, hidden=True)
     example = f"={ERROR_FUNCTION}({cell_ref(_HEADER_ROW + 1, _RESULT_COLUMN)})"
     _draw_words(canvas, page, last_row, [f"{ERROR_FUNCTION}(cell)", ERROR_HELP, example])
     put(page, last_row, _RESULT_COLUMN, None, canvas.style("cell"))

@@ -1,11 +1,13 @@
 """Reads a workbook that is open in Excel, each sheet in one block."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from pyxl.engine.grid import ERROR_CODES, Area, ErrorCell, Grid, area_of, cell_ref, folded
+from pyxl.engine.grid import ERROR_CODES, Area, ErrorCell, Grid, area_of, cell_ref, folded, value_at
 from pyxl.errors import CrmError
+from pyxl.excel.safe_xlwings import run_macro
 from pyxl.excel.udf_call import ERROR_NUMBERS
 
 MOST_CELLS = 20_000_000
@@ -17,39 +19,66 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
 class LiveBook:
-    """A `Book` over an xlwings Book. `grids` and `tables` hold what has been asked for."""
+    """A `Book` over an xlwings Book."""
 
     def __init__(self, book: Any) -> None:
         self.book = book
-        self.grids: dict[str, Grid | None] = {}
-        self.tables: dict[str, Area] = {}
+        self._grids: dict[str, Grid | None] = {}
         self._sheets: dict[str, Any] = {}
 
     @cached_property
     def is_mac(self) -> bool:
         return type(self.book.impl).__module__.endswith("_xlmac")
 
-    def grid(self, sheet: str) -> Grid | None:
-        if sheet not in self.grids:
-            self.grids[sheet] = self.read_again(sheet)
-        return self.grids[sheet]
+    @cached_property
+    def sheet_names(self) -> list[str]:
+        return list(self.book.sheet_names)
 
-    def table_area(self, sheet: str, name: str) -> Area | None:
+    @cached_property
+    def names(self) -> dict[str, str]:
+        # Asked of VBA: xlwings' way to a name differs by platform, and is slow on a Mac.
+        pairs = (line.partition("=") for line in self.run("CrmNames").splitlines())
+        return {name.casefold(): meaning for name, _, meaning in pairs}
+
+    @cached_property
+    def tables(self) -> dict[str, Area]:
+        return {
+            table.name.casefold(): _table_area(sheet, table)
+            for sheet in self.sheet_names
+            for table in self.sheet(sheet).tables
+        }
+
+    def table_on(self, sheet: str, name: str) -> Area | None:
         page = self.sheet(sheet)
         try:
-            table = None if page is None else page.tables[name]
+            return None if page is None else _table_area(page.name, page.tables[name])
         except KeyError:
-            table = None
-        if table is None:
             return None
-        whole = area_of(sheet, table.range.address)
-        bottom = whole.bottom - bool(table.show_totals)
-        self.tables[name] = Area(sheet, whole.top, whole.left, bottom, whole.right)
-        return self.tables[name]
 
-    def refers_to(self, name: str) -> str | None:
-        # Asked of VBA: xlwings' way to a name differs by platform, and is slow on a Mac.
-        return self._names.get(name.casefold())
+    def grid(self, sheet: str) -> Grid | None:
+        if sheet not in self._grids:
+            self._grids[sheet] = self.read_again(sheet)
+        return self._grids[sheet]
+
+    def values(self, area: Area) -> Grid:
+        cells = self.sheet(area.sheet).range(area.ref)
+        # Value2, because Value rounds cells that are formatted as currency.
+        rows = _values_on_mac(cells) if self.is_mac else _as_rows(cells.api.Value2)
+        return [[cell_from_excel(value) for value in row] for row in rows]
+
+    def texts(self, area: Area) -> Grid:
+        """Cells as they were typed, which Excel tells without calculating them."""
+        return _as_rows(self.sheet(area.sheet).range(area.ref).formula)
+
+    def formulas(self, area: Area) -> dict[tuple[int, int], str]:
+        grid = self._grids.get(area.sheet) or []
+        return {
+            (row, column): text
+            for row, texts in enumerate(self.texts(area), area.top)
+            for column, text in enumerate(texts, area.left)
+            # Text such as '=1+1 reads like a formula, but is its own value.
+            if isinstance(text, str) and text[:1] == "=" and text != value_at(grid, row, column)
+        }
 
     def sheet(self, name: str) -> Any:
         """The xlwings Sheet, or None if there is none of that name."""
@@ -59,16 +88,17 @@ class LiveBook:
                 if self.is_mac:
                     self._sheets[name].name  # noqa: B018  Only this finds out that it is missing.
             except Exception:  # Each platform has an error type of its own.
-                if folded(name) in map(folded, self.book.sheet_names):
+                if folded(name) in map(folded, self.sheet_names):
                     raise
                 self._sheets[name] = None
         return self._sheets[name]
 
     def run(self, macro: str, *arguments: str) -> Any:
         """Call one of our own VBA functions."""
-        return self._app.macro(f"'{self._quoted_name}'!{macro}")(*arguments)
+        name = f"'{self._quoted_name}'!{macro}"
+        return run_macro(self._app, name, arguments, is_mac=self.is_mac)
 
-    def read_again(self, name: str) -> Grid | None:
+    def used_area(self, name: str) -> Area | None:
         sheet = self.sheet(name)
         if sheet is None:
             return None
@@ -78,10 +108,13 @@ class LiveBook:
                 f"The sheet {name} is in use as far as {cell_ref(row, column)}, which is too much "
                 "to read. Delete the empty rows and columns beyond your data, save, and try again."
             )
-        cells = sheet.range(f"A1:{cell_ref(row, column)}")
-        # Value2, because Value rounds cells that are formatted as currency.
-        rows = _values_on_mac(cells) if self.is_mac else _as_rows(cells.api.Value2)
-        return _trimmed([_trimmed([cell_from_excel(value) for value in row]) for row in rows])
+        return Area(name, 0, 0, row, column)
+
+    def read_again(self, name: str) -> Grid | None:
+        used = self.used_area(name)
+        return (
+            None if used is None else _trimmed([_trimmed(list(row)) for row in self.values(used)])
+        )
 
     @cached_property
     def _app(self) -> Any:
@@ -91,10 +124,10 @@ class LiveBook:
     def _quoted_name(self) -> str:
         return self.book.name.replace("'", "''")
 
-    @cached_property
-    def _names(self) -> dict[str, str]:
-        pairs = (line.partition("=") for line in self.run("CrmNames").splitlines())
-        return {name.casefold(): meaning for name, _, meaning in pairs}
+
+def _table_area(sheet: str, table: Any) -> Area:
+    whole = area_of(sheet, table.range.address)
+    return replace(whole, bottom=whole.bottom - bool(table.show_totals))
 
 
 def cell_from_excel(value: Any) -> Any:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from pyxl.engine.grid import Area, Block, Formula
-from pyxl.engine.sheets import CHART_DATA
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.live_read import LiveBook
@@ -21,6 +20,12 @@ def write_update(live: LiveBook, update: Update) -> None:
     with settings(live.book.app, **_WHILE_WRITING):
         # Excel scrambles a block that is written over filtered rows.
         live.run("CrmShowAllRows", "/".join(sheets))
+        chart_sheets = [
+            sheet for sheet in sheets if sheet in {a.sheet for a in update.chart_titles}
+        ]
+        # While each title cell still reads as the title that LibreOffice has cut loose from it.
+        for sheet in chart_sheets:
+            live.run("CrmFitCharts", sheet)
         # Grown first, or Excel itself extends a table over what is written next to it.
         for resize in update.resizes:
             _resize(live, replace(resize, new=_covering(resize)))
@@ -28,8 +33,10 @@ def write_update(live: LiveBook, update: Update) -> None:
             _write(live, block)
         for resize in update.resizes:
             _resize(live, replace(resize, old=_covering(resize)))
-        if any(resize.old.sheet == CHART_DATA.name for resize in update.resizes):
-            live.run("CrmFitCharts", CHART_DATA.name)
+        for area, number_format in update.number_formats:
+            live.sheet(area.sheet).range(area.ref).number_format = number_format
+        for sheet in {resize.old.sheet for resize in update.resizes}.intersection(chart_sheets):
+            live.run("CrmFitCharts", sheet)
 
 
 @contextmanager
@@ -76,7 +83,7 @@ def _resize(live: LiveBook, resize: Resize) -> None:
 
 def _headers(live: LiveBook, update: Update) -> list[Block]:
     """New column names, to write once more: Excel alters one that another column still has."""
-    header_rows = {(area.sheet, area.top) for area in live.tables.values()}
+    header_rows = {(area.sheet, area.top) for area in (resize.old for resize in update.resizes)}
     blocks = (block for block in update.blocks if (block.sheet, block.row) in header_rows)
     return [replace(block, values=block.values[:1]) for block in blocks]
 

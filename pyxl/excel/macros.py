@@ -4,7 +4,7 @@ import importlib.util
 import io
 import tempfile
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pyxl.engine.udfs import all_udfs
@@ -19,6 +19,9 @@ BUTTONS = (
 )
 
 _CONTENT_TYPES = "[Content_Types].xml"
+_PROJECT = "xl/vbaProject.bin"
+# MS-OVBA 2.3.4.1: version 0xFFFF and no cache, so that every Excel compiles the source afresh.
+_NO_CACHE = bytes.fromhex("cc61 ffff 00 0000")
 _PLAIN_TYPE = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _MACRO_TYPE = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 
@@ -29,7 +32,9 @@ def add_macros(xlsx: bytes, modules: Mapping[str, str] | None = None) -> bytes:
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "workbook.xlsm")
-        path.write_bytes(_marked_macro_enabled(xlsx))
+        path.write_bytes(
+            _with_part(xlsx, _CONTENT_TYPES, lambda types: types.replace(_PLAIN_TYPE, _MACRO_TYPE))
+        )
         with ExcelFile(path) as workbook:
             project = workbook.add_vba_project()
             for name, source in (modules or xlwings_modules() | our_modules()).items():
@@ -37,7 +42,7 @@ def add_macros(xlsx: bytes, modules: Mapping[str, str] | None = None) -> bytes:
                 kind = VBAModuleKind.other if is_class else VBAModuleKind.standard
                 project.add_module(name, "\r\n".join([*source.splitlines(), ""]), kind=kind)
             workbook.save()
-        return path.read_bytes()
+        return _with_part(path.read_bytes(), _PROJECT, _without_cache)
 
 
 def our_modules() -> dict[str, str]:
@@ -61,12 +66,20 @@ def xlwings_folder() -> Path:
     return Path(spec.origin).parent
 
 
-def _marked_macro_enabled(xlsx: bytes) -> bytes:
-    marked = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(xlsx)) as source, zipfile.ZipFile(marked, "w") as target:
+def _without_cache(project: bytes) -> bytes:
+    from pyopenvba.cfb import CFB
+
+    storage = CFB.from_bytes(project)
+    storage.write_stream_in_storage("VBA", "_VBA_PROJECT", _NO_CACHE)
+    return storage.to_bytes()
+
+
+def _with_part(package: bytes, name: str, change: Callable[[bytes], bytes]) -> bytes:
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(package)) as source, zipfile.ZipFile(changed, "w") as target:
         for part in source.infolist():
             content = source.read(part)
-            if part.filename == _CONTENT_TYPES:
-                content = content.replace(_PLAIN_TYPE, _MACRO_TYPE)
-            target.writestr(part, content)
-    return marked.getvalue()
+            target.writestr(
+                part, change(content) if part.filename == name else content, compresslevel=3
+            )
+    return changed.getvalue()

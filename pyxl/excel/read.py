@@ -14,6 +14,8 @@ def open_book(path: Path) -> FileBook:
 
 
 def read_assumptions(workbook: str | os.PathLike[str]) -> Assumptions:
-    """The assumptions in a .xlsm or .xlsx file."""
+    """The assumptions in a .xlsm or .xlsx file, or in a folder that `crm-cone export` wrote."""
     path = Path(workbook)
-    return book_assumptions(open_book(path), path.resolve().parent)
+    if path.is_dir():
+        return Assumptions.from_folder(path)
+    return book_assumptions(open_book(path), path.resolve().parent, path.name)

@@ -8,15 +8,18 @@ from typing import Any
 from lxml import etree
 
 from pyxl.engine.cells import as_text
-from pyxl.engine.grid import Block, Formula, Grid, folded, value_at, with_blocks
+from pyxl.engine.grid import Area, Block, Formula, Grid, folded, value_at, with_blocks
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.file.cells import SheetCells, escaped, set_stored_value
 from pyxl.excel.file.charts import refresh_charts
+from pyxl.excel.file.code_names import restore_code_names
 from pyxl.excel.file.dependents import Changes, forget_stale_values, stretch_formulas
 from pyxl.excel.file.package import MAIN, read_file
+from pyxl.excel.file.references import LAST_COLUMN, LAST_ROW
+from pyxl.excel.file.styles import set_number_format
 from pyxl.excel.file.workbook import FileBook
-from pyxl.files import backup_path, require_unlocked, write_atomically
+from pyxl.files import keep_backup, require_unlocked, write_atomically
 
 # What may follow calcPr in a workbook part; Excel insists on the order.
 _AFTER_CALCULATION_SETTINGS = (
@@ -32,8 +35,7 @@ def save_update(path: Path, book: FileBook, update: Update) -> Path:
     require_unlocked(path)
     if read_file(path) != book.package.data:
         raise CrmError(f"{path.name} was saved during the calculation. It was left so; try again.")
-    backup = backup_path(path)
-    write_atomically(backup, book.package.data, like=path)
+    backup = keep_backup(path, book.package.data)
     write_atomically(path, data)
     return backup
 
@@ -57,11 +59,18 @@ def apply_update(book: FileBook, update: Update) -> None:
     written: set[tuple[str, int, int]] = set()
     for block in update.blocks:
         old, cells, sheet = book.grid(block.sheet) or [], cells_of(block.sheet), folded(block.sheet)
+        formulas = book.formulas(Area(block.sheet, 0, 0, LAST_ROW, LAST_COLUMN))
         for row, column, value in _cells(block):
             is_changed = value_at(old, row, column) != (
                 value.value if isinstance(value, Formula) else value
             )
-            if is_changed or isinstance(value, Formula) or (sheet, row, column) in written:
+            had_formula = (row, column) in formulas
+            if (
+                is_changed
+                or had_formula
+                or isinstance(value, Formula)
+                or (sheet, row, column) in written
+            ):
                 cells.write(row, column, value)
                 written.add((sheet, row, column))
                 fresh.add(cells.find(row, column))
@@ -76,13 +85,17 @@ def apply_update(book: FileBook, update: Update) -> None:
     resizes = [
         r for r in update.resizes if _resize(book, r, cells_of(r.old.sheet), new_grid(r.old.sheet))
     ]
+    for area, number_format in update.number_formats:
+        for row in range(area.top, area.bottom + 1):
+            set_number_format(book, cells_of(area.sheet).make(row, area.left), number_format)
     for cells in opened.values():
         cells.finish()
     # Before the ranges shrink, so that a formula notices the rows that it has lost.
     forget_stale_values(book, _with_resized(changes, resizes), fresh)
     if resizes:
         stretch_formulas(book, resizes)
-    refresh_charts(book, resizes, changes, new_grid)
+    refresh_charts(book, resizes, changes, new_grid, update.chart_titles)
+    restore_code_names(book)
     _calculate_on_opening(book)
 
 

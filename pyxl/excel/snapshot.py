@@ -1,71 +1,160 @@
-"""A copy of the inputs as last calculated, and the formulas that compare them with today's.
+"""The inputs and results as last calculated, and the formulas that compare them with today's.
 
-The hidden sheet has a row for each input sheet and picker, then the copies below one another. Only
-assumption cells are copied, so an analyst's notes do not raise the banner. The formulas address
-the input sheets through INDEX, which no inserted or deleted row can break. All are array formulas,
-the banner too: LibreOffice does not pass the first edit on from such a formula to an ordinary one.
+The hidden sheet has an index with a row for each input sheet, picker and result table, and below
+it a copy of each input sheet. Only assumption cells are copied, so an analyst's notes do not raise
+the banner. The formulas address the input sheets through INDEX, which no inserted or deleted row
+can break. A result table is watched by a sum over our own columns, which sorting does not change.
+All are array formulas, the banner too: LibreOffice does not pass the first edit on from such a
+formula to an ordinary one.
 """
 
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.grid import Block, ErrorCell, Grid, Uncalculated, quoted, value_at
-from pyxl.engine.input_groups import Picker, groups, input_sheets
-from pyxl.engine.layout import FIRST_ROW, SOURCE, find_scalars, find_table
-from pyxl.engine.result_tables import result_tables
-from pyxl.engine.sheets import Sheet
+from pyxl.engine.grid import ErrorCell, Grid, Uncalculated, column_letters, quoted, value_at
+from pyxl.engine.input_groups import Group
+from pyxl.engine.layout import FIRST_ROW
+from pyxl.engine.places import SOURCE, Places, Table
 
 SHEET = "Last inputs"
-CHANGED_NAME = "changed_sheets"
+CHANGED_NAME, EDITED_NAME = "changed_sheets", "edited_results"
 HEADERS = ("Sheet", "Start", "Rows", "Columns", "Cells", "Sum", "Changes", "Changed so far")
-CHANGES_COLUMN = HEADERS.index("Changes")
+ROWS_COLUMN, SUM_COLUMN, CHANGES_COLUMN = map(HEADERS.index, ("Rows", "Sum", "Changes"))
 UP_TO_DATE = "Results are up to date with the inputs."
 BANNER = (
-    f'=IF({CHANGED_NAME}="","{UP_TO_DATE}","Inputs have changed since the last calculation ("'
-    f'&MID({CHANGED_NAME},3,60)&"). Recalculate.")'
+    f'=IF({CHANGED_NAME}<>"","Inputs have changed since the last calculation ("'
+    f'&MID({CHANGED_NAME},3,60)&"). Recalculate.",IF({EDITED_NAME}<>"",'
+    f'"A result table has been edited ("&MID({EDITED_NAME},3,60)&"). Recalculate.","{UP_TO_DATE}"))'
 )
+IS_OUTDATED = f'={CHANGED_NAME}&{EDITED_NAME}<>""'
+SUM_TOLERANCE = 1e-6
 
 # Below this row a sheet is watched by its count of cells and their sum alone.
 _COPIED_ROWS = 1500
 _WATCHED_SPARE_ROWS = 10
+_MOST_WATCHED_COLUMNS = 60
 _EMPTY = "(empty)"
+_WATCHED = {
+    "sheet": re.compile(r"INDEX\((?:'((?:[^']|'')+)'|([^'!#(),]+))!"),
+    "table": re.compile(r"MATCH\((out_\w+)\["),
+    "picker": re.compile(r"--\((\w+)<>"),
+}
 
 
 @dataclass(frozen=True)
+class Watch:
+    """What one row of the index looks at: an input sheet, a picker or an Excel table."""
+
+    kind: Literal["sheet", "picker", "table"]
+    name: str
+
+
+@dataclass(frozen=True)
+class WatchedSheet:
+    """`places` is empty for a paste sheet."""
+
+    grid: Grid
+    places: Mapping[Group, Places]
+
+
 class Snapshot:
-    index: Block
-    copies: Block
+    """`index` holds the values at the left of each row's formulas, `headers` those at the right."""
+
+    def __init__(self) -> None:
+        self.index: list[list[Any]] = []
+        self.headers: list[list[Any]] = []
+        self.copies: list[list[Any]] = []
+
+    def add_sheet(self, name: str, sheet: WatchedSheet, *, is_pasted: bool) -> None:
+        copy = _copy(sheet.grid, _pasted_cells(sheet.grid) if is_pasted else _cells(name, sheet))
+        is_long = len(sheet.grid) > _COPIED_ROWS or is_pasted
+        totals = _totals(sheet.grid) if is_long else []
+        self.add_row(name, len(self.copies) + 1, len(copy), len(copy[0]), *totals)
+        self.copies += copy
+
+    def add_table(
+        self, sheet: str, name: str, rows: int, columns: Mapping[str, Sequence[Any]]
+    ) -> None:
+        """`columns` holds the cells under each header of ours."""
+        watched = watched_columns(columns)
+        self.add_row(sheet, name, rows, None, None, checksum(watched.values()))
+        self.headers[-1][: len(watched)] = watched
+
+    def add_row(self, *values: Any) -> None:
+        self.index.append([*values, *[None] * (CHANGES_COLUMN - len(values))])
+        self.headers.append([None] * _MOST_WATCHED_COLUMNS)
+
+    @property
+    def first_copy_row(self) -> int:
+        return len(self.index) + 2
 
 
-def take_snapshot(assumptions: Assumptions) -> Snapshot:
-    index: list[list[Any]] = []
-    copies: list[list[Any]] = []
-    for sheet in input_sheets():
-        grid = assumptions.grid(sheet)
-        copy = _copy(sheet, grid)
-        is_long = len(grid) > _COPIED_ROWS or not groups(sheet)
-        totals = _totals(grid) if is_long else [None, None]
-        index.append([sheet.name, len(copies) + 1, len(copy), len(copy[0]), *totals])
-        copies += copy
-    index += [[picker.sheet.name, assumptions.pick(picker), *[None] * 4] for picker in _pickers()]
-    return Snapshot(Block(SHEET, 1, 0, index), Block(SHEET, _first_copy_row(), 0, copies))
-
-
-def index_formulas() -> list[tuple[str, str]]:
+def index_formulas(watches: Sequence[Watch]) -> list[tuple[str, str]]:
     """For each row of the index, the array formula that counts changes, and the list so far."""
-    counts = [_changes(sheet, row) for row, sheet in enumerate(input_sheets(), 2)]
-    counts += [f"--({p.name}<>B{row})" for row, p in enumerate(_pickers(), len(counts) + 2)]
-    return [
-        (f"=IFERROR({count},1)", "=" + f"H{row - 1}&" * (row > 2) + f'IF(G{row}>0,", "&A{row},"")')
-        for row, count in enumerate(counts, 2)
-    ]
+    formulas = []
+    for row, watch in enumerate(watches, 2):
+        follows = row > 2 and (watch.kind == "table") == (watches[row - 3].kind == "table")
+        before = f"H{row - 1}" if follows else '""'
+        if watch.kind == "table":
+            # A deleted table is no edit, and one sheet is enough to name.
+            count = f"=IFERROR({_table_changes(watch.name, row)},0)"
+            so_far = f'=IF({before}<>"",{before},IF(G{row}>0,", "&A{row},""))'
+        else:
+            changes = f"--({watch.name}<>B{row})"
+            if watch.kind == "sheet":
+                changes = _sheet_changes(watch.name, row, len(watches) + 3)
+            count, so_far = f"=IFERROR({changes},1)", f'={before}&IF(G{row}>0,", "&A{row},"")'
+        formulas.append((count, so_far))
+    return formulas
 
 
-def _changes(sheet: Sheet, row: int) -> str:
-    whole = f"{quoted(sheet.name)}!$1:$1048576"
+def watch_of(formula: str) -> Watch | None:
+    """What an index formula looks at. Excel keeps that current when a sheet is renamed."""
+    for kind, pattern in _WATCHED.items():
+        if match := pattern.search(formula):
+            return Watch(kind, match[match.lastindex or 0].replace("''", "'"))  # type: ignore[arg-type]
+    return None
+
+
+def watched_columns(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    """Not formulas, which change by themselves, nor emoji, whose length programs count differently."""
+
+    def is_plain(cell: Any) -> bool:
+        if isinstance(cell, str):
+            return cell.isascii() or max(cell) <= "\uffff"
+        return cell is None or isinstance(cell, int | float)
+
+    plain = [pair for pair in columns.items() if all(map(is_plain, pair[1]))]
+    return dict(plain[:_MOST_WATCHED_COLUMNS])
+
+
+def checksum(columns: Iterable[Sequence[Any]]) -> float:
+    """As `_table_changes` calculates it. The logarithm lets a small number count as a large one."""
+
+    def term(cell: Any) -> float:
+        if isinstance(cell, str):
+            return len(cell) + ord(cell[0]) / 7 + ord(cell[-1]) / 11 if cell else 0
+        return 0 if cell is None else 1 + math.copysign(math.log1p(1000 * abs(cell)), cell)
+
+    return math.fsum(term(cell) for column in columns for cell in column)
+
+
+def _table_changes(table: str, row: int) -> str:
+    first, last = (column_letters(len(HEADERS) + n) for n in (0, _MOST_WATCHED_COLUMNS - 1))
+    is_ours = f"ISNUMBER(MATCH({table}[#Headers],{first}{row}:{last}{row},0))"
+    cells = f"{table}[#Data]"
+    text = f"LEN({cells})+_xlfn.UNICODE({cells})/7+_xlfn.UNICODE(RIGHT({cells}))/11"
+    terms = f"IF(ISNUMBER({cells}),1+SIGN({cells})*LN(1+1000*ABS({cells})),IFERROR({text},0))"
+    return f"--(ABS(SUM({is_ours}*{terms})-F{row})>{SUM_TOLERANCE:.6f})"
+
+
+def _sheet_changes(sheet: str, row: int, first_copy: int) -> str:
+    whole = f"{quoted(sheet)}!$1:$1048576"
     # From below the index, because Excel calls a range that holds its own formula circular.
-    own = f"${_first_copy_row() + 1}:$1048576"
+    own = f"${first_copy}:$1048576"
     now = f"INDEX({whole},1,1):INDEX({whole},C{row},D{row})"
     then = f"INDEX({own},B{row},1):INDEX({own},B{row}+C{row}-1,D{row})"
     cells = (
@@ -78,17 +167,8 @@ def _changes(sheet: Sheet, row: int) -> str:
     return f"{cells}+{totals}"
 
 
-def _pickers() -> list[Picker]:
-    declared = (table.picker for table in result_tables())
-    return list(dict.fromkeys(picker for picker in declared if picker and not picker.live))
-
-
-def _first_copy_row() -> int:
-    return len(input_sheets()) + len(_pickers()) + 2
-
-
-def _copy(sheet: Sheet, grid: Grid) -> list[list[Any]]:
-    watched = [(row, column) for row, column in _watched(sheet, grid) if row < _COPIED_ROWS]
+def _copy(grid: Grid, cells: list[tuple[int, int]]) -> list[list[Any]]:
+    watched = [(row, column) for row, column in cells if row < _COPIED_ROWS]
     height, width = (max(axis) + 1 for axis in zip((0, 0), *watched, strict=True))
     copy: list[list[Any]] = [[None] * width for _ in range(height)]
     for row, column in watched:
@@ -98,25 +178,27 @@ def _copy(sheet: Sheet, grid: Grid) -> list[list[Any]]:
     return copy
 
 
-def _watched(sheet: Sheet, grid: Grid) -> list[tuple[int, int]]:
-    if not groups(sheet):
-        rows = range(FIRST_ROW, min(len(grid), _COPIED_ROWS))
-        return [(row, column) for row in rows for column in range(len(grid[row]))]
+def _pasted_cells(grid: Grid) -> list[tuple[int, int]]:
+    rows = range(FIRST_ROW, min(len(grid), _COPIED_ROWS))
+    return [(row, column) for row in rows for column in range(len(grid[row]))]
+
+
+def _cells(name: str, sheet: WatchedSheet) -> list[tuple[int, int]]:
     cells = []
-    for group in groups(sheet):
-        if not group.is_table:
-            scalars = find_scalars(group, grid)
-            cells += [(row, scalars.value_column) for row in scalars.rows.values()]
-            continue
-        places = find_table(group, grid)
-        top = places.header_row
-        columns = [column for name, column in places.columns.items() if name != SOURCE]
-        columns += places.open_columns.values()
-        end = max([top, *places.rows]) + 1
-        cells += [(row, column) for row in range(top, min(end, _COPIED_ROWS)) for column in columns]
-        cells += [(row, min(columns)) for row in range(end, end + _WATCHED_SPARE_ROWS)]
-        if group.open_field:
-            cells.append((top, max(columns) + 1))
+    for group, places in sheet.places.items():
+        if not isinstance(places, Table):
+            here = (cell for cell in places.values() if cell.sheet == name)
+            cells += [(cell.row, cell.column) for cell in here if cell.row is not None]
+        elif places.sheet == name and places.columns:
+            top = places.header_row
+            columns = [column for field, column in places.columns.items() if field != SOURCE]
+            columns += places.open_columns.values()
+            end = max([top, *places.rows]) + 1
+            cells += [(row, c) for row in range(top, min(end, _COPIED_ROWS)) for c in columns]
+            spare = range(end, min(end + _WATCHED_SPARE_ROWS, places.end or _COPIED_ROWS))
+            cells += [(row, min(columns, default=0)) for row in spare]
+            if group.open_field:
+                cells.append((top, max(columns, default=0) + 1))
     return cells
 
 

@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pyxl.engine.grid import ErrorCell, is_blank
+from pyxl.engine.lacking import Lacking
 from pyxl.engine.study import plain
 from pyxl.engine.udfs import Argument, Kind, Numbers, Udf
-from pyxl.errors import CrmError, ModelError
+from pyxl.errors import CrmError, ModelError, one_line
 
 # The number that VBA's CVErr takes for each error.
 ERROR_NUMBERS = {
@@ -30,6 +31,10 @@ class ExcelError(ErrorCell):
     """An error value such as #N/A, with the explanation that CRM_ERROR shows."""
 
     message: str = ""
+
+
+class NoInput(ExcelError):
+    """The function needs inputs that the workbook lacks."""
 
 
 Value: TypeAlias = float | str | bool | ExcelError
@@ -55,6 +60,9 @@ def call(udf: Udf, given: Sequence[Cells | None], study: object = None) -> list[
             return _table(result) if udf.spills else [[_scalar(plain(result))]]
     except _BadArgument as error:
         return [[ExcelError(error.code, f"{udf.name}: {error}")]]
+    except Lacking as error:
+        kind = ExcelError if error.is_empty else NoInput
+        return [[kind("#VALUE!", f"{udf.name} needs an input. {one_line(error)}")]]
     except CrmError as error:
         code = "#NUM!" if isinstance(error, ModelError) else "#VALUE!"
         return [[ExcelError(code, f"{udf.name}: {error}")]]

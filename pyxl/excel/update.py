@@ -3,175 +3,223 @@
 Nothing is written until the whole plan stands, so a problem leaves the workbook as it was.
 """
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import groupby
-from typing import Any
+from itertools import groupby, pairwise
 
+from pyxl.chapters.overview import headline_table
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.grid import Area, Block, Grid, area_of, cell_ref, folded, value_at
+from pyxl.engine.book import named_area
+from pyxl.engine.grid import Area, Block, folded, is_blank, value_at
 from pyxl.engine.input_groups import groups
-from pyxl.engine.layout import find_table
-from pyxl.engine.sheets import CHART_DATA
-from pyxl.engine.study import Study
+from pyxl.engine.places import Table
+from pyxl.engine.result_tables import ResultTable, result_tables
+from pyxl.engine.sheet_source import SheetSource
+from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError, InputError, Problem
-from pyxl.excel import snapshot
-from pyxl.excel.book import REBUILD, Book, Resize, Update
-from pyxl.excel.contents import (
-    CALCULATED_WITH,
-    PROGRAM,
-    banner_name,
-    calculate_contents,
-    placed,
-    result_sheets,
-)
+from pyxl.excel.book import REBUILD, Resize, Update
+from pyxl.excel.chart_data import drawn_chart
+from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents, caption_name
 from pyxl.excel.examples import plan_examples
 from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.formulas import Vocabulary
+from pyxl.excel.own_cells import OwnCells
+from pyxl.excel.plan import Plan
+from pyxl.excel.snapshot_update import LastCalculation
 
-_NAMED_CELL = re.compile(r"(?:'(.+)'|([^'!]+))!(\$[A-Z]+\$\d+)(?::\$[A-Z]+\$\d+)?")
+_NO_CHART = "No longer calculated in this workbook"
 
 
-def plan_update(study: Study, book: Book) -> Update:
-    """Calculate the study, whose assumptions came from this book, and plan what to write."""
-    if book.refers_to(CALCULATED_WITH) is None and book.grid(CHART_DATA.name) is None:
+def plan_update(study: Study) -> Update:
+    """Calculate a study whose assumptions came from a workbook, and plan what to write there."""
+    source = study.assumptions.source
+    assert isinstance(source, SheetSource)
+    if not source.has_results:
         raise CrmError(
             "This workbook holds assumptions only. Calculate one from it: crm-cone build --from."
         )
-    planner = _Planner(book)
-    planner.require_sheets([sheet.name for sheet in [*result_sheets(), CHART_DATA]], study)
-    stamp = named_cell(book, CALCULATED_WITH)
-    is_same_program = stamp and planner.value(stamp.sheet, stamp.top, stamp.left) == PROGRAM
-    contents = calculate_contents(study, with_constants=not is_same_program)
+    plan = Plan(source)
+    last = LastCalculation(plan)
+    stamp = named_area(plan.book, CALCULATED_WITH)
+    is_same_program = stamp and plan.value(stamp.sheet, stamp.top, stamp.left) == PROGRAM
+    kept = [t for t in result_tables() if t.constant and is_same_program and not last.is_edited(t)]
+    contents = calculate_contents(study, without=kept)
 
-    planner.inputs(study.assumptions)
-    for table, rows in contents.tables.items():
-        headers = {column.name: column.header for column in table.columns}
-        planner.table(table.sheet.name, table.excel_name, headers, rows)
-    for chart in contents.charts:
-        headers = {header: header for header in chart.headers}
-        if area := planner.table(CHART_DATA.name, chart.excel_name, headers, chart.rows):
-            planner.write(Block(area.sheet, area.top - 2, area.left, [[chart.title]]))
-            planner.write(Block(area.sheet, area.top - 1, area.left + 1, [chart.names]))
+    _plan_inputs(plan, study.assumptions)
+    vocabulary = _vocabulary(plan, study.assumptions)
+    for table in result_tables():
+        area = source.table_area(table)
+        if area is None:
+            _require_no_remains(plan, table)
+        elif table is headline_table:
+            _plan_headlines(plan, area, contents)
+        elif table in contents.tables:
+            _plan_table(plan, table, area, contents, vocabulary, last)
+    _plan_charts(plan, contents, kept)
     for name, value in contents.cells.items():
         # An analyst may delete a caption; that is no reason to refuse.
-        if cell := named_cell(book, name):
-            planner.write(Block(cell.sheet, cell.top, cell.left, [[value or None]]))
-    if isinstance(book, FileBook):
+        if cell := named_area(plan.book, name):
+            plan.write(Block(cell.sheet, cell.top, cell.left, [[value or None]]))
+    if isinstance(plan.book, FileBook):
         # A running Excel calculates the examples itself.
-        plan_examples(study, book, planner.update)
-    planner.snapshot(snapshot.take_snapshot(study.assumptions))
-    if planner.problems:
-        raise InputError(planner.problems)
-    return planner.update
+        plan_examples(contents.study, plan.book, plan.update)
+    if plan.problems:
+        raise InputError(plan.problems)
+    last.renew(contents)
+    return plan.update
 
 
-def named_cell(book: Book, name: str) -> Area | None:
-    match = _NAMED_CELL.fullmatch(book.refers_to(name) or "")
-    return area_of((match[1] or match[2]).replace("''", "'"), match[3]) if match else None
+def _plan_inputs(plan: Plan, assumptions: Assumptions) -> None:
+    """Edits made on the way (an import, say), and input tables stretched over new rows."""
+    edits = [block for block in assumptions.inventory.blocks if block.values]
+    plan.update.blocks += edits
+    plan.problems += assumptions.inventory.homeless
+    for group in groups():
+        places = assumptions.inventory.places(group)
+        if not isinstance(places, Table) or places.home != "sheet":
+            continue
+        top, bottom = places.header_row, max([places.header_row + 1, *places.rows])
+        if places.end is not None and bottom >= places.end:
+            message = f'The table "{group.title}" above it has to grow to row {bottom + 1}.'
+            remedy = f"Insert {bottom + 2 - places.end} rows above this one."
+            plan.stop_at(places.sheet, places.end, min(places.columns.values()), message, remedy)
+        old = plan.source.table_area(group)
+        if old is None or old.top != top:
+            continue
+        right = max([old.right, *places.columns.values(), *places.open_columns.values()])
+        edited = {b.row for b in edits if b.sheet == old.sheet and b.row in (top, top + 1)}
+        new = replace(old, bottom=bottom if edited else max(bottom, old.bottom), right=right)
+        # A table also keeps its headers as column names, which resizing renews.
+        if new != old or top in edited:
+            plan.update.resizes.append(Resize(group.excel_name, old, new))
 
 
-class _Planner:
-    def __init__(self, book: Book) -> None:
-        self.book = book
-        self.grid = cache(book.grid)
-        self.update = Update()
-        self.problems: list[Problem] = []
-
-    def require_sheets(self, names: Sequence[str], study: Study) -> None:
-        """Fail before the calculation starts, and list the bad inputs too."""
-        for name in [*names, snapshot.SHEET]:
-            if self.grid(name) is None:
-                self.problems.append(Problem(name, "", None, "This sheet is missing.", REBUILD))
-        try:
-            study.assumptions.validate()
-        except InputError as error:
-            self.problems += error.problems
-        if self.problems:
-            raise InputError(self.problems)
-
-    def value(self, sheet: str, row: int, column: int) -> Any:
-        return value_at(self.grid(sheet) or [], row, column)
-
-    def write(self, block: Block) -> None:
-        """Plan a block, unless the sheet holds it already."""
-        grid = self.grid(block.sheet) or []
-        for index, values in enumerate(block.values, block.row):
-            old = list(grid[index][block.column :][: len(values)]) if index < len(grid) else []
-            if old + [None] * (len(values) - len(old)) != list(values):
-                self.update.blocks.append(block)
-                return
-
-    def inputs(self, assumptions: Assumptions) -> None:
-        """Edits made on the way (an import, say), and input tables stretched over new rows."""
-        self.update.blocks += [block for block in assumptions.edits if block.values]
-        for group in groups():
-            old = (
-                self.book.table_area(group.sheet.name, group.excel_name) if group.is_table else None
-            )
-            if old is None:
-                continue
-            places = find_table(group, assumptions.grid(group.sheet))
-            right = max(old.right, *places.columns.values(), *places.open_columns.values())
-            bottom = max([old.top + 1, *places.rows])
-            edited_rows = [block.row for block in assumptions.edits if block.sheet == old.sheet]
-            if not edited_rows:
-                bottom = max(bottom, old.bottom)
-            new = replace(old, bottom=bottom, right=right)
-            # A table also keeps its headers as column names, which resizing renews.
-            if (new != old or old.top in edited_rows) and places.header_row == old.top:
-                self.update.resizes.append(Resize(group.excel_name, old, new))
-
-    def table(self, sheet: str, name: str, headers: Mapping[str, str], rows: Grid) -> Area | None:
-        old = self.book.table_area(sheet, name)
-        if old is None:
-            self.problems.append(Problem(sheet, "", None, f"The table {name} is gone.", REBUILD))
-            return None
-        found = {folded(self.value(sheet, old.top, c)): c for c in range(old.left, old.right + 1)}
-        if missing := [header for header in headers.values() if folded(header) not in found]:
-            message = f'The table at {old.ref} has lost its column "{missing[0]}".'
-            self.problems.append(Problem(sheet, "", None, message, REBUILD))
-            return None
-        new = replace(old, bottom=old.top + max(len(rows), 1))
-        self._require_room(old, new)
-        columns = {key: found[folded(header)] for key, header in headers.items()}
-        rows = placed(rows, old.top + 1, columns)
-        padded = [
-            *rows,
-            *[[None] * len(headers)] * (max(old.bottom, new.bottom) - old.top - len(rows)),
-        ]
-        for start, stop, left in _runs(list(columns.values())):
-            self.write(Block(sheet, old.top + 1, left, [row[start:stop] for row in padded]))
-        if new != old:
-            self.update.resizes.append(Resize(name, old, new))
-        return old
-
-    def snapshot(self, taken: snapshot.Snapshot) -> None:
-        old = (self.grid(snapshot.SHEET) or [])[taken.copies.row :]
-        rows = [*taken.copies.values, *[()] * (len(old) - len(taken.copies.values))]
-        width = max(map(len, [*rows, *old]))
-        self.write(taken.index)
-        self.write(replace(taken.copies, values=[[*r, *[None] * (width - len(r))] for r in rows]))
-        no_changes = [[0, ""]] * len(taken.index.values)
-        self.update.cached.append(Block(snapshot.SHEET, 1, snapshot.CHANGES_COLUMN, no_changes))
-        for sheet in result_sheets():
-            if cell := named_cell(self.book, banner_name(sheet)):
-                banner = Block(cell.sheet, cell.top, cell.left, [[snapshot.UP_TO_DATE]])
-                self.update.cached.append(banner)
-
-    def _require_room(self, old: Area, new: Area) -> None:
-        for row in range(old.bottom + 1, new.bottom + 1):
-            for column in range(old.left, old.right + 1):
-                if (value := self.value(old.sheet, row, column)) is not None:
-                    message = f"The table above it has to grow to row {new.bottom + 1}."
-                    remedy = "Move this cell further down, or to a sheet of your own."
-                    where = cell_ref(row, column)
-                    self.problems.append(Problem(old.sheet, where, value, message, remedy))
+def _vocabulary(plan: Plan, assumptions: Assumptions) -> Vocabulary:
+    headers = {}
+    for group in groups():
+        places = assumptions.inventory.places(group)
+        if isinstance(places, Table) and plan.source.table_area(group):
+            row, columns = places.header_row, places.columns.items()
+            headers[group.excel_name] = {n: value_at(places.grid, row, c) for n, c in columns}
+    for table in result_tables():
+        if area := plan.source.table_area(table):
+            columns = plan.source.result_columns(table, area).items()
+            headers[table.excel_name] = {n: plan.value(area.sheet, area.top, c) for n, c in columns}
+    known = [name for name in plan.book.names if not plan.source.predates(name)]
+    pickers = [table.picker.name for table in result_tables() if table.picker]
+    names = {name for name in [*known, *pickers] if named_area(plan.book, name)}
+    return Vocabulary(assumptions, names, headers)
 
 
-def _runs(columns: Sequence[int]) -> Iterator[tuple[int, int, int]]:
-    """Start, stop and sheet column of each run of our columns that no analyst's column parts."""
-    for _, pairs in groupby(enumerate(columns), key=lambda pair: pair[1] - pair[0]):
-        run = list(pairs)
-        yield run[0][0], run[-1][0] + 1, run[0][1]
+def _plan_table(
+    plan: Plan,
+    table: ResultTable,
+    old: Area,
+    contents: Contents,
+    vocabulary: Vocabulary,
+    last: LastCalculation,
+) -> None:
+    columns = plan.source.result_columns(table, old)
+    if not columns:
+        message = f"The table at {old.ref} has lost its headers."
+        plan.problems.append(Problem(old.sheet, "", None, message, REBUILD))
+        return
+    _require_known_headers(plan, table, old, columns)
+    own = OwnCells(plan, table, old, columns, contents.tables[table])
+    own.require_no_own_rows(last.rows_written(table))
+    own.follow_rows()
+    rows = vocabulary.placed(contents.tables[table], old.top + 1, columns)
+    plan.fill_table(table.excel_name, old, columns, [list(row.values()) for row in rows])
+    last.note(table, columns, rows)
+    first = next(iter(columns))
+    if plan.column(old, columns[first]) != [plain(row[first]) for row in rows]:
+        _plan_row_formats(plan, table, old, columns, contents.row_formats(table))
+
+
+def _plan_row_formats(
+    plan: Plan, table: ResultTable, area: Area, columns: dict[str, int], formats: list[str]
+) -> None:
+    for name, column in columns.items():
+        if usual := table.column(name).format:
+            row = area.top + 1
+            for shown, run in groupby(each or usual for each in formats):
+                top, row = row, row + len(list(run))
+                cells = Area(area.sheet, top, column, row - 1, column)
+                plan.update.number_formats.append((cells, shown))
+
+
+def _plan_headlines(plan: Plan, area: Area, contents: Contents) -> None:
+    """Each stays in the row that it has, since the analyst's formulas may point there."""
+    columns = plan.source.result_columns(headline_table, area)
+    labels = plan.column(area, columns["result"]) if "result" in columns else []
+    rows_by_label = {folded(label): row for row, label in enumerate(labels, area.top + 1)}
+    figures = {each.name: row for each, row in contents.headlines.items()}
+    gone = {"value": "none", "basis": "Its table is no longer in this workbook."}
+    cells = {column: plan.column(area, column) for column in columns.values()}
+    for name, label in plan.source.format.headlines.items():
+        named = named_area(plan.book, name)
+        is_inside = named and named.sheet == area.sheet and area.top < named.top <= area.bottom
+        row = named.top if named and is_inside else rows_by_label.get(folded(label))
+        for key, value in figures.get(name, gone).items():
+            if row is not None and key in columns:
+                cells[columns[key]][row - area.top - 1] = value
+    formulas = plan.book.formulas(replace(area, top=area.top + 1))
+    for column, values in cells.items():
+        # In runs, around any row of the analyst's that holds a formula.
+        own = [r - area.top - 1 for r, c in formulas if c == column]
+        for before, after in pairwise([-1, *sorted(own), len(values)]):
+            run = [[value] for value in values[before + 1 : after]]
+            plan.write(Block(area.sheet, area.top + 2 + before, column, run))
+        for index in own:
+            if values[index] != plan.value(area.sheet, area.top + 1 + index, column):
+                message, remedy = "It stands in the place of a result.", "Move it beside the table."
+                plan.stop_at(area.sheet, area.top + 1 + index, column, message, remedy)
+
+
+def _plan_charts(plan: Plan, contents: Contents, kept: list[ResultTable]) -> None:
+    shapes = plan.source.format.charts
+    unchanged = {table.key for table in kept}
+    for name, shape in shapes.items():
+        area = plan.book.tables.get(name)
+        if area is None or shape["table"] in unchanged:
+            continue
+        data = drawn_chart(contents.study, name, shapes)
+        if area.top < 2 or (data and len(data.names) != area.right - area.left):
+            message = f"The points of a chart at {area.ref} have been rearranged."
+            plan.problems.append(Problem(area.sheet, "", None, message, REBUILD))
+            continue
+        columns = dict(enumerate(range(area.left, area.right + 1)))
+        plan.fill_table(name, area, columns, data.rows if data else [])
+        plan.write(
+            Block(area.sheet, area.top - 2, area.left, [[data.title if data else _NO_CHART]])
+        )
+        plan.write(Block(area.sheet, area.top - 1, area.left + 1, [data.names if data else []]))
+        plan.update.chart_titles.append(replace(area, top=area.top - 2, bottom=area.top - 2))
+
+
+def _require_no_remains(plan: Plan, table: ResultTable) -> None:
+    """Figures that are no Excel table of ours any more would grow stale under a green banner."""
+    caption = named_area(plan.book, caption_name(table))
+    if caption and not is_blank(plan.value(caption.sheet, caption.top + 1, caption.left)):
+        message = f"The figures here are no longer the Excel table {table.excel_name}."
+        remedy = f"Delete them if you do not need them. Else: {REBUILD}"
+        plan.stop_at(caption.sheet, caption.top + 1, caption.left, message, remedy)
+
+
+def _require_known_headers(
+    plan: Plan, table: ResultTable, area: Area, columns: dict[str, int]
+) -> None:
+    """A column of ours under another header would be taken for the analyst's, and grow stale."""
+    built = plan.source.format.headers.get(table.excel_name, {})
+    column = area.left - 1
+    for name, header in built.items():
+        if name in columns:
+            column = columns[name]
+        elif column < area.right and column + 1 not in columns.values():
+            column += 1
+            cells = Area(area.sheet, area.top + 1, column, area.bottom, column)
+            is_numbers = all(type(cell) is float for cell in plan.column(area, column))
+            is_declared = any(each.name == name for each in table.columns)
+            if is_declared and is_numbers and not plan.book.formulas(cells):
+                message = f'It stands in the place of "{header}", and cannot be refreshed.'
+                remedy = "Give it that header again, or move it to the table's right."
+                plan.stop_at(area.sheet, area.top, column, message, remedy)

@@ -1,6 +1,6 @@
 import pytest
-
 from pyxl.chapters.basis.cost_inputs import CarbonPrice, FuelPrices
+
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 

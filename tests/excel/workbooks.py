@@ -4,9 +4,10 @@ import zipfile
 
 import openpyxl
 
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.cli import main
-from pyxl.engine import edits
 from pyxl.engine.grid import Block
+from pyxl.engine.input_groups import group_of
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.excel.refresh import apply_update
@@ -23,15 +24,15 @@ def type_into(path, *blocks):
 
 
 def type_value(path, name, value):
-    address = edits.resolve(name)
-    row, column, _ = edits.locate(address, read_assumptions(path).grid(address.group.sheet))
-    type_into(path, Block(address.group.sheet.name, row, column, [[value]]))
+    cell = read_assumptions(path).cell(name)
+    type_into(path, Block(cell.sheet, cell.row, cell.column, [[value]]))
 
 
 def add_technology(path, name):
     """Copy the first row to below the last, as LibreOffice does: the table does not grow."""
-    grid = open_book(path).grid("Technologies")
-    type_into(path, Block("Technologies", len(grid), 0, [[name, *grid[5][1:]]]))
+    table = read_assumptions(path).inventory.places(group_of(Technology))
+    first = table.grid[table.rows[0]]
+    type_into(path, Block(table.sheet, table.rows[-1] + 1, 0, [[name, *first[1:]]]))
 
 
 def table_cells(path, sheet, name):

@@ -2,11 +2,13 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any
 
 from pyxl.engine.grid import Area, Formula, quoted
+from pyxl.engine.input_groups import Group
+from pyxl.engine.layout import BACK_LINK
 from pyxl.engine.sheets import SUMMARY, Sheet
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
@@ -38,10 +40,10 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 class Canvas:
-    """One XlsxWriter workbook and its formats."""
+    """One XlsxWriter workbook and its formats. `groups` are the inputs that it will have."""
 
-    def __init__(self, workbook: Any) -> None:
-        self.workbook = workbook
+    def __init__(self, workbook: Any, groups: Collection[Group]) -> None:
+        self.workbook, self.groups = workbook, groups
         self._formats: dict[tuple[Any, ...], Any] = {}
 
     def style(self, name: str, **more: Any) -> Any:
@@ -64,7 +66,7 @@ class Canvas:
         if sheet != SUMMARY:
             page.write_string(0, 0, sheet.name, self.style("title"))
             page.write_string(1, 0, sheet.intro, self.style("intro"))
-            self.link(page, 2, 0, SUMMARY.name, "Back to the summary")
+            self.link(page, 2, 0, SUMMARY.name, BACK_LINK)
         return page
 
     def link(
@@ -74,7 +76,11 @@ class Canvas:
         page.write_url(row, column, "internal:" + place.replace("$", ""), self.style(style), text)
 
     def name(self, name: str, page: Any, row: int, column: int, *, hidden: bool = False) -> None:
-        self.workbook.define_name(name, "=" + Area(page.name, row, column, row, column).absolute)
+        self.define(name, Area(page.name, row, column, row, column).absolute, hidden=hidden)
+
+    def define(self, name: str, meaning: str, *, hidden: bool = False) -> None:
+        if self.workbook.define_name(name, f"={meaning}"):
+            raise ValueError(f"XlsxWriter refused the name {name}")
         # XlsxWriter writes this flag but has no argument for it.
         self.workbook.defined_names[-1][3] = hidden
 

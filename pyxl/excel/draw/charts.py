@@ -21,6 +21,7 @@ _TYPES = {
     "stacked_column": {"type": "column", "subtype": "stacked"},
     "line": {"type": "line"},
     "scatter": {"type": "scatter", "subtype": "straight"},
+    "points": {"type": "scatter"},
     "range": {"type": "bar", "subtype": "stacked"},
     "tornado": {"type": "bar"},
 }
@@ -118,6 +119,11 @@ def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
     kind, colour = data.chart.kind, _COLOURS[index % len(_COLOURS)]
     if kind in ("line", "scatter"):
         return {"line": {"color": colour, "width": 2}}
+    if kind == "points":
+        if not data.chart.split_by and data.chart.series[index] == data.chart.x:
+            return {"line": {"color": "#B5BEC9", "width": 0.75}, "marker": {"type": "none"}}
+        dot = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"none": True}}
+        return {"line": {"none": True}, "marker": dot}
     if kind == "range":
         return {"fill": {"color": BLUE} if index else {"none": True}, "gap": 60}
     look: dict[str, Any] = {"fill": {"color": colour}, "gap": 50}
@@ -138,10 +144,10 @@ def _category_axis(data: ChartData, column: Column, is_sideways: bool) -> dict[s
         # An explicit "no rotation" (360) keeps LibreOffice from skipping labels.
         level = {"num_font": _FONT | {"rotation": 360}, "interval_unit": 1}
         return axis | level | {"reverse": True, "major_tick_mark": "none"}
-    if data.chart.kind != "scatter" and len(data.rows) > 15:
+    if not data.chart.has_numeric_x and len(data.rows) > 15:
         axis["num_font"] = _FONT | {"rotation": -45}
     if column.format:
-        shown = _axis_format(column) if data.chart.kind == "scatter" else column.format
+        shown = _axis_format(column) if data.chart.has_numeric_x else column.format
         axis |= {"name": column.header, "name_font": _FONT, "num_format": shown}
     return axis
 

@@ -4,21 +4,13 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Area, Grid, value_at
-from pyxl.engine.input_groups import Group, column_reference, group_of, groups, input_sheets
-from pyxl.engine.layout import (
-    FIRST_ROW,
-    PASTE_HINT,
-    SCALAR_HEADERS,
-    SOURCE,
-    find_scalars,
-    find_table,
-    lay_out,
-)
-from pyxl.engine.result_tables import number_format, result_tables
-from pyxl.engine.sheets import Sheet
+from pyxl.engine.input_groups import Group, column_reference, group_of
+from pyxl.engine.layout import FIRST_ROW, PASTE_HINT, SCALAR_HEADERS, Page
+from pyxl.engine.places import SOURCE, Scalars, Table
+from pyxl.engine.result_tables import number_format
+from pyxl.engine.sheet_source import paste_name
 from pyxl.excel.draw.canvas import (
     AMBER,
     LINE_POINTS,
@@ -36,59 +28,51 @@ _WIDEST_TEXT = 44
 _VALIDATED_SPARE_ROWS = 200
 
 
-def freshly_laid_out(assumptions: Assumptions) -> Assumptions:
-    """The same values and sources in the standard layout, as a new workbook will hold them."""
-    grids: dict[str, Grid] = {}
-    for sheet in input_sheets():
-        grid = lay_out(sheet, {group.key: assumptions.records(group) for group in groups(sheet)})
-        if not groups(sheet):
-            pasted = assumptions.pasted(sheet)
-            start = next((i for i, row in enumerate(pasted) if set(row) - {None}), 0)
-            grid = [*grid, *[list(map(_plain, row)) for row in pasted[start:]]]
-        grids[sheet.name] = grid
-    for table in result_tables():
-        if table.picker:
-            grids[table.sheet.name] = [[table.picker.label, assumptions.pick(table.picker)]]
-    return Assumptions(grids.get, folder=assumptions.folder)
-
-
-def draw_input_sheet(canvas: Canvas, sheet: Sheet, grid: Grid) -> None:
-    page = canvas.page(sheet, AMBER)
-    widths: dict[int, float] = {}
-    on_sheet = groups(sheet)
-    if not on_sheet:
+def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
+    page, grid = canvas.page(laid_out.sheet, AMBER), laid_out.grid
+    if not laid_out.places:
         _draw_pasted(canvas, page, grid)
+        canvas.name(paste_name(laid_out.sheet), page, 0, 0, hidden=True)
         return
-    if not on_sheet[0].is_table:
-        widths = dict(enumerate(_SCALAR_WIDTHS))
-        for column, header in enumerate(SCALAR_HEADERS):
-            style = canvas.style("header", align="right" if column == 1 else "left", indent=1)
-            page.write_string(FIRST_ROW, column, header, style)
-    for group in on_sheet:
-        if group.is_table:
-            _draw_table(canvas, page, group, grid, widths)
+    tables = [places for places in laid_out.places.values() if isinstance(places, Table)]
+    has_scalars = len(tables) < len(laid_out.places)
+    widths: dict[int, float] = dict(enumerate(_SCALAR_WIDTHS)) if has_scalars else {}
+    for column, header in enumerate(SCALAR_HEADERS if has_scalars else ()):
+        style = canvas.style("header", align="right" if column == 1 else "left", indent=1)
+        page.write_string(FIRST_ROW, column, header, style)
+    # A wide column of sources would stretch the figures of a table above or below it.
+    widest_source = _SOURCE_WIDTH if len(tables) == 1 else _WIDEST_TEXT
+    for group, places in laid_out.places.items():
+        if isinstance(places, Table):
+            _draw_table(canvas, page, group, places, widths, widest_source)
         else:
-            _draw_scalars(canvas, page, group, grid)
+            _draw_scalars(canvas, page, group, places, grid)
     for column, width in widths.items():
         page.set_column(column, column, width)
     _fit_rows(page, grid, widths)
-    if on_sheet[0].is_table:
-        page.freeze_panes(FIRST_ROW + 1, 1)
-        repeat_header(page, FIRST_ROW, len(grid))
+    for table in tables:
+        headers = enumerate(grid[table.header_row])
+        page.set_row(table.header_row, header_height([(text, widths[c]) for c, text in headers]))
+    if not has_scalars:
+        page.freeze_panes(FIRST_ROW + 1 if len(tables) == 1 else 0, 1)
+        if len(tables) == 1:
+            repeat_header(page, FIRST_ROW, len(grid))
         pages = 1 + int(sum(widths.values()) // 260)
         page.fit_to_pages(pages, 0)
         if pages > 1:
             page.repeat_columns(0)
-    elif not on_sheet[-1].is_table:
+    elif not tables:
         page.freeze_panes(FIRST_ROW + 1, 0)
 
 
-def names_list(canvas: Canvas, rows: type) -> str:
+def names_list(canvas: Canvas, rows: type) -> str | None:
     """A defined name for a table's first column, because a drop-down cannot name a table."""
     group = group_of(rows)
+    if group not in canvas.groups:
+        return None
     name = f"list_{group.key}"
     if all(defined[0] != name for defined in canvas.workbook.defined_names):
-        canvas.workbook.define_name(name, "=" + column_reference(rows, group.fields[0].name))
+        canvas.define(name, column_reference(rows, group.fields[0].name))
     return "=" + name
 
 
@@ -102,10 +86,6 @@ def _fit_rows(page: Any, grid: Grid, widths: dict[int, float]) -> None:
             page.set_row(index, 3 + LINE_POINTS * lines)
 
 
-def _plain(cell: Any) -> Any:
-    return cell if cell is None or isinstance(cell, str | float | bool) else str(cell)
-
-
 def _draw_pasted(canvas: Canvas, page: Any, grid: Grid) -> None:
     page.hide_gridlines(0)
     page.set_column(0, 30, 22)
@@ -115,13 +95,13 @@ def _draw_pasted(canvas: Canvas, page: Any, grid: Grid) -> None:
             put(page, row, column, value)
 
 
-def _draw_scalars(canvas: Canvas, page: Any, group: Group, grid: Grid) -> None:
-    rows = find_scalars(group, grid).rows
+def _draw_scalars(canvas: Canvas, page: Any, group: Group, cells: Scalars, grid: Grid) -> None:
+    rows = {name: cell.row or 0 for name, cell in cells.items()}
     for column in range(len(SCALAR_HEADERS)):
         title = group.title if column == 0 else None
         put(page, min(rows.values()) - 1, column, title, canvas.style("band"))
-    for field in group.fields:
-        row = rows[field.name]
+    for name, row in rows.items():
+        field = group.field(name)
         label, value, *notes = grid[row]
         put(page, row, 0, label, canvas.style("cell", text_wrap=True, indent=1))
         put(page, row, 1, value, _input_style(canvas, field, [value], align="right"))
@@ -132,12 +112,17 @@ def _draw_scalars(canvas: Canvas, page: Any, group: Group, grid: Grid) -> None:
 
 
 def _draw_table(
-    canvas: Canvas, page: Any, group: Group, grid: Grid, widths: dict[int, float]
+    canvas: Canvas,
+    page: Any,
+    group: Group,
+    places: Table,
+    widths: dict[int, float],
+    widest_source: int,
 ) -> None:
-    places = find_table(group, grid)
+    grid = places.grid
     top, headers = places.header_row, grid[places.header_row]
     rows = places.rows or [top + 1]
-    fields = {places.columns[field.name]: field for field in group.fixed_fields}
+    fields = {places.columns[f.name]: f for f in group.fixed_fields if f.name in places.columns}
     page.write_string(top - 1, 0, group.title, canvas.style("heading"))
     page.set_row(top - 1, 22)
     marked = []
@@ -150,10 +135,10 @@ def _draw_table(
         if field:
             style = _input_style(canvas, field, values)
             width = max(header_width(header), min(longest + 4, _WIDEST_TEXT), 11 if column else 22)
-            last = rows[-1] + _VALIDATED_SPARE_ROWS
+            last = rows[-1] + _VALIDATED_SPARE_ROWS if places.end is None else places.end - 1
             page.data_validation(top + 1, column, last, column, _validation(canvas, field))
         else:
-            style, width = canvas.style("note", indent=1), min(max(longest + 2, 24), _SOURCE_WIDTH)
+            style, width = canvas.style("note", indent=1), min(max(longest + 2, 24), widest_source)
         widths[column] = max(widths.get(column, 0), width)
         marked.append((header, bool(field and field.is_numeric)))
         for row, value in zip(rows, values, strict=True):
@@ -161,7 +146,6 @@ def _draw_table(
     canvas.table(
         page, Area(page.name, top, 0, rows[-1], len(headers) - 1), group.excel_name, marked
     )
-    page.set_row(top, header_height([(header, widths[c]) for c, header in enumerate(headers)]))
 
 
 def _input_style(canvas: Canvas, field: Field, values: Iterable[Any], align: str = "left") -> Any:
@@ -186,8 +170,8 @@ def _validation(canvas: Canvas, field: Field, *, prompt: bool = True) -> dict[st
         }
     elif field.refers_to:
         # A list cannot hold both a table's names and further options; then it only suggests.
-        source = names_list(canvas, field.refers_to)
-        rule = {"validate": "list", "source": source, "show_error": not field.options}
+        if source := names_list(canvas, field.refers_to):
+            rule = {"validate": "list", "source": source, "show_error": not field.options}
     elif field.options or field.kind == "flag":
         rule = {"validate": "list", "source": list(field.options) or ["yes", "no"]}
     elif field.kind == "text":

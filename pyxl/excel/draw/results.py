@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import Any
 
 from pyxl.engine.grid import Area, Grid
-from pyxl.engine.result_tables import Column, ResultTable, result_tables
-from pyxl.engine.sheets import Sheet
+from pyxl.engine.result_tables import Column, ResultTable
+from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.study import plain
-from pyxl.excel.contents import Contents, banner_name, caption_name, placed
+from pyxl.excel.contents import Contents, banner_name, caption_name
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import (
     BLUE,
@@ -21,39 +21,30 @@ from pyxl.excel.draw.canvas import (
     put,
     repeat_header,
 )
+from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.inputs import names_list
-from pyxl.excel.snapshot import BANNER, CHANGED_NAME, UP_TO_DATE
+from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
 
-_HEADER_ROW = 6
 _ROWS_ON_A_SCREEN = 25
 _WIDEST_TEXT = 48
 _PAGE_WIDTH = 250
 _ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 
 
-def table_area(contents: Contents, table: ResultTable) -> Area:
-    on_sheet = result_tables(table.sheet)
-    left = 2 if any(each.charts for each in on_sheet) else 0
-    left += sum(len(each.columns) + 1 for each in on_sheet[: on_sheet.index(table)])
-    top = _HEADER_ROW + 2 * any(each.picker for each in on_sheet)
-    bottom = top + max(len(contents.tables[table]), 1)
-    return Area(table.sheet.name, top, left, bottom, left + len(table.columns) - 1)
-
-
-def draw_result_sheet(canvas: Canvas, sheet: Sheet, contents: Contents) -> None:
-    page = canvas.page(sheet, GREEN if sheet.chapter == "Checks" else BLUE)
+def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
+    page = canvas.page(sheet, GREEN if sheet.chapter == CHART_DATA.chapter else BLUE)
     draw_banner(canvas, page, sheet, 3, 0)
-    tables = result_tables(sheet)
-    drawn = [data for data in contents.charts if data.table.sheet == sheet]
+    tables = fresh.tables_on(sheet)
+    drawn = [data for data in fresh.charts if data.table.sheet == sheet]
     heights: dict[int, float] = {}
     starts = [(0, charts.WIDTH_PIXELS / 7)] if drawn else []
     for table in tables:
-        area = table_area(contents, table)
-        starts.append((area.left, _draw_table(canvas, page, table, area, contents, heights)))
+        area = fresh.area(table)
+        starts.append((area.left, _draw_table(canvas, page, table, area, fresh, heights)))
     top = area.top
-    longest = max(len(contents.tables[table]) for table in tables)
+    longest = max(len(fresh.rows[table]) for table in tables)
     is_long = longest > _ROWS_ON_A_SCREEN
-    _draw_signposts(canvas, page, tables, contents)
+    _draw_signposts(canvas, page, tables, fresh)
     for row, height in heights.items():
         # Left alone, Excel fits a row to its text; but that would stretch the charts beside it.
         if row <= top or (drawn and height > LINE_POINTS):
@@ -61,7 +52,7 @@ def draw_result_sheet(canvas: Canvas, sheet: Sheet, contents: Contents) -> None:
     if drawn:
         page.set_column_pixels(0, 0, charts.WIDTH_PIXELS + 4)
         page.set_column(1, 1, 2)
-        areas, offset = charts.chart_areas(contents.charts), 4
+        areas, offset = charts.chart_areas(fresh.charts), 4
         for data in drawn:
             chart = charts.make_chart(canvas, data, areas[data.excel_name])
             place = {"x_offset": 2, "y_offset": offset, "object_position": 3}
@@ -77,18 +68,16 @@ def draw_result_sheet(canvas: Canvas, sheet: Sheet, contents: Contents) -> None:
 
 def draw_banner(canvas: Canvas, page: Any, sheet: Sheet, row: int, column: int) -> None:
     page.write_array_formula(row, column, row, column, BANNER, canvas.style("banner"), UP_TO_DATE)
-    canvas.name(banner_name(sheet), page, row, column, hidden=True)
-    rule = {"type": "formula", "criteria": f'={CHANGED_NAME}<>""'}
+    canvas.name(banner_name(sheet.name), page, row, column, hidden=True)
+    rule = {"type": "formula", "criteria": IS_OUTDATED}
     alert = canvas.workbook.add_format(_ALERT)
     page.conditional_format(row, column, row, column + 3, rule | {"format": alert})
 
 
-def _draw_signposts(
-    canvas: Canvas, page: Any, tables: list[ResultTable], contents: Contents
-) -> None:
+def _draw_signposts(canvas: Canvas, page: Any, tables: list[ResultTable], fresh: Fresh) -> None:
     """Above each table a link to the next, which may lie beyond the edge of the screen."""
     for table, following in pairwise(tables):
-        here, there = table_area(contents, table), table_area(contents, following)
+        here, there = fresh.area(table), fresh.area(following)
         column = here.left if here.left else 2
         canvas.link(
             page, 2, column, replace(there, bottom=there.top), f"Next table: {following.title} →"
@@ -100,19 +89,23 @@ def _draw_table(
     page: Any,
     table: ResultTable,
     area: Area,
-    contents: Contents,
+    fresh: Fresh,
     heights: dict[int, float],
 ) -> float:
     """Returns the table's width, and raises `heights` to what its rows need."""
-    columns = {column.name: index for index, column in enumerate(table.columns, area.left)}
-    rows = placed(contents.tables[table], area.top + 1, columns) or [[None] * len(columns)]
-    widths = [_width(column, rows, index) for index, column in enumerate(table.columns)]
+    contents, columns = fresh.contents, fresh.columns[table]
+    rows = [list(row.values()) for row in fresh.rows[table]] or [[None] * len(columns)]
+    row_formats = contents.row_formats(table)
+    widths = [_width(column, rows, index) for index, column in enumerate(columns)]
     caption = contents.cells[caption_name(table)]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
-    page.merge_range(area.top - 1, area.left, area.top - 1, area.right, "", canvas.style("caption"))
+    if area.right > area.left:
+        page.merge_range(
+            area.top - 1, area.left, area.top - 1, area.right, "", canvas.style("caption")
+        )
     put(page, area.top - 1, area.left, caption or None, canvas.style("caption"))
     canvas.name(caption_name(table), page, area.top - 1, area.left, hidden=True)
-    canvas.table(page, area, table.excel_name, [(c.header, bool(c.format)) for c in table.columns])
+    canvas.table(page, area, table.excel_name, [(c.header, bool(c.format)) for c in columns])
     if table.picker:
         _draw_picker(canvas, page, table, area, contents)
 
@@ -124,15 +117,13 @@ def _draw_table(
     need(
         area.top - 1, 13.5 * (line_count(caption, sum(widths) * 1.1) + callable(table.caption)) + 3
     )
-    need(
-        area.top, header_height([(c.header, w) for c, w in zip(table.columns, widths, strict=True)])
-    )
-    for index, (column, width) in enumerate(zip(table.columns, widths, strict=True)):
+    need(area.top, header_height([(c.header, w) for c, w in zip(columns, widths, strict=True)]))
+    for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
         page.set_column(area.left + index, area.left + index, width)
         style = _style(canvas, column.format)
         for number, row in enumerate(rows):
-            if column.format and table.row_formats:
-                style = _style(canvas, table.row_formats[number] or column.format)
+            if column.format and row_formats:
+                style = _style(canvas, row_formats[number] or column.format)
             put(page, area.top + 1 + number, area.left + index, row[index], style)
             if not column.format:
                 need(
@@ -150,9 +141,9 @@ def _draw_picker(
     page.write_string(row, area.left, table.picker.label, canvas.style("heading"))
     style = canvas.style("input", bold=True)
     page.merge_range(row, column, row, max(column + 1, min(column + 2, area.right)), "", style)
-    put(page, row, column, contents.cells[table.picker.name], style)
-    rule = {"validate": "list", "source": names_list(canvas, table.picker.rows)}
-    page.data_validation(row, column, row, column, rule)
+    put(page, row, column, contents.cells[table.picker.name] or None, style)
+    if source := names_list(canvas, table.picker.rows):
+        page.data_validation(row, column, row, column, {"validate": "list", "source": source})
     canvas.name(table.picker.name, page, row, column)
 
 

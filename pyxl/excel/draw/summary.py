@@ -6,15 +6,15 @@ from itertools import groupby
 from typing import Any
 
 from pyxl.chapters.overview import NOTICES, headline_table
-from pyxl.engine.grid import Area, Formula
-from pyxl.engine.input_groups import input_sheets
-from pyxl.engine.result_tables import headlines
-from pyxl.engine.sheets import SUMMARY, Sheet
-from pyxl.excel.book import FORMAT_NAME, FORMAT_VERSION
-from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT, Contents
+from pyxl.engine.formats import FORMAT_VERSION
+from pyxl.engine.grid import Formula
+from pyxl.engine.sheets import CHART_DATA, SUMMARY, Sheet
+from pyxl.excel.book import FORMAT_NAME
+from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import LINE_POINTS, NAVY, Canvas, line_count, put
-from pyxl.excel.draw.results import draw_banner, table_area
+from pyxl.excel.draw.fresh import Fresh
+from pyxl.excel.draw.results import draw_banner
 
 _WIDTHS = (40, 12, 12, 66)
 _CHART_COLUMN = len(_WIDTHS) + 1
@@ -30,7 +30,7 @@ _WITHOUT_BUTTONS = (_EDIT, "Save, close, and run: crm-cone recalc cone.xlsx", _R
 
 
 def draw_summary(
-    canvas: Canvas, contents: Contents, sheets: Sequence[Sheet], buttons: Sequence[tuple[str, str]]
+    canvas: Canvas, fresh: Fresh, sheets: Sequence[Sheet], buttons: Sequence[tuple[str, str]]
 ) -> None:
     page = _start(canvas, SUMMARY.intro)
     draw_banner(canvas, page, SUMMARY, 3, 0)
@@ -39,15 +39,15 @@ def draw_summary(
     for index, (caption, macro) in enumerate(buttons):
         size = {"width": 150, "height": 32, "x_offset": 2 + 160 * index, "y_offset": 8}
         page.insert_button(2, 0, {"caption": caption, "macro": macro} | size)
-    row = _draw_headlines(canvas, page, contents, 4)
-    row = _draw_stamps(canvas, page, contents, row + 1)
+    row = _draw_headlines(canvas, page, fresh)
+    row = _draw_stamps(canvas, page, fresh, row + 1)
     row = _heading(canvas, page, row, "How to start")
     for number, text in enumerate(_WITH_BUTTONS if buttons else _WITHOUT_BUTTONS, 1):
         page.write_string(row, 0, f"{number}. {text}")
         row += 1
-    _draw_contents(canvas, page, sheets, row)
-    areas, offset = charts.chart_areas(contents.charts), 0
-    for data in contents.charts:
+    _draw_contents(canvas, page, sheets, [each.sheet for each in fresh.pages], row)
+    areas, offset = charts.chart_areas(fresh.charts), 0
+    for data in fresh.charts:
         if data.chart.on_summary:
             chart = charts.make_chart(canvas, data, areas[data.excel_name])
             place = {"y_offset": offset, "object_position": 3, "description": data.title}
@@ -55,11 +55,11 @@ def draw_summary(
             offset += charts.height_pixels(data) + 12
 
 
-def draw_template_cover(canvas: Canvas) -> None:
+def draw_template_cover(canvas: Canvas, sheets: Sequence[Sheet]) -> None:
     page = _start(
         canvas, "The default assumptions. crm-cone build calculates a workbook from them."
     )
-    _draw_contents(canvas, page, input_sheets(), 2)
+    _draw_contents(canvas, page, sheets, sheets, 2)
 
 
 def _start(canvas: Canvas, intro: str) -> Any:
@@ -69,7 +69,7 @@ def _start(canvas: Canvas, intro: str) -> Any:
     page.set_column_pixels(_CHART_COLUMN, _CHART_COLUMN, charts.WIDTH_PIXELS + 4)
     page.write_string(0, 0, "crm-cone", canvas.style("title", font_size=22))
     page.write_string(1, 0, intro, canvas.style("intro"))
-    canvas.workbook.define_name(FORMAT_NAME, f"={FORMAT_VERSION}")
+    canvas.define(FORMAT_NAME, str(FORMAT_VERSION))
     return page
 
 
@@ -79,16 +79,15 @@ def _heading(canvas: Canvas, page: Any, row: int, text: str) -> int:
     return row + 1
 
 
-def _draw_headlines(canvas: Canvas, page: Any, contents: Contents, top: int) -> int:
-    rows = contents.tables[headline_table]
-    area = Area(page.name, top, 0, top + max(len(rows), 1), len(_WIDTHS) - 1)
+def _draw_headlines(canvas: Canvas, page: Any, fresh: Fresh) -> int:
+    area = fresh.area(headline_table)
+    top = area.top
     headers = [(column.header, bool(column.format)) for column in headline_table.columns]
     canvas.table(page, area, headline_table.excel_name, headers)
     page.set_row(top, 19)
-    for row, (each, (label, value, unit, basis)) in enumerate(
-        zip(headlines(), rows, strict=True), top + 1
-    ):
-        target = table_area(contents, each.table)
+    for row, (each, figure) in enumerate(fresh.contents.headlines.items(), top + 1):
+        label, value, unit, basis = figure.values()
+        target = fresh.area(each.table)
         canvas.link(page, row, 0, replace(target, bottom=target.top), label, "link cell")
         shown = canvas.style("cell", bold=True, num_format=each.format, align="right", indent=1)
         put(page, row, 1, value, shown)
@@ -99,11 +98,12 @@ def _draw_headlines(canvas: Canvas, page: Any, contents: Contents, top: int) -> 
     return area.bottom + 1
 
 
-def _draw_stamps(canvas: Canvas, page: Any, contents: Contents, row: int) -> int:
+def _draw_stamps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
+    contents = fresh.contents
     labels = {NOTICE_COUNT: "Notices", CALCULATED_AT: "Calculated", CALCULATED_WITH: "With"}
     for name, label in labels.items():
         page.write_string(row, 0, label, canvas.style("intro"))
-        if name == NOTICE_COUNT:
+        if name == NOTICE_COUNT and NOTICES in fresh.result_sheets:
             canvas.link(page, row, 1, NOTICES.name, contents.cells[name])
         else:
             put(page, row, 1, contents.cells[name])
@@ -120,9 +120,10 @@ def _draw_stamps(canvas: Canvas, page: Any, contents: Contents, row: int) -> int
     return row + 1
 
 
-def _draw_contents(canvas: Canvas, page: Any, sheets: Sequence[Sheet], row: int) -> None:
+def _draw_contents(
+    canvas: Canvas, page: Any, sheets: Sequence[Sheet], inputs: Sequence[Sheet], row: int
+) -> None:
     row = _heading(canvas, page, row, "Contents")
-    inputs = input_sheets()
     for chapter, in_chapter in groupby(sheets, key=lambda sheet: sheet.chapter):
         for column in range(len(_WIDTHS)):
             put(page, row, column, None if column else chapter, canvas.style("band"))
@@ -132,7 +133,7 @@ def _draw_contents(canvas: Canvas, page: Any, sheets: Sequence[Sheet], row: int)
             if sheet in inputs:
                 put(page, row, 1, "Inputs", canvas.style("note", font_color="#A86A00", bold=True))
             else:
-                kind = "Checks" if chapter == "Checks" else "Results"
+                kind = "Checks" if chapter == CHART_DATA.chapter else "Results"
                 put(page, row, 1, kind, canvas.style("note", indent=1))
             page.merge_range(row, 2, row, 3, "", canvas.style("note"))
             put(page, row, 2, sheet.intro, canvas.style("note", indent=1))

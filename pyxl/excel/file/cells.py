@@ -2,12 +2,14 @@
 
 import re
 from bisect import bisect_left
+from collections.abc import Iterator
 from typing import Any
 
 from lxml import etree
 
-from pyxl.engine.grid import Formula, cell_ref, column_index
+from pyxl.engine.grid import Formula, cell_position, cell_ref, column_index
 from pyxl.excel.file.package import MAIN
+from pyxl.excel.file.references import shifted
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 # What XML cannot hold, and text that would be read as an escape.
@@ -55,6 +57,8 @@ class SheetCells:
         cell = self.find(row, column) if value is None else self.make(row, column)
         if cell is None:
             return
+        if len(cell) and cell[0].get("t") == "shared" and cell[0].text:
+            self._unshare(cell[0].get("si"))
         del cell[:]
         for attribute in ("t", "cm", "vm"):
             cell.attrib.pop(attribute, None)
@@ -82,6 +86,13 @@ class SheetCells:
             right = max(max(self._in_row(row), default=0) for row in self._rows)
             dimension.set("ref", f"A1:{cell_ref(self._row_order[-1], right)}")
 
+    def _unshare(self, number: str) -> None:
+        """Give each cell its own formula, before the one cell that holds it for all is replaced."""
+        for _, element, text in list(formulas_in(self._root)):
+            if element.get("t") == "shared" and element.get("si") == number:
+                element.attrib.clear()
+                element.text = text
+
     def _in_row(self, row: int) -> dict[int, Any]:
         if row not in self._cells:
             self._cells[row], column = {}, -1
@@ -93,6 +104,18 @@ class SheetCells:
                     cell.set("r", cell_ref(row, column))
                 self._cells[row][column] = cell
         return self._cells[row]
+
+
+def formulas_in(root: Any) -> Iterator[tuple[tuple[int, int], Any, str]]:
+    """The place, element and text of a sheet's formulas. Excel stores a filled one only once."""
+    shared: dict[str, tuple[tuple[int, int], str]] = {}
+    for element in root.iter(MAIN + "f"):
+        if ref := element.getparent().get("r"):
+            (row, column), text = cell_position(ref), element.text or ""
+            if element.get("t") == "shared":
+                (top, left), text = shared.setdefault(element.get("si"), ((row, column), text))
+                text = shifted(text, row - top, column - left)
+            yield (row, column), element, text
 
 
 def set_stored_value(cell: Any, value: float | str | None) -> None:

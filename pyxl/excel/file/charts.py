@@ -1,11 +1,12 @@
 """Brings every chart's ranges, and the copy of its points that it carries, up to date."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lxml import etree
 
-from pyxl.engine.grid import Area, Formula, Grid, value_at
+from pyxl.engine.grid import Area, Formula, Grid, folded, value_at
 from pyxl.excel.book import Resize
 from pyxl.excel.file.cells import escaped
 from pyxl.excel.file.dependents import Changes
@@ -18,7 +19,11 @@ _MOST_POINTS = 100_000
 
 
 def refresh_charts(
-    book: FileBook, resizes: Sequence[Resize], changes: Changes, new_grid: Callable[[str], Grid]
+    book: FileBook,
+    resizes: Sequence[Resize],
+    changes: Changes,
+    new_grid: Callable[[str], Grid],
+    titles: Sequence[Area],
 ) -> None:
     package = book.package
     for sheet_part in [
@@ -27,9 +32,37 @@ def refresh_charts(
     ]:
         for drawing in package.related(sheet_part, "drawing").values():
             for part in package.related(drawing, "chart").values():
+                if _relink_title(book, package.xml(part), titles):
+                    package.touch(part)
                 for formula in list(package.xml(part).iter(_CHART + "f")):
                     if _refresh(formula, resizes, changes, new_grid):
                         package.touch(part)
+
+
+def _relink_title(book: FileBook, root: Any, titles: Sequence[Area]) -> bool:
+    """LibreOffice saves a title as fixed text. One that the analyst has reworded stays so."""
+    rich = root.find(f"{_CHART}chart/{_CHART}title/{_CHART}tx/{_CHART}rich")
+    first = root.findtext(f".//{_CHART}ser/{_CHART}tx/{_CHART}strRef/{_CHART}f")
+    series = next(references(first or "", ""), None)
+    if rich is None or not isinstance(series, Area):
+        return False
+    text = "".join(run.text or "" for run in rich.iter("{*}t"))
+    for area in titles:
+        is_own = folded(area.sheet) == series.sheet and area.left < series.left <= area.right
+        grid = book.grid(area.sheet) or []
+        if is_own and folded(text) == folded(value_at(grid, area.top, area.left)):
+            cell = replace(area, right=area.left)
+            holder, title = etree.Element(_CHART + "strRef"), rich.getparent().getparent()
+            etree.SubElement(holder, _CHART + "f").text = cell.absolute
+            _fill_cache(holder, cell, grid)
+            rich.getparent().replace(rich, holder)
+            # A linked title keeps its font in an element of its own.
+            rich.tag = _CHART + "txPr"
+            etree.strip_elements(rich, "{*}r")
+            if title.find(rich.tag) is None:
+                title.insert(sum(child.tag != _CHART + "extLst" for child in title), rich)
+            return True
+    return False
 
 
 def _refresh(

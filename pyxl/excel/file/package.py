@@ -46,7 +46,7 @@ class Package:
         if data.startswith(_OLE_SIGNATURE):
             if "EncryptedPackage".encode("utf-16-le") in data:
                 raise CrmError(f"{name} is protected by a password. Save a copy without one.")
-            raise CrmError(f"{name} is an old .xls file, or has a password. {_SAVE_AS}, with none.")
+            raise self.other_format("an Excel 97–2003 workbook (.xls)")
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _DAMAGE:
@@ -66,6 +66,12 @@ class Package:
         return CrmError(
             f"{self.name} is corrupt, or is not an Excel workbook: {why}. {_SAVE_AS}, or go back "
             "to its backup."
+        )
+
+    def other_format(self, what: str) -> CrmError:
+        return CrmError(
+            f"{self.name} is {what}, which crm-cone does not read. Open it in Excel or "
+            "LibreOffice, and save it as .xlsm (with the buttons) or .xlsx."
         )
 
     def raw(self, part: str) -> bytes:

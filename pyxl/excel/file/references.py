@@ -1,15 +1,16 @@
 """Finds the cells that a formula refers to, and stretches ranges that cover a resized table."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from pyxl.engine.grid import Area, area_of, column_index, folded
+from pyxl.engine.grid import Area, area_of, column_index, column_letters, folded
 from pyxl.excel.book import Resize
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 
 _CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_COORDINATE = re.compile(r"(\$?)([A-Z]+|\d+)")
 _TOKEN = re.compile(
     rf"""
     "(?:[^"]|"")*"
@@ -58,6 +59,47 @@ def stretched(
         return token[0]
 
     return _TOKEN.sub(stretch, formula)
+
+
+def shifted(formula: str, rows: int, columns: int) -> str:
+    """The formula as it reads when it is copied that far down and to the right.
+
+    >>> shifted('A1+$B$2&"C3"', 1, 1)
+    'B2+$B$2&"C3"'
+    """
+
+    def shift(part: re.Match[str]) -> str:
+        if part[1]:
+            return part[0]
+        if part[2].isdigit():
+            return str(max(int(part[2]) + rows, 1))
+        return column_letters(max(column_index(part[2]) + columns, 0))
+
+    return _with_references(formula, lambda token: _COORDINATE.sub(shift, token["ref"]))
+
+
+def moved_to_row(formula: str, sheet: str, old: int, new: int) -> str:
+    """The formula with what it read in its own row now read in another.
+
+    >>> moved_to_row("D8*A1+Mine!D8", "Results", 7, 9)
+    'D10*A1+Mine!D8'
+    """
+
+    def move(token: re.Match[str]) -> str:
+        area = _area(token, sheet)
+        is_own_row = area.sheet == folded(sheet) and area.top == area.bottom == old
+        return re.sub(r"\d+", str(new + 1), token["ref"]) if is_own_row else token["ref"]
+
+    return _with_references(formula, move)
+
+
+def _with_references(formula: str, change: Callable[[re.Match[str]], str]) -> str:
+    return _TOKEN.sub(
+        lambda token: (
+            token[0].removesuffix(token["ref"]) + change(token) if token["ref"] else token[0]
+        ),
+        formula,
+    )
 
 
 def _runs_down(area: Area, table: Area) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from pyxl.engine.grid import Area, ErrorCell, Grid, Uncalculated, area_of, column_index, folded
 from pyxl.errors import CrmError
+from pyxl.excel.file.cells import formulas_in
 from pyxl.excel.file.package import MAIN, RELATIONSHIP_ID, Package
 
 _MAX_GRID_CELLS = 30_000_000
@@ -19,14 +20,13 @@ class FileBook:
         self.package = package
         self.part = next(iter(package.related("", "officeDocument").values()), "")
         if not self.part.endswith(".xml") or package.xml(self.part).tag != MAIN + "workbook":
-            raise package.corrupt("it holds no workbook in the ordinary .xlsx format")
+            raise _not_a_workbook(package, self.part)
         self.root = package.xml(self.part)
         parts = package.related(self.part, "worksheet")
-        self.sheet_parts = {
-            folded(sheet.get("name")): parts[sheet.get(RELATIONSHIP_ID)]
-            for sheet in self.root.iter(MAIN + "sheet")
-            if sheet.get(RELATIONSHIP_ID) in parts
-        }
+        sheets = [s for s in self.root.iter(MAIN + "sheet") if s.get(RELATIONSHIP_ID) in parts]
+        self.sheet_names = [sheet.get("name") for sheet in sheets]
+        self.sheet_parts = {folded(s.get("name")): parts[s.get(RELATIONSHIP_ID)] for s in sheets}
+        self._formulas: dict[str, dict[tuple[int, int], str]] = {}
         self._grids: dict[str, Grid] = {}
 
     def grid(self, sheet: str) -> Grid | None:
@@ -51,23 +51,36 @@ class FileBook:
             self.package.related(self.sheet_parts.get(folded(sheet), "?"), "table").values()
         )
 
-    def table_area(self, sheet: str, name: str) -> Area | None:
-        part = self.table_part(sheet, name)
-        if part is None:
-            return None
-        table = self.package.xml(part)
-        area = area_of(sheet, table.get("ref"))
-        return replace(area, bottom=area.bottom - int(table.get("totalsRowCount", 0)))
-
-    def refers_to(self, name: str) -> str | None:
-        return self._names.get(name.casefold())
+    @cached_property
+    def tables(self) -> dict[str, Area]:
+        found = {}
+        for sheet in self.sheet_names:
+            for table in map(self.package.xml, self.table_parts(sheet)):
+                area = area_of(sheet, table.get("ref"))
+                bottom = area.bottom - int(table.get("totalsRowCount", 0))
+                found[table.get("displayName", "").casefold()] = replace(area, bottom=bottom)
+        return found
 
     @cached_property
-    def _names(self) -> dict[str, str]:
+    def names(self) -> dict[str, str]:
         return {
             name.get("name", "").casefold(): name.text or ""
             for name in self.root.iter(MAIN + "definedName")
             if name.get("localSheetId") is None
+        }
+
+    def formulas(self, area: Area) -> dict[tuple[int, int], str]:
+        """An array formula comes in braces, as Excel shows it."""
+        part = self.sheet_parts[folded(area.sheet)]
+        if part not in self._formulas:
+            self._formulas[part] = {
+                place: f"{{={text}}}" if element.get("t") == "array" else f"={text}"
+                for place, element, text in formulas_in(self.package.xml(part))
+            }
+        return {
+            (row, column): text
+            for (row, column), text in self._formulas[part].items()
+            if area.top <= row <= area.bottom and area.left <= column <= area.right
         }
 
     @cached_property
@@ -116,6 +129,16 @@ class FileBook:
         if kind == "b":
             return text == "1"
         return ErrorCell(text) if kind == "e" else _unescaped(text)
+
+
+def _not_a_workbook(package: Package, part: str) -> CrmError:
+    if "mimetype" in package.parts and b"opendocument.spreadsheet" in package.raw("mimetype"):
+        return package.other_format("an OpenDocument spreadsheet (.ods)")
+    if part.endswith(".bin"):
+        return package.other_format("an Excel binary workbook (.xlsb)")
+    if part.endswith(".xml") and package.xml(part).tag.endswith("}workbook"):
+        return package.other_format("a Strict Open XML spreadsheet")
+    return package.corrupt("it holds no workbook")
 
 
 def _text(item: Any) -> str:

@@ -1,0 +1,52 @@
+"""Settles which results can be calculated from the inputs that are there."""
+
+from pyxl.engine.input_groups import Group
+from pyxl.engine.lacking import Lacking
+from pyxl.engine.result_tables import ResultTable, words
+from pyxl.engine.sheets import SUMMARY
+from pyxl.engine.study import Study
+from pyxl.errors import InputError
+
+
+def calculable(study: Study) -> Study:
+    """The study with every result calculated, or an error that lists what lacks and what needs it.
+
+    A result that needs an empty table is left empty. A fresh workbook does not get a new result
+    that needs inputs which were left out.
+    """
+    study.assumptions.validate()
+    needs: dict[Group, tuple[Lacking, dict[str, None]]] = {}
+    with_headline = {each.table for each in study.headlines()}
+    tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]
+    # Those with a headline go first, since other results repeat every headline that is left.
+    for table in sorted(tables, key=lambda table: table not in with_headline):
+        inputs = study.assumptions
+        try:
+            _calculate(study, table)
+        except Lacking as error:
+            if error.is_empty and not table.essential:
+                sheet, title = error.causes[0].sheet, error.group.title
+                reason = f'The table "{title}" on {sheet} has no rows, so what needs it is empty.'
+                study = study.derive(inputs.with_empty_result(table, reason))
+                continue
+            is_left_out = not inputs.outline.includes(error.group)
+            if table.essential or inputs.source.holds(table) or not is_left_out:
+                sheets = needs.setdefault(error.group, (error, {}))[1]
+                sheets[study.sheet_name(table)] = None
+            study = study.derive(inputs.without_result(table))
+    if needs:
+        errors = (error.needed_for(list(sheets)) for error, sheets in needs.values())
+        raise InputError(problem for error in errors for problem in error.problems)
+    return study
+
+
+def _calculate(study: Study, table: ResultTable) -> None:
+    if table.constant or study.why_empty(table):
+        return
+    study.progress(table.title)
+    study.table(table)
+    for text in (table.caption, *(chart.title for chart in table.charts)):
+        words(text, study)
+    for each in study.headlines():
+        if each.table is table:
+            each.calculate(study)

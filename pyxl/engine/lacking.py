@@ -1,0 +1,87 @@
+"""What takes the place of an input that a workbook lacks, and the error if nothing can."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from pyxl.engine.defaults import default_content
+from pyxl.engine.fields import Field
+from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import Group
+from pyxl.engine.layout import Content, add_table, cell_value
+from pyxl.engine.places import SOURCE, Cell, Scalars, Table
+from pyxl.errors import InputError, Problem
+
+# The names that a field may hold, or None if it may hold any.
+Options = Callable[[Field], Sequence[str] | None]
+
+_AS_BEFORE = "Not in the earlier assumptions: this value leaves their results as they were"
+
+
+class Lacking(InputError):
+    """An input is missing, or a table has no rows. That matters only to what reads it."""
+
+    def __init__(
+        self,
+        group: Group,
+        problems: Iterable[Problem],
+        *,
+        is_empty: bool = False,
+        needed_by: Sequence[str] = (),
+    ) -> None:
+        self.group, self.is_empty, self.needed_by = group, is_empty, needed_by
+        self.causes = tuple(problems)
+        said = f" It is needed by {_listed(needed_by)}." if needed_by else ""
+        super().__init__(replace(each, message=each.message + said) for each in self.causes)
+
+    def needed_for(self, names: Sequence[str]) -> "Lacking":
+        """The same error, naming the result sheets that need the input."""
+        return Lacking(self.group, self.causes, is_empty=self.is_empty, needed_by=names)
+
+
+def completed_scalars(
+    group: Group, found: Scalars, is_new: Callable[[str], bool], options: Options
+) -> Scalars:
+    """The scalars with a stand-in for each that has one. A new one may take its default."""
+    is_all_new = not found and group.is_required and all(is_new(f.name) for f in group.fields)
+    all_defaults = is_all_new or (not found and group.absent == "defaults")
+    cells = {}
+    for field in group.fields:
+        may_default = group.absent == "defaults" or is_new(field.name)
+        if field.name in found:
+            cells[field.name] = found[field.name]
+        elif field.absent is not None or (field.optional and not all_defaults):
+            value = cell_value(field.absent)
+            cells[field.name] = Cell(group.sheet.name, field.name, value, _AS_BEFORE)
+        elif may_default:
+            cells[field.name] = _default_cell(group, field, options(field))
+    return cells
+
+
+def stand_in_table(group: Group, is_new: bool, options: Options) -> Table | None:
+    if group.absent is None and not is_new:
+        return None
+    fields = [field.name for field in group.fixed_fields]
+    records = [] if group.absent == "empty" else default_content(group).records
+    for field in group.fixed_fields:
+        # A default row may be about a technology, say, that this workbook does not have.
+        names = options(field) if records else None
+        records = [record for record in records if _is_among(record.get(field.name), names)]
+    table = add_table([], group, Content(fields, records))
+    return replace(table, sheet=f"{group.title} (not in this workbook)", home="nowhere")
+
+
+def _default_cell(group: Group, field: Field, names: Sequence[str] | None) -> Cell:
+    [record] = (each for each in default_content(group).records if each["name"] == field.name)
+    value = record["value"]
+    if names is not None and not _is_among(value, names):
+        value = None if field.optional else next(iter(names), None)
+    return Cell(group.sheet.name, field.name, value, record[SOURCE])
+
+
+def _is_among(value: object, names: Sequence[str] | None) -> bool:
+    return value is None or names is None or folded(value) in map(folded, names)
+
+
+def _listed(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"the sheets {', '.join(others)} and {last}" if others else f"the sheet {last}"

@@ -1,0 +1,57 @@
+"""Where assumptions come from: a workbook's sheets, a folder of CSV files, or the defaults."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from pyxl.engine.formats import FORMAT_VERSION
+from pyxl.engine.grid import Grid
+from pyxl.engine.input_groups import Group, Picker
+from pyxl.engine.outline import Outline
+from pyxl.engine.places import Scalars, Table
+from pyxl.engine.result_tables import Headline, ResultTable
+from pyxl.engine.sheets import Sheet
+from pyxl.errors import Problem
+
+
+class Source(ABC):
+    """It says what it holds and where. What it lacks is for `Assumptions` to judge."""
+
+    title: str
+    version = FORMAT_VERSION
+
+    @abstractmethod
+    def scalars(self, group: Group) -> Scalars:
+        """Those of a group's scalars that are here."""
+
+    @abstractmethod
+    def table(self, group: Group) -> Table | None: ...
+
+    @abstractmethod
+    def pasted(self, sheet: Sheet) -> tuple[str, Grid] | None:
+        """A paste sheet's name here, and its cells."""
+
+    def picked(self, picker: Picker) -> Any:
+        return None
+
+    def outline(self) -> Outline:
+        """What a workbook that is built from here is to have."""
+        return Outline()
+
+    @property
+    def has_results(self) -> bool:
+        return False
+
+    def holds(self, item: ResultTable | Headline) -> bool:
+        return False
+
+    def sheet_of(self, table: ResultTable) -> str:
+        return table.sheet.name
+
+    def predates(self, name: str) -> bool:
+        """Whether this was made before there was a scalar or Excel table of that name."""
+        return False
+
+    def lacking(self, group: Group) -> Problem:
+        """What to say of a group of which nothing is here."""
+        remedy = "Include it, or leave out what needs it."
+        return Problem(group.sheet.name, "", None, f'"{group.title}" is left out.', remedy)

@@ -1,0 +1,118 @@
+"""Fits the formulas in a result table to the workbook that they are written into.
+
+Its columns may have other headers than today's, and it may lack an input. Excel calls a file
+corrupt if a formula names a column that is not there.
+"""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.fields import Field
+from pyxl.engine.formats import headers_of
+from pyxl.engine.grid import Formula, cell_ref, table_column
+from pyxl.engine.input_groups import Group, groups
+from pyxl.engine.layout import cell_value
+from pyxl.engine.result_tables import ResultTable, Row, pickers, result_tables
+
+_COLUMN = r"\w+\[\[(?:'.|[^\]'])*\]\]"
+_PART = re.compile(
+    rf""""(?:[^"]|"")*"
+    | \{{(?P<own>\w+):(?P<row>\d+)\}}
+    | INDEX\((?P<indexed>{_COLUMN}),(?P<position>\{{\w+:\d+\}})\)
+    | (?P<column>{_COLUMN})
+    | (?P<name>\b[a-z]\w*)""",
+    re.VERBOSE,
+)
+
+
+class _Unwritable(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The defined names of a workbook, and the header of each column by Excel table and field."""
+
+    assumptions: Assumptions
+    names: Collection[str]
+    headers: Mapping[str, Mapping[str, str]]
+
+    def placed(self, rows: Sequence[Row], first_row: int, columns: Mapping[str, int]) -> list[Row]:
+        """Rows whose formulas are ready to write. {column:row} is a cell of their own table."""
+
+        def fit(match: re.Match[str]) -> str:
+            if match["own"]:
+                if match["own"] not in columns:
+                    raise _Unwritable
+                return cell_ref(first_row + int(match["row"]), columns[match["own"]])
+            if match["indexed"]:
+                found = self._columns.get(match["indexed"])
+                if isinstance(found, Field):
+                    return _literal(found.absent)
+                position = _PART.sub(fit, match["position"])
+                return f"INDEX({self._column(match['indexed'])},{position})"
+            if match["column"]:
+                return self._column(match["column"])
+            return self._name(match[0]) if match["name"] else match[0]
+
+        def place(cell: Any) -> Any:
+            try:
+                return replace(cell, text=_PART.sub(fit, cell.text))
+            except _Unwritable:
+                return cell.value
+
+        return [
+            {
+                name: place(row[name]) if type(row[name]) is Formula else row[name]
+                for name in columns
+            }
+            for row in rows
+        ]
+
+    def _column(self, reference: str) -> str:
+        if not isinstance(found := self._columns.get(reference), str):
+            raise _Unwritable
+        return found
+
+    def _name(self, name: str) -> str:
+        if name in self.names or name not in self._declared_names:
+            return name
+        if not (group := self._declared_names[name]):
+            raise _Unwritable
+        value = self.assumptions.cell(name).value
+        if value is None and group.field(name).is_required:
+            raise _Unwritable
+        return _literal(value)
+
+    @cached_property
+    def _declared_names(self) -> dict[str, Group | None]:
+        names: dict[str, Group | None] = {picker.name: None for picker in pickers(result_tables())}
+        return names | {
+            f.name: group for group in groups() if not group.is_table for f in group.fields
+        }
+
+    @cached_property
+    def _columns(self) -> dict[str, str | Field]:
+        """For each of today's references, the workbook's own, or the field that it may lack."""
+        found: dict[str, str | Field] = {}
+        items: list[Group | ResultTable] = [*(g for g in groups() if g.is_table), *result_tables()]
+        for item in items:
+            there = self.headers.get(item.excel_name, {})
+            for name, header in headers_of(item).items():
+                reference = table_column(item.excel_name, header)
+                if name in there:
+                    found[reference] = table_column(item.excel_name, there[name])
+                elif there and isinstance(item, Group) and not item.field(name).is_required:
+                    found[reference] = item.field(name)
+        return found
+
+
+def _literal(value: Any) -> str:
+    value = cell_value(value)
+    if isinstance(value, float):
+        return f"({value!r})".upper()
+    return '"' + str(value or "").replace('"', '""') + '"'

@@ -1,0 +1,70 @@
+"""A recalculation's plan while it is made: the cells to write, and what stands in the way."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from pyxl.engine.grid import Area, Block, Grid, cell_ref, value_at, with_blocks
+from pyxl.engine.sheet_source import SheetSource
+from pyxl.errors import Problem
+from pyxl.excel.book import Resize, Update
+
+
+class Plan:
+    def __init__(self, source: SheetSource) -> None:
+        self.source, self.book = source, source.book
+        self.grid = cache(lambda sheet: source.book.grid(sheet) or [])
+        self.update = Update()
+        self.problems: list[Problem] = []
+
+    def value(self, sheet: str, row: int, column: int) -> Any:
+        return value_at(self.grid(sheet), row, column)
+
+    def column(self, table: Area, column: int) -> list[Any]:
+        """The cells under one of a table's headers, as they are now."""
+        return [self.value(table.sheet, r, column) for r in range(table.top + 1, table.bottom + 1)]
+
+    def grid_afterwards(self, sheet: str) -> Grid:
+        return with_blocks(self.grid(sheet), [b for b in self.update.blocks if b.sheet == sheet])
+
+    def stop_at(self, sheet: str, row: int, column: int, message: str, remedy: str) -> None:
+        formula = self.book.formulas(Area(sheet, row, column, row, column)).get((row, column))
+        value = formula or self.value(sheet, row, column)
+        self.problems.append(Problem(sheet, cell_ref(row, column), value, message, remedy))
+
+    def write(self, block: Block) -> None:
+        """Plan a block, unless the sheet holds it already."""
+        grid = self.grid(block.sheet)
+        for index, values in enumerate(block.values, block.row):
+            old = list(grid[index][block.column :][: len(values)]) if index < len(grid) else []
+            if old + [None] * (len(values) - len(old)) != list(values):
+                self.update.blocks.append(block)
+                return
+
+    def fill_table(self, name: str, old: Area, columns: Mapping[Any, int], rows: Grid) -> Area:
+        """Write rows, which have a cell for each of `columns`, and fit the table to them."""
+        new = Area(old.sheet, old.top, old.left, old.top + max(len(rows), 1), old.right)
+        self._require_room(old, new)
+        blank = [[None] * len(columns)] * (max(old.bottom, new.bottom) - old.top - len(rows))
+        for start, stop, left in _runs(list(columns.values())):
+            cells = [row[start:stop] for row in [*rows, *blank]]
+            self.write(Block(old.sheet, old.top + 1, left, cells))
+        if new != old:
+            self.update.resizes.append(Resize(name, old, new))
+        return new
+
+    def _require_room(self, old: Area, new: Area) -> None:
+        for row in range(old.bottom + 1, new.bottom + 1):
+            for column in range(old.left, old.right + 1):
+                if self.value(old.sheet, row, column) is not None:
+                    message = f"The table above it has to grow to row {new.bottom + 1}."
+                    remedy = "Move this cell further down, or to a sheet of your own."
+                    self.stop_at(old.sheet, row, column, message, remedy)
+
+
+def _runs(columns: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """Start, stop and sheet column of each run of our columns that no analyst's column parts."""
+    for _, pairs in groupby(enumerate(columns), key=lambda pair: pair[1] - pair[0]):
+        run = list(pairs)
+        yield run[0][0], run[-1][0] + 1, run[0][1]
