@@ -2,8 +2,14 @@
 
 import argparse
 
-from pyxl.chapters.validation.comparison import EXPLAINED, UNEXPLAINED
-from pyxl.chapters.validation.validation_tables import validation, validation_summary
+from pyxl.chapters.validation.comparison import UNEXPLAINED
+from pyxl.chapters.validation.validation_tables import (
+    COUNTS,
+    independent_count,
+    validation,
+    validation_evidence,
+)
+from pyxl.engine.result_tables import Row
 from pyxl.engine.study import Study
 
 
@@ -14,30 +20,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     study = Study()
     rows = study.table(validation)
-    for row in rows:
-        if args.all or row["verdict"] == UNEXPLAINED:
-            published, ours, tolerance = (
-                _shown(row[k]) for k in ("published", "ours", "tolerance")
-            )
-            print(
-                f"{row['verdict']}: {row['study']}, {row['reference']}, {row['item']}: published "
-                f"{published}, ours {ours}, tolerance {tolerance} {row['unit'] or ''}".rstrip()
-            )
-            if row["verdict"] == EXPLAINED:
-                print(f"    {row['explanation']}")
-    summary = study.table(validation_summary)
-    labels = [f"{row['study']}, {row['reference']}" for row in summary]
-    width = max(map(len, labels))
-    print(f"{'':<{width}}  match  explained  unexplained")
-    for label, row in zip(labels, summary, strict=True):
-        print(
-            f"{label:<{width}}  {row['matches']:5}  {row['explained']:9}  {row['unexplained']:11}"
-        )
-    matches, explained, failures = (
-        sum(row[name] for row in summary) for name in ("matches", "explained", "unexplained")
-    )
-    print(f"{len(rows)} figures: {matches} match, {explained} explained, {failures} unexplained.")
+    failures = [row for row in rows if row["verdict"] == UNEXPLAINED]
+    for row in rows if args.all else failures:
+        _print_figure(row)
+    studies = study.table(validation_evidence)
+    width = max(len(row["study"]) for row in studies)
+    headers = {column.name: column.name.replace("_", " ") for column in COUNTS}
+    print(" " * width, *headers.values(), sep="  ")
+    for row in studies:
+        counts = (f"{row[name]:{len(header)}}" for name, header in headers.items())
+        print(f"{row['study']:<{width}}", *counts, sep="  ")
+    print(independent_count(study))
     return 1 if failures else 0
+
+
+def _print_figure(row: Row) -> None:
+    published, ours, tolerance = (_shown(row[key]) for key in ("published", "ours", "tolerance"))
+    repeated = "" if row["counted"] == "yes" else ", counted elsewhere"
+    print(
+        f"{row['verdict']}: {row['study']}, {row['reference']}, {row['item']}: published "
+        f"{published}, ours {ours}, tolerance {tolerance} {row['unit'] or ''}".rstrip(),
+        f"({row['evidence']}{repeated})",
+    )
+    if row["explanation"]:
+        print(f"    {row['explanation']}")
 
 
 def _shown(value: object) -> str:

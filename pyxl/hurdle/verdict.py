@@ -33,13 +33,13 @@ def blended_mean(weighted_means: Iterable[tuple[float, float]]) -> float | None:
     return sum(weight * mean for weight, mean in pairs) / total if total else None
 
 
-def certainty_equivalent(returns: Floats, *, lifetime_years: int, risk_aversion: float) -> float:
-    """The certain yearly return with the same CRRA utility of final wealth, (1 + R) ** lifetime.
+def certainty_equivalent(returns: Floats, *, horizon_years: int, risk_aversion: float) -> float:
+    """The certain yearly return with the same CRRA utility of final wealth, (1 + R) ** horizon.
 
-    >>> round(certainty_equivalent(np.array([-0.5, 1]), lifetime_years=1, risk_aversion=2), 6)
+    >>> round(certainty_equivalent(np.array([-0.5, 1]), horizon_years=1, risk_aversion=2), 6)
     -0.2
     """
-    power = lifetime_years * (1 - risk_aversion)
+    power = horizon_years * (1 - risk_aversion)
     growth = np.maximum(1 + returns, 0)
     # Scaled by the outcome with the largest term, so that no power overflows.
     scale = float(growth.max() if power > 0 else growth.min())
@@ -53,7 +53,7 @@ def certainty_equivalent(returns: Floats, *, lifetime_years: int, risk_aversion:
 def crra_compensation(
     returns: Floats,
     *,
-    lifetime_years: int,
+    horizon_years: int,
     risk_aversion: float,
     reference_mean: float,
     reference_equivalent: float,
@@ -67,7 +67,7 @@ def crra_compensation(
 
     def advantage(extra: float) -> float:
         equivalent = certainty_equivalent(
-            levelled + extra, lifetime_years=lifetime_years, risk_aversion=risk_aversion
+            levelled + extra, horizon_years=horizon_years, risk_aversion=risk_aversion
         )
         return equivalent - reference_equivalent
 

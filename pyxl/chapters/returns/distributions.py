@@ -26,7 +26,7 @@ from pyxl.hurdle.samples import HIGH_RENT_EUR_PER_KW_Y, Floats, bin_edges, bin_s
 DISTRIBUTIONS = Sheet(
     "Distributions", "Hurdle rates", 90, "How the yearly rents and the returns are distributed."
 )
-_CHARTED = Picker("histogram_technology", "Technology to chart", DISTRIBUTIONS, InvestmentCase)
+CHARTED = Picker("histogram_technology", "Technology to chart", DISTRIBUTIONS, InvestmentCase)
 _UNIT = "EUR/kW/y"
 _SETS = {"base": "Base", "adequate": "Adequate", CONTRACT_SET: "Adequate, after payback"}
 _SHOWN = ("mean", "minimum", "median", "maximum", "skewness", "kurtosis")
@@ -47,7 +47,7 @@ def _origins(study: Study) -> str:
     sheet=DISTRIBUTIONS,
     order=10,
     heavy=True,
-    picker=_CHARTED,
+    picker=CHARTED,
     caption=lambda study: (
         f"In EUR of {study.read(RentBasis).rents_price_year}. The base set is behind the simulated "
         "returns, the adequate sets are behind the capacity contract."
@@ -97,14 +97,14 @@ def rent_statistics(study: Study) -> Iterator[Row]:
     charts=[
         Chart(
             "column",
-            lambda study: f"Yearly rents in {_UNIT}: {study.pick(_CHARTED)}",
+            lambda study: f"Yearly rents in {_UNIT}: {study.pick(CHARTED)}",
             x="bin",
             series=list(_SETS),
         )
     ],
 )
 def rent_histogram(study: Study) -> Iterator[Row]:
-    name = study.pick(_CHARTED)
+    name = study.pick(CHARTED)
     found = {key: samples.of[name].rents for key, samples in _rent_sets(study).items()}
     yield from _histogram(name, {key: rents for key, rents in found.items() if rents is not None})
 
@@ -124,14 +124,14 @@ def rent_histogram(study: Study) -> Iterator[Row]:
     charts=[
         Chart(
             "column",
-            lambda study: f"Returns in %: {study.pick(_CHARTED)}",
+            lambda study: f"Returns in %: {study.pick(CHARTED)}",
             x="bin",
             series=["share"],
         )
     ],
 )
 def return_histogram(study: Study) -> Iterator[Row]:
-    name = study.pick(_CHARTED)
+    name = study.pick(CHARTED)
     if run := base_outcomes(study)[name].run:
         yield from _histogram(name, {"share": 100 * path_returns(run, study.read(Sampling))})
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.returns.investment_rents import base_samples
-from pyxl.chapters.returns.investor_inputs import CrmWacc, HurdleWacc
+from pyxl.chapters.returns.investor_inputs import CrmWacc, CrraHorizon, HurdleWacc
 from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.return_tables import STATISTICS, TECHNOLOGY
 from pyxl.chapters.returns.simulated_returns import (
@@ -204,6 +204,7 @@ def _blend(study: Study, case: InvestmentCase) -> Row:
 def _crra_compensations(study: Study) -> dict[str, float]:
     """Against the investment whose returns vary least, leaving out any that always loses all."""
     sampling, aversion = study.read(Sampling), study.read(RiskMeasures).risk_aversion
+    horizon = study.read(CrraHorizon).crra_horizon_years
     simulated = {
         name: (outcome.run, outcome.statistics)
         for name, outcome in base_outcomes(study).items()
@@ -215,7 +216,7 @@ def _crra_compensations(study: Study) -> dict[str, float]:
     reference, statistics = min(safe, key=lambda pair: pair[1].sd)
     equivalent = certainty_equivalent(
         path_returns(reference, sampling),
-        lifetime_years=reference.investment.lifetime_years,
+        horizon_years=horizon or reference.investment.lifetime_years,
         risk_aversion=aversion,
     )
 
@@ -223,7 +224,7 @@ def _crra_compensations(study: Study) -> dict[str, float]:
         run = simulated[name][0]
         return crra_compensation(
             path_returns(run, sampling),
-            lifetime_years=run.investment.lifetime_years,
+            horizon_years=horizon or run.investment.lifetime_years,
             risk_aversion=aversion,
             reference_mean=statistics.mean,
             reference_equivalent=equivalent,

@@ -33,8 +33,10 @@ from pyxl.market.years import FUELS
 from pyxl.resources import DEFAULTS
 
 RECONSTRUCTED = "reconstructed from published statistics"
+OWN_RENTS = "your own rents"
 SIMULATED = "simulated market, illustrative"
-# So many equal values in a changed column are left-overs, not chance.
+# If a changed column still shares this many values with the shipped one, the analyst pasted over
+# only part of it.
 _LEFT_OVER_VALUES = 10
 
 
@@ -63,7 +65,7 @@ def market_samples(study: Study, source: str, market: str, price_cap: float | No
     """Rents for the simulated returns, at prices up to `price_cap` [EUR/MWh]."""
     if source == "published":
         return _sheet_samples(study, market, price_cap)
-    cap = math.inf if price_cap is None else price_cap
+    cap = math.inf if price_cap is None else price_cap * _to_market_money(study)
     return _hourly_samples(study, source, market, cap)
 
 
@@ -91,7 +93,7 @@ def contract_samples(study: Study, with_payback: bool) -> Samples:
 @step
 def hurdle_plants(study: Study) -> tuple[Plant, ...]:
     """In the money of the market."""
-    factor = money_factor(study, study.read(RentBasis).rents_price_year, market_year(study))
+    factor = _to_market_money(study)
     return tuple(
         plant_of(
             case.name,
@@ -105,6 +107,11 @@ def hurdle_plants(study: Study) -> tuple[Plant, ...]:
         )
         for case in study.rows(InvestmentCase)
     )
+
+
+def _to_market_money(study: Study) -> float:
+    """The Investments and Scenarios sheets are in the money of the Rents sheet."""
+    return money_factor(study, study.read(RentBasis).rents_price_year, market_year(study))
 
 
 def _hourly_samples(study: Study, source: str, market: str, price_cap: float) -> Samples:
@@ -217,7 +224,7 @@ def _origin(rent_set: str, header: str, rents: list[float]) -> str:
         return RECONSTRUCTED
     shared = set(rents) & set(defaults.get((rent_set, folded(header)), ()))
     is_mixed = len(shared) >= max(_LEFT_OVER_VALUES, len(rents) / 10)
-    return f"partly {RECONSTRUCTED}" if is_mixed else "your own rents"
+    return f"partly {RECONSTRUCTED}" if is_mixed else OWN_RENTS
 
 
 @cache

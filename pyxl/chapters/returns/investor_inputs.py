@@ -134,6 +134,19 @@ class ContractTerms:
     )
 
 
+@scalars("crra_horizon", "Compensation for risk (Boudt 2022)", sheet=INVESTORS, rank=25)
+class CrraHorizon:
+    crra_horizon_years: int | None = integer(
+        "Investor's horizon",
+        "years",
+        low=1,
+        high=MAX_LIFETIME_YEARS,
+        optional=True,
+        help="The CRRA compensation compares wealth after this many years at each path's return. "
+        "Blank: after each investment's own lifetime.",
+    )
+
+
 def contract_strike_price(inputs: Inputs) -> float | None:
     """[EUR/MWh], or None if there is none."""
     typed = inputs.read(ContractTerms).crm_strike_price

@@ -182,7 +182,7 @@ class RentBasis:
         "year",
         low=1990,
         high=2100,
-        help="The year whose euros the Rents and Investments sheets are in. Imported and "
+        help="The year whose euros the Rents, Investments and Scenarios sheets are in. Imported and "
         "simulated rents are converted to it.",
     )
     rents_price_cap: float = number(

@@ -1,7 +1,5 @@
 """Worksheet functions for hurdle rates, the capacity contract and simulated returns."""
 
-from collections.abc import Iterable
-
 from pyxl.chapters.basis.costs import entrant_costs
 from pyxl.chapters.basis.entrants import entrant_position
 from pyxl.chapters.basis.finance import CostOfCapital
@@ -16,9 +14,9 @@ from pyxl.chapters.returns.investment_rents import contract_samples
 from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.return_tables import STATISTICS
 from pyxl.chapters.returns.simulated_returns import BASE, simulate
-from pyxl.engine.cells import BadCell, pick_option
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
+from pyxl.engine.udf_arguments import one_of
 from pyxl.engine.udfs import Numbers, Spill, udf
 from pyxl.errors import CrmError
 from pyxl.finance import nominal_rate, risk
@@ -43,7 +41,7 @@ _SOME_RETURNS = {"returns": [0.12, -0.08, 0.03, -0.02, 0.07], "probability": 0.4
 )
 def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -> float:
     known = investors(study)
-    investor = known[_pick("basis", basis, known)]
+    investor = known[one_of("basis", basis, list(known))]
     return investor.nominal_wacc if nominal else investor.real_wacc
 
 
@@ -62,7 +60,7 @@ def hurdle_rate(
             nominal_rate(real, inflation=study.read(CostOfCapital).inflation) if nominal else real
         )
     case, known = _case(study, technology), investors(study)
-    basis = _pick("basis", basis, known)
+    basis = one_of("basis", basis, list(known))
     investor = known[basis]
     if basis == CONTRACT:
         real = investor.real(_settlement(study, case, None).bid.hurdle)
@@ -119,7 +117,7 @@ def return_statistics(study: Study, technology: str, scenario: str | None = None
     case, what_if = _case(study, technology), BASE
     if scenario is not None:
         known = {each.name: each for each in study.rows(Scenario)}
-        what_if = known[_pick("scenario", scenario, known)]
+        what_if = known[one_of("scenario", scenario, list(known))]
     (outcome,) = simulate(study, [(what_if, case)])
     if outcome.statistics is None:
         raise CrmError(f"{case.name}: {outcome.sample.note}")
@@ -148,13 +146,6 @@ def expected_shortfall(returns: Numbers, probability: float = 0.05) -> float:
     return risk.expected_shortfall(returns, alpha=probability)
 
 
-def _pick(what: str, given: str, names: Iterable[str]) -> str:
-    try:
-        return pick_option(f'The {what} "{given}"', given, list(names))
-    except BadCell as bad:
-        raise CrmError(f"{bad.message} {bad.remedy}") from None
-
-
 def _is_on_technologies(study: Study, name: str) -> bool:
     """A name on both sheets means the row of Investments."""
     if not study.has(InvestmentCase):
@@ -166,7 +157,7 @@ def _is_on_technologies(study: Study, name: str) -> bool:
 
 def _case(study: Study, technology: str) -> InvestmentCase:
     cases = {case.name: case for case in study.rows(InvestmentCase)}
-    return cases[_pick("technology", technology, cases)]
+    return cases[one_of("technology", technology, list(cases))]
 
 
 def _settlement(

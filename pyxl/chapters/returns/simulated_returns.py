@@ -41,32 +41,46 @@ def base_outcomes(study: Study) -> dict[str, Outcome]:
 @step
 def scenario_outcomes(study: Study) -> dict[tuple[str, str], Outcome]:
     """By the names of scenario and technology."""
-    pairs = [(each, case) for each in study.rows(Scenario) for case in study.rows(InvestmentCase)]
+    scenarios = study.rows(Scenario)
+    found: dict[tuple[str, str], Outcome] = {}
+    # One step for each source, so that a change in the market leaves the other sources' alone.
+    for source in dict.fromkeys(each.rent_source for each in scenarios):
+        found |= _outcomes(study, tuple(each for each in scenarios if each.rent_source == source))
+    names = [(each.name, case.name) for each in scenarios for case in study.rows(InvestmentCase)]
+    return {name: found[name] for name in names}
+
+
+@step
+def _outcomes(study: Study, scenarios: tuple[Scenario, ...]) -> dict[tuple[str, str], Outcome]:
+    pairs = [(each, case) for each in scenarios for case in study.rows(InvestmentCase)]
     names = [(scenario.name, case.name) for scenario, case in pairs]
     return dict(zip(names, simulate(study, pairs), strict=True))
 
 
 def simulate(study: Study, pairs: Sequence[tuple[Scenario, InvestmentCase]]) -> list[Outcome]:
-    investor, sampling = study.read(HurdleWacc).investor, study.read(Sampling)
+    investor = study.read(HurdleWacc).investor
     samples = [_sample(study, scenario, case) for scenario, case in pairs]
     runs = [
         None if sample.rents is None else _run(*pair, sample.rents, investor.real_risk_free_rate)
         for pair, sample in zip(pairs, samples, strict=True)
     ]
-    statistics = iter(
-        simulate_runs(
-            [run for run in runs if run],
-            paths=sampling.paths,
-            seed=sampling.seed,
-            wacc=investor.real_wacc,
-            alpha=study.read(RiskMeasures).loss_probability,
-            on_progress=reporter(study, "Simulating returns", sampling.paths),
-        )
-    )
+    statistics = iter(statistics_of(study, [run for run in runs if run]))
     return [
         Outcome(sample, run, next(statistics) if run else None)
         for sample, run in zip(samples, runs, strict=True)
     ]
+
+
+def statistics_of(study: Study, runs: Sequence[Run]) -> list[ReturnStatistics]:
+    sampling = study.read(Sampling)
+    return simulate_runs(
+        runs,
+        paths=sampling.paths,
+        seed=sampling.seed,
+        wacc=study.read(HurdleWacc).investor.real_wacc,
+        alpha=study.read(RiskMeasures).loss_probability,
+        on_progress=reporter(study, "Simulating returns", sampling.paths),
+    )
 
 
 def path_returns(run: Run, sampling: Sampling) -> Floats:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.return_tables import STATISTICS
-from pyxl.chapters.returns.simulated_returns import scenario_outcomes
-from pyxl.chapters.validation.comparison import Comparison, Explanation, published
+from pyxl.chapters.returns.simulated_returns import scenario_outcomes, statistics_of
+from pyxl.chapters.validation.comparison import Comparison, Evidence, Explanation, published
 from pyxl.engine.study import Study
+from pyxl.finance.risk import ReturnStatistics
 from pyxl.market.years import PROFILES
 
 _LONG_LIFE_YEARS = 15
@@ -17,9 +20,8 @@ _QUANTILES = ("median", "var", "es")
 _EXTREMES = ("minimum", "maximum")
 
 _HIGH_GAS = Explanation(
-    "The study publishes no rents for high gas prices. Ours are from the illustrative market "
-    "simulation, with another fleet and other fuel prices, so the figures are not comparable.",
-    up_to=math.inf,
+    "The study publishes no rents for high gas prices. The What-ifs sheet takes them from our "
+    "market simulation, which has another fleet and other fuel prices, so they are not comparable."
 )
 _NO_RENTS = Explanation("Neither study publishes this technology's rents in an adequate market.")
 _TWO_SAMPLES = Explanation(
@@ -62,27 +64,60 @@ def figures(name: str) -> Iterator[Figure]:
 
 
 def return_comparisons(study: Study) -> Iterator[Comparison]:
-    outcomes = scenario_outcomes(study)
+    """`study` has no scenario that needs the market simulation."""
+    outcomes, doubled = scenario_outcomes(study), _with_rents_doubled(study)
     cases = {case.name: case for case in study.rows(InvestmentCase)}
     scenarios = {scenario.name: scenario for scenario in study.rows(Scenario)}
     for figure in figures("boudt2022_returns"):
-        case, scenario = cases[figure.technology], scenarios[figure.case]
-        if (scenario.obsolete_after_years or 0) >= case.lifetime_years:
+        case, scenario = cases[figure.technology], scenarios.get(figure.case)
+        if scenario and (scenario.obsolete_after_years or 0) >= case.lifetime_years:
             continue  # the base figure once more
-        statistics = outcomes[scenario.name, case.name].statistics
+        pair, label = (figure.case, case.name), STATISTICS[figure.name].label
+        statistics = outcomes[pair].statistics if scenario else None
         ours = getattr(statistics, figure.name) if statistics else None
         yield Comparison(
             figure.table,
-            f"{case.name}, {scenario.name}: {STATISTICS[figure.name].label}",
+            f"{case.name}, {figure.case}: {label}",
             "",
             figure.value,
             ours,
-            _tolerance(figure, case, scenario),
-            explanation=_explanation(figure, case, scenario) if statistics else _NO_RENTS,
+            _tolerance(figure, case, scenario) if scenario else 0.0,
+            explanation=_explanation(figure, case, scenario, has_rents=bool(statistics)),
+            evidence=_evidence(figure, case, scenario),
+            # A what-if that leaves a figure as it is, such as a ceiling never reached, repeats it.
+            quantity=(case.name, figure.name, figure.case if ours is None else ours),
+            doubled=getattr(doubled[pair], figure.name) if statistics else None,
         )
     if refurbished := outcomes["Base", "Refurbished CCGT"].statistics:
-        item = "Refurbished CCGT, Base: Mean return"
-        yield Comparison("Section 4.3.5", item, "", 0.125, refurbished.mean, 0.004, False, _PROSE)
+        yield Comparison(
+            "Section 4.3.5",
+            "Refurbished CCGT, Base: Mean return",
+            "",
+            0.125,
+            refurbished.mean,
+            0.004,
+            explanation=_PROSE,
+            evidence=Evidence.INDEPENDENT,
+        )
+
+
+def _with_rents_doubled(study: Study) -> dict[tuple[str, str], ReturnStatistics]:
+    """A figure that still matches with these says nothing of the rents or of the model."""
+    runs = {
+        pair: replace(
+            run, investment=replace(run.investment, rents=2 * np.array(run.investment.rents))
+        )
+        for pair, outcome in scenario_outcomes(study).items()
+        if (run := outcome.run)
+    }
+    return dict(zip(runs, statistics_of(study, list(runs.values())), strict=True))
+
+
+def _evidence(figure: Figure, case: InvestmentCase, scenario: Scenario | None) -> Evidence:
+    """The outlay, and the refund at obsolescence, were worked out from wind and PV's means."""
+    if scenario and case.kind in PROFILES and figure.name in ("mean", "median"):
+        return Evidence.INFERRED
+    return Evidence.INDEPENDENT
 
 
 def _tolerance(figure: Figure, case: InvestmentCase, scenario: Scenario) -> float:
@@ -93,7 +128,7 @@ def _tolerance(figure: Figure, case: InvestmentCase, scenario: Scenario) -> floa
             allowed = 0.02
         else:
             allowed = 0.004 if scenario.name == "Base" else 0.01
-        # The closing table's third decimal needs no allowance.
+        # The closing table prints three decimals, whose rounding is too small to allow for.
         return allowed + (figure.rounding if figure.rounding > 0.001 else 0)
     if figure.name in _SHARES:
         allowed = 0.04
@@ -108,12 +143,17 @@ def _tolerance(figure: Figure, case: InvestmentCase, scenario: Scenario) -> floa
     return allowed + figure.rounding
 
 
-def _explanation(figure: Figure, case: InvestmentCase, scenario: Scenario) -> Explanation | None:
-    if scenario.rent_source == "simulated":
+def _explanation(
+    figure: Figure, case: InvestmentCase, scenario: Scenario | None, *, has_rents: bool
+) -> Explanation | None:
+    if scenario is None:
         return _HIGH_GAS
+    if not has_rents:
+        return _NO_RENTS
     if scenario.price_cap_eur_per_mwh and case.kind in PROFILES:
         # Onshore wind returns about zero, so a small drop turns nearly every path into a loss.
-        return Explanation(_WEATHER, up_to=1 if figure.name in _SHARES else 0.07)
+        bound = math.inf if figure.name in _SHARES else 0.07
+        return Explanation(_WEATHER, bound, comparable=False)
     if scenario.price_cap_eur_per_mwh:
         return _TWO_SAMPLES
     return _BORROWED_SHAPE if scenario.market == "adequate" and figure.name == "es" else None

@@ -1,30 +1,60 @@
-"""A published figure beside ours, and the verdict on the difference."""
+"""A published figure beside ours: the verdict on the difference, and what a match would prove."""
 
 import csv
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from enum import StrEnum
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.resources import import_modules
 
-if TYPE_CHECKING:
-    from pyxl.engine.study import Study
+MATCHES, EXPLAINED = "matches", "explained"
+NOT_REPRODUCED, UNEXPLAINED = "not reproduced", "UNEXPLAINED"
 
-MATCHES, EXPLAINED, UNEXPLAINED = "matches", "explained", "UNEXPLAINED"
+
+class Evidence(StrEnum):
+    """How our figure came about. Only an independent match tests the model."""
+
+    # Calculated from the source's inputs, with nothing chosen by looking at this figure.
+    INDEPENDENT = "independent"
+    # A parameter, curve or sample was fitted to this figure, or found by a search for it.
+    FITTED = "fitted"
+    # An unstated input or convention was worked out from this figure or from its parts.
+    INFERRED = "inferred from the result"
+    # The figure is one of our inputs, or a sum of them.
+    INPUT = "an input repeated"
+    # Never declared: `Comparison.weight` finds it.
+    LOOSE = "too loose to fail"
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """Why a figure differs, and the largest difference (as the tolerance is given) it covers."""
+    """Why a figure differs, and the largest difference (as the tolerance is given) it covers.
+
+    A reason with no such bound explains nothing, so the figure is not reproduced. Nor is it with
+    `comparable=False`, for a figure that we know we calculate in another way: if it comes close,
+    that is chance.
+    """
 
     reason: str
-    up_to: float = 0.0
+    up_to: float = math.inf
+    comparable: bool = True
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`tolerance` is in the figure's unit, or with `relative` a share of the published figure."""
+    """One published figure. `evidence` is the one thing that its author has to judge.
+
+    tolerance: in the figure's unit, or with `relative` a share of the published figure.
+    quantity: any value that is equal for the comparisons of one source that restate one figure,
+        so that it is counted once.
+    doubled: our figure with its main input doubled; by default, twice our figure. If that would
+        match too, the comparison is too loose to fail.
+    """
 
     reference: str
     item: str
@@ -34,6 +64,10 @@ class Comparison:
     tolerance: float = 0.0
     relative: bool = False
     explanation: Explanation | None = None
+    _: KW_ONLY
+    evidence: Evidence
+    quantity: Hashable = None
+    doubled: float | None = None
 
     @property
     def difference(self) -> float | None:
@@ -48,36 +82,64 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        if self.published == self.ours or self._is_within(self.tolerance):
+        why = self.explanation
+        if why and (self.ours is None or math.isinf(why.up_to)):
+            return NOT_REPRODUCED
+        if why and not why.comparable:
+            return NOT_REPRODUCED if self._is_within(why.up_to, self.ours) else UNEXPLAINED
+        if self._is_within(self.tolerance, self.ours):
             return MATCHES
-        if self.explanation and (
-            self.difference is None or self._is_within(self.explanation.up_to)
-        ):
-            return EXPLAINED
-        return UNEXPLAINED
+        return EXPLAINED if why and self._is_within(why.up_to, self.ours) else UNEXPLAINED
 
-    def _is_within(self, margin: float) -> bool:
-        return self.difference is not None and abs(self.difference) <= self.in_unit(margin)
+    @property
+    def weight(self) -> Evidence:
+        """The declared evidence, unless an independent figure would match when grossly wrong."""
+        if self.evidence is not Evidence.INDEPENDENT or self.difference is None:
+            return self.evidence
+        assert isinstance(self.ours, float | int)
+        wrong = 2 * self.ours if self.doubled is None else self.doubled
+        is_loose = self.verdict == MATCHES and self._is_within(self.tolerance, wrong)
+        return Evidence.LOOSE if is_loose else self.evidence
+
+    def _is_within(self, margin: float, figure: float | str | None) -> bool:
+        if isinstance(self.published, str) or figure is None or isinstance(figure, str):
+            return figure == self.published
+        return abs(figure - self.published) <= self.in_unit(margin)
 
 
-Compare = Callable[["Study"], Iterable[Comparison]]
-_SOURCES: list[tuple[int, str, Compare]] = []
+Compare = Callable[[Study], Iterable[Comparison]]
+_SOURCES: list[tuple[int, str, Mapping[str, object], Compare]] = []
 
 
-def comparisons(study_name: str, *, order: int) -> Callable[[Compare], Compare]:
-    """Declare a function that yields comparisons; it is given a study of the defaults."""
+def comparisons(
+    source: str, *, order: int, inputs: Mapping[str, object] | None = None
+) -> Callable[[Compare], Compare]:
+    """Declare a function that yields the comparisons with one source.
+
+    It is given a study of the defaults with every chapter, whatever the workbook holds. `inputs`
+    are the source's own values of the inputs that it shares with the calibration, so that a
+    change of our defaults does not move its figures.
+    """
 
     def register(compare: Compare) -> Compare:
-        _SOURCES.append((order, study_name, compare))
+        _SOURCES.append((order, source, inputs or {}, compare))
         return compare
 
     return register
 
 
-def all_comparisons(defaults: "Study") -> list[tuple[str, Comparison]]:
+def all_comparisons(study: Study) -> Iterator[tuple[str, Comparison]]:
+    """Every comparison with the name of its source. `study` only lends the steps that it shares."""
     import_modules("pyxl.chapters")
-    ordered = sorted(_SOURCES, key=lambda source: source[0])
-    return [(name, each) for _, name, compare in ordered for each in compare(defaults)]
+    defaults = Assumptions.defaults()
+
+    @cache
+    def study_of(*inputs: tuple[str, object]) -> Study:
+        return study.derive(defaults.with_values(dict(inputs)))
+
+    for _, source, inputs, compare in sorted(_SOURCES, key=lambda each: each[0]):
+        for comparison in compare(study_of(*inputs.items())):
+            yield source, comparison
 
 
 def published(name: str) -> list[dict[str, str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyxl.chapters.validation.comparison import Comparison, comparisons
+from pyxl.chapters.validation.comparison import Comparison, Evidence, comparisons
 from pyxl.chapters.viability.asset_inputs import AssetRow
 from pyxl.engine.study import Study
 from pyxl.market.per_mwh import Asset, as_plant, viability
@@ -15,11 +15,12 @@ from pyxl.market.years import PriceYears
 def etm(study: Study) -> Iterator[Comparison]:
     panel = next(row.model for row in study.rows(AssetRow) if row.name == "Rooftop PV")
     costs = viability(panel, None, {})
-    reference = "Viability per MWh"
-    yield Comparison(reference, "Rooftop PV at 867 h, CAPEX", "EUR/MWh", 90.33, costs.capex, 0.005)
-    yield Comparison(reference, "Rooftop PV at 867 h, OPEX", "EUR/MWh", 19.59, costs.opex, 0.005)
-    item = "CHP with fuel 200, CO₂ 300 and O&M 400"
-    yield Comparison("Costable share", item, "EUR", 712.5, _chp_cost_eur(), 0.005)
+    for where, item, unit, figure, ours in (
+        ("Viability per MWh", "Rooftop PV at 867 h, CAPEX", "EUR/MWh", 90.33, costs.capex),
+        ("Viability per MWh", "Rooftop PV at 867 h, OPEX", "EUR/MWh", 19.59, costs.opex),
+        ("Costable share", "CHP with fuel 200, CO₂ 300 and O&M 400", "EUR", 712.5, _chp_cost_eur()),
+    ):
+        yield Comparison(where, item, unit, figure, ours, 0.005, evidence=Evidence.INDEPENDENT)
 
 
 def _chp_cost_eur() -> float:

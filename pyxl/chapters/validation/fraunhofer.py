@@ -3,32 +3,50 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.lcoe.lcoe_catalogue import Catalogue, lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_inputs import LcoeTechnology
 from pyxl.chapters.lcoe.lcoe_ranges import ENDS
-from pyxl.chapters.validation.comparison import Comparison, Explanation, comparisons, published
+from pyxl.chapters.validation.comparison import (
+    Comparison,
+    Evidence,
+    Explanation,
+    comparisons,
+    published,
+)
 from pyxl.engine.study import Study
 from pyxl.lcoe.levelise import lcoe_ct_per_kwh, levelise
 from pyxl.lcoe.sensitivity import with_battery_size
+from pyxl.lcoe.year_paths import FIRST_YEAR
 
 _UNITS = {"investment": "EUR/kW", "battery price": "EUR/kWh"}
 _LABELS = {"lcoe": "LCOE", "learning": "low LCOE over the learning variants"}
 _HEAT = {"": None, "yes": True, "no": False}
 
-# Each limit is relative for investments and for plants with fuel, else in ct/kWh.
+# Like the tolerances, each bound is a share of the figure for investments and for plants with
+# fuel, and in ct/kWh otherwise.
 _EXPLANATIONS = {
     "bioenergy": Explanation(
-        "Not reproduced. The study's own inputs give a wider range than it prints, and it prints "
-        "two different sets of figures for both kinds of bioenergy.",
-        0.14,
+        "The study does not say how it levelises bioenergy. The nearest reading that a search "
+        "found holds fuel at the installation year's price, with O&M at 4 % of the mean "
+        "investment.",
+        0.042,
     ),
     "bioenergy second set": Explanation(
         "The study contradicts itself: with heat, its summary has 20.2–32.5 for biogas and "
-        "11.5–23.5 for solid biomass. Its inputs give neither set, but are nearer the summary's.",
-        0.57,
+        "11.5–23.5 for solid biomass, which we follow. Of this second set only the heat credits "
+        "follow from its inputs, as shared fuel with no deduction for the plant's own heat.",
+        0.48,
+        comparable=False,
     ),
     "bioenergy investment": Explanation(
         "The text gives both kinds of bioenergy the rounded range of biogas. We follow Table 1: "
         "2,894–5,788 for biogas and 3,473–5,788 for solid biomass.",
         0.2,
+    ),
+    "agri-pv": Explanation(
+        "The study's inputs for Agri-PV give about 0.2 ct/kWh less than it prints, and we do not "
+        "know why.",
+        0.3,
+        comparable=False,
     ),
     "battery price": Explanation(
         "The study contradicts itself: Tables 1 and 8 have 1,000, which gives its LCOE of 22.5.",
@@ -71,14 +89,16 @@ _EXPLANATIONS = {
         "The study contradicts itself: its summary has 7.4–9.7, which we match.", 0.15
     ),
     "regions": Explanation(
-        "Not reproduced from Tables 9 and 10. The chapter states no investment, so we use the "
+        "Tables 9 and 10 do not give it. The chapter states no investment, so we use the "
         "German one, and its offshore WACC of 5.4 % does not follow from its financing (5.6 %).",
         0.3,
+        comparable=False,
     ),
     "regions forecast": Explanation(
         "The study's range falls by 19–26 % from 2024, but by 14 % in Germany, with what it calls "
         "similar learning. We apply the German learning rate and gain in hours.",
         0.85,
+        comparable=False,
     ),
 }
 
@@ -92,16 +112,34 @@ def stated_ranges(study: Study) -> Iterator[Comparison]:
         for end, name in zip(ENDS, (names[0], names[-1]), strict=True):
             if figure[end]:
                 tolerance, relative = _tolerance(catalogue, figure, name)
+                ours = _ours(catalogue, figure, name, end)
                 yield Comparison(
                     figure["reference"],
                     _item(figure, name, end),
                     _UNITS.get(figure["quantity"], "ct/kWh"),
                     float(figure[end]),
-                    _ours(catalogue, figure, name, end),
+                    ours,
                     tolerance,
                     relative,
                     _EXPLANATIONS[figure["explanation"]] if figure["explanation"] else None,
+                    evidence=_evidence(catalogue.technology(name), figure),
+                    # The study states most ranges in its summary, its chapter and for a site.
+                    quantity=(name, ours and round(ours, 9)),
                 )
+
+
+def _evidence(row: LcoeTechnology, figure: dict[str, str]) -> Evidence:
+    """See "Inferred conventions and our assumptions" in docs/lcoe.md."""
+    is_forecast = int(figure["year"]) > FIRST_YEAR
+    if figure["quantity"] == "battery price" or (
+        figure["quantity"] == "investment" and not is_forecast
+    ):
+        return Evidence.INPUT
+    if row.fuel_price_fixed or (is_forecast and row.capex_index_2030):
+        return Evidence.FITTED
+    if row.fuel or row.battery or (is_forecast and row.name.startswith("Wind")):
+        return Evidence.INFERRED
+    return Evidence.INDEPENDENT
 
 
 def _ours(catalogue: Catalogue, figure: dict[str, str], name: str, end: str) -> float | None:
@@ -128,7 +166,7 @@ def _tolerance(catalogue: Catalogue, figure: dict[str, str], name: str) -> tuple
         return 0.001, True
     if catalogue.technology(name).fuel:
         return 0.03, True
-    return (0.3 if name == "Agri-PV" else 0.1), False
+    return 0.1, False
 
 
 def _item(figure: dict[str, str], name: str, end: str) -> str:

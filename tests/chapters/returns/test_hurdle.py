@@ -54,6 +54,20 @@ def test_every_published_figure_matches_or_is_explained(study):
     assert {each.tolerance for each in means} == {0.004, 0.02}
 
 
+def test_the_crra_horizon_is_common_or_each_own_life(study, small):
+    key, published = "crra_compensation", 0.93
+    assert by_technology(study, "hurdle_viability")["Existing OCGT"][key] == pytest.approx(
+        published, abs=0.01
+    )
+    own_lives, three = (
+        by_technology(Study(small.with_values({"crra_horizon_years": h})), "hurdle_viability")
+        for h in (None, 3)
+    )
+    assert own_lives["Existing OCGT"][key] < published - 0.2
+    assert own_lives["Existing OCGT"][key] == pytest.approx(three["Existing OCGT"][key], abs=1e-3)
+    assert own_lives["New OCGT"][key] > 2 * three["New OCGT"][key]
+
+
 def test_the_defaults_label_their_rents(study):
     notes = {(r["scenario"], r["technology"]): r["rents"] for r in study.table("scenario_returns")}
     assert notes["Base", "PSP"] == RECONSTRUCTED
@@ -145,7 +159,7 @@ def test_reconstructed_years_left_below_a_paste_get_a_warning(small):
         ("investments[DSM 300].fom_eur_per_kw_y", 0, "Investments", "no outlay"),
         ("investments[PSP].storage_h", None, "Investments", "needs this"),
         ("investments[PSP].rent_series", "Hydro", "Investments", "no column"),
-        ("crm_max_iterations", 2, "Simulation", "New CCGT: The hurdle rate did not converge"),
+        ("crm_max_iterations", 2, "Investors", "New CCGT: The hurdle rate did not converge"),
     ],
 )
 def test_an_impossible_input_is_reported_at_its_cell(small, name, value, sheet, words):
@@ -180,6 +194,24 @@ def test_only_a_contract_shorter_than_the_life_pays_more(study):
     assert short["New CCGT"][key] > whole["New CCGT"][key]
 
 
+def test_simulated_years_are_paired_by_their_weather(study):
+    rows = study.table("paired_rents")
+    base, adequate = (np.array([row[market] for row in rows]) for market in ("base", "adequate"))
+    assert np.corrcoef(base, adequate)[0, 1] > 0.7
+    assert adequate.mean() < base.mean()
+
+
+def test_own_rents_are_paired_by_their_labels_not_by_rank(small):
+    typed = [("base", "1985", 90), ("base", "1990", 10), ("base", "2000", 5), ("base", None, 7)]
+    typed += [("high_gas", "1990", 30), ("high_gas", "1985", 20), ("adequate", "1985", 40)]
+    years = [RentYear(rent_set=s, year=y, rents={"New CCGT": rent}) for s, y, rent in typed]
+    rows = Study(one_plant(small, []).with_rows(RentYear, years)).table("paired_rents")
+    assert [list(row.values())[1:] for row in rows] == [
+        ["1990", 10, 30, None],
+        ["1985", 90, 20, 40],
+    ]
+
+
 def test_histograms_hold_the_whole_sample(study):
     assert sum(row["share"] for row in study.table("return_histogram")) == pytest.approx(1)
     assert sum(row["adequate"] for row in study.table("rent_histogram")) == pytest.approx(1)
@@ -212,7 +244,11 @@ def test_imported_prices_are_capped_hour_by_hour(small, tmp_path):
     # Ten hours at 1,000 and at 100 EUR/MWh above the activation price.
     capped = by_technology(study, "scenario_returns", scenario="Capped")
     assert capped["DSM 300"]["mean"] == pytest.approx(pyxl.irr([-150, 10, 10, 10]))
-    assert by_technology(study, "crm_contract")["DSM 300"]["rent_eur_per_kw_y"] == pytest.approx(1)
+    # The strike price is in the money of the market.
+    of_2022 = study.derive(study.assumptions.with_values({"market_price_base_year": 2022}))
+    assert by_technology(of_2022, "crm_contract")["DSM 300"]["rent_eur_per_kw_y"] == pytest.approx(
+        1
+    )
     assert "profile" in capped["New PV"]["rents"]
     assert by_technology(study, "scenario_returns", scenario="Adequate")["PSP"]["mean"] is None
     assert any("too few to resample" in notice for notice in study.notices)

@@ -53,7 +53,8 @@ def test_bad_arguments_are_explained(study, function, arguments, words):
 
 def test_scalar_functions_do_not_load_numba():
     code = (
-        "import sys; from pyxl.engine.study import Study; from pyxl.excel.udfs import hurdle;"
-        "hurdle.remuneration(Study(), 'New CCGT'); sys.exit('numba' in sys.modules)"
+        "import sys; from pyxl.engine.study import Study;"
+        "from pyxl.chapters.returns.return_udfs import remuneration;"
+        "remuneration(Study(), 'New CCGT'); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

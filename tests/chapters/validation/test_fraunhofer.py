@@ -5,7 +5,7 @@ import pytest
 from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
 from pyxl.chapters.validation.comparison import MATCHES, UNEXPLAINED
 from pyxl.chapters.validation.fraunhofer import stated_ranges
-from pyxl.lcoe.levelise import lcoe_ct_per_kwh
+from pyxl.lcoe.levelise import lcoe_ct_per_kwh, levelise
 from pyxl.lcoe.year_paths import YearPath
 
 
@@ -18,12 +18,19 @@ def test_pv_wind_and_thermal_plants_of_2024_match_outright(study):
         each
         for each in stated_ranges(study)
         if "LCOE, 2024" in each.item
-        and not each.item.startswith(("Biogas", "Solid biomass"))
+        and not each.item.startswith(("Biogas", "Solid biomass", "Agri-PV"))
         and each.reference != "Chapter 6"
     ]
     assert len(figures) > 70
     # Two stray figures, which the rest of the study contradicts.
     assert [each.published for each in figures if each.verdict != MATCHES] == [3.12, 3.94]
+
+
+@pytest.mark.parametrize(("name", "credit"), [("Biogas", 11.45), ("Solid biomass", 4.45)])
+def test_the_reason_given_for_the_second_set_of_bioenergy_holds(study, name, credit):
+    catalogue = lcoe_catalogue(study)
+    project = catalogue.project(replace(catalogue.technology(name), own_heat_share=None), "low")
+    assert levelise(project, [2024]).heat_credit == pytest.approx([-credit], abs=0.05)
 
 
 def test_a_wrong_input_is_caught(changed):
