@@ -182,8 +182,8 @@ class RentBasis:
         "year",
         low=1990,
         high=2100,
-        help="The year whose euros the Rents, Investments and Scenarios sheets are in. Imported and "
-        "simulated rents are converted to it.",
+        help="The year whose euros the Rents, Investments and Scenarios sheets are in. "
+        "Imported and simulated rents are converted to it.",
     )
     rents_price_cap: float = number(
         "Price cap behind the rents",
