@@ -1,8 +1,8 @@
 """The rents of new and existing plants from any source, over their lives and after payback."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants
@@ -17,6 +17,7 @@ from pyxl.chapters.market.rent_steps import Rents, target_years, yearly_rents
 from pyxl.cone.existing import cost_of_staying
 from pyxl.cone.life_rents import Holder, LifeRent, life_rent, typed_rent
 from pyxl.engine.study import Study, step
+from pyxl.market.earnings import Earnings
 from pyxl.market.plants import Plant
 
 PUBLISHED = "published"
@@ -34,10 +35,14 @@ class Earner:
 
 @dataclass(frozen=True, eq=False)
 class Earned:
-    """An earner's rents and where they come from, or None and the reason."""
+    """An earner's rents and where they come from, or None and the reason.
+
+    `by_year_of_life` has what it does on hourly prices, in the years of life that have any.
+    """
 
     rent: LifeRent | None
     origin: str
+    by_year_of_life: Mapping[int, Earnings] = field(default_factory=dict)
 
 
 @step
@@ -184,7 +189,7 @@ def _life_rents(
         known = {year: e for year, rents in by_year_of_life.items() if (e := rents.of[index])}
         if known:
             found.append(
-                Earned(life_rent(earner.holder, known, has_stop_loss=has_stop_loss), origin)
+                Earned(life_rent(earner.holder, known, has_stop_loss=has_stop_loss), origin, known)
             )
         else:
             reason = next(iter(by_year_of_life.values())).reasons[index]
