@@ -4,7 +4,6 @@ Reference: Boudt (2023), section 1; Elia, "CRM Remuneration, Availability and Pa
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,14 +11,6 @@ from pyxl.finance.elementwise import Values
 from pyxl.market.years import PriceYears, Yearly
 
 _DAYS_OF_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-
-
-@dataclass(frozen=True, eq=False)
-class Payback:
-    """Per year and kW installed [EUR/kW/y]: what the prices call for, and what is paid."""
-
-    obligation_eur_per_kw: Yearly
-    paid_eur_per_kw: Yearly
 
 
 def obligation(
@@ -43,22 +34,6 @@ def paid_back(
 ) -> Yearly:
     """Per kW installed. The stop-loss limits the payback of a year, per kW contracted."""
     return np.minimum(owed_eur_per_kw, stop_loss_eur_per_kw_y) * contracted_share
-
-
-def payback(
-    years: PriceYears,
-    *,
-    strike_price: float,
-    contracted_share: float,
-    stop_loss_eur_per_kw_y: float = math.inf,
-    price_cap: float = math.inf,
-) -> Payback:
-    """What the contracted capacity owes and pays, whether the plant runs or not."""
-    owed = obligation(years, strike_price=strike_price, price_cap=price_cap)
-    paid = paid_back(
-        owed, contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
-    )
-    return Payback(owed * contracted_share, paid)
 
 
 def break_even_remuneration(shortfall: Values, owed: Yearly, weights: Yearly) -> Values:

@@ -7,16 +7,17 @@ model's source (etengine).
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
-from pyxl.market.plants import Plant
+from pyxl.market.plants import Plant, plant_of
 from pyxl.market.years import CO2, Operation, PriceYears
 
 BURNERS = ("dispatchable", "must-run")
-PROFILE_OF = {"solar": "solar", "onshore wind": "onshore_wind", "offshore wind": "offshore_wind"}
-PRODUCTION = (*BURNERS, *PROFILE_OF)
+WEATHER = ("solar", "onshore wind", "offshore wind")
+PRODUCTION = (*BURNERS, *WEATHER)
 STORAGE = ("storage", "electric vehicle")
 CONVERTERS = ("hydrogen", "synthetic kerosene")
 FLEXIBLE_DEMAND = ("power-to-heat", *CONVERTERS)
@@ -68,6 +69,11 @@ class Asset:
     lifetime_y: float | None = None
     construction_y: float = 0.0
     wacc: float | None = None
+
+    def restated(self, factor: float) -> Self:
+        """With every amount of money multiplied by `factor`."""
+        amounts = {name: value for name, value in vars(self).items() if "_eur" in name and value}
+        return replace(self, **{name: value * factor for name, value in amounts.items()})
 
 
 @dataclass(frozen=True)
@@ -171,35 +177,31 @@ def electric_kw(asset: Asset) -> float:
 
 def as_plant(asset: Asset, carriers: Carriers) -> Plant:
     """The asset as it bids in the electricity market."""
-    plant = Plant(
-        name=asset.name,
-        kind="must_run" if asset.kind == "must-run" else "thermal",
-        availability=asset.availability,
-        variable_cost_eur_per_mwh=asset.variable_om_eur_per_mwh,
-    )
-    efficiency = asset.efficiency
+    plant = partial(plant_of, asset.name, availability=asset.availability)
+    variable_om = asset.variable_om_eur_per_mwh
     if asset.kind in BURNERS:
-        share = costable_share(electricity=efficiency, waste_heat=asset.by_product)
-        return replace(
-            plant,
+        share = costable_share(electricity=asset.efficiency, waste_heat=asset.by_product)
+        return plant(
+            "must-run" if asset.kind == "must-run" else "thermal",
             fuel=asset.fuel,
-            fuel_mwh_per_mwh=share / efficiency if asset.fuel else 0.0,
-            co2_t_per_mwh=share / efficiency * asset.emission_t_per_mwh,
+            # Bearing only a share of the fuel is the same as being that much more efficient.
+            efficiency=min(asset.efficiency / share, 1),
+            emission_t_per_mwh_fuel=asset.emission_t_per_mwh,
+            variable_cost_eur_per_mwh=variable_om,
         )
-    if asset.kind in PROFILE_OF:
-        return replace(plant, kind="renewable", profile=PROFILE_OF[asset.kind])
+    if asset.kind in WEATHER:
+        return plant(asset.kind, variable_cost_eur_per_mwh=variable_om)
     if asset.kind in STORAGE:
-        hours = asset.storage_kwh / asset.size_kw
-        return replace(plant, kind="storage", storage_h=hours, round_trip_efficiency=efficiency)
+        return plant(
+            "storage",
+            efficiency=asset.efficiency,
+            storage_h=asset.storage_kwh / asset.size_kw,
+            variable_cost_eur_per_mwh=variable_om,
+        )
     bid = _break_even(asset, carriers) if asset.bid_eur_per_mwh is None else asset.bid_eur_per_mwh
     if asset.kind == RESPONSE:
-        return replace(plant, kind="demand_response", variable_cost_eur_per_mwh=bid)
-    return replace(
-        plant,
-        kind="flexible_demand",
-        variable_cost_eur_per_mwh=0.0,
-        willingness_to_pay_eur_per_mwh=bid,
-    )
+        return plant(RESPONSE, variable_cost_eur_per_mwh=bid)
+    return replace(plant("flexible demand"), willingness_to_pay_eur_per_mwh=bid)
 
 
 def viability(asset: Asset, operation: Operation | None, carriers: Carriers) -> Viability:
@@ -231,6 +233,7 @@ def viability(asset: Asset, operation: Operation | None, carriers: Carriers) -> 
 
 
 def _without_profile(asset: Asset) -> Viability:
+    """Costs at the typed hours. There is no revenue, since it is not known when they fall."""
     if not asset.full_load_h:
         return Viability(note="No profile covers these prices.")
     output_mwh = asset.size_kw * asset.full_load_h / 1000

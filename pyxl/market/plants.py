@@ -96,7 +96,7 @@ def plant_of(
     kind : str
         thermal, CHP, must-run, storage, demand response, solar, wind (on land) or offshore wind.
     fuel : str, optional
-        gas, coal, oil, biomass or hydrogen.
+        gas, coal, oil, biomass or hydrogen. Count any other fuel in the variable cost.
     efficiency : float, optional
         Electricity over fuel; for storage, the round trip. [-]
     emission_t_per_mwh_fuel : float, optional
@@ -130,12 +130,12 @@ def plant_of(
         particulars = {"kind": "renewable", "profile": key}
     if key == "storage":
         particulars |= {"storage_h": storage_h or 0.0, "round_trip_efficiency": efficiency or 1.0}
-    elif fuel is not None:
+    elif fuel is not None or (emission_t_per_mwh_fuel and key in ("thermal", "must_run")):
         if efficiency is None:
-            raise ModelError(f"{name} burns {fuel}, so it needs an efficiency.")
+            raise ModelError(f"{name} burns {fuel or 'fuel'}, so it needs an efficiency.")
         particulars |= {
             "fuel": fuel,
-            "fuel_mwh_per_mwh": 1 / efficiency - heat_credit_fuel_mwh,
+            "fuel_mwh_per_mwh": 1 / efficiency - heat_credit_fuel_mwh if fuel else 0.0,
             "co2_t_per_mwh": (emission_t_per_mwh_fuel or 0.0) / efficiency - heat_credit_co2_t,
         }
     return Plant(

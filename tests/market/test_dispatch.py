@@ -6,7 +6,7 @@ import pytest
 from pyxl.errors import ModelError
 from pyxl.market import compiled
 from pyxl.market.dispatch import dispatch
-from pyxl.market.payback import payback
+from pyxl.market.payback import obligation, paid_back
 from pyxl.market.plants import plant_of
 from tests.market.one_year import battery, plant, run, years_of
 
@@ -117,11 +117,11 @@ def test_plants_alike_but_for_name_and_availability_are_dispatched_once(monkeypa
 
 def test_payback_is_owed_on_contracted_capacity_up_to_the_stop_loss():
     years = years_of([100, 2300, 1300], [100, 400, 200])
-    terms = {"strike_price": 300, "contracted_share": 0.5, "stop_loss_eur_per_kw_y": 1}
-    result = payback(years, **terms)
-    assert result.obligation_eur_per_kw.tolist() == pytest.approx([1.5, 0.05])
-    assert result.paid_eur_per_kw.tolist() == pytest.approx([0.5, 0.05])
-    assert payback(years, price_cap=500, **terms).paid_eur_per_kw[0] == pytest.approx(0.2)
+    owed = obligation(years, strike_price=300)
+    assert owed.tolist() == pytest.approx([3, 0.1])
+    paid = paid_back(owed, contracted_share=0.5, stop_loss_eur_per_kw_y=1)
+    assert paid.tolist() == pytest.approx([0.5, 0.05])
+    assert obligation(years, strike_price=300, price_cap=500)[0] == pytest.approx(0.4)
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def yearly_rents(
     if source != "simulated" and scenario != "base":
         reason = f"Imported prices are one scenario; {scenario} needs the market simulation."
         return Rents((None,) * len(plants), (reason,) * len(plants), "imported prices")
-    years = _in_market_money(study, source, scenario, target_year)
+    years = years_in_money(study, source, scenario, market_year(study), target_year)
     factor = money_factor(study, market_year(study), price_year) if price_year else 1.0
     found = earnings(years, plants, price_cap=price_cap, strike=strike, money_factor=factor)
     reasons = ("" if each else no_profile(plant) for plant, each in zip(plants, found, strict=True))
@@ -89,31 +89,35 @@ def resampling_warning(years: int, provenance: str) -> str:
 def price_years(study: Study, source: str, scenario: str) -> PriceYears:
     """A source's prices, each year in its own money, with the Fuel sheet for what they lack."""
     years = _supplied_years(study, source, scenario, None)
-    return years if source == "simulated" else _with_fuel_prices(study, years)
+    return years if source == "simulated" else _with_fuel_prices(study, years, market_year(study))
 
 
 @step
-def _in_market_money(study: Study, source: str, scenario: str, target: int | None) -> PriceYears:
-    years, base = _supplied_years(study, source, scenario, target), market_year(study)
-    if source == "simulated":
-        return years
-    own = years.price_base_years or (base,) * len(years)
-    factors = np.array([[money_factor(study, year, base)] for year in own])
-    restated = replace(
-        years,
-        prices=years.prices * factors,
-        fuel_prices={name: price * factors for name, price in years.fuel_prices.items()},
-        price_base_years=(base,) * len(years),
-    )
-    return _with_fuel_prices(study, restated)
+def years_in_money(
+    study: Study, source: str, scenario: str, year: int, target: int | None = None
+) -> PriceYears:
+    """As `price_years`, but all in the money of `year`."""
+    years = _supplied_years(study, source, scenario, target)
+    own = years.price_base_years or (market_year(study),) * len(years)
+    if set(own) != {year}:
+        each = [money_factor(study, base, year) for base in own]
+        factors = each[0] if len(set(own)) == 1 else np.array(each)[:, None]
+        years = replace(
+            years,
+            prices=years.prices * factors,
+            fuel_prices={name: price * factors for name, price in years.fuel_prices.items()},
+            price_base_years=(year,) * len(years),
+        )
+    return years if source == "simulated" else _with_fuel_prices(study, years, year)
 
 
-def _with_fuel_prices(study: Study, years: PriceYears) -> PriceYears:
+def _with_fuel_prices(study: Study, years: PriceYears, money_year: int) -> PriceYears:
+    factor = money_factor(study, market_year(study), money_year)
     fuel_prices = {
-        name: _completed(years.fuel_prices.get(name), constant)
+        name: _completed(years.fuel_prices.get(name), constant * factor)
         for name, constant in market_fuel_prices(study).items()
     }
-    bases = years.price_base_years or (market_year(study),) * len(years)
+    bases = years.price_base_years or (money_year,) * len(years)
     return replace(years, fuel_prices=fuel_prices, price_base_years=bases)
 
 

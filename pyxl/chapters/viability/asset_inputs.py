@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pyxl.chapters.basis.market_prices import MARKET_PRICES
+from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentRules
+from pyxl.chapters.basis.money import Inputs, price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
-from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.input_groups import check, in_force, scalars, table
 from pyxl.engine.records import record
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.market import per_mwh
+from pyxl.market.earnings import Strike
 from pyxl.market.per_mwh import (
     BURNERS,
     CONVERTERS,
     FLEXIBLE_DEMAND,
     KINDS,
     PRODUCTION,
-    PROFILE_OF,
     RESPONSE,
     STORAGE,
+    WEATHER,
 )
 from pyxl.market.years import FUELS
 
@@ -60,16 +62,24 @@ class AssetMarket:
         help="With more price years, the yearly table lists this many, spread evenly from the "
         "cheapest to the dearest. Means always use every year.",
     )
+    asset_price_year: int | None = price_year(
+        "Price base of the assets",
+        "Of their costs, bids, products and remuneration. Results are then in the money of the "
+        "calibration. Blank: nothing is converted, and each year of prices keeps its own money.",
+        optional=True,
+    )
 
 
 @scalars("asset_contract", "Capacity contract of the assets", sheet=MARKET_PRICES, rank=40)
 class AssetContract:
-    asset_strike_price: float = number(
-        "Strike price",
+    asset_strike_price: float | None = number(
+        "Strike price of the assets",
         "EUR/MWh",
         high=100_000,
         decimals=0,
-        help="The price above this is paid back on the de-rated capacity, running or not.",
+        optional=True,
+        help="A fixed price above which the de-rated capacity pays back, running or not. Blank "
+        "takes the calibration's strike price, with its indexation and exemptions.",
     )
     asset_remuneration: float = number(
         "Capacity remuneration", "EUR/kW/y", high=10_000, help="Per de-rated kW."
@@ -81,6 +91,17 @@ class AssetContract:
         "Demand response declares its own price",
         help="yes: its strike price is its activation price, where that is higher.",
     )
+
+
+def asset_strike(inputs: Inputs) -> Strike:
+    """In the money of the market."""
+    typed = inputs.read(AssetContract).asset_strike_price
+    return inputs.read(RentRules).strike if typed is None else Strike(price=typed)
+
+
+in_force(
+    AssetContract, "asset_strike_price", lambda inputs: inputs.read(RentRules).auction_strike_price
+)
 
 
 @table("assets", "Assets", sheet=ASSETS, unique=("name",))
@@ -122,7 +143,7 @@ class AssetRow:
         "Fuel",
         FUELS,
         optional=True,
-        help="Priced on the Market prices sheet. Enter any other fuel as variable O&M.",
+        help="Priced on the Fuel sheet. Enter any other fuel as variable O&M.",
     )
     emission_t_per_mwh: float | None = number(
         "Priced CO₂",
@@ -194,7 +215,7 @@ _USE = {
     "emission_t_per_mwh": ((), (*BURNERS, *CONVERTERS)),
     "electricity_share": ((), CONVERTERS),
     "bid_eur_per_mwh": ((RESPONSE, "power-to-heat"), CONVERTERS),
-    "full_load_h": ((), tuple(PROFILE_OF)),
+    "full_load_h": ((), WEATHER),
     "variable_om_eur_per_mwh": ((), (*_INVESTORS, "electric vehicle")),
     "lifetime_y": (_INVESTORS, KINDS),
     "wacc": (_INVESTORS, KINDS),

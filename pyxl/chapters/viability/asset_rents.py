@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from pyxl.chapters.viability.asset_inputs import AssetContract, AssetMarket
+from pyxl.chapters.viability.asset_inputs import AssetContract, AssetMarket, asset_strike
 from pyxl.chapters.viability.asset_runs import (
     AssetRun,
     asset_price_cap,
     asset_runs,
     asset_years,
     data_used,
+    from_asset_money,
+    from_market_money,
     prices_used,
 )
 from pyxl.engine.result_tables import (
@@ -25,7 +28,8 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
 from pyxl.market.duration import HOURS_PER_YEAR, mean_prices, price_duration
-from pyxl.market.per_mwh import FLEXIBLE_DEMAND, RESPONSE, MeanYear
+from pyxl.market.payback import obligation, paid_back
+from pyxl.market.per_mwh import FLEXIBLE_DEMAND, MeanYear
 from pyxl.market.years import Yearly
 
 MARKET_RENTS = Sheet(
@@ -104,6 +108,8 @@ def asset_rents(study: Study) -> Iterator[Row]:
     caption=lambda study: (
         f"{prices_used(study)} Yearly means per kW installed, for the assets with a de-rating. "
         "Income is rent plus remuneration less the payback paid."
+        + " The month's mean price is added to the strike price."
+        * asset_strike(study).is_indexed
     ),
     columns=[
         text_column("asset", "Asset"),
@@ -238,29 +244,33 @@ def _operation_cells(run: AssetRun, year: MeanYear) -> Row:
 
 
 def _payback_row(study: Study, run: AssetRun, derating: float) -> Row:
-    from pyxl.market.payback import payback
-
-    contract = study.read(AssetContract)
-    strike = contract.asset_strike_price
-    if run.asset.kind == RESPONSE and contract.asset_declared_price:
-        strike = max(strike, run.asset.bid_eur_per_mwh or 0)
-    result = payback(
-        asset_years(study),
-        strike_price=strike,
-        contracted_share=derating,
-        stop_loss_eur_per_kw_y=(
-            contract.asset_remuneration if contract.asset_stop_loss else math.inf
-        ),
-        price_cap=asset_price_cap(study),
+    contract, strike = study.read(AssetContract), asset_strike(study)
+    strike = replace(strike, price=strike.price * from_market_money(study))
+    # Demand response that declares no price of its own pays back like any other plant.
+    bidder = (
+        run.plant
+        if contract.asset_declared_price
+        else replace(run.plant, variable_cost_eur_per_mwh=0.0)
     )
+    price, is_indexed = strike.terms_for(bidder)
+    per_kw = contract.asset_remuneration * from_asset_money(study)
     rents = run.operation.rent_eur_per_kw if run.operation else None
     known = slice(None) if rents is None else ~np.isnan(rents)
-    owed, paid = result.obligation_eur_per_kw[known], result.paid_eur_per_kw[known]
+    due = obligation(
+        asset_years(study),
+        strike_price=price,
+        is_indexed=is_indexed,
+        price_cap=asset_price_cap(study),
+    )[known]
+    owed, paid = (
+        paid_back(due, contracted_share=derating, stop_loss_eur_per_kw_y=limit)
+        for limit in (math.inf, per_kw if contract.asset_stop_loss else math.inf)
+    )
     rent = math.nan if rents is None else rents[known].mean()
-    remuneration = contract.asset_remuneration * derating
+    remuneration = per_kw * derating
     return {
         "asset": run.asset.name,
-        "strike_price_eur_per_mwh": strike,
+        "strike_price_eur_per_mwh": price,
         "rent_eur_per_kw_y": rent,
         "remuneration_eur_per_kw_y": remuneration,
         "obligation_eur_per_kw_y": owed.mean(),

@@ -13,7 +13,10 @@ VIABILITY_TABLES = ("viability_production", "viability_storage", "viability_flex
 
 @pytest.fixture(scope="module")
 def own(defaults, tmp_path_factory):
-    return imported(defaults, tmp_path_factory.mktemp("prices"))
+    """With nothing converted, as in a workbook of format 1."""
+    return imported(defaults, tmp_path_factory.mktemp("prices")).with_values(
+        {"asset_price_year": None}
+    )
 
 
 def by_asset(assumptions, *tables, **values):
@@ -55,6 +58,32 @@ def test_payback_with_stop_loss_and_declared_price(own):
     assert row["payback_eur_per_kw_y"] == pytest.approx(43.8)
 
 
+def test_a_blank_strike_price_is_the_calibrations(own):
+    def ccgt(**values):
+        return by_asset(own, "asset_payback", auction_strike_price=400, **values)["CCGT"]
+
+    assert own.get("asset_strike_price") == 300
+    assert ccgt()["obligation_eur_per_kw_y"] == pytest.approx(0.2 * 365 / 2 * 0.891)
+    assert ccgt(asset_strike_price=500)["strike_price_eur_per_mwh"] == 500
+    assert ccgt(payback_exempt_kinds="thermal")["payback_eur_per_kw_y"] == 0
+    indexed = ccgt(strike_price_basis="indexed")["obligation_eur_per_kw_y"]
+    mean_price = (12 * 20 + 11 * 100 + 600) / 24
+    assert indexed == pytest.approx((200 - mean_price) / 1000 * 365 / 2 * 0.891)
+
+
+@pytest.mark.parametrize("source", ["imported", "simulated"])
+def test_another_money_for_the_results_scales_every_amount_and_no_hours(own, study, source):
+    inputs = own.with_values({"asset_price_year": 2020, "viability_rent_source": source})
+    now, later = (study.derive(inputs.with_values({"auction_price_year": y})) for y in (2024, 2026))
+    assert "in EUR of 2026" in data_used(later)
+    for table in ("asset_payback", "viability_flexible_demand"):
+        for before, after in zip(now.table(table), later.table(table), strict=True):
+            for name, cell in before.items():
+                if isinstance(cell, float):
+                    factor = 1.0158**2 if "_eur_" in name else 1
+                    assert after[name] == pytest.approx(cell * factor, rel=1e-4, abs=1e-3)
+
+
 def test_each_asset_is_in_its_own_viability_table_and_the_caption_names_the_data(own):
     tables = [set(by_asset(own, table)) for table in VIABILITY_TABLES]
     assert [len(names) for names in tables] == [7, 4, 4]
@@ -75,9 +104,9 @@ def test_rows_may_be_renamed_reordered_and_removed(own):
 def test_smard_download_reaches_viability(defaults, shared_data):
     smard = import_series(defaults, [shared_data / "prices" / "smard_2023-2024_hourly.csv"])
     years = [row for row in Study(smard).table("asset_rents_by_year") if row["asset"] == "CCGT"]
-    # Belgium's mean day-ahead prices.
+    # Belgium's mean day-ahead prices, in the money of 2024.
     assert {row["year"]: round(row["mean_price_eur_per_mwh"]) for row in years} == {
-        "2023": 97,
+        "2023": round(97.3 * 1.0314),
         "2024": 70,
     }
     assert by_asset(smard, "viability_production")["CCGT"]["revenue_eur_per_mwh"] > 97
