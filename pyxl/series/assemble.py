@@ -8,8 +8,7 @@ import numpy as np
 
 from pyxl.market.years import CO2, FUELS, PROFILES, PriceYears
 from pyxl.series.combine import usable
-from pyxl.series.errors import SeriesError, counted
-from pyxl.series.findings import listed
+from pyxl.series.errors import SeriesError, counted, listed
 from pyxl.series.hourly import HourlyYear
 from pyxl.series.kinds import KINDS
 from pyxl.series.pairing import paired

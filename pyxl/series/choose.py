@@ -1,20 +1,21 @@
-"""Picks the wanted series among a file's columns or zones, or asks which one is meant."""
+"""Narrows the names of a file's columns, or of the series in its rows, to the wanted one."""
 
 import re
 from collections.abc import Callable, Sequence
 
-from pyxl.series.errors import Question
+from pyxl.series import zones
 from pyxl.series.kinds import KINDS, Kind
-from pyxl.series.series import Report
 from pyxl.series.units import currency_in, quantities_in
 from pyxl.series.words import plain, says
 
-_BELGIUM = r"\b(belgi(um|en|e|que|ca|o)|be|be00|bel|belpex|10ybe)\b"
-_NO_SERIES = r"\b(volume|volumen|capacity(?! factor)|generation|std|count)\b"
-_YEAR_STEM = (
-    r"(|y|yr|year|jaar|jahr|annee|cy|wy|ws|mc|ts|s|sim|simulation|scenario|run|sample|draw|path"
-    r"|climate|climatic|weather|column|price|prices|eur|mwh| )*"
+CAPACITY = r"capacit(y|e)(?! ?factor)"
+_NO_SERIES = (
+    r"\b(volumen?|capacity(?! factor)|std|count|revenues?|(ex|im)ports?|exchanges?|ech|flows?"
+    r"|trade|temp(erature)?)\b"
 )
+_YEAR_WORD = "y|yr|year|jaar|jahr|annee|cy|wy|ws|mc|ts|s|sim|simulation|scenario|run|sample|draw"
+_YEAR_WORD += "|path|climate|climatic|weather"
+_PLACE = r"\b(bus|node|zone|area|hub|unit)"
 
 
 def matching(headers: Sequence[Sequence[str]], wanted: str) -> list[int]:
@@ -25,88 +26,67 @@ def matching(headers: Sequence[Sequence[str]], wanted: str) -> list[int]:
         lambda n: plain(names[n]) == key,
         lambda n: key in map(plain, headers[n]),
         lambda n: plain(re.split(r"[\[(]", names[n])[0]) == key,
-        lambda n: f" {key} " in f" {plain(names[n])} ",
-        lambda n: bool(re.fullmatch(_BELGIUM, key)) and says(names[n], _BELGIUM),
+        lambda n: f" {key} " in f" {plain(names[n])} " or zones.names_zone(names[n], wanted),
         lambda n: len(key) > 3 and key in plain(names[n]),
     ]
     found = ([n for n in range(len(names)) if test(n)] for test in tests if key)
     return next(filter(None, found), [])
 
 
-def pick_column(names: Sequence[str], kind: Kind, report: Report, *, is_asked: bool) -> list[int]:
-    """One column, or several if each is a simulated year. `is_asked`: the user named these."""
-    left = [n for n in range(len(names)) if not _is_other_kind(names[n], kind)]
-    if not left and not is_asked:
-        problem = f"No column looks like {kind.noun}. Which one is it?"
-        raise Question(problem, "column", names)
-    left = fitting = left or list(range(len(names)))
-    tests: list[Callable[[str], bool]] = [
-        is_belgian,
-        lambda name: says(name, kind.words),
-        lambda name: kind.quantity in quantities_in(name),
-        *(lambda name, words=words: says(name, words) for words in kind.preferred),  # type: ignore[misc]
-        lambda name: currency_in(name) == "EUR",
-    ]
-    for test in tests:
-        left = [n for n in left if test(names[n])] or left
-    if len(left) > 1 and not are_years([names[n] for n in left]):
-        problem = f"Several columns could hold the {kind.noun}. Which one is meant?"
-        if _shared_stem([names[n] for n in left]):
-            problem += ' If each is a simulated year, answer "all".'
-        offered = left if len(left) > len(fitting) / 2 or is_belgian(names[left[0]]) else fitting
-        raise Question(problem, "column", [names[n] for n in offered])
-    if len(left) == 1 < len(fitting):
-        _explain(names[left[0]], f"{len(fitting)} columns", report)
-    return left
+def narrowed(names: Sequence[str], among: list[int], kind: Kind, zone: str) -> list[int]:
+    """The likeliest names: by what they measure first, and by their zone second."""
 
+    def those(test: Callable[[str], object], left: list[int]) -> list[int]:
+        return [n for n in left if test(names[n])]
 
-def pick_group(names: Sequence[str], wanted: str | None, kind: Kind, report: Report) -> int:
-    """One of the series that a file lists below or between each other."""
-    left = matching([[name] for name in names], wanted) if wanted else []
-    if len(left) == 1:
-        return left[0]
-    left = left or list(range(len(names)))
-    for words in (_BELGIUM, kind.words, *kind.preferred):
+    def has_unit(name: str) -> bool:
+        return kind.quantity in quantities_in(name)
+
+    left = those(lambda name: says(name, kind.words), among) or those(has_unit, among) or among
+    if those(zones.names_any_zone, left):
+        # Beside "France price", a bare "Belgium" is a price too. Beside "Price" it may be anything.
+        left = sorted({*left, *those(zones.is_only_a_zone, among)})
+    left = those(lambda name: zones.names_zone(name, zone), left) or left
+    left = those(lambda name: says(name, kind.words), left) or left
+    left = those(has_unit, left) or left
+    for words in kind.preferred:
         left = [n for n in left if says(names[n], words)] or left
-    if len(left) > 1:
-        problem = "The rows hold several series. Which one is meant?"
-        raise Question(problem, "column", [names[n] for n in left])
-    _explain(names[left[0]], f"{len(names)} series", report)
-    return left[0]
+    return those(lambda name: currency_in(name) == "EUR", left) or left
 
 
-def is_belgian(name: str) -> bool:
-    return says(name, _BELGIUM)
-
-
-def are_years(names: Sequence[str]) -> bool:
-    """Whether names differ only by a number, as CY1982 and CY1983 do, and are not zones (SE1)."""
-    stem = _shared_stem(names)
-    if stem is None or "(column " in names[0]:
+def could_be(name: str, kind: Kind) -> bool:
+    """False if the name or its unit says that it measures something else."""
+    is_share = kind.quantity == "share"
+    # Output becomes a share once it is divided by the capacity.
+    fitting = {kind.quantity, "power"} if is_share else {kind.quantity}
+    if (quantities := quantities_in(name)) and not quantities & fitting:
         return False
-    has_year = all(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", name) for name in names)
-    return has_year or re.fullmatch(_YEAR_STEM, stem.partition("#")[0]) is not None
-
-
-def _shared_stem(names: Sequence[str]) -> str | None:
-    stem, *others = {re.sub(r"\d+", "#", plain(name)) for name in names}
-    return stem if "#" in stem and not others else None
-
-
-def _explain(name: str, among: str, report: Report) -> None:
-    reason = "Belgium is preferred" if is_belgian(name) else "its name fits best"
-    report.choice = f'Of {among}, "{name}" was taken: {reason}.'
-    report.note(report.choice)
-
-
-def _is_other_kind(name: str, kind: Kind) -> bool:
-    quantities = quantities_in(name)
-    if quantities and kind.quantity not in quantities:
-        return True
+    if says(name, CAPACITY) and not says(name, "percent|share|of capacity") and "%" not in name:
+        return False
     # "Price" does not tell electricity from fuel, but "gas price" does.
     others = [
         k for k in KINDS.values() if k is not kind and not (kind.is_fuel and k.key == "prices")
     ]
     if says(name, kind.words):
-        return kind.key == "prices" and any(k.is_fuel and says(name, k.words) for k in others)
-    return says(name, _NO_SERIES) or any(says(name, other.words) for other in others)
+        return kind.key != "prices" or not any(k.is_fuel and says(name, k.words) for k in others)
+    if says(name, _NO_SERIES) or (says(name, "generation") and not is_share):
+        return False
+    return not any(says(name, other.words) for other in others)
+
+
+def are_years(names: Sequence[str]) -> bool:
+    """Whether names differ only by a number that is a year, or is called one, as in CY82.
+
+    Bare numbers such as 101 and 102 could as well be the buses of a network.
+    """
+    stem = shared_stem(names)
+    if stem is None or "(column " in names[0] or re.search(_PLACE, stem):
+        return False
+    has_year = all(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", name) for name in names)
+    return has_year or re.search(rf"\b({_YEAR_WORD})+ ?#", stem) is not None
+
+
+def shared_stem(names: Sequence[str]) -> str | None:
+    """What the names are with a # for each number, if that is the same for all."""
+    stem, *others = {re.sub(r"\d+", "#", plain(name)) for name in names}
+    return stem if "#" in stem and not others else None

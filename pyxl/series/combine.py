@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyxl.series.errors import counted
-from pyxl.series.findings import listed
+from pyxl.series.errors import counted, listed
 from pyxl.series.hourly import HourlyYear, with_distinct_labels
 from pyxl.series.loaded import Loaded
 from pyxl.series.pairing import by_time

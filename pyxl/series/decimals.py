@@ -8,11 +8,15 @@ from pyxl.series.table import Column, Table
 from pyxl.series.words import says
 
 
-def find_mark(table: Table, column: Column, separator: str, kind: Kind, report: Report) -> str:
+def find_mark(table: Table, column: Column, kind: Kind, report: Report) -> str:
     """From the column's own numbers if they show it, and else from the other columns."""
-    if separator == ",":
+    if (separator := table.separator) == ",":
         _refuse_spilt_decimals(table)
-    samples = (each.sample for each in (column, *table.columns) if each.content == "number")
+    samples = (
+        each.sample
+        for each in (column, *table.columns)
+        if each.content == "number" and each.position >= 0
+    )
     mark = numbers.decimal_mark(samples) or _unshown_mark(column, separator, kind, report)
     if mark == ",":
         report.note("The decimal mark is a comma.")
@@ -41,7 +45,9 @@ def _unshown_mark(column: Column, separator: str, kind: Kind, report: Report) ->
 
 def _refuse_spilt_decimals(table: Table) -> None:
     """Decimal commas in a comma-separated file push the decimals into a column without a name."""
-    last = [column for column in table.columns if column.content != "empty"][-1]
+    last = [
+        column for column in table.columns if column.content != "empty" and column.position >= 0
+    ][-1]
     named = [column for column in table.columns if column.header and column.content == "number"]
     is_spilt = named and not last.header and all(map(str.isdigit, last.sample))
     if is_spilt and all("." not in text for column in named for text in column.sample):

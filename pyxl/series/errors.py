@@ -8,13 +8,14 @@ from pyxl.errors import CrmError
 # files and a cell for pasted data, and a Question may ask for it.
 ANSWERS = ("column", "unit", "time_zone", "date_order")
 _MOST_LISTED = 40
+_MOST_NAMED = 4
 
 
 class SeriesError(CrmError):
     """The file cannot be read. Whoever knows its name adds that with `within`."""
 
     def within(self, name: str) -> "SeriesError":
-        return SeriesError(f"{name}: {self}")
+        return type(self)(f"{name}: {self}")
 
 
 class Question(SeriesError):
@@ -33,10 +34,14 @@ class Question(SeriesError):
         return "\n".join([self.problem, *lines])
 
     def within(self, name: str) -> "Question":
-        return Question(f"{name}: {self.problem}", self.option, self.choices)
+        return type(self)(f"{name}: {self.problem}", self.option, self.choices)
 
 
-def unreadable_time(row: int, text: str) -> SeriesError:
+class YearsOrNot(Question):
+    """Numbered columns or series that may be simulated years, which the answer "all" says."""
+
+
+def unreadable_time(row: object, text: str) -> SeriesError:
     problem = f'Row {row} has "{text[:60]}", which is not a date and time that exists.'
     return SeriesError(f"{problem} Correct it or remove the row.")
 
@@ -47,3 +52,8 @@ def counted(count: float, noun: str) -> str:
     ('1 row', '1,200 hours')
     """
     return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

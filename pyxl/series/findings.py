@@ -2,32 +2,23 @@
 
 import numpy as np
 
-from pyxl.series.errors import counted
+from pyxl.series.errors import counted, listed
 from pyxl.series.hourly import HourlyYear, hourly_years
 from pyxl.series.series import DAY_MIN, Run, Series, shown_time
 
 # Daily averages hide the peaks that rents come from.
 TOO_COARSE_H = 23
-_MOST_NAMED = 4
-_HIGHEST_PRICE_PER_MWH = 100_000
 
 
-def report_findings(series: Series) -> None:
+def report_findings(series: Series, currency: str) -> None:
+    """`currency` is the one that prices are expected in."""
     report = series.report
     if len(series.runs) > 1:
         report.note(f"The file holds {len(series.runs)} simulated years.")
     if not series.runs[0].is_dated:
         report.note("The file gives no calendar year.")
-    if series.currency != "EUR":
-        report.warn(f"The prices are in {series.currency}, not EUR.")
-    if (
-        series.kind.key == "prices"
-        and max(series.maximum, -series.minimum) > _HIGHEST_PRICE_PER_MWH
-    ):
-        report.warn(
-            f"Prices run from {series.minimum:,.0f} to {series.maximum:,.0f} per MWh, beyond any "
-            "price cap. Check the column, the unit and the decimal mark."
-        )
+    if series.currency != currency:
+        report.warn(f"The prices are in {series.currency}, not {currency}.")
     _report_steps(series)
     _report_gaps(series)
     partial = [year for year in hourly_years(series) if _is_part_year(year)]
@@ -36,11 +27,6 @@ def report_findings(series: Series) -> None:
         # Fuel prices matter only where they meet electricity prices, which is reported there.
         say = report.note if series.kind.is_fuel else report.warn
         say(f"Part year{'s' * (len(partial) > 1)}: {listed(named)}.")
-
-
-def listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def step_name(step_h: float) -> str:

@@ -7,22 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from pyxl.series import limits
+from pyxl.series.containers.text_file import TEXT
 from pyxl.series.errors import SeriesError, counted
+from pyxl.series.loading import load_table
 from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Report, new_year_min
-from pyxl.series.sources import load_file
-from pyxl.series.stamps import ABSENT, Stamps, parse_stamps
-from pyxl.series.table import Column, Table, content_of, find_table
-from pyxl.series.text_file import TEXT
-from pyxl.series.time_columns import (
-    HOUR,
-    Times,
-    as_floats,
-    column_headed,
-    period_minutes,
-    period_number,
-    read_times,
-)
-from pyxl.series.words import plain
+from pyxl.series.table import Column, Table, column_headed, content_of
+from pyxl.series.times.columns import Times, read_times
+from pyxl.series.times.day_periods import HOUR, period_minutes, period_number
+from pyxl.series.times.stamps import ABSENT, Stamps, parse_stamps
 
 _COUNTER = rf"{HOUR}|time|t|time ?(step|id)|step|index|snapshots?|period|unnamed 0|nr|no|id"
 _YEAR_HOURS = (8760, 8784, 8736)  # Antares simulates 52 weeks.
@@ -35,8 +27,8 @@ def hours_across(table: Table, times: Times) -> tuple[list[Column], Ints] | None
         return None
     columns = [c for c in table.columns if c not in times.columns and c.header]
     names = [_period_name(column) for column in columns]
-    minutes = parse_stamps(np.array(names, dtype=TEXT), Report()).minute
-    minutes[[content_of(name) != "clock" for name in names]] = ABSENT
+    clocks = [name if content_of(name) == "clock" else "" for name in names]
+    minutes = parse_stamps(np.array(clocks, dtype=TEXT), Report()).minute
     if np.count_nonzero(minutes >= 0) >= 23:
         minutes = minutes - (minutes[minutes >= 0].min() if minutes.max() >= DAY_MIN else 0)
     else:
@@ -51,7 +43,7 @@ def hours_across(table: Table, times: Times) -> tuple[list[Column], Ints] | None
 def _period_name(column: Column) -> str:
     """The header's first line with a digit, without a unit: "00-01" from "00 01 [EUR/MWh]"."""
     name = next((line for line in column.header if re.search(r"\d", line)), "")
-    return re.sub(r"^(\d\d)[ _](\d\d)$", r"\1-\2", re.split(r" ?[\[(]", name)[0])
+    return re.sub(r"^(\d\d)[ _](\d\d)$", r"\1-\2", re.split(r" ?[\[(\"'*]", name)[0])
 
 
 def counter_column(table: Table) -> Column | None:
@@ -61,15 +53,17 @@ def counter_column(table: Table) -> Column | None:
     for column in numeric if len(numeric) > 1 and len(table.rows) > 1 else []:
         start = column.cells[:50].tolist()
         if all(re.fullmatch(r"[0-9]+([.,]0*)?", text) for text in start[:2]):
-            steps = np.diff(as_floats(column))
-            is_named = not column.header or column_headed([column], _COUNTER)
+            steps = np.diff(column.floats())
+            is_named = not column.header or column.is_headed(_COUNTER)
             rises = np.mean(steps == 1) > 0.9 or (is_named and np.isin(steps, (0, 1)).mean() > 0.99)
             if rises and np.count_nonzero(steps == 1) >= min(23, len(steps)):
                 counters.append(column)
     return column_headed(counters, HOUR) or next(iter(counters), None)
 
 
-def snapshot_times(path: Path, counter: Column, report: Report) -> tuple[Times, Ints | None] | None:
+def snapshot_times(
+    path: Path, counter: Column, date_order: str | None, report: Report
+) -> tuple[Times, Ints | None] | None:
     """Times and lengths [minutes] from the snapshots.csv that PyPSA writes beside its results."""
     endings = {p: p.name.lower().removesuffix("snapshots.csv") for p in path.parent.iterdir()}
     fitting = [
@@ -81,8 +75,8 @@ def snapshot_times(path: Path, counter: Column, report: Report) -> tuple[Times, 
         return None
     companion = max(fitting, key=lambda other: len(other.name))
     try:
-        table = find_table(load_file(companion, Report()).cells)
-        times = read_times(table, report)
+        table = load_table(companion, Report())
+        times = read_times(table, date_order, report)
     except SeriesError as error:
         raise error.within(companion.name) from None
     if times.stamps is None or len(table.rows) != len(counter.cells):
@@ -93,20 +87,20 @@ def snapshot_times(path: Path, counter: Column, report: Report) -> tuple[Times, 
     report.note(f"The rows are numbered; their times come from {companion.name}.")
     weights = column_headed(table.columns, "generators|objective|weightings")
     lengths = None
-    if weights and (as_floats(weights) > 0).all():
-        lengths = np.rint(as_floats(weights) * 60).astype(np.int64)
+    if weights and (weights.floats() > 0).all():
+        lengths = np.rint(weights.floats() * 60).astype(np.int64)
         starts = times.stamps.day * DAY_MIN + times.stamps.minute
         if (lengths[:-1] > np.diff(starts)).any():
             report.warn("The snapshots' weights exceed the time between them and were not used.")
             lengths = None
-    return Times(times.stamps, (counter,), times.label), lengths
+    return Times(times.stamps, (counter,), times.label, (counter,)), lengths
 
 
 def untimed_years(
     count: int, counter: Column | None, numbers: np.ndarray | None, report: Report
 ) -> list[tuple[slice, Stamps]]:
     """Rows without times, cut into years. `numbers` are the counter's values in these rows."""
-    is_hourly = bool(counter and any(re.fullmatch(HOUR, plain(h)) for h in counter.header))
+    is_hourly = bool(counter and counter.is_headed(HOUR))
     restarts = [] if numbers is None else (np.flatnonzero(np.diff(numbers) < -24) + 1).tolist()
     edges = [0, *restarts, count]
     years = []

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyxl.series.errors import Question, SeriesError
-from pyxl.series.findings import TOO_COARSE_H, listed, period_of, step_name
+from pyxl.series.errors import Question, SeriesError, listed
+from pyxl.series.findings import TOO_COARSE_H, period_of, step_name
 from pyxl.series.hourly import HourlyYear, hourly_years
 from pyxl.series.kinds import Kind
 from pyxl.series.series import Series

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from pyxl.series.containers.text_file import Cells
 from pyxl.series.errors import SeriesError
-from pyxl.series.series import Floats, Ints
-from pyxl.series.text_file import Cells
+from pyxl.series.series import Floats
 
 _MISSING = re.compile(
-    r"[-–—?.]*|n\.?/?[aevd]\.?|nan|null|none|nil|missing|<na>|#[a-z/0!?._ ]+|[-+]?inf(inity)?"
+    r"[-–—?.]*|n\.?/?[aevd]\.?|na[nt]|null|none|nil|missing|<na>|#[a-z/0!?._ ]+|[-+]?inf(inity)?"
 )
 # The last two are a euro sign that passed through a wrong code page.
 _MONEY = r"[€£$]|euros?|eur|gbp|usd|chf|[nsd][oek]k|pln|czk|huf|ron|bgn|kr\.?|ct|p|â‚¬|[?\ufffdû¤]"
@@ -20,6 +20,7 @@ _NUMBER = re.compile(
     r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?P<exponent>e[-+]?\d+)?"
     rf"(?P<after>-)? ?(?:(?:{_MONEY}) ?)?(?:/ ?[a-z]+2?|[kmg]wh?|%)?(?(open)\))"
 )
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _NOT_PLAIN = re.compile(r"[^0-9.,\n+\-eE]")
@@ -33,7 +34,7 @@ def is_missing(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return _parts(text) is not None
+    return bool(_PLAIN.fullmatch(text) or _parts(text))
 
 
 def decimal_mark(samples: Iterable[Sequence[str]]) -> str | None:
@@ -50,7 +51,7 @@ def ambiguous_numbers(sample: Sequence[str]) -> list[str]:
     return [text for text in sample if (p := _parts(text)) and _THOUSANDS.fullmatch(p[0])]
 
 
-def parse_numbers(cells: Cells, rows: Ints, mark: str, column: str) -> Floats:
+def parse_numbers(cells: Cells, rows: Cells, mark: str, column: str) -> Floats:
     """NaN where a value is missing. `rows` and `column` say where an unreadable cell is."""
     values = np.empty(len(cells))
     for start in range(0, len(cells), _CHUNK):
@@ -59,7 +60,8 @@ def parse_numbers(cells: Cells, rows: Ints, mark: str, column: str) -> Floats:
         plain = _plain_numbers(texts, mark)
         values[part] = _any_numbers(texts, rows[part], mark, column) if plain is None else plain
     values[np.isinf(values)] = np.nan
-    return values
+    # Far beyond any plausible value, yet small enough to calculate with.
+    return values.clip(-1e15, 1e15)
 
 
 def _plain_numbers(texts: list[str], mark: str) -> list[float] | None:
@@ -74,7 +76,7 @@ def _plain_numbers(texts: list[str], mark: str) -> list[float] | None:
     return values if len(values) == len(texts) else None
 
 
-def _any_numbers(texts: list[str], rows: Ints, mark: str, column: str) -> list[float]:
+def _any_numbers(texts: list[str], rows: Cells, mark: str, column: str) -> list[float]:
     known = {}
     for text in dict.fromkeys(texts):
         if parts := _parts(text):

@@ -1,29 +1,29 @@
 """Reads one series from a downloaded file or a pasted range."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyxl.series import clock_changes
+from pyxl.series import plausible
 from pyxl.series.errors import SeriesError, counted
-from pyxl.series.extract import Extract, Request, extract
+from pyxl.series.extract import Extract, extract
 from pyxl.series.findings import report_findings
-from pyxl.series.kinds import KINDS, Kind
-from pyxl.series.periods import make_run
+from pyxl.series.kinds import KINDS, date_order_named
+from pyxl.series.loading import load_table, pasted_table
+from pyxl.series.selection import Request
 from pyxl.series.series import ReadOptions, Report, Run, Series
-from pyxl.series.sources import Source, load_file, load_rows
-from pyxl.series.table import find_table
-from pyxl.series.units import Unit, find_unit
+from pyxl.series.table import Table
+from pyxl.series.times import clock_changes
+from pyxl.series.times.periods import make_run, with_repeats
 
 
 def read_series(path: str | Path, options: ReadOptions = ReadOptions()) -> Series:  # noqa: B008
     """Raises a SeriesError, or its subclass Question if an option would settle the matter."""
     path, report = Path(path), Report()
     try:
-        return _read(path.name, load_file(path, report), path, options, report)
+        return _read(path.name, load_table(path, report), path, options, report)
     except SeriesError as error:
         raise error.within(path.name) from None
 
@@ -32,48 +32,45 @@ def read_pasted(name: str, rows: Sequence[Sequence[Any]], options: ReadOptions) 
     """The same for a sheet's cells."""
     report = Report()
     try:
-        return _read(name, load_rows(rows, report), None, options, report)
+        return _read(name, pasted_table(rows, report), None, options, report)
     except SeriesError as error:
         raise error.within(name) from None
 
 
 def _read(
-    name: str, source: Source, path: Path | None, options: ReadOptions, report: Report
+    name: str, table: Table, path: Path | None, options: ReadOptions, report: Report
 ) -> Series:
     if options.kind not in KINDS:
         raise SeriesError(f'"{options.kind}" is no kind of series. Use one of {", ".join(KINDS)}.')
-    kind, table = KINDS[options.kind], find_table(source.cells)
-    found = extract(Request(table, source.separator, kind, options.column, path, report))
-    runs = _runs(found, _zones(found, table.title, options), report)
-    values = np.concatenate([run.values for run in runs])
-    unit = find_unit(kind, options.unit, found.clues, values, report)
-    converted = tuple(_converted(run, kind, unit) for run in runs)
-    series = Series(name, kind, found.column, unit.currency, converted, report)
-    report_findings(series)
+    request = Request(table, KINDS[options.kind], options, path, report)
+    found = extract(request, date_order_named(options.date_order) if options.date_order else None)
+    currency, runs = plausible.converted(request, found, _runs(request, found))
+    series = Series(name, request.kind, found.column, currency, runs, report)
+    report_findings(series, options.currency)
     return series
 
 
-def _zones(found: Extract, title: Sequence[str], options: ReadOptions) -> tuple[str, ...]:
-    if options.time_zone:
-        clock_changes.changes_clock(options.time_zone)  # Refuses an unknown name, used or not.
-        return (options.time_zone,)
-    zones = clock_changes.likely_zones(found.time_label, *title)
+def _clocks(request: Request, found: Extract) -> tuple[str, ...]:
+    if given := request.options.time_zone:
+        clock_changes.changes_clock(given)  # Refuses an unknown name, used or not.
+        return (given,)
+    table = request.table
+    zones = clock_changes.likely_zones(found.time_label, table.publisher.time_zone, table.title)
     # A day table has a cell for every hour, so it cannot show whether its clock changes.
     return zones[:1] if found.is_day_table else zones
 
 
-def _runs(found: Extract, zones: tuple[str, ...], report: Report) -> list[Run]:
+def _runs(request: Request, found: Extract) -> list[Run]:
+    zones, report = _clocks(request, found), request.report
     empty = [int(np.isnan(timed.values).sum()) for timed in found.timelines]
     filled = [t for t, count in zip(found.timelines, empty, strict=True) if count < len(t.values)]
     if not filled:
         raise SeriesError(f'There are no values in "{found.column}". Download the data again.')
+    if request.table.publisher.averages_days:
+        filled = [timed.daily_means(report) for timed in filled]
+    runs = [make_run(timed, zones, report) for timed in filled]
     if sum(empty):
         report.note(f"Without a value: {counted(sum(empty), 'cell')}.")
-    return [make_run(timed, zones, report) for timed in filled]
-
-
-def _converted(run: Run, kind: Kind, unit: Unit) -> Run:
-    values = run.values * unit.factor
-    if unit.is_energy:
-        values = values * 60 / run.length_min
-    return replace(run, values=values.clip(0, 1) if kind.quantity == "share" else values)
+    elif request.kind.key == "prices":
+        return [with_repeats(run, report) for run in runs]
+    return runs

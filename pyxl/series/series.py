@@ -123,6 +123,12 @@ class Series:
         return float(sum(margins)) / 60 / 1000
 
 
+def commonest(steps: Ints) -> int:
+    """The shortest of the commonest; 0 if there are none."""
+    values, counts = np.unique(steps, return_counts=True)
+    return int(values[counts.argmax()]) if len(values) else 0
+
+
 def new_year_min(year: int) -> int:
     """1 January 00:00 of a year [minutes since 1970]."""
     return int(np.datetime64(int(year) - 1970, "Y").astype("M8[m]").astype(np.int64))

@@ -2,22 +2,27 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 
+from pyxl.series.containers.text_file import Cells
 from pyxl.series.errors import SeriesError, unreadable_time
 from pyxl.series.numbers import is_missing, is_number
-from pyxl.series.series import Ints
-from pyxl.series.stamp_shapes import ZEROED, shape_of
-from pyxl.series.text_file import Cells
+from pyxl.series.publishers import UNKNOWN, Publisher
+from pyxl.series.series import Floats, Ints
+from pyxl.series.times.shapes import shape_of_text
+from pyxl.series.words import plain
 
 Content = Literal["date", "clock", "number", "text", "empty"]
 
 # A date as a spreadsheet counts it: days since 1900.
 SERIAL = r"\d{5}(\.\d+)?"
+# The position of a column that the reader has added.
+ADDED = -1
 _TOP_ROWS = 200
 _HEADER_ROWS = 4
 _SAMPLE = 60
@@ -44,17 +49,51 @@ class Column:
     def content(self) -> Content:
         return _main_content(self.sample)
 
+    def is_headed(self, pattern: str | None) -> bool:
+        """Whether one of the header's rows is wholly this."""
+        return any(pattern and re.fullmatch(pattern, plain(line)) for line in self.header)
+
+    def floats(self) -> Floats:
+        """The cells as counts or serial numbers; NaN for any other cell."""
+        try:
+            values = self.cells.astype(np.float64)
+        except ValueError:
+            texts = np.strings.replace(self.cells, ",", ".").tolist()
+            pattern = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
+            values = np.array([float(t) if pattern.fullmatch(t) else np.nan for t in texts])
+        return np.where(np.abs(values) < 1e14, values, np.nan)
+
+    def mapped(self, read: Callable[[str], int]) -> Ints:
+        texts = self.cells.tolist()
+        known = {text: read(text) for text in set(texts)}
+        return np.fromiter(map(known.__getitem__, texts), np.int64, len(texts))
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` has the file's row number, from 1, for each cell of a column."""
+    """The data of a file, or of all the files in an archive.
+
+    rows: for each cell of a column its row in the file, from 1; in an archive as "7 of a.csv"
+    title_dates: the date in each file's title, by the position of its first row
+    separator: what the lines of text were split at, if anything
+    """
 
     title: tuple[str, ...]
     columns: tuple[Column, ...]
-    rows: Ints
+    rows: Cells
+    title_dates: Mapping[int, str]
+    separator: str = ""
+    publisher: Publisher = UNKNOWN
+
+
+def column_headed(columns: Iterable[Column], pattern: str | None) -> Column | None:
+    """The first filled column with this header."""
+    return next((c for c in columns if c.is_headed(pattern) and c.content != "empty"), None)
 
 
 def find_table(cells: Cells) -> Table:
+    if turned := _one_day_across(cells):
+        return turned
     if cells.shape[1] >= _HOURS_ACROSS > cells.shape[0]:
         cells = cells.T
     filled = np.flatnonzero((cells != "").any(axis=1))
@@ -72,21 +111,42 @@ def find_table(cells: Cells) -> Table:
     data = cells[body[0] : body[-1] + 1] if is_dense else cells[body]
     names = _names(header, cells.shape[1])
     columns = tuple(Column(n, names[n], column) for n, column in enumerate(data.T))
-    return Table(tuple(title), columns, body + 1)
+    return Table(tuple(title), columns, body + 1, _title_dates(title))
 
 
+@lru_cache(maxsize=4096)
 def content_of(text: str) -> Content:
-    if is_missing(text):
-        return "empty"
     if is_number(text):
         return "number"
-    return _time_content(text.translate(ZEROED))
-
-
-@lru_cache(maxsize=1024)
-def _time_content(zeroed: str) -> Content:
-    shape = shape_of(zeroed)
+    if is_missing(text):
+        return "empty"
+    shape = shape_of_text(text)
     return "text" if shape is None else "date" if shape.has_date else "clock"
+
+
+def _title_dates(title: list[str]) -> dict[int, str]:
+    return dict(enumerate([text for text in title if content_of(text) == "date"][-1:]))
+
+
+def _one_day_across(cells: Cells) -> Table | None:
+    """A daily report: a date in the title, the periods across, and a named row for each series."""
+    if cells.shape[1] <= 23 or len(cells) > _TOP_ROWS:
+        return None
+    rows = [(n, row) for n, row in enumerate(cells[:, :102].tolist(), 1) if any(row)]
+    at = next((n for n, (_, row) in enumerate(rows) if all(row[1:24])), 0)
+    title = [text for _, row in rows[:at] for text in row if text]
+    series = [row for _, row in rows[at + 1 :] if any(row[1:])]
+    if not series or not _title_dates(title) or not re.match(r"\D*0?[01]\b|H1Q1", rows[at][1][1]):
+        return None
+    if any(content_of(row[0]) != "text" for row in series):
+        return None
+    number, periods = rows[at]
+    used = [n for n, text in enumerate(periods) if n and re.search(r"\d", text)]
+    names = _names([["Period", *(row[0] for row in series)]], len(series) + 1)
+    block = np.array([periods, *series], cells.dtype)[:, used]
+    columns = tuple(Column(n, names[n], row) for n, row in enumerate(block))
+    places = np.array([f"{number} or below, column {n + 1}," for n in used])
+    return Table(tuple(title), columns, places, _title_dates(title))
 
 
 def _sample(cells: Cells) -> list[str]:
@@ -127,12 +187,13 @@ def _first_data_row(rows: list[list[str]], contents: list[Content]) -> int:
         is_serial = contents[key] == "date" and re.fullmatch(SERIAL, row[key]) is not None
         return (is_serial or content_of(row[key]) == contents[key]) and "date" not in found
 
-    flags = [is_data(row) for row in rows]
+    flags: list[bool] = []
     # A lone row with a date or a number in it is part of the title.
-    pairs = zip(flags, [*flags[1:], True], strict=True)
-    if True not in flags:
+    while flags[-2:] != [True, True] and len(flags) <= len(rows):
+        flags.append(len(flags) == len(rows) or is_data(rows[len(flags)]))
+    if True not in flags[: len(rows)]:
         raise SeriesError(f"No row of data was found in the first {_TOP_ROWS} rows.")
-    start = next((n for n, pair in enumerate(pairs) if all(pair)), flags.index(True))
+    start = len(flags) - 2 if flags[-2] else flags.index(True)
     return start + (contents[key] == "number" and _counts_years(rows[start : start + 2]))
 
 

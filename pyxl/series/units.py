@@ -1,42 +1,59 @@
-"""Finds a column's currency and unit, and converts its values to the unit of their kind."""
+"""Finds a column's currency and unit, and how to convert it to the unit of its kind."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from pyxl.series.errors import Question
+from pyxl.series.errors import Question, SeriesError
 from pyxl.series.kinds import Kind, Quantity
-from pyxl.series.series import Floats, Report
+from pyxl.series.series import Floats, Ints, Report
 from pyxl.series.words import says
 
 # Gross over net calorific value.
 GROSS_TO_NET = {"gas": 1.11, "coal": 1.05, "oil": 1.06, "hydrogen": 1.18}
-_CODES = "eur|gbp|usd|chf|nok|sek|dkk|pln|czk|huf|ron|bgn|rsd|uah|cad|aud|nzd|jpy|cny|inr|brl"
-_SIGNS = {"€": " eur ", "â‚¬": " eur ", "£": " gbp ", "$": " usd ", "zł": " pln ", "%": " percent "}
+HIGHEST_SHARE = 1.2
+# Roughly how many of each make a euro. This only scales the plausible ranges; it converts nothing.
+_PER_EUR = {
+    **dict.fromkeys(["EUR", "GBP", "USD", "CHF"], 1),
+    **dict.fromkeys(["CAD", "AUD", "NZD", "SGD", "BGN"], 1.6),
+    **dict.fromkeys(["PLN", "RON", "BRL", "DKK", "CNY"], 5),
+    **dict.fromkeys(["NOK", "SEK", "kroner"], 10),
+    **dict.fromkeys(["CZK", "UAH", "MXN", "ZAR"], 25),
+    **dict.fromkeys(["RSD", "JPY", "INR"], 100),
+    **{"HUF": 350, "KRW": 1400},
+}
+_CODES = "|".join(code.lower() for code in _PER_EUR if code.isupper())
+_SIGNS = {"€": "eur", "â‚¬": "eur", "£": "gbp", "AU$": "aud", "A$": "aud", "C$": "cad"}
+_SIGNS |= {"NZ$": "nzd", "R$": "brl", "$": "usd", "zł": "pln", "%": "percent"}
 _HUNDREDTHS = r"\b(ct|cents?|c|eurocents?|snt|ore|øre|p|pence|gbx|rp)\b(?= (per )?(kwh|therm|th)\b)"
 _PER_MWH = {"mwh": 1.0, "kwh": 1000.0, "gj": 3.6, "mmbtu": 3.412142, "therm": 34.12142}
 _MW = {"kw": 0.001, "mw": 1.0, "gw": 1000.0}
-_UNUSABLE = r"\b(bbl|barrel|t|ton|tonne|mt|kg|m3|nm3|litre)\b"
-_EXAMPLES: dict[Quantity, tuple[str, ...]] = {
-    "energy price": ("EUR/MWh", "EUR/kWh", "ct/kWh"),
-    "carbon price": ("EUR/t",),
-    "power": ("MW", "GW", "MWh"),
-    "share": ("share", "%"),
+_POWER = r"\b([kmg]w)(h?)\b"
+_BY_AMOUNT = r"\b(bbl|barrel|t|ton|tonne|mt|kg|m3|nm3|litre)\b"
+# The unit that a fuel is traded in, its spellings, and its net heat [MWh]: coal of 6,000 kcal/kg,
+# crude oil of 5.8 MMBtu gross per barrel, and hydrogen of 120 MJ/kg.
+_TRADED = {
+    "coal": ("t", "t|ton|tonne|mt", 6.978),
+    "oil": ("bbl", "bbl|barrel", 1.604),
+    "hydrogen": ("kg", "kg", 0.03333),
 }
-_LOWEST_PEAK_PER_MWH = 2.0
-_HIGHEST_SHARE = 1.2
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`is_energy`: the values are MWh in each period, which its length turns into MW."""
+    """`is_energy`: the values are MWh in each period, which its length turns into MW.
 
-    currency: str = "EUR"
+    `is_stated`: a price's unit of energy was given, not assumed.
+    """
+
+    currency: str
     factor: float = 1.0
     is_energy: bool = False
+    is_stated: bool = False
+
+    def applied(self, values: Floats, length_min: Ints) -> Floats:
+        return values * self.factor * 60 / length_min if self.is_energy else values * self.factor
 
 
 def quantities_in(text: str) -> set[Quantity]:
@@ -46,93 +63,145 @@ def quantities_in(text: str) -> set[Quantity]:
         found: set[Quantity] = {"energy price"} if _energy(words) else set()
         if re.search(r"\b(t|tco2e?|ton|tonne)\b", words):
             found.add("carbon price")
+            if says(text, "coal|kohle|api ?2"):
+                found.add("energy price")
         return found or {"energy price", "carbon price"}
-    if re.search(r"\b[kmg]wh?\b", words):
-        return {"power"}
-    return {"share"} if "percent" in words else set()
+    if re.search(r"percent|(load|capacity) ?factor", words):
+        return {"share"}
+    return {"power"} if re.search(_POWER, words) else set()
 
 
 def currency_in(text: str) -> str | None:
     return _currency(_words(text))
 
 
+def rough_rate(currency: str) -> float:
+    return _PER_EUR.get(currency, 1)
+
+
+def examples(kind: Kind, currency: str) -> list[str]:
+    """The units to offer for a kind."""
+    if not kind.is_money:
+        return ["MW", "GW", "kW"] if kind.quantity == "power" else ["share", "%"]
+    if kind.quantity == "carbon price":
+        return [f"{currency}/t"]
+    per = ["MWh", "kWh", *["MMBtu"] * (kind.key == "gas"), *_TRADED.get(kind.key, ())[:1]]
+    return [*(f"{currency}/{each}" for each in per), "p/kWh" if currency == "GBP" else "ct/kWh"]
+
+
+def capacity_in(stated: str | None) -> tuple[float, str] | None:
+    """The installed capacity that a user gave as the unit of a profile.
+
+    >>> capacity_in("8,5 GW")
+    (8.5, 'gw')
+    """
+    match = re.fullmatch(r"(\d+(?:\.\d+|,\d\d?)?) ?([kmg]w)p?", (stated or "").strip().lower())
+    size = float(match[1].replace(",", ".")) if match else 0
+    return (size, match[2]) if match and size else None
+
+
+def ask_capacity(peak: float) -> str:
+    example = f"{peak * 1.25:.2g}"
+    return (
+        f"If it is output, give the installed capacity as its unit, as in {float(example):.10g} MW."
+    )
+
+
 def find_unit(
-    kind: Kind, stated: str | None, clues: Sequence[str], values: Floats, report: Report
+    kind: Kind, stated: str | None, clues: Sequence[str], own: str, peak: float, report: Report
 ) -> Unit:
-    """`clues` are texts that may name the unit, the most telling first; `stated` outranks them."""
-    if stated and not _is_understood(kind, _words(stated)):
+    """`clues` are texts that may name the unit, the most telling first; `stated` outranks them.
+
+    `own` is the currency of prices that state none, and `peak` the highest value in the file.
+    """
+    if stated and not _is_understood(kind, _words(stated), own):
         problem = f'"{stated}" is not a unit for {kind.noun}. Which unit is it?'
-        raise Question(problem, "unit", _EXAMPLES[kind.quantity])
-    texts = [_words(text) for text in (stated or "", *clues)]
+        raise Question(problem, "unit", examples(kind, own))
     if kind.quantity == "share":
-        return _share(texts, values, report)
+        return _share(stated, clues, Unit(own), peak, report)
+    if not stated and (held := quantities_in(clues[0])) and kind.quantity not in held:
+        report.warn(f'The unit in "{clues[0]}" is none for {kind.noun}. Check the column.')
+    texts = [stated or "", *clues]
     if kind.quantity == "power":
-        return _power(texts, report)
-    factor = 1.0 if kind.quantity == "carbon price" else _per_mwh(kind, texts, values, report)
-    return Unit(_find_currency(texts, report), factor * _to_net(kind, texts, report))
+        if (unit := _power(texts, Unit(own), report)) is None:
+            report.note("No unit is stated; MW was assumed.")
+        return unit or Unit(own)
+    words = list(map(_words, texts))
+    factor = 1.0 if kind.quantity == "carbon price" else _per_mwh(kind, words, report)
+    currency = _find_currency(stated or "", words, own, report)
+    return Unit(currency, (factor or 1) * _to_net(kind, words, report), is_stated=bool(factor))
 
 
 def _words(text: str) -> str:
     for sign, word in _SIGNS.items():
-        text = text.replace(sign, word)
+        text = text.replace(sign, f" {word} ")
     text = re.sub(r"(?<=[a-z])(?=EUR|DKK|GBP|USD)|(?<=\d)(?=[A-Za-z]{2})", " ", text)
     text = unicodedata.normalize("NFKC", text).casefold().replace("öre", "øre")
     return " ".join(re.findall(r"[^\W_]+", text))
 
 
-def _is_understood(kind: Kind, words: str) -> bool:
+def _is_understood(kind: Kind, words: str, own: str) -> bool:
     if kind.quantity == "energy price":
-        return _energy(words) is not None
-    patterns = {"carbon price": _CODES, "power": r"\b[kmg]wh?\b", "share": "share|percent"}
+        return bool(_energy(words) or _traded_mwh(kind, words))
+    carbon = f"{_CODES}|{re.escape(own.lower())}"
+    patterns = {"carbon price": carbon, "power": _POWER, "share": f"share|percent|{_POWER[:-2]}"}
     return re.search(patterns[kind.quantity], words) is not None
 
 
 def _currency(words: str) -> str | None:
     if match := re.search(rf"\b({_CODES})(?:os?|ocents?)?\b", words):
         return match[1].upper()
-    if re.search(r"\b(p|pence|gbx) (per )?(kwh|therm|th)\b", words):
+    if re.search(r"\b(p|pence|gbx|pounds?) (per )?(kwh|mwh|therm|th)\b", words):
         return "GBP"
     return "kroner" if re.search(r"\b(øre|ore|kr) (per )?[km]wh\b|\d kr\b", words) else None
 
 
 def _energy(words: str) -> str | None:
-    match = re.search(r"\b(mwh|kwh|gj|mmbtu|therm)(?:e|el|th)?\b|(?<=\bp )th\b", words)
+    match = re.search(r"\b(mwh|kwh|gj|mmbtu|therm)(?:e|el|th|r)?\b|(?<=\bp )th\b", words)
     return (match[1] or "therm") if match else None
 
 
-def _find_currency(texts: list[str], report: Report) -> str:
+def _traded_mwh(kind: Kind, words: str) -> float | None:
+    _, spellings, mwh = _TRADED.get(kind.key, ("", "", None))
+    return mwh if re.search(rf"\b({spellings})\b", words) else None
+
+
+def _find_currency(stated: str, texts: list[str], own: str, report: Report) -> str:
+    if code := re.match(r"(?!EUR)([A-Z]{3}) ?/", stated.strip()):
+        return code[1]  # The user may know a currency that is not listed here.
     if currency := next(filter(None, map(_currency, texts)), None):
         return currency
     if any(says(text, r"\b(gb|gbn|uk|united kingdom|great britain|n2ex|nbp)\b") for text in texts):
         report.note("No currency is stated. The market is British, so GBP was assumed.")
         return "GBP"
-    report.warn("No currency is stated; EUR was assumed.")
-    return "EUR"
+    report.warn(f"No currency is stated; {own} was assumed.")
+    return own
 
 
-def _per_mwh(kind: Kind, texts: list[str], values: Floats, report: Report) -> float:
+def _per_mwh(kind: Kind, texts: list[str], report: Report) -> float | None:
     for words in texts:
         if energy := _energy(words):
             factor = _PER_MWH[energy] / (100 if re.search(_HUNDREDTHS, words) else 1)
             if factor != 1:
                 report.note(f"Multiplied by {factor:g} to give prices per MWh.")
             return factor
-        if kind.is_fuel and re.search(_UNUSABLE, words):
-            problem = "The prices are by weight or volume. Convert them to EUR/MWh of fuel first."
-            raise Question(f"{problem} If they are per unit of energy, which?", "unit", ["EUR/MWh"])
-    peak = np.abs(values).max()
-    if len(values) >= 24 and 0 < peak < _LOWEST_PEAK_PER_MWH:
-        problem = f"No unit is stated, and no price exceeds {peak:g}. Which unit is it?"
-        raise Question(problem, "unit", _EXAMPLES["energy price"])
+        if mwh := _traded_mwh(kind, words):
+            report.warn(f"One {_TRADED[kind.key][0]} was taken to hold {mwh:g} MWh of net heat.")
+            return 1 / mwh
+        if kind.is_fuel and re.search(_BY_AMOUNT, words):
+            raise SeriesError(
+                "The prices are by weight or volume, and the fuel's heat content is not known. "
+                "Convert them to prices per MWh of fuel, and say so in their header."
+            )
     report.note("No unit of energy is stated; the prices were taken as per MWh.")
-    return 1.0
+    return None
 
 
 def _to_net(kind: Kind, texts: list[str], report: Report) -> float:
     if kind.key not in GROSS_TO_NET:
         return 1.0
     for words in texts:
-        if re.search(r"\b(lhv|ncv|pci|net calorific)\b", words):
+        if re.search(r"\b(lhv|ncv|pci|net calorific)\b", words) or _traded_mwh(kind, words):
             return 1.0
         if re.search(r"\b(hhv|gcv|pcs|gross calorific|brennwert)\b", words):
             factor = GROSS_TO_NET[kind.key]
@@ -141,31 +210,37 @@ def _to_net(kind: Kind, texts: list[str], report: Report) -> float:
     if kind.key == "gas":
         report.warn(
             "The prices were taken as per MWh of net calorific value. Exchanges quote gas by its "
-            'gross value: if so, give the unit "EUR/MWh HHV".'
+            'gross value: if so, add HHV to the unit, as in "EUR/MWh HHV".'
         )
     return 1.0
 
 
-def _power(texts: list[str], report: Report) -> Unit:
-    for words in texts:
-        if match := re.search(r"\b([kmg]w)(h?)\b", words):
+def _power(texts: Sequence[str], unit: Unit, report: Report) -> Unit | None:
+    for text in texts:
+        if "power" in quantities_in(text) and (match := re.search(_POWER, _words(text))):
             if match[0] != "mw":
                 report.note(f"Converted from {match[1].upper().replace('K', 'k')}{match[2]} to MW.")
-            return Unit(factor=_MW[match[1]], is_energy=bool(match[2]))
-    report.note("No unit is stated; MW was assumed.")
-    return Unit()
+            return replace(unit, factor=_MW[match[1]], is_energy=bool(match[2]))
+    return None
 
 
-def _share(texts: list[str], values: Floats, report: Report) -> Unit:
-    factor = 0.01 if texts[0] != "share" and any("percent" in words for words in texts) else 1.0
-    low, high = values.min() * factor, values.max() * factor
-    if high > _HIGHEST_SHARE or low < 1 - _HIGHEST_SHARE:
-        raise Question(
-            f"A profile is a share of capacity, but the values run from {values.min():g} to "
-            f"{values.max():g}. Divide output by the installed capacity first. Or is the unit:",
-            "unit",
-            ["%"],
-        )
-    if high > 1 or low < 0:
-        report.note("Shares slightly below 0 or above 1 were set to those limits.")
-    return Unit(factor=factor)
+def _share(
+    stated: str | None, clues: Sequence[str], unit: Unit, peak: float, report: Report
+) -> Unit:
+    if capacity := capacity_in(stated):
+        size, symbol = capacity
+        report.note(f"Divided by the installed capacity of {stated}.")
+        output = _power(clues, unit, report) or replace(unit, factor=_MW[symbol])
+        return replace(output, factor=output.factor / (size * _MW[symbol]))
+    told = next((c for c in clues if quantities_in(c) & {"share", "power"}), "")
+    is_output = "power" in quantities_in(told)
+    is_percent = "percent" in _words(stated or told)
+    if is_output and (is_percent or peak > HIGHEST_SHARE):
+        problem = f'"{told[:60]}" is a power, not a share of capacity.'
+        raise Question(f"{problem} {ask_capacity(peak)}", "unit")
+    if is_output and not stated:
+        report.warn("The values are output, and were taken as that of a capacity of 1.")
+    if told and not stated and not is_percent and HIGHEST_SHARE < peak <= 100 * HIGHEST_SHARE:
+        report.note("The factors exceed 1, and were read as percentages.")
+        is_percent = True
+    return replace(unit, factor=0.01 if is_percent else 1.0)

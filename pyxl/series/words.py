@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """
     >>> plain("België_Day-ahead [CO₂]")
@@ -16,3 +18,8 @@ def plain(text: str) -> str:
 
 def says(text: str, pattern: str) -> bool:
     return re.search(pattern, plain(text)) is not None
+
+
+def natural(text: str) -> str:
+    """A key that sorts Year 2 before Year 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), text)

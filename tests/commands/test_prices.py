@@ -44,3 +44,22 @@ def test_import_options_reach_their_kind(tmp_path, defaults):
     ]
     with pytest.raises(CrmError, match="is about no file"):
         apply_import_arguments(defaults, parser.parse_args(["--column", "Spain"]))
+
+
+def test_the_date_order_zone_and_target_year_are_flags(tmp_path, defaults, capsys):
+    rows = (f"02/01/2030 {hour}:00,{50 + hour},9000" for hour in range(24))
+    path = str(write(tmp_path, "\n".join(["Time,Price,Load", *rows])))
+    assert main(["prices", path]) != 0
+    assert "--date-order" in capsys.readouterr().err
+    assert main(["prices", path, "--date-order", "month-first"]) == 0
+    assert "2030-02-01 00:00 to" in capsys.readouterr().out
+
+    parser = argparse.ArgumentParser()
+    add_import_arguments(parser)
+    given = ["--prices", path, "--load", path, "--zone", "France", "--target-year", "2035"]
+    given += ["--date-order", "month-first", "--date-order", "load=dmy"]
+    rows = apply_import_arguments(defaults, parser.parse_args(given)).rows(ImportedFile)
+    assert [(row.zone, row.target_year, row.date_order) for row in rows] == [
+        (None, 2035, "month first"),
+        ("France", None, "day first"),
+    ]

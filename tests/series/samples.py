@@ -1,6 +1,8 @@
 """Small made-up downloads, with the values that a reader must find in them."""
 
 import datetime as dt
+import io
+import zipfile
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -49,3 +51,40 @@ def assert_holds(series, moments, values):
 
 def warnings_of(series):
     return " ".join(series.report.warnings)
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def entsoe_xml(*periods):
+    """Belgian prices without their repeats. Each period is its start, step [minutes] and values."""
+    parts = []
+    for start, step_min, values in periods:
+        start = start.astimezone(dt.UTC)
+        end = start + dt.timedelta(minutes=step_min * len(values))
+        points = [
+            f"<Point><position>{n + 1}</position><price.amount>{value}</price.amount></Point>"
+            for n, value in enumerate(values)
+            if not n or value != values[n - 1]
+        ]
+        parts += [
+            f"<Period><timeInterval><start>{start:%Y-%m-%dT%H:%M}Z</start>",
+            f"<end>{end:%Y-%m-%dT%H:%M}Z</end></timeInterval>",
+            f"<resolution>PT{step_min}M</resolution>",
+            *points,
+            "</Period>",
+        ]
+    return "\n".join(
+        [
+            '<Publication_MarketDocument xmlns="urn:example"><type>A44</type><TimeSeries>',
+            "<in_Domain.mRID>10YBE----------2</in_Domain.mRID><curveType>A03</curveType>",
+            "<currency_Unit.name>EUR</currency_Unit.name>",
+            "<price_Measure_Unit.name>MWH</price_Measure_Unit.name>",
+            *parts,
+            "</TimeSeries></Publication_MarketDocument>",
+        ]
+    )

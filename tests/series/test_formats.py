@@ -1,5 +1,4 @@
 import datetime as dt
-import zipfile
 
 import pytest
 import xlsxwriter
@@ -192,7 +191,8 @@ def test_a_doubtful_unit_is_asked_for(tmp_path, kind, value, unit, mean):
         ("", "nothing in it"),
         ("Time,Price\n", "No column of numbers"),
         ("<!DOCTYPE html><html>Log in</html>", "not a table"),
-        ('{"price": [1, 2]}', "not a table"),
+        ('{"price": [1, 2', "JSON is damaged"),
+        ("<prices><price>1</prices>", "XML is damaged"),
         ("PK\x03\x04 cut short", "damaged"),
         (TEXT.replace("\n11.01.2024 05", '\n"11.01.2024 05'), "Row 7 opens a quotation mark"),
         (TEXT.replace("14.01.2024 23", "14.01.3024 23"), "limit is 500"),
@@ -203,10 +203,8 @@ def test_files_that_hold_no_table(tmp_path, text, message):
         read(tmp_path, text)
 
 
-def test_missing_files_folders_and_archives(tmp_path):
-    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
-        archive.writestr("prices.csv", TEXT)
-    for name, message in (("gone.csv", "no such file"), ("", "a folder"), ("all.zip", "Unpack")):
+def test_missing_files_and_folders(tmp_path):
+    for name, message in (("gone.csv", "no such file"), ("", "a folder")):
         with pytest.raises(SeriesError, match=message):
             read_series(tmp_path / name)
 

@@ -191,3 +191,51 @@ def test_any_cells_give_a_series_or_a_message(rows):
     with contextlib.suppress(SeriesError):
         series = read_pasted("Sheet", rows, ReadOptions())
         assert all(year.hours > 0 for year in hourly_years(series))
+
+
+@pytest.mark.parametrize("header", ["101,102", "1,2", "Bus 2001,Bus 2002", "Price 1,Price 2"])
+def test_numbered_columns_are_years_only_if_the_user_says_so(tmp_path, header):
+    text = lines(f"Time,{header}", STAMPS, ONE, OTHER)
+    with pytest.raises(Question, match='answer "all"'):
+        read(tmp_path, text)
+    assert len(read(tmp_path, text, column="all").runs) == 2
+    assert_holds(read(tmp_path, text, column=header.split(",")[1]), MOMENTS, OTHER)
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "value"),
+    [
+        ("co2", "Belgium (BE),Clearing €/tCO2", 25),
+        ("load", "Allemagne-Belgique,Consommation", 45_000),
+        ("load", "Belgium import (MW),France load (MW)", 45_000),
+        ("prices", "Belgium revenue,Price", 70),
+    ],
+)
+def test_what_a_column_measures_comes_before_its_zone(tmp_path, kind, header, value):
+    text = lines(f"Time,{header}", STAMPS, [2000] * 48, [value] * 48)
+    assert read(tmp_path, text, kind=kind).mean == value
+
+
+def test_a_named_zone_is_preferred_instead_of_belgium(tmp_path):
+    text = lines("Time,BE_load,FR_load,NL_load", STAMPS, *([mw] * 48 for mw in (9e3, 5e4, 12e3)))
+    assert read(tmp_path, text, kind="load", zone="France").mean == 5e4
+    with pytest.raises(Question, match="Several columns"):
+        read(tmp_path, text, kind="load", zone="Norway")
+
+
+def test_series_in_the_rows_are_offered_by_name_and_found_by_code(tmp_path):
+    labels = ["00ab12cd34ef5601,7001,North"] * 48 + ["00ab12cd34ef5602,7002,South"] * 48
+    text = lines("Key,node_id,Place,Time,Price", labels, STAMPS * 2, OTHER + ONE)
+    with pytest.raises(Question) as asked:
+        read(tmp_path, text)
+    assert asked.value.choices == ("North", "South")
+    for answer in ("south", "7002"):
+        assert_holds(read(tmp_path, text, column=answer), MOMENTS, ONE)
+
+
+def test_one_day_with_its_date_in_the_title(tmp_path):
+    hours = ";".join(map(str, range(1, 25)))
+    across = f"Report;2024-01-01\n\n;{hours}\nPrice;{';'.join(map(str, ONE[:24]))}\n"
+    down = lines("Report,2024-01-01\n\nHour,Price", range(1, 25), ONE[:24])
+    for text in (across, down):
+        assert_holds(read(tmp_path, text), MOMENTS[:24], ONE[:24])

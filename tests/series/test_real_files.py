@@ -1,4 +1,5 @@
 import csv
+import shlex
 
 import pytest
 
@@ -50,3 +51,26 @@ def test_quarter_hourly_load_keeps_its_mean_in_hours(shared_data):
     (year,) = hourly_years(series)
     assert year.hours == 8784
     assert year.values.mean() == pytest.approx(series.mean)
+
+
+def test_every_other_series_gives_its_expected_figures(shared_data):
+    listing = (shared_data / "series" / "expected.tsv").read_text(encoding="utf-8")
+    found, expected = {}, {}
+    for row in csv.DictReader(listing.splitlines(), delimiter="\t"):
+        words = shlex.split(row["user_says"]) if row["user_says"].startswith("--") else []
+        said = {k[2:].replace("-", "_"): v for k, v in zip(words[::2], words[1::2], strict=True)}
+        options = ReadOptions("prices" if row["kind"] == "price" else row["kind"], **said)
+        series = read_series(shared_data / "series" / row["file"], options)
+        # The listing keeps prices per MMBtu, which the reader gives per MWh.
+        scale = 3.412142 if "MMBtu" in row["user_says"] else 1
+        figures = {
+            "hours": series.hours,
+            "mean": series.mean / scale,
+            "max": series.maximum / scale,
+        }
+        for key in filter(row.get, figures):
+            half_a_decimal = 0.5001 * 10 ** -len(row[key].partition(".")[2] or "0000")
+            found[row["file"], key] = figures[key]
+            expected[row["file"], key] = pytest.approx(float(row[key]), abs=half_a_decimal)
+    assert len(found) >= 60
+    assert found == expected

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from pyxl.series.errors import SeriesError
+from pyxl.series.errors import Question, SeriesError
 from pyxl.series.hourly import hourly_years
 from tests.series.samples import (
     HOUR,
@@ -41,6 +41,18 @@ SPELLINGS = {
     "hour range": ("Day;Hours", lambda t: f"{t:%d-%m-%Y};{t:%H}\u00a0-\u00a0{t + HOUR:%H}"),
     "hour ending": ("Day;Hour", lambda t: f"{t:%Y-%m-%d};{t.hour + 1:02}:00"),
     "hours counted": ("Data;Ora", lambda t: f"{t:%Y%m%d};{hour_of_day(t)}"),
+    "hours under any header": ("Doba;Godz.", lambda t: f"{t:%Y%m%d};{hour_of_day(t)}"),
+    "dutch": ("Datum;Time", lambda t: f"{t:%d/%m/%Y};{t.hour}u{t:%M}"),
+    "military": ("Day;X", lambda t: f"{t:%Y-%m-%d};{t.hour * 100}"),
+    "stray spaces": (
+        "MTU",
+        lambda t: f"{t:%d/%m/%Y  %H: %M}{' ' * (t.hour % 3)} - {t + HOUR:%H:%M} ",
+    ),
+    "unnamed parts": ("A;B;C;D", lambda t: f"{t:%Y;%m;%d};{hour_of_day(t)}"),
+    "published before": (
+        "Updated;Start",
+        lambda t: f"{t - 30 * HOUR:%Y-%m-%d %H:%M};{t:%Y-%m-%d %H:%M}",
+    ),
     "parts": ("Year;Month;Day;Hour", lambda t: f"{t.year};{t.month};{t.day};{t.hour}"),
     "date once a day": ("Day;Hour", lambda t: f"{'' if t.hour else t.date()};{t:%H:%M}"),
     "compact": ("Stamp", lambda t: f"{t:%Y%m%d%H%M}"),
@@ -73,8 +85,9 @@ def test_the_zone_shows_in_the_clock_change(tmp_path, zone, order):
 def test_another_zone_can_be_given(tmp_path):
     zone, values = ZoneInfo("America/New_York"), prices(60)
     text = plain_file("2023-11-04", values, zone=zone)
-    with pytest.raises(SeriesError, match=r"Rows 27 and 28 give different values.*time zone"):
+    with pytest.raises(Question, match="An hour comes twice") as asked:
         read(tmp_path, text)
+    assert (asked.value.option, asked.value.choices[0]) == ("time_zone", zone.key)
     assert_holds(
         read(tmp_path, text, time_zone=zone.key), times("2023-11-04", 60, 60, zone), values
     )
@@ -98,12 +111,23 @@ def test_an_empty_row_for_the_skipped_hour_is_no_gap(tmp_path):
     assert "Missing" not in warnings_of(series)
 
 
-def test_date_order_follows_from_continuity_or_is_reported(tmp_path):
+def test_date_order_follows_from_continuity_or_is_asked(tmp_path):
     moments, values = times("2023-02-01", 72), prices(72)
     text = lines("Date,Price", (f"{t:%m/%d/%Y %H:%M}" for t in moments), values)
     assert_holds(read(tmp_path, text), moments, values)
     one_day = "\n".join(text.splitlines()[:25])
-    assert "day first or month first" in warnings_of(read(tmp_path, one_day))
+    with pytest.raises(Question, match="--date-order") as asked:
+        read(tmp_path, one_day)
+    for order, day in zip(asked.value.choices, ("2023-01-02", "2023-02-01"), strict=True):
+        assert_holds(read(tmp_path, one_day, date_order=order), times(day, 24), values[:24])
+    assert_holds(read(tmp_path, one_day.replace("/", ".")), times("2023-01-02", 24), values[:24])
+
+
+def test_a_few_firsts_could_be_days_or_months(tmp_path):
+    text = lines("Date,EUA", ["01/01/2023", "02/01/2023", "03/01/2023"], [80, 81, 82])
+    with pytest.raises(Question, match="does the day or the month come first"):
+        read(tmp_path, text, kind="co2")
+    assert read(tmp_path, text, kind="co2", date_order="month-first").hours == 90 * 24 - 1
 
 
 def test_twelve_firsts_are_months(tmp_path):
@@ -140,9 +164,9 @@ def test_a_repeated_row_is_dropped(tmp_path):
 
 
 @pytest.mark.parametrize("typo", ["2024-02-30 05:00", "2024-01-01 45:00", "2024-01-0105"])
-@pytest.mark.parametrize("hour", [0, 1, 5])
+@pytest.mark.parametrize("hour", [0, 9])
 def test_a_time_that_does_not_exist_names_its_row(tmp_path, typo, hour):
-    text = plain_file("2024-01-01", prices(30)).replace(f"2024-01-01 0{hour}:00", typo)
+    text = plain_file("2024-01-01", prices(10)).replace(f"2024-01-01 0{hour}:00", typo)
     with pytest.raises(SeriesError, match=f'prices.csv: Row {hour + 2} has "{typo}"'):
         read(tmp_path, text)
 
@@ -188,3 +212,80 @@ def test_yearly_fuel_prices(tmp_path):
         ("2030", 1, 100),
         ("2031", 1, 110),
     ]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    "slip",
+    ["2024-01-01T05:00+00:00", "2042-01-01T05:00+01:00", "2024-02-30T05:00+01:00", "2024-01-0105"],
+)
+def test_a_slip_that_its_neighbours_settle_is_read_with_a_warning(tmp_path, slip, order):
+    moments, values = times("2024-01-01", 30), prices(30)
+    stamps = [slip if n == 5 else time.isoformat() for n, time in enumerate(moments)]
+    series = read(tmp_path, lines("Time,Price", stamps[::order], values[::order]))
+    assert_holds(series, moments, values)
+    assert f'has "{slip}", which does not fit' in warnings_of(series)
+
+
+def test_rows_that_changed_places_are_no_slips(tmp_path):
+    rows = plain_file("2024-01-01", prices(30)).splitlines()
+    rows[5], rows[20] = rows[20], rows[5]
+    assert_holds(read(tmp_path, "\n".join(rows)), times("2024-01-01", 30), prices(30))
+
+
+@pytest.mark.parametrize(
+    ("stamps", "message"),
+    [
+        (["2024-01-01 00:00", "2024-01-01 01:00"] + ["2024-01-01 02:00"] * 2, "Rows 4 and 5 give"),
+        (["2024-01-01"] * 24 + ["2024-01-02"] * 24, "24 rows share the date 2024-01-01, and no"),
+        ([f"2024-01-01 0{n // 2}:00" for n in range(20)], "no column tells them apart"),
+    ],
+)
+def test_repeated_times_are_put_down_to_their_cause(tmp_path, stamps, message):
+    with pytest.raises(SeriesError, match=message):
+        read(tmp_path, lines("Time,Price", stamps, prices(len(stamps))))
+
+
+@pytest.mark.parametrize("start", [SPRING, AUTUMN])
+def test_half_hours_under_any_header_with_one_missing(tmp_path, start):
+    moments, values = times(start, 140, 30, ZoneInfo("Europe/London")), prices(140)
+    del moments[70], values[70]
+    numbers = [
+        (t.timestamp() - t.replace(hour=0, minute=0, fold=0).timestamp()) / 1800 for t in moments
+    ]
+    text = lines(
+        "Date,HH,Price", (t.date() for t in moments), (int(n) + 1 for n in numbers), values
+    )
+    assert_holds(read(tmp_path, text, time_zone="Europe/London"), moments, values)
+
+
+def test_hours_and_their_quarters_in_two_columns(tmp_path):
+    moments, values = times("2024-01-01", 192, 15), prices(192)
+    cells = (f"{t:%Y-%m-%d},{t.hour + 1},{t.minute // 15 + 1}" for t in moments)
+    assert_holds(read(tmp_path, lines("Date,Hour,Interval,Price", cells, values)), moments, values)
+
+
+def test_times_that_run_up_to_midnight_are_ends(tmp_path):
+    moments, values = times("2024-01-01", 96, 30), prices(96)
+    series = read(tmp_path, plain_file("2024-01-01 00:30", values, step_min=30))
+    assert_holds(series, moments, values)
+    closed = (f"{t:%Y-%m-%d} {t + HOUR / 2:%H:%M}" for t in moments)
+    assert_holds(read(tmp_path, lines("Time,Price", closed, values)), moments, values)
+    hourly = plain_file("2024-01-01 01:00", values)
+    assert "Time ending" in warnings_of(read(tmp_path, hourly))
+    ending = hourly.replace("Time", "Time ending")
+    assert_holds(read(tmp_path, ending), times("2024-01-01", 96), values)
+
+
+def test_left_out_repeats_are_filled_or_named(tmp_path):
+    def without_repeats(values):
+        rows = plain_file("2025-05-10", values).splitlines()
+        return "\n".join(r for n, r in enumerate(rows) if n < 2 or values[n - 1] != values[n - 2])
+
+    values = [*prices(10), *[0] * 5, *prices(19, 1), *[0] * 3, *prices(11, 2)]
+    series = read(tmp_path, without_repeats(values))
+    assert_holds(series, times("2025-05-10", 48), values)
+    assert "6 hours in all were filled" in warnings_of(series)
+    series = read(tmp_path, without_repeats([value or 50 for value in values]))
+    assert series.hours == 42
+    assert "curve type A03" in warnings_of(series)

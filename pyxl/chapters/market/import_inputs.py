@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from pyxl.chapters.basis.money import currency
 from pyxl.engine.fields import anything, choice, fraction, integer, number, open_columns, text
 from pyxl.engine.input_groups import check, paste_sheet, scalars, table
 from pyxl.engine.sheets import Sheet
@@ -41,7 +42,7 @@ STORED, LINKED = "stored", "linked"
 LEAP_YEAR_HOURS = 8784
 HIGHEST_EUR_RATE = 1000
 _RATE = "EUR per unit"
-_RATE_HELP = "What one unit of the prices' currency is worth, if that is not the euro."
+_RATE_HELP = "What one unit of the prices' currency is worth, if that is not the workbook's."
 _UNIT_HELP = "Such as EUR/kWh or NOK/MWh. Blank: as the data say."
 _ZONE_HELP = "Such as Europe/Brussels or UTC. Blank: as the data show."
 _ORDER_HELP = "Whether 01/07 is 1 July (day first) or 7 January. Blank: as the data show."
@@ -161,11 +162,6 @@ class ImportedHour:
         high=1e9,
         help="Per MWh, per tonne of CO₂, in MW, or a share of capacity. Blank: missing.",
     )
-
-
-def currency(inputs: object) -> str:
-    """The currency that imported prices are converted to."""
-    return "EUR"
 
 
 @check(ImportedFile)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.market_prices import MARKET_PRICES, SOURCE_NAMES, RentSources
-from pyxl.chapters.market.import_inputs import LINKED, ImportedFile, currency
+from pyxl.chapters.basis.money import currency
+from pyxl.chapters.market.import_inputs import LINKED, ImportedFile
 from pyxl.chapters.market.imported_prices import (
     imported_target_years,
     imported_years,
@@ -66,8 +67,8 @@ def import_report(study: Study) -> Iterator[Row]:
     "Years in the files",
     sheet=IMPORT_REPORT,
     order=20,
-    caption="Of hourly means. Past prices are in the money of their own year; those of a future or target "
-    "year are in that of the market's price base year.",
+    caption="Of hourly means. Past prices are in the money of their own year; those of a future "
+    "or target year are in that of the market's price base year.",
     columns=[
         text_column("file", "File", 34),
         text_column("series", "Series", 22),

@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pyxl.chapters.basis.market_prices import MarketPrices
+from pyxl.chapters.basis.fuel import market_year
+from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market.import_inputs import (
     IMPORTED_DATA,
     PASTED_PRICES,
@@ -13,11 +14,10 @@ from pyxl.chapters.market.import_inputs import (
     ImportedHour,
     ImportRules,
     PasteOptions,
-    currency,
 )
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
-from pyxl.series.errors import ANSWERS, Question, SeriesError
+from pyxl.series.errors import ANSWERS, Question, SeriesError, YearsOrNot
 
 if TYPE_CHECKING:
     from pyxl.market.years import PriceYears
@@ -45,9 +45,8 @@ def imported_years(study: Study, target_year: int | None = None) -> "PriceYears 
     beside = [f for f in loaded_files(study) if f.kind.key not in ("prices", "load") and not f.zone]
     by_kind, report = _combined([*prices, *beside])
     coverage = study.read(ImportRules).min_year_coverage
-    base_year = study.read(MarketPrices).market_price_base_year
     names = [loaded.name for loaded in prices]
-    return price_years(by_kind, names, coverage, base_year, target_year, report)
+    return price_years(by_kind, names, coverage, market_year(study), target_year, report)
 
 
 def imported_target_years(study: Study) -> tuple[int, ...]:
@@ -136,6 +135,7 @@ def _stored(study: Study, row: ImportedFile) -> "Loaded":
 def _linked(study: Study, row: ImportedFile) -> "Loaded":
     from pyxl.series.loaded import from_series
     from pyxl.series.reader import read_series
+    from pyxl.series.selection import ALL
     from pyxl.series.series import ReadOptions
 
     path = _linked_path(study, row)
@@ -143,7 +143,15 @@ def _linked(study: Study, row: ImportedFile) -> "Loaded":
     answers = {name: getattr(row, name) for name in ANSWERS}
     options = ReadOptions(row.kind, **answers, zone=row.zone, currency=currency(study))
     try:
-        return from_series(read_series(path, options)).in_currency(options.currency, row.eur_rate)
+        try:
+            series = read_series(path, options)
+        except YearsOrNot:
+            if row.column or not row.fingerprint:
+                raise
+            # An import answers this question, unless it is from before the question was asked.
+            series = read_series(path, replace(options, column=ALL))
+            series.report.warn("Its numbered columns count as simulated years, as when imported.")
+        return from_series(series).in_currency(options.currency, row.eur_rate)
     except Question as question:
         raise study.error(row, question.option, question.prompt, "\nAnswer in this cell.") from None
 

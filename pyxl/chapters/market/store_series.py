@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyxl.chapters.basis.market_prices import SOURCE_NAMES
+from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market import stored_series as stored
 from pyxl.chapters.market.import_inputs import (
     HIGHEST_EUR_RATE,
@@ -13,7 +14,6 @@ from pyxl.chapters.market.import_inputs import (
     TARGET_YEARS,
     ImportedFile,
     ImportedHour,
-    currency,
     misplaced,
 )
 from pyxl.engine.assumptions import Assumptions

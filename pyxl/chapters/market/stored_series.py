@@ -15,6 +15,7 @@ from pyxl.series.kinds import KINDS
 from pyxl.series.links import file_name
 from pyxl.series.loaded import Loaded
 from pyxl.series.series import Floats
+from pyxl.series.words import natural
 
 _BETWEEN_REMARKS = " • "
 _LONGEST_CELL = 2000
@@ -55,7 +56,7 @@ def own_columns(row: ImportedFile, columns: Mapping[str, Floats]) -> dict[str, F
 
 def from_stored(row: ImportedFile, columns: Mapping[str, Floats], own_currency: str) -> Loaded:
     own = own_columns(row, columns)
-    years = tuple(_year(row, label, own[label]) for label in sorted(own, key=_natural))
+    years = tuple(_year(row, label, own[label]) for label in sorted(own, key=natural))
     remarks = (
         tuple(text.split(_BETWEEN_REMARKS)) if text else () for text in (row.notes, row.warnings)
     )
@@ -75,8 +76,3 @@ def _year(row: ImportedFile, label: str, values: Floats) -> HourlyYear:
     return HourlyYear(
         label, year, round(row.utc_offset_h * 60), values[: None if is_leap else 8760]
     )
-
-
-def _natural(label: str) -> str:
-    """Sorts Year 2 before Year 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), label)

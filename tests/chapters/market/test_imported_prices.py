@@ -201,11 +201,22 @@ def test_deleted_values_are_named(bring):
         years_of(emptied)
 
 
+def with_pasted(rows):
+    grid = with_blocks(default_grid(PASTED_PRICES.name), [Block(PASTED_PRICES.name, 4, 0, rows)])
+    return Assumptions(lambda name: grid if name == PASTED_PRICES.name else default_grid(name))
+
+
+def test_the_date_order_of_pasted_prices_is_asked_in_its_cell():
+    pasted = with_pasted([["Time", "Price"], *([f"02/01/2023 {h}:00", 50.0] for h in range(24))])
+    with pytest.raises(InputError, match=r"(?s)Imported files!B\d+.*month first"):
+        years_of(pasted)
+    answered = pasted.with_values({"pasted_date_order": "day first"})
+    assert years_of(answered).prices[0, 24] == 50
+
+
 def test_pasted_prices():
     stamps = [time.replace(tzinfo=None) for time in times("2023-01-01", 48)]
-    rows = [["Time", "France", "Spain"], *([stamp, 10.0, 20.0] for stamp in stamps)]
-    grid = with_blocks(default_grid(PASTED_PRICES.name), [Block(PASTED_PRICES.name, 4, 0, rows)])
-    pasted = Assumptions(lambda name: grid if name == PASTED_PRICES.name else default_grid(name))
+    pasted = with_pasted([["Time", "France", "Spain"], *([stamp, 10.0, 20.0] for stamp in stamps)])
     with pytest.raises(InputError, match=r"(?s)Imported files!B\d+.*France.*Spain"):
         years_of(pasted)
     study = Study(pasted.with_values({"pasted_column": "Spain"}))
@@ -256,3 +267,29 @@ def test_target_years_are_kept_apart_and_are_in_the_price_base_year(bring, defau
 def test_prices_dated_in_the_future_are_in_the_price_base_year(bring, defaults):
     years = years_of(bring(plain_file("2090-01-01", DAYS)))
     assert years.price_base_years == (defaults.get("market_price_base_year"),)
+
+
+def test_prices_in_the_workbooks_own_currency_need_no_rate(bring, defaults):
+    british = defaults.with_values({"currency": "GBP"})
+    text = plain_file("2023-01-01", [100] * 48, "Time,Price (GBP/MWh)")
+    for own in (text, text.replace(" (GBP/MWh)", "")):
+        assert np.nanmean(years_of(bring(own, into=british)).prices) == 100
+    with pytest.raises(Question, match="How many GBP is one EUR"):
+        bring(text.replace("GBP", "EUR"), into=british)
+
+
+def test_a_linked_file_keeps_its_date_order_or_asks_in_its_cell(tmp_path, defaults, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STORED_YEARS", 0)
+    text = lines("Time,Price", (f"02/01/2023 {hour}:00" for hour in range(24)), DAYS[:24])
+    assumptions = import_series(defaults, [write(tmp_path, text)], date_order="MDY")
+    assert years_of(assumptions).prices[0, 31 * 24] == np.float32(DAYS[0])
+    with pytest.raises(InputError, match=r"(?s)Imported files!.*month first"):
+        years_of(assumptions.with_values({"imported_files[prices 1].date_order": None}))
+
+
+def test_numbered_columns_that_were_linked_as_years_stay_years(tmp_path, defaults, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STORED_YEARS", 0)
+    path = write(tmp_path, lines("Hour,1,2", range(1, 49), DAYS, DAYS))
+    linked = import_series(defaults, [path], column="all")
+    unanswered = linked.with_values({"imported_files[prices 1].column": None})
+    assert years_of(unanswered).labels == ("Year 1", "Year 2")

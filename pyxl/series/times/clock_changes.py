@@ -11,7 +11,7 @@ import numpy as np
 
 from pyxl.series.errors import SeriesError
 from pyxl.series.series import DAY_MIN, Ints, Mask, new_year_min, year_of
-from pyxl.series.stamps import ABSENT, Stamps
+from pyxl.series.times.stamps import ABSENT, Stamps
 
 _CENTRAL, _EASTERN, _WESTERN = "Europe/Brussels", "Europe/Helsinki", "Europe/London"
 # What a header may say, and the clocks that people mean by it, the likeliest first.
@@ -20,9 +20,21 @@ _HINTS = (
     (r"\b(utc|gmt) ?\+ ?0?2\b", (_EASTERN, _CENTRAL, "UTC+02:00")),
     (r"\bees?t\b", (_EASTERN, "UTC+02:00")),
     (r"\b(wet|bst)\b", (_WESTERN, "UTC")),
+    (r"\b(ept|edt)\b", ("America/New_York",)),
+    (r"\baest\b", ("UTC+10:00",)),
     (r"utc|\bgmt\b", ("UTC",)),
 )
 _UNSTATED = (_CENTRAL, "UTC+01:00", _EASTERN, _WESTERN)
+# Clocks to offer for a file that repeats an hour where none of the tried ones does.
+OTHER_ZONES = (
+    _CENTRAL,
+    _EASTERN,
+    _WESTERN,
+    "America/New_York",
+    "America/Chicago",
+    "America/Los_Angeles",
+    "Australia/Sydney",
+)
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
@@ -36,13 +48,13 @@ class Placed:
     renumbered_days: int
 
 
-def likely_zones(*texts: str) -> tuple[str, ...]:
-    """The clocks to try, from the first of the texts that names one."""
-    for text in texts:
+def likely_zones(header: str, declared: str | None, title: tuple[str, ...]) -> tuple[str, ...]:
+    """The clocks to try: as the times' header says, or else the publisher, or else the title."""
+    for text in (header, *([] if declared else title)):
         for pattern, zones in _HINTS:
             if re.search(pattern, text.replace("_", " "), re.IGNORECASE):
                 return zones
-    return _UNSTATED
+    return (declared,) if declared else _UNSTATED
 
 
 def changes_clock(zone: str) -> bool:
@@ -90,9 +102,17 @@ def _place_in(zone: str, stamps: Stamps, has_value: Mask, step_min: int) -> Plac
         # Some sites count the hours of such a day straight through: 1 to 23, or 0 to 23 and 0.
         counted = np.arange(day * DAY_MIN - old, (day + 1) * DAY_MIN - new, step_min)
         is_right = exists[rows].all() and np.array_equal(np.sort(start[rows]), counted)
-        if len(rows) == len(counted) and not is_right and not is_stated[rows].any():
-            start[rows], exists[rows] = counted, True
-            renumbered += 1
+        if is_right or not len(rows) or is_stated[rows].any():
+            continue
+        if len(rows) != len(counted):
+            # With rows missing, a 25th hour shows such counting, as does a skipped one in 23.
+            minute = stamps.minute[rows]
+            has_skipped = not exists[rows].all() and minute.max() < DAY_MIN - 60
+            if not (has_skipped or (new < old and minute.max() >= DAY_MIN)):
+                continue
+            counted = counted[0] + minute
+        start[rows], exists[rows] = counted, True
+        renumbered += 1
     return Placed(zone, start, exists, renumbered)
 
 

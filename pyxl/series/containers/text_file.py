@@ -29,7 +29,6 @@ _SAMPLE_LINES = 200
 _CHUNK_ROWS = 2000
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"[-−]?[\d.]+(,\d+)?")
-_OTHER_FORMAT = re.compile(r'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[\[{]|%PDF)')
 
 
 def decode(data: bytes, report: Report) -> str:
@@ -49,11 +48,6 @@ def decode(data: bytes, report: Report) -> str:
 
 def split_text(text: str, report: Report) -> tuple[Cells, str]:
     """The cells, one row for each line, and the separator ("" for a single column)."""
-    if "\0" in text[:2000] or _OTHER_FORMAT.match(text):
-        raise SeriesError(
-            "This is not a table (it may be a web page, XML, JSON or PDF). "
-            "Download the data as CSV or Excel."
-        )
     lines = _lines(text)
     head = list(itertools.islice(lines, _SAMPLE_LINES))
     sample = [line.strip("\r\n ") for line in head if line.strip()]
@@ -80,8 +74,12 @@ def stack(rows: Iterable[Sequence[str]]) -> Cells:
     while chunk := list(itertools.islice(remaining, _CHUNK_ROWS)):
         height, width = height + len(chunk), max(width, *map(len, chunk))
         limits.check_cells(height * width)
+        limits.check(width, limits.MAX_COLUMNS, "A row has {} cells")
         full = [r if len(r) == width else [*r, *[""] * (width - len(r))] for r in chunk]
-        chunks.append(np.strings.strip(np.array(full, dtype=TEXT)))
+        try:
+            chunks.append(np.strings.strip(np.array(full, dtype=TEXT)))
+        except UnicodeError:
+            raise SeriesError("The text has half a character in it. Download it again.") from None
     cells, top = np.empty((height, width), dtype=TEXT), 0
     while chunks:
         block = chunks.pop(0)

@@ -1,24 +1,28 @@
 """Puts timed values in order and works out how long each one lasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyxl.series import clock_changes, limits
-from pyxl.series.errors import SeriesError, counted
+from pyxl.series import limits
+from pyxl.series.containers.text_file import Cells
+from pyxl.series.errors import Question, SeriesError, counted
 from pyxl.series.series import (
     DAY_MIN,
     Floats,
     Ints,
     Report,
     Run,
+    commonest,
     new_year_min,
     shown_time,
     year_of,
 )
-from pyxl.series.stamps import ABSENT, Stamps
+from pyxl.series.times import clock_changes
+from pyxl.series.times.stamps import ABSENT, Stamps
 
 _STEADY_STEPS = 4
+_NEXT_TO_ZERO = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,7 @@ class Timed:
     label: str
     stamps: Stamps
     values: Floats
-    rows: Ints
+    rows: Cells
     length_min: Ints | None = None
 
     def take(self, which: np.ndarray | slice) -> "Timed":
@@ -36,6 +40,15 @@ class Timed:
         return Timed(
             self.label, self.stamps.take(which), self.values[which], self.rows[which], lengths
         )
+
+    def daily_means(self, report: Report) -> "Timed":
+        known = self.take(~np.isnan(self.values))
+        _, first, day = np.unique(known.stamps.day, return_index=True, return_inverse=True)
+        if len(first) < len(day):
+            report.note("Several values on one day were averaged.")
+        days = known.take(first)
+        means = np.bincount(day, known.values) / np.bincount(day)
+        return replace(days, stamps=replace(days.stamps, minute=first * 0), values=means)
 
 
 def make_run(timed: Timed, zones: tuple[str, ...], report: Report) -> Run:
@@ -55,10 +68,31 @@ def make_run(timed: Timed, zones: tuple[str, ...], report: Report) -> Run:
     return _clock_run(timed, zones, step_min or 60, report)
 
 
-def commonest(steps: Ints) -> int:
-    """The shortest of the commonest; 0 if there are none."""
-    values, counts = np.unique(steps, return_counts=True)
-    return int(values[counts.argmax()]) if len(values) else 0
+def with_repeats(run: Run, report: Report) -> Run:
+    """ENTSO-E leaves out a price that equals the one before, and some downloads keep the holes.
+
+    Such a file has short gaps, and no equal neighbours except where a new day begins. The gaps are
+    filled only if several follow a price of zero, which is the one that lasts for hours.
+    """
+    waits = run.start_min[1:] - run.end_min[:-1]
+    gaps = np.flatnonzero(waits)
+    starts_day = np.isin((run.start_min[1:] + run.offset_min) % DAY_MIN, (0, DAY_MIN - 60))
+    has_repeats = ((np.diff(run.values) == 0) & (waits == 0) & ~starts_day).any()
+    gaps = gaps[waits[gaps] < DAY_MIN - 60]
+    if has_repeats or not len(gaps) or run.length_min.max() > 60:
+        return run
+    cause = "No price equals the one before, as when ENTSO-E leaves repeats out (curve type A03)"
+    if np.count_nonzero(np.abs(run.values[gaps]) <= _NEXT_TO_ZERO) < 2:
+        report.warn(f"{cause}. If that explains the gaps, import ENTSO-E's own XML or CSV file.")
+        return run
+    counts = np.ones(len(run.values), np.int64)
+    counts[gaps] += waits[gaps] // run.length_min[gaps]
+    lengths = np.repeat(run.length_min, counts)
+    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    hours = counted((lengths.sum() - run.length_min.sum()) / 60, "hour")
+    report.warn(f"{cause}, so gaps of {hours} in all were filled with the price before them.")
+    start = np.repeat(run.start_min, counts) + within * lengths
+    return replace(run, start_min=start, length_min=lengths, values=np.repeat(run.values, counts))
 
 
 def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Report) -> Run:
@@ -78,7 +112,13 @@ def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Repo
             f"Left out: {counted(skipped, 'value')} at a time that the clock skips in spring. "
             "If the file has no clock changes, give its time zone, such as UTC+1."
         )
-    kept = _distinct(timed, placed.start_min, np.flatnonzero(has_value & placed.exists), report)
+    try:
+        kept = _distinct(timed, placed.start_min, np.flatnonzero(has_value & placed.exists), report)
+    except SeriesError:
+        if fitting := _fitting_zones(timed, step_min):
+            problem = f"An hour comes twice where {placed.zone} does not repeat one."
+            raise Question(f"{problem} Which time zone is it?", "time_zone", fitting) from None
+        raise
     start = placed.start_min[kept]
     lengths = _lengths(start, step_min) if timed.length_min is None else timed.length_min[kept]
     if is_stated:
@@ -89,13 +129,29 @@ def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Repo
     return Run(timed.label, start, lengths, timed.values[kept], offset, stamps.is_dated)
 
 
+def _fitting_zones(timed: Timed, step_min: int) -> list[str]:
+    """The clocks on which every value has a time of its own."""
+    has_value, fitting = ~np.isnan(timed.values), []
+    for zone in clock_changes.OTHER_ZONES if timed.stamps.is_dated else ():
+        placed = clock_changes.place(timed.stamps, has_value, (zone,), step_min)
+        starts = placed.start_min[has_value & placed.exists]
+        if len(np.unique(starts)) == has_value.sum() and not placed.renumbered_days:
+            fitting.append(zone)
+    return fitting
+
+
 def _calendar_run(timed: Timed, zone: str, report: Report) -> Run:
     """Daily, weekly, monthly, quarterly or yearly values, each from midnight to midnight."""
     stamps = timed.stamps
     # Local midnight is written in UTC as 22:00 or 23:00 of the day before.
     day = stamps.day + ((stamps.offset == 0) & (stamps.minute >= 21 * 60))
-    step_days = commonest(np.diff(np.unique(day))) or 1
-    unit, step = ("M8[M]", round(step_days / 30.4)) if step_days >= 28 else ("M8[D]", step_days)
+    days = np.unique(day)
+    if _ends_with_a_quote(days):
+        report.warn(f"Left out: the quote of {days[-1].astype('M8[D]')}, inside the last period.")
+        timed, day, days = timed.take(day < days[-1]), day[day < days[-1]], days[:-1]
+    step_days = commonest(np.diff(days)) or 1
+    is_monthly = step_days >= 28 and len(np.unique(_months(days))) == len(days)
+    unit, step = ("M8[M]", round(step_days / 30.4)) if is_monthly else ("M8[D]", step_days)
     period = day.astype("M8[D]").astype(unit).view(np.int64)
     kept = _distinct(timed, period, np.flatnonzero(~np.isnan(timed.values)), report)
     first = period[kept]
@@ -108,23 +164,43 @@ def _calendar_run(timed: Timed, zone: str, report: Report) -> Run:
     return Run(timed.label, start, end - start, timed.values[kept], offset, stamps.is_dated)
 
 
+def _months(days: Ints) -> np.ndarray:
+    return days.astype("M8[D]").astype("M8[M]")
+
+
+def _ends_with_a_quote(days: Ints) -> bool:
+    """Whether today's price was added to weekly or monthly rows, as finance sites do."""
+    steps = np.diff(days)
+    if len(steps) < 2 or not steps[-1] < steps[:-1].min() >= 7:
+        return False
+    return bool(steps[:-1].max() == 7 or _months(days[-1]) == _months(days[-2]))
+
+
 def _distinct(timed: Timed, start: Ints, rows: Ints, report: Report) -> Ints:
     """The rows in order of time, without exact repeats. Two values for one time are an error."""
     if not len(rows):
         raise SeriesError("There is no value at a time that exists. Check the time zone.")
     rows = rows[np.argsort(start[rows], kind="stable")]
     repeats = np.flatnonzero(np.diff(start[rows]) == 0)
-    for one, other in zip(rows[repeats], rows[repeats + 1], strict=True):
-        if timed.values[one] != timed.values[other]:
-            stamps = timed.stamps
-            when = shown_time(
-                stamps.day[one] * DAY_MIN + stamps.minute[one], is_dated=stamps.is_dated
-            )
+    differing = repeats[timed.values[rows[repeats]] != timed.values[rows[repeats + 1]]]
+    if len(differing):
+        one, other, stamps = rows[differing[0]], rows[differing[0] + 1], timed.stamps
+        when = shown_time(stamps.day[one] * DAY_MIN + stamps.minute[one], is_dated=stamps.is_dated)
+        if len(differing) < max(3, len(rows) / 4):
             raise SeriesError(
                 f"Rows {timed.rows[one]} and {timed.rows[other]} give different values for {when} "
-                f"({timed.values[one]:g} and {timed.values[other]:g}). Remove one of them, or give "
-                "the file's time zone if its clock changes then."
+                f"({timed.values[one]:g} and {timed.values[other]:g}). Remove one of them."
             )
+        count = np.count_nonzero(start[rows] == start[one])
+        if not stamps.minute.any():
+            raise SeriesError(
+                f"{count} rows share the date {when[:-6]}, and no column gives their time of day. "
+                "Add one with times such as 13:00, or with the hours numbered from 1."
+            )
+        raise SeriesError(
+            f"{count} rows share the time {when}, as do many others, and no column tells them "
+            'apart. Keep one series, or add a column headed "Zone" that names each.'
+        )
     if len(repeats):
         report.note(f"Dropped: {counted(len(repeats), 'row')} repeating an earlier time and value.")
     return np.delete(rows, repeats + 1)

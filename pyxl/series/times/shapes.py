@@ -27,7 +27,7 @@ _MONTHS = (
     "dec|dez|dic",
 )
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
-_BEFORE_CLOCK = r"(?= 00?[:h]00)"
+_BEFORE_CLOCK = r"(?= 00?[:hu]00)"
 _FULL_DATES = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
     r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
@@ -44,8 +44,9 @@ _DATES = (
 )
 _HALF = r" ?(?P<half>[ap])\.?m\.?"
 _CLOCKS = (
-    rf"(?P<hour>00?)[:h](?P<minute>00)(?::(?P<second>00)(?:[.,]0+)?)?(?:{_HALF})?",
+    rf"(?P<hour>00?)[:hu](?P<minute>00)(?::(?P<second>00)(?:[.,]0+)?)?(?:{_HALF})?",
     rf"(?P<hour>00?){_HALF}",
+    r"(?P<hour>00?) ?(?:h|u|uhr|uur)(?= ?-|$)",
     r"(?P<hour>00?)[abh]?(?= ?- ?00?[abh]?$)",
     r"(?P<hour>00?)\.(?P<minute>00)(?= ?- ?00?\.00$)",
 )
@@ -99,6 +100,16 @@ def month_number(name: str) -> int:
     """From 1 for January; 0 if it is no month."""
     start = plain(name)
     return next((n for n, names in enumerate(_MONTHS, 1) if re.match(names, start)), 0)
+
+
+@lru_cache(maxsize=4096)
+def tidied(text: str) -> str:
+    """Without stray spaces."""
+    return re.sub(r"(?<=\d) ?([:/]) ?(?=\d)", r"\1", " ".join(text.split()))
+
+
+def shape_of_text(text: str) -> Shape | None:
+    return shape_of(tidied(text.translate(ZEROED)))
 
 
 @lru_cache(maxsize=4096)

@@ -1,12 +1,16 @@
 """Reads a column of dates, times of day or both into numbers, a whole column at a time."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Report
-from pyxl.series.stamp_shapes import LONGEST, ZEROED, Shape, shape_of
-from pyxl.series.text_file import Cells
+from pyxl.series.containers.text_file import Cells
+from pyxl.series.errors import Question
+from pyxl.series.kinds import DATE_ORDERS, DAY_FIRST, MONTH_FIRST
+from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Mask, Report
+from pyxl.series.times.shapes import LONGEST, ZEROED, Shape, shape_of, tidied
 
 ABSENT = -(2**30)
 IMPOSSIBLE = ABSENT + 1
@@ -29,11 +33,18 @@ class Stamps:
     offset: Ints
     is_dated: bool = True
 
+    @cached_property
+    def exists(self) -> Mask:
+        return (self.day > IMPOSSIBLE) & (self.minute > IMPOSSIBLE)
+
     def take(self, rows: np.ndarray | slice) -> "Stamps":
         return Stamps(self.day[rows], self.minute[rows], self.offset[rows], self.is_dated)
 
 
-def parse_stamps(cells: Cells, report: Report) -> Stamps:
+def parse_stamps(
+    cells: Cells, report: Report, given: str | None = None, usual: str | None = None
+) -> Stamps:
+    """`given` is the user's date order, and `usual` the publisher's, for dates that show none."""
     fields = {name: np.full(len(cells), ABSENT, np.int32) for name in _FIELDS}
     for start in range(0, len(cells), _CHUNK):
         part = slice(start, start + _CHUNK)
@@ -42,7 +53,10 @@ def parse_stamps(cells: Cells, report: Report) -> Stamps:
     if len(np.unique(offset[(offset < 0) & (offset != ABSENT)])) > _MOST_OFFSETS:
         offset[:] = ABSENT  # In 00:00-01:00 the second half was the end of the hour.
     is_dated = bool((fields["year"] != ABSENT).any())
-    day = _days(fields, minute, report)
+    example = str(cells[(fields["first"] != ABSENT).argmax()]) if len(cells) else ""
+    # No country writes the month first with full stops.
+    usual = DAY_FIRST if re.search(r"\d\. ?\d\d?\.", example) else usual
+    day = _days(fields, minute, (given, usual), example, report)
     is_next_day = (fields["is_rounded"] == 1) & (minute == DAY_MIN) & (day > IMPOSSIBLE)
     return Stamps(day + is_next_day, minute - DAY_MIN * is_next_day, offset, is_dated)
 
@@ -62,6 +76,8 @@ def _read_fields(texts: list[str], fields: dict[str, np.ndarray]) -> None:
     if len(zeroed) != len(texts):
         zeroed = [text.translate(ZEROED) for text in texts]
     codes = {text: code for code, text in enumerate(dict.fromkeys(zeroed))}
+    if any(tidied(text) != text for text in codes):
+        return _read_fields(list(map(tidied, texts)), fields)
     row_codes = np.fromiter(map(codes.__getitem__, zeroed), np.int32, len(texts))
     width = max(1, min(LONGEST, max(map(len, codes))))
     letters = np.array(texts, dtype=f"U{width}").view(np.int32).reshape(-1, width)
@@ -70,6 +86,7 @@ def _read_fields(texts: list[str], fields: dict[str, np.ndarray]) -> None:
             rows = np.flatnonzero(row_codes == code)
             for name, values in _shape_fields(shape, letters[rows] - ord("0")).items():
                 fields[name][rows] = values
+    return None
 
 
 def _shape_fields(shape: Shape, digits: np.ndarray) -> dict[str, np.ndarray | int]:
@@ -97,7 +114,13 @@ def _shape_fields(shape: Shape, digits: np.ndarray) -> dict[str, np.ndarray | in
     return fields
 
 
-def _days(fields: dict[str, np.ndarray], minute: Ints, report: Report) -> Ints:
+def _days(
+    fields: dict[str, np.ndarray],
+    minute: Ints,
+    told: tuple[str | None, str | None],
+    example: str,
+    report: Report,
+) -> Ints:
     first, second, month, day = (fields[n] for n in ("first", "second_part", "month", "day"))
     year = np.where(fields["year"] == ABSENT, NOMINAL_YEAR, fields["year"])
     is_open, is_fixed = first != ABSENT, month != ABSENT
@@ -105,7 +128,9 @@ def _days(fields: dict[str, np.ndarray], minute: Ints, report: Report) -> Ints:
     if not is_open.any():
         return np.where(has_date, calendar_days(year, month, day), ABSENT)
 
-    orders = {"day first": (second, first), "month first": (first, second)}
+    given, usual = told
+    orders = {DAY_FIRST: (second, first), MONTH_FIRST: (first, second)}
+    orders = {given: orders[given]} if given else orders
     readings = {
         name: calendar_days(year, np.where(is_open, m, month), np.where(is_open, d, day))
         for name, (m, d) in orders.items()
@@ -116,21 +141,39 @@ def _days(fields: dict[str, np.ndarray], minute: Ints, report: Report) -> Ints:
             swapped = calendar_days(year, np.where(is_open, m, day), np.where(is_open, d, month))
             readings[f"{name}, undoing the spreadsheet's swap of day and month"] = swapped
     clock = np.maximum(minute[has_date], 0)
-    scores = {name: _irregularity(days[has_date], clock) for name, days in readings.items()}
-    best = min(scores, key=scores.__getitem__)
-    rivals = (days for name, days in readings.items() if scores[name] == scores[best])
-    if any((days != readings[best]).any() for days in rivals):
-        report.warn(f"The dates could be day first or month first; they were read {best}.")
-    else:
-        report.note(f"Dates were read {best}.")
-    return np.where(has_date, readings[best], ABSENT)
+    likely = _likely({name: days[has_date] for name, days in readings.items()}, clock)
+    if len({name.partition(",")[0] for name in likely}) > 1:
+        if usual is None:
+            problem = f'In dates such as "{example[:40]}", does the day or the month come first?'
+            raise Question(problem, "date_order", DATE_ORDERS)
+        likely = [name for name in likely if name.startswith(usual)]
+    report.note(f"Dates were read {likely[0]}.")
+    return np.where(has_date, readings[likely[0]], ABSENT)
 
 
-def _irregularity(days: Ints, minute: Ints) -> tuple[int, int]:
-    """The impossible dates, then how far the rows jump about in time; the lower the likelier."""
-    exists = days != IMPOSSIBLE
-    dates = days[exists].astype("M8[D]")
-    is_monthly = not minute.any() and (dates == dates.astype("M8[M]")).all()
-    # Twelve firsts of a month are a year of monthly values, not the first twelve days of January.
-    travel = 0 if is_monthly else np.abs(np.diff(days[exists] * DAY_MIN + minute[exists])).sum()
-    return int((~exists).sum()), int(travel)
+def _likely(readings: dict[str, Ints], minute: Ints) -> list[str]:
+    """The readings that the dates themselves leave open, the likeliest first."""
+    impossible = {name: np.mean(days == IMPOSSIBLE) for name, days in readings.items()}
+    # One mistyped date must not decide for the other order.
+    most = min(impossible.values()) + min(1.5 / len(minute), 0.05)
+    travel, distinct = {}, {}
+    for name, days in readings.items():
+        if impossible[name] <= most:
+            exists = days != IMPOSSIBLE
+            travel[name] = np.abs(np.diff(days[exists] * DAY_MIN + minute[exists])).sum()
+            distinct[name] = np.unique(days[exists]).astype("M8[D]")
+    names = sorted(travel, key=travel.__getitem__)
+    monthly = [n for n in names if (distinct[n] == distinct[n].astype("M8[M]")).all()]
+    monthly = [] if minute.any() else monthly
+    if monthly and len(distinct[monthly[0]]) >= 12:
+        # Twelve firsts are a year of monthly values, not the first twelve days of January.
+        return monthly[:1]
+    best, *rivals = names
+    steps = np.diff(distinct[best]).astype(np.int64)
+    follows_on = len(steps) > 0 and steps.min() == 1
+    return [best] + [
+        name
+        for name in rivals
+        if (readings[name] != readings[best]).any()
+        and (not follows_on or name in monthly or travel[name] == travel[best])
+    ]

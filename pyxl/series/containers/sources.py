@@ -1,53 +1,66 @@
-"""Turns a text file, a spreadsheet or a pasted range into one rectangle of text."""
+"""Turns a file of any format, or a pasted range, into one rectangle of text."""
 
 import datetime as dt
-import io
-import zipfile
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pyxl.series import limits
+from pyxl.series.containers import records, spreadsheets
+from pyxl.series.containers.archives import Unpacker
+from pyxl.series.containers.text_file import Cells, decode, split_text, stack
 from pyxl.series.errors import SeriesError
 from pyxl.series.series import Report
-from pyxl.series.text_file import Cells, decode, split_text, stack
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SPREADSHEET_PARTS = {"[Content_Types].xml", "mimetype"}
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+_NO_DATA = re.compile(r"\s*(<(!doctype html|html|table|head|body|meta)|%PDF)", re.IGNORECASE)
+_XML = re.compile(r"\s*<([?!]|[a-zA-Z][^,;>]*>\s*<)")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`separator` is empty for a spreadsheet and for a single column of text."""
+    """`separator` is empty unless the cells were split from lines of text."""
 
     cells: Cells
     separator: str = ""
 
 
-def load_file(path: Path, report: Report) -> Source:
-    """The format is told from the content, since downloads often have the wrong extension."""
+def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             what = "This is a folder" if path.is_dir() else "There is no such file"
             raise SeriesError(f"{what} ({path}). Check the path.")
         limits.check_size(path.stat().st_size, limits.MAX_TEXT_MB)
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         remedy = "Close it in other programs and check that you may read it."
         raise SeriesError(f"The file cannot be opened ({error.strerror}). {remedy}") from None
-    if data.startswith((_ZIP, _OLE)):
-        return load_rows(_spreadsheet_rows(data, report), report)
-    if data.startswith(b"\x1f\x8b"):
-        raise SeriesError("This is a compressed archive. Unpack it and import the files inside.")
+
+
+def load_bytes(data: bytes, unpacker: Unpacker, report: Report) -> Source:
+    """The format is told from the content, since downloads often have the wrong extension."""
+    if data.startswith(spreadsheets.SIGNATURES):
+        return load_rows(spreadsheets.spreadsheet_rows(data, unpacker, report), report)
+    if data.startswith(records.PARQUET):
+        return Source(_cells(records.parquet_rows(data)))
     text = decode(data, report)
-    del data
+    if "\0" in text[:2000] or _NO_DATA.match(text):
+        raise SeriesError(
+            "This is not a table (it may be a web page or a PDF). Download the data as CSV or "
+            "Excel."
+        )
+    if _JSON.match(text):
+        return Source(_cells(records.json_rows(text)))
+    if _XML.match(text[:2000]):
+        return Source(_cells(records.xml_rows(text, report)))
     return Source(*split_text(text, report))
 
 
 def load_rows(rows: Sequence[Sequence[Any]], report: Report) -> Source:
     """Cells as a spreadsheet holds them, even if it failed to split the text into columns."""
-    cells = stack([_as_text(cell) for cell in row] for row in rows)
+    cells = _cells(rows)
     used = (cells != "").any(axis=0)
     if not used.any():
         return Source(cells)
@@ -71,37 +84,8 @@ def _lost_zeros(rows: Sequence[Sequence[Any]]) -> bool:
     return any(isinstance(cell, int | float) for row in rows for cell in row)
 
 
-def _spreadsheet_rows(data: bytes, report: Report) -> list[list[Any]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    limits.check_size(len(data), limits.MAX_SPREADSHEET_MB, "The spreadsheet")
-    try:
-        if data.startswith(_ZIP):
-            _check_archive(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-    except (CalamineError, zipfile.BadZipFile):
-        raise SeriesError(
-            "The spreadsheet is damaged or has a password. Download it again, or save it as CSV."
-        ) from None
-    if not sheets:
-        return []
-    sheet = max(sheets, key=lambda each: each.height)
-    if others := [f'"{s.name}"' for s in sheets if s is not sheet and s.height > sheet.height / 4]:
-        report.warn(
-            f'Only the longest sheet, "{sheet.name}", was read, not {", ".join(others)}. '
-            "Save each sheet that you need as a file of its own."
-        )
-    limits.check_cells(sheet.total_height * sheet.total_width)
-    return sheet.to_python(skip_empty_area=False)
-
-
-def _check_archive(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if not _SPREADSHEET_PARTS & set(archive.namelist()):
-            raise SeriesError("This is a zip archive. Unpack it and import the files inside.")
-        unpacked = sum(part.file_size for part in archive.infolist())
-    limits.check_size(unpacked, limits.MAX_UNPACKED_MB, "Unpacked, the spreadsheet")
+def _cells(rows: Iterable[Sequence[Any]]) -> Cells:
+    return stack([_as_text(cell) for cell in row] for row in rows)
 
 
 def _as_text(cell: object) -> str:

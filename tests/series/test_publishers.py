@@ -1,0 +1,218 @@
+"""Made-up values in each publisher's layout."""
+
+import datetime as dt
+import struct
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+from pyxl.series.errors import Question
+from pyxl.series.reader import read_series
+from pyxl.series.series import ReadOptions
+from tests.series.samples import HOUR, assert_holds, lines, prices, read, times, warnings_of
+
+NEW_YORK, LONDON = ZoneInfo("America/New_York"), ZoneInfo("Europe/London")
+QUEENSLAND = ZoneInfo("Australia/Brisbane")
+VALUES = prices(24)
+LOADS = [9000 + 10 * hour for hour in range(24)]
+SHARES = [max(0, 6 - abs(hour - 12)) / 8 for hour in range(24)]
+NINJA = (
+    "# Renewables.ninja Solar PV (Point API)\n"
+    "# Units: time in UTC, local_time in Europe/Berlin, electricity in kW\n"
+    '# {"units": {"time": "UTC"}, "params": {"lat": "50.1", "capacity": "10", "tilt": "35"}}\n'
+    "time,local_time,electricity"
+)
+
+# The header, a row or rows for a time and its value, and what the reader must be told and find.
+# Every day is 1 July, which does not show the order of its dates.
+LAYOUTS = {
+    "ENTSO-E prices": (
+        "MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh)",
+        lambda t, v: (
+            f"{t:%d/%m/%Y %H:%M},BZN|AT,Sequence 2,1\n{t:%d/%m/%Y %H:%M},BZN|AT,Sequence 1,{v}"
+        ),
+        {},
+    ),
+    "ENTSO-E load": (
+        "Time (CET/CEST),Day-ahead Total Load Forecast [MW],Actual Total Load [MW] - BZN|BE",
+        lambda t, v: f"{t:%d/%m/%Y %H:%M},8000,{v}",
+        {"kind": "load"},
+    ),
+    "Elia solar": (
+        "Datetime;Resolution code;Region;Measured & Upscaled;Most recent forecast;"
+        "Monitored capacity;Load factor",
+        lambda t, v: (
+            f"{t.isoformat()};PT60M;Flanders;5;5;4000;0.1\n"
+            f"{t.isoformat()};PT60M;Belgium;{v * 8000};5;8000;{v * 100}"
+        ),
+        {"kind": "solar"},
+    ),
+    "Elia wind": (
+        "Datetime;Resolution code;Offshore/onshore;Region;Measured & Upscaled;Monitored capacity",
+        lambda t, v: (
+            f"{t.isoformat()};PT60M;Onshore;Flanders;5;1000\n"
+            f"{t.isoformat()};PT60M;Offshore;Federal;{v * 2000};2000"
+        ),
+        {"kind": "offshore_wind"},
+    ),
+    "Elexys": ("Datum;Time;Euro", lambda t, v: f"{t:%d/%m/%Y};{t.hour}u00;{v}", {}),
+    "RTE": (
+        "Périmètre\tNature\tDate\tHeures\tConsommation\tPrévision J\tEch. comm. Belgique",
+        lambda t, v: f"France\tDonnées\t{t:%d/%m/%Y\t%H:%M}\t{v}\t8000\t-2000\t",
+        {"kind": "load"},
+    ),
+    "OMIE": ("MARGINALPDBC;", lambda t, v: f"{t:%Y;%m;%d};{t.hour + 1};50.00;{v};", {}),
+    "GME": ("Data/Date,Ora/Hour,PUN", lambda t, v: f"{t:%Y%m%d},{t.hour + 1},{v}", {}),
+    "PSE": ("Data;Godzina;RCE", lambda t, v: f"{t:%Y%m%d};{t.hour + 1};{v}", {"currency": "PLN"}),
+    "Elexon": (
+        "SettlementDate,SettlementPeriod,SystemSellPrice,SystemBuyPrice,NetImbalanceVolume",
+        lambda t, v: f"{t:%d/%m/%Y},{t.hour * 2 + t.minute // 30 + 1},{v},{v + 1},300",
+        {"clock": LONDON, "step_min": 30, "currency": "GBP"},
+    ),
+    "PJM": (
+        "datetime_beginning_utc,datetime_beginning_ept,pnode_id,pnode_name,"
+        "system_energy_price_da,total_lmp_da,row_is_current",
+        lambda t, v: "\n".join(
+            f"{t + 4 * HOUR:%m/%d/%Y %I:%M:%S %p},{t:%m/%d/%Y %I:%M:%S %p},{rest}"
+            for rest in (
+                "1,EAST HUB,30,31,True",
+                "2,WEST HUB,30,9,False",
+                f"2,WEST HUB,30,{v},True",
+            )
+        ),
+        {"clock": NEW_YORK, "column": "WEST HUB", "currency": "USD"},
+    ),
+    "NYISO": (
+        "Time Stamp,Name,PTID,LBMP ($/MWHr),Marginal Cost Losses ($/MWHr)",
+        lambda t, v: f"{t:%m/%d/%Y %H:%M},WEST,1,20,1\n{t:%m/%d/%Y %H:%M},N.Y.C.,2,{v},1",
+        {"clock": NEW_YORK, "column": "N.Y.C.", "currency": "USD"},
+    ),
+    "AEMO": (
+        "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE",
+        lambda t, v: f"NSW1,{t + HOUR / 2:%Y/%m/%d %H:%M:%S},7000,{v},TRADE",
+        {"clock": QUEENSLAND, "step_min": 30, "currency": "AUD"},
+    ),
+    "renewables.ninja": (
+        NINJA,
+        lambda t, v: f"{t:%Y-%m-%d %H:%M},{t + 2 * HOUR:%Y-%m-%d %H:%M},{v * 10}",
+        {"kind": "solar", "clock": dt.UTC},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_known_layout_needs_no_answers(tmp_path, layout):
+    header, row, facts = LAYOUTS[layout]
+    kind = facts.get("kind", "prices")
+    values = {"prices": VALUES, "load": LOADS}.get(kind, SHARES)
+    clock = facts.get("clock", ZoneInfo("Europe/Brussels"))
+    moments = times("2024-07-01", 24, facts.get("step_min", 60), clock)
+    text = lines(header, map(row, moments, values))
+    series = read(tmp_path, text, kind=kind, column=facts.get("column"))
+    assert_holds(series, moments, values)
+    assert series.currency == facts.get("currency", "EUR")
+    assert f"The layout is that of {layout.split()[0]}." in series.report.notes
+
+
+def test_a_profile_that_is_divided_by_its_capacity_is_no_percentage(tmp_path):
+    header, row, _ = LAYOUTS["renewables.ninja"]
+    text = lines(header, map(row, times("2024-07-01", 24), SHARES))
+    with pytest.raises(Question, match="no share of capacity") as asked:
+        read(tmp_path, text, kind="solar", unit="%")
+    assert asked.value.choices == ("share",)
+
+
+def test_aemo_changes_its_step(tmp_path):
+    header, _, _ = LAYOUTS["AEMO"]
+    edges = times("2021-09-30", 48, 30, QUEENSLAND) + times("2021-10-01", 289, 5, QUEENSLAND)
+    values = prices(336)
+    rows = (
+        f"SA1,{t:%Y/%m/%d %H:%M:%S},1,{v},TRADE" for t, v in zip(edges[1:], values, strict=True)
+    )
+    assert_holds(read(tmp_path, lines(header, rows)), edges[:-1], values)
+
+
+def test_eex_auctions_of_general_allowances(tmp_path):
+    text = (
+        "Date,Time,Auction Name,Contract,Auction Price €/tCO2,Mean €/tCO2,Belgium (BE)\n"
+        "2024-01-17,2024-01-17 15:00:09,Aviation,EAA4,99,1,\n"
+        "2024-01-17,2024-01-17 11:00:31,EU,T4PA,64,1,2500000\n"
+        "2024-01-16,2024-01-16 15:00:02,PL,T4PA,63,1,\n"
+        "2024-01-16,2024-01-16 11:00:40,EU,T4PA,61,1,2400000\n"
+        "2024-01-15,2024-01-15 11:00:12,EU,T4PA,60,1,2300000\n"
+    )
+    assert_holds(read(tmp_path, text, kind="co2"), times("2024-01-15", 3, 1440), [60, 62, 64])
+
+
+@pytest.mark.parametrize("count", [23, 24, 96])
+def test_an_omie_daily_report(tmp_path, count):
+    day = "2020-03-29" if count == 23 else "2025-10-02"
+    moments, values = times(day, count, 15 if count == 96 else 60), prices(count)
+    periods = [f"H{n // 4 + 1}Q{n % 4 + 1}" if count == 96 else n + 1 for n in range(count)]
+    rows = [
+        ["OMIE - Mercado de electricidad", "Fecha Emisión :01/01/2020", f"{moments[0]:%d/%m/%Y}"],
+        [],
+        ["", *periods],
+        ["Precio marginal en el sistema español (EUR/MWh)", *values],
+        ["Precio marginal en el sistema portugués (EUR/MWh)", *[40.5] * count],
+        ["Importación de España desde Portugal (MWh)", *[900.5] * count],
+    ]
+    text = "\n".join(";".join(map(str, row)).replace(".", ",") + ";" for row in rows)
+    assert_holds(read(tmp_path, text, "cp1252"), moments, values)
+    assert read(tmp_path, text, column="Portugal").mean == 40.5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Price,Open,High,Low,Vol.,Change %\n"
+        "01/02/2024,31,1,1,1,4.2K,1%\n01/01/2024,30,1,1,1,1.0K,-2%\n",
+        "Datum;Zuletzt;Eröffn.;Hoch;Tief\n02.01.2024;31;1;1;1\n01.01.2024;30;1;1;1\n",
+        "Date,Open,High,Low,Close,Adj Close\n2024-01-01,1,1,1,30,2\n2024-01-02,1,1,1,31,2\n",
+    ],
+)
+def test_quotes_are_read_at_their_close(tmp_path, text):
+    series = read(tmp_path, text, kind="gas", time_zone="Europe/Brussels")
+    assert_holds(series, times("2024-01-01", 2, 1440), [30, 31])
+
+
+@pytest.mark.parametrize(
+    ("days", "hours"),
+    [
+        (["01-01", "02-01", "03-01", "03-06"], 91 * 24 - 1),
+        (["01-01", "01-08", "01-15", "01-17"], 504),
+    ],
+)
+def test_a_last_quote_below_monthly_or_weekly_rows_is_left_out(tmp_path, days, hours):
+    series = read(
+        tmp_path, lines("Date,TTF", (f"2024-{d}" for d in days), [30] * 3 + [99]), kind="gas"
+    )
+    assert (series.hours, series.maximum) == (hours, 30)
+    assert f"the quote of 2024-{days[-1]}" in warnings_of(series)
+
+
+def excel_2(rows):
+    """The records of an Excel 2 sheet: its start, a label or a number for each cell, its end."""
+    records = [(0x09, struct.pack("<HH", 2, 0x10))]
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            place = struct.pack("<HH3x", r, c)
+            if isinstance(cell, str):
+                records.append((0x04, place + bytes([len(cell)]) + cell.encode()))
+            else:
+                records.append((0x03, place + struct.pack("<d", cell)))
+    return b"".join(struct.pack("<HH", k, len(body)) + body for k, body in [*records, (0x0A, b"")])
+
+
+@pytest.mark.parametrize(("start", "count"), [("2014-03-29", 188), ("2014-10-25", 196)])
+def test_elia_load_in_an_old_excel_file(tmp_path, start, count):
+    ends = [f"{n // 4}:{n % 4 * 15:02}" for n in range(1, 97)]
+    moments, load_mw = times(start, count, 15), 8000 + np.arange(count)
+    days = {t.date(): [t.day, t.month, t.year, *[0] * 100] for t in moments}
+    for t, mw in zip(moments, load_mw, strict=True):
+        days[t.date()][3 + (96 if t.fold else t.hour * 4) + t.minute // 15] = mw * 1000
+    header = ["dd", "mm", "yyyy", *ends, *(f'{end}"' for end in ends[8:12])]
+    path = tmp_path / "load.xls"
+    path.write_bytes(excel_2([["Load of the ELIA area, in kW"], header, *days.values()]))
+    assert_holds(read_series(path, ReadOptions("load")), moments, load_mw)
