@@ -61,8 +61,8 @@ def main() -> None:
 def _with_dearer_gas(path: Path) -> bytes:
     book = open_book(path)
     inputs = book_assumptions(book)
-    dearer = {name: 1.1 * inputs.get(name) for name in ("gas_price", "market_gas_price")}
-    apply_update(book, Update(list(inputs.with_values(dearer).edits)))
+    dearer = {"gas_price": 1.1 * inputs.get("gas_price")}
+    apply_update(book, Update(list(inputs.with_values(dearer).inventory.blocks)))
     return book.package.to_bytes()
 
 

@@ -1,19 +1,19 @@
-"""What the first sheets show: the headline figures, and what the calculation has to say."""
+"""What the first sheets show: the headline figures, the checks, and what the calculation has to say."""
 
 from collections.abc import Iterator
 
+from pyxl.chapters.basis.checks import result_checks
 from pyxl.engine.result_tables import (
     Column,
     Row,
-    headlines,
     result_table,
-    result_tables,
     text_column,
 )
 from pyxl.engine.sheets import SUMMARY, Sheet
 from pyxl.engine.study import Study
 
 NOTICES = Sheet("Notices", "Overview", 10, "What to know before you quote these results.")
+PASSES, FAILS, NOT_APPLICABLE = "OK", "LOOK", "n.a."
 
 
 @result_table(
@@ -28,10 +28,29 @@ NOTICES = Sheet("Notices", "Overview", 10, "What to know before you quote these 
     ],
 )
 def headline_table(study: Study) -> Iterator[Row]:
-    for each in headlines():
+    for each in study.headlines():
         value, basis = each.calculate(study)
         shown = "none" if value is None else value
         yield {"result": each.label, "value": shown, "unit": each.unit, "basis": basis}
+
+
+@result_table(
+    "checks",
+    "Checks",
+    sheet=NOTICES,
+    order=10,
+    caption="Whether the results agree with each other.",
+    columns=[
+        text_column("check", "Check", 34),
+        text_column("verdict", "Verdict", 10),
+        text_column("detail", "Why", 80),
+    ],
+)
+def check_table(study: Study) -> Iterator[Row]:
+    for each in result_checks(study):
+        passes, detail = each(study)
+        verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
+        yield {"check": each.label, "verdict": verdict, "detail": detail}
 
 
 @result_table(
@@ -42,11 +61,15 @@ def headline_table(study: Study) -> Iterator[Row]:
     columns=[text_column("sheet", "First met on", 24), text_column("notice", "Notice", 120)],
 )
 def notice_table(study: Study) -> Iterator[Row]:
+    tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]
     seen = 0
-    for table in result_tables():
-        if not table.constant and table.sheet not in (SUMMARY, NOTICES):
+    for table in [*tables, *[check_table] * study.has(check_table)]:
+        if not table.constant:
             study.progress(table.title)
             study.table(table)
+            for each in study.headlines():
+                if each.table is table:
+                    each.calculate(study)
             for notice in study.notices[seen:]:
                 seen += 1
-                yield {"sheet": table.sheet.name, "notice": notice}
+                yield {"sheet": study.sheet_name(table), "notice": notice}

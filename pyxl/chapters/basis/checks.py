@@ -41,4 +41,5 @@ def result_check(
 
 
 def result_checks(study: Study) -> list[ResultCheck]:
-    return sorted(_CHECKS, key=lambda each: each.order)
+    made = [c for c in _CHECKS if study.has(c.table) and not study.why_empty(c.table)]
+    return sorted(made, key=lambda each: each.order)

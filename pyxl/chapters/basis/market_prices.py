@@ -4,7 +4,6 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.fuel import MarketPrices  # noqa: F401
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
@@ -118,6 +117,7 @@ class RentRules:
     sheet=MARKET_PRICES,
     unique=("year_of_life", "technology"),
     min_rows=0,
+    absent="empty",
 )
 class RentPathPoint:
     year_of_life: int = integer(

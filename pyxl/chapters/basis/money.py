@@ -56,7 +56,7 @@ class PriceBase:
     )
 
 
-@table("price_index", "Price index", sheet=MONEY, unique=("year",), min_rows=0)
+@table("price_index", "Price index", sheet=MONEY, unique=("year",), min_rows=0, absent="empty")
 class IndexYear:
     year: int = price_year("Year", "Any years, in any order.")
     inflation: float = fraction(

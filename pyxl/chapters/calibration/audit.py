@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from pyxl.chapters.basis.costs import CostShares
 from pyxl.chapters.basis.entrants import Entrant, entrants
-from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate
+from pyxl.chapters.basis.finance import ConeRate
 from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, NO_RENT, Line
@@ -46,12 +46,12 @@ class _Formulas:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.has_rate = study.has(ConeRate)
-        has_parts = study.has(CostShares)
+        has_rate = study.has(ConeRate)
+        has_parts = study.has(CostShares) and study.has(Technology, "plant_price_eur_per_kw")
         self.lines = [
             line
             for line in LINES
-            if (self.has_rate or not line.is_added)
+            if (has_rate or not line.is_added)
             and (has_parts or line not in (*BOTTOM_UP, *FIXED_OM_PARTS))
         ]
         keys = [*_OPENING_ROWS, *(line.key for line in self.lines)]
@@ -65,20 +65,18 @@ class _Formulas:
 
     def cell(self, field: str) -> str:
         """FALSE stands in for a column that is lacking: it is no number, and counts as 0."""
-        if not self.study.has(Technology):
+        if not self.study.has(Technology, field):
             return "FALSE"
         return f"INDEX({column_reference(Technology, field)},{self.live('row')})"
 
     def text(self, line: Line) -> str:
         text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
-        if not self.has_rate:
-            text = text.replace("cone_rate_basis", f'"{AFTER_TAX}"')
         for name, (table, column) in line.lookups.items():
             text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
         return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
 
     def shows(self, table: ResultTable, column: str) -> bool:
-        return True
+        return self.study.has(table) and table.column(column) in self.study.columns(table)
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
         """The number in the row whose first cell is `key`, wherever sorting has put it."""
@@ -151,7 +149,7 @@ def _row_formats(study: Study) -> list[str]:
         text_column("check", "Check", 21),
         text_column("rule", "How it is calculated", 70),
     ],
-    row_formats=(),
+    row_formats=_row_formats,
 )
 def audit(study: Study) -> Iterator[Row]:
     formulas = _Formulas(study)

@@ -60,6 +60,7 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
     "Net CONE",
     sheet=NET_CONE,
     order=10,
+    essential=True,
     caption=lambda study: (
         f"{net_cone_basis(study)} Net CONE is per de-rated kW, the amounts that make it up per "
         "installed kW."

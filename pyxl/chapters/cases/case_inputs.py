@@ -100,7 +100,7 @@ def _swings_name_numbers(inputs: Assumptions) -> Iterator[Problem]:
         try:
             address = edits.resolve(name)
             if name == row.assumption:
-                edits.locate(address, inputs.grid(address.group.sheet))
+                inputs.cell(name)
             if not address.field.is_numeric:
                 raise BadCell("Only a number can be varied.", "Compare choices on Cases instead.")
         except BadCell as bad:

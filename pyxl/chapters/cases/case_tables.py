@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pyxl.chapters.basis.checks import result_checks
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.net_cones import net_cone_basis
@@ -28,33 +29,50 @@ _CASE = text_column("case", "Case", 18)
 
 
 @dataclass(frozen=True)
-class _Outcome:
-    case: str
-    note: str
+class _Results:
     figures: Row
     net_cone: list[Row]
+    notices: list[str]
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """`warnings` are the notices that the reference does not have."""
+
+    case: str
+    note: str
+    results: _Results
+    warnings: list[str]
+
+
+@step
+def _results(study: Study) -> _Results:
+    figures = {each.name: each.calculate(study)[0] for each in study.headlines()}
+    for each in result_checks(study):
+        each(study)
+    return _Results(figures, study.table(net_cone_table), study.notices)
 
 
 @step
 def _outcomes(study: Study) -> list[_Outcome]:
-    outcomes = [_outcome(REFERENCE, "The workbook as it stands", study)]
+    reference = _results(study)
+    outcomes = [_Outcome(REFERENCE, "The workbook as it stands", reference, [])]
     for name, values in overrides_by_case(study.rows(Override)).items():
         study.progress(f"Case {name}")
+        note = "; ".join(f"{key} = {as_text(value)}" for key, value in values.items())
         try:
             case = study.derive(study.assumptions.with_values(values))
             case.assumptions.validate()
-            note = "; ".join(f"{key} = {as_text(value)}" for key, value in values.items())
-            outcomes.append(_outcome(name, note, case))
+            results = _results(case)
         except CrmError as error:
             # The reference is sound, so one impossible case must not hold back the rest.
             study.notice(f'The case "{name}" cannot be calculated. {one_line(error)}')
-            outcomes.append(_Outcome(name, "Cannot be calculated: see Notices", {}, []))
+            note, results = "Cannot be calculated: see Notices", _Results({}, [], [])
+        warnings = [each for each in results.notices if each not in reference.notices]
+        for warning in warnings:
+            study.notice(f'Case "{name}": {warning}')
+        outcomes.append(_Outcome(name, note, results, warnings))
     return outcomes
-
-
-def _outcome(name: str, note: str, study: Study) -> _Outcome:
-    figures = {each.name: each.calculate(study)[0] for each in headlines()}
-    return _Outcome(name, note, figures, study.table(net_cone_table))
 
 
 @result_table(
@@ -63,13 +81,16 @@ def _outcome(name: str, note: str, study: Study) -> _Outcome:
     sheet=CASE_RESULTS,
     order=10,
     caption=lambda study: (
-        "The Summary says what each figure rests on. Every case keeps the stored fleet of the "
-        f"market simulation. Net CONE: {net_cone_basis(study)}"
+        f"The Summary says what each figure rests on. Net CONE: {net_cone_basis(study)}"
     ),
     columns=[
         _CASE,
-        *(Column(each.name, each.label, each.unit, each.format) for each in headlines()),
+        *(
+            Column(each.name, each.label, each.unit, each.format, needs=each)
+            for each in headlines()
+        ),
         text_column("overrides", "Overrides", 48),
+        text_column("warnings", "Warnings of this case alone", 70),
     ],
     charts=[
         Chart(
@@ -82,7 +103,8 @@ def _outcome(name: str, note: str, study: Study) -> _Outcome:
 )
 def case_results(study: Study) -> Iterator[Row]:
     for outcome in _outcomes(study):
-        yield {"case": outcome.case, "overrides": outcome.note} | outcome.figures
+        words = {"overrides": outcome.note, "warnings": " ".join(outcome.warnings)}
+        yield {"case": outcome.case} | outcome.results.figures | words
 
 
 @result_table(
@@ -101,7 +123,7 @@ def case_results(study: Study) -> Iterator[Row]:
     ],
 )
 def case_technologies(study: Study) -> Iterator[Row]:
-    rows = [row | {"case": each.case} for each in _outcomes(study) for row in each.net_cone]
+    rows = [row | {"case": each.case} for each in _outcomes(study) for row in each.results.net_cone]
     order = list(dict.fromkeys(row["technology"] for row in rows))
     for row in sorted(rows, key=lambda row: order.index(row["technology"])):
         yield {column.name: row[column.name] for column in case_technologies.columns}

@@ -6,8 +6,8 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit import AGREES, DIFFERS, PICKER, audit
 from pyxl.chapters.calibration.audit_lines import LINES, NO_RENT
 from pyxl.engine.input_groups import group_of
-from pyxl.engine.study import plain
-from tests.cone.cases import CCGT, CHP, OCGT, with_rows
+from pyxl.engine.study import Study, plain
+from tests.cone.cases import BATTERY, CCGT, CHP, OCGT, with_rows
 
 EDITS = {
     "risk_free_rate": 0.031,
@@ -28,7 +28,7 @@ EDITS = {
     "operating_insurance_share": 0.008,
     "auction_price_year": 2026,
     "cost_price_year": 2020,
-    "income_price_year": 2021,
+    "income_price_year": 2013,
 }
 FREE_CAPITAL = {"risk_free_rate": 0.02, "asset_beta": 0, "gearing": 0, "inflation": 0.02}
 
@@ -76,14 +76,15 @@ def test_every_technology_agrees_with_python(study, book):
     [
         EDITS,
         EDITS | {"net_cone_rent_source": "published", "price_base_inflation": 0.04},
-        FREE_CAPITAL,
+        FREE_CAPITAL | {"cone_rate_basis": "after-tax WACC"},
     ],
     ids=["simulated", "published", "zero WACC"],
 )
-def test_the_formulas_follow_the_assumptions(changed, book, edits):
+def test_the_formulas_follow_the_assumptions(study, changed, book, edits):
     for name, value in edits.items():
         book[name] = value
-    study = changed(edits)
+    # The sheet keeps the rents of its last calculation, as a worksheet function does.
+    study = Study(changed(edits).assumptions, stored=study.table)
     for name in names(study):
         live, _, checks = shown(book, name)
         assert list(live[1:]) == expected(study, name)
@@ -92,10 +93,13 @@ def test_the_formulas_follow_the_assumptions(changed, book, edits):
 
 def test_the_formulas_follow_a_technologys_own_cells(study, changed, book):
     cells = {"construction_months": 0, "own_period_years": 8, "price_scope": "equipment"}
-    for field, value in cells.items():
-        set_cell(book, names(study).index(CCGT), field, value)
-    edited = changed({f"technologies[{CCGT}].{field}": value for field, value in cells.items()})
-    assert list(shown(book, CCGT)[0][1:]) == expected(edited, CCGT)
+    cells |= {"price_year": 2023, "hurdle_rate": 0.07, "fixed_om_eur_per_kw_y": 30}
+    for name in (CCGT, BATTERY):
+        for field, value in cells.items():
+            set_cell(book, names(study).index(name), field, value)
+        edited = changed({f"technologies[{name}].{field}": value for field, value in cells.items()})
+        edited = Study(edited.assumptions, stored=study.table)
+        assert list(shown(book, name)[0][1:]) == expected(edited, name)
 
 
 def test_no_rent_gives_no_net_cone(book):

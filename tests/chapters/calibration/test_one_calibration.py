@@ -226,3 +226,29 @@ def test_a_cheap_candidate_counts_only_up_to_its_potential(changed):
     assert figure(study, RESPONSE) < figure(study, OCGT)
     assert figure(study, RESPONSE, "status") == "Too little potential"
     assert best_new_entrant(edited(study, {"new_capacity_need_mw": 400})).technology == RESPONSE
+
+
+@pytest.mark.parametrize(
+    ("edits", "check"),
+    [
+        ({"existing_risk_premium": 1, "cap_correction_factor": 1}, "The caps are in order"),
+        ({"cap_floor_share": 2}, "The global cap follows net CONE"),
+        ({"cap_correction_factor": 1}, "The reference plant can bid"),
+        ({"cost_of_debt": 0.09}, "The WACC lies in its range"),
+    ],
+)
+def test_a_check_fails_and_gives_a_notice(changed, edits, check):
+    assert by_name(changed(PUBLISHED), "checks")[check]["verdict"] == "OK"
+    study = changed(PUBLISHED | edits)
+    row = by_name(study, "checks")[check]
+    assert row["verdict"] == "LOOK"
+    assert row["detail"] in study.notices
+
+
+def test_the_sources_of_rents_stand_side_by_side_and_a_wide_gap_is_flagged(own):
+    study = edited(own, {"new_capacity_need_mw": 1e6, "payback_stop_loss": "no"})
+    rows = by_name(study, "net_cone_by_source")
+    best = best_new_entrant(study)
+    assert rows["imported (in use)"]["net_cone_eur_per_kw_y"] == best.net_cone_eur_per_kw_y
+    assert len({row["net_cone_eur_per_kw_y"] for row in rows.values()} - {None}) >= 3
+    assert by_name(study, "checks")["The sources of rents agree"]["verdict"] == "LOOK"

@@ -25,7 +25,7 @@ def test_a_case_equals_a_workbook_with_those_inputs(study, changed):
     cases = with_cases(study, ("Mine", "cost_of_debt", "3 %"), (" mine", price, 200))
     reference, mine = cases.table("case_results")
     for row, same in ((reference, study), (mine, changed({"cost_of_debt": 0.03, price: 200}))):
-        assert list(row.values())[1:-1] == [each["value"] for each in same.table("headlines")]
+        assert list(row.values())[1:-2] == [each["value"] for each in same.table("headlines")]
     assert mine["best_net_cone"] < reference["best_net_cone"]
 
 
@@ -61,21 +61,38 @@ def test_an_impossible_case_is_told_and_spares_the_others(study):
     assert any('"No prices" cannot be calculated' in notice for notice in cases.notices)
 
 
+def test_no_shipped_case_has_a_zero_cap_and_the_default_caps_are_in_order(study):
+    cases = study.table("case_results")
+    assert all(row["global_cap"] > 0 for row in cases)
+    assert 0 < cases[0]["intermediate_cap"] < cases[0]["global_cap"]
+
+
+def test_a_case_keeps_its_own_warnings(study):
+    cases = with_cases(study, ("Dear debt", "cost_of_debt", 0.2))
+    reference, dear = cases.table("case_results")
+    assert reference["warnings"] is None
+    assert "Move the low and high cases" in dear["warnings"]
+    assert any(notice.startswith('Case "Dear debt": The real') for notice in cases.notices)
+
+
 def test_a_tornado_bar_is_the_effect_of_that_one_change(changed):
-    study = changed(tornado_technology=OCGT)
+    fixed = {"net_cone_rent_source": "published"}
+    study = changed(fixed, tornado_technology=OCGT)
     swung = with_swings(study, ("derating", 0.1, 0.5), ("cost_of_debt", 0.2, 0.2))
     for kind in ("gross", "net"):
         column = f"{kind}_cone_eur_per_kw_y"
         rows = {row["assumption"]: row for row in swung.table(f"tornado_{kind}_cone")}
-        effect = net_cone_row(changed(cost_of_debt=0.063))[column] - net_cone_row(study)[column]
+        effect = (
+            net_cone_row(changed(fixed, cost_of_debt=0.063))[column] - net_cone_row(study)[column]
+        )
         assert rows["Cost of debt"]["up_change_eur_per_kw_y"] == pytest.approx(effect)
         assert rows["De-rating"]["up_value"] == "100%"
         derated = net_cone_row(study)[column] * (1 / 0.9 - 1) if kind == "net" else 0
         assert rows["De-rating"]["down_change_eur_per_kw_y"] == pytest.approx(derated)
 
 
-def test_the_longest_bar_comes_first(study):
-    rows = study.table("tornado_gross_cone")
+def test_the_longest_bar_comes_first(changed):
+    rows = changed(tornado_technology=OCGT).table("tornado_gross_cone")
     reach = [abs(row["up_change_eur_per_kw_y"] - row["down_change_eur_per_kw_y"]) for row in rows]
     assert reach == sorted(reach, reverse=True)
     assert rows[0]["assumption"] == "Plant price"
