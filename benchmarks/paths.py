@@ -6,7 +6,9 @@ Each number of paths runs in a process of its own, so that its peak memory is it
 """
 
 import multiprocessing
+import os
 import sys
+import tempfile
 import time
 from typing import NamedTuple
 
@@ -96,6 +98,36 @@ def one_investment(paths: int = 10_000) -> None:
         print(f"  {name:32} {best_seconds(run, repeats=50) / paths * 1e9:6.1f} ns per path")
 
 
+def compilation_cpu_s(empty_cache: str) -> dict[str, float]:
+    """What each kernel costs on a new installation. Run it in a process that has no numba yet."""
+    os.environ["NUMBA_CACHE_DIR"] = empty_cache
+    import numba
+
+    plant = Investment(outlay=100, rents=[10, 50, 90], lifetime_years=5)
+    first_calls = {
+        "numba's own start": lambda: numba.njit(lambda x: x + 1)(1),
+        "paths, which a first build needs": lambda: simulate_returns(plant, paths=100, seed=1),
+        "IRR of a table": lambda: irr([[-100, 60, 60]]),
+        "IRR of a table with several roots": lambda: irr([[-1, 5, -6], [-1e-200, 1, 1]]),
+    }
+    times = {}
+    for name, call in first_calls.items():
+        start = time.process_time()
+        call()
+        times[name] = time.process_time() - start
+    return times
+
+
+def compilation() -> None:
+    print("\nCompiling from an empty cache")
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        multiprocessing.get_context("spawn").Pool(1) as pool,
+    ):
+        for name, cpu_s in pool.apply(compilation_cpu_s, (empty,)).items():
+            print(f"  {name:34} {cpu_s:5.1f} CPU seconds")
+
+
 def refusal() -> None:
     start = time.perf_counter()
     try:
@@ -110,6 +142,7 @@ def main() -> int:
     print(f"Simulated returns of the default assumptions on {thread_count()} threads\n")
     within_limit = whole_study()
     one_investment()
+    compilation()
     refusal()
     return 0 if within_limit else 1
 

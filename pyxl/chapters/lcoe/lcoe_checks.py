@@ -16,7 +16,7 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.input_groups import check, group_of
 from pyxl.errors import Problem
 
-# A filled cell would be ignored without the ones listed for it.
+# For each column, the columns without which a value in it would be ignored.
 _NEEDS = {
     "hours_low": ("hours_high",),
     "hours_high": ("hours_low",),

@@ -89,7 +89,7 @@ def forecast_table(study: Study) -> Iterator[Row]:
     "Forecast for other regions",
     sheet=FORECAST,
     order=30,
-    caption=basis("The rows that name another region.", one_year=False),
+    caption=basis("The rows that name another region. Charted: the first four.", one_year=False),
     columns=_FORECAST_COLUMNS,
     charts=_lines("Other regions", 4, lambda row: True),
 )

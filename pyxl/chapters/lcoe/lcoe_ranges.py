@@ -34,6 +34,7 @@ def ct_column(stem: str, label: str) -> Column:
 
 
 def range_columns(stem: str = "", label: str = "") -> list[Column]:
+    """A column for the low and one for the high bound, named `stem`_low and `stem`_high."""
     if not stem:
         return [ct_column(end, end.capitalize()) for end in ENDS]
     return [ct_column(f"{stem}_{end}", f"{label}, {end}") for end in ENDS]

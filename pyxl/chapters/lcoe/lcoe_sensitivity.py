@@ -94,7 +94,10 @@ def _changes(study: Study, row: LcoeTechnology) -> Iterator[Row]:
     "Against full-load hours",
     sheet=SENSITIVITY,
     order=20,
-    caption=basis("Plants with fuel, at hours that stay the same for life."),
+    caption=basis(
+        "Plants with fuel, at hours that stay the same for life. Charted: the first six marked "
+        '"Show in detail".'
+    ),
     columns=[
         TECHNOLOGY,
         number_column("full_load_hours", "Full-load hours", "h/y", 0),
@@ -131,7 +134,7 @@ def hours_table(study: Study) -> Iterator[Row]:
     "Against battery size",
     sheet=SENSITIVITY,
     order=30,
-    caption=basis("Usable battery capacity per kW of plant."),
+    caption=basis("Usable battery capacity per kW of plant. Charted: the first three."),
     columns=[
         TECHNOLOGY,
         number_column("battery_kwh_per_kw", "Battery size", "kWh/kW", 2),

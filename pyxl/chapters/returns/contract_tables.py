@@ -42,7 +42,7 @@ _UNIT = "EUR/kW/y"
 _HURDLE = percent_column("hurdle_nominal", "Nominal hurdle rate")
 _REMUNERATION = number_column("remuneration_eur_per_kw_y", "Remuneration", _UNIT, 2)
 _RISKY_SHARE = percent_column("risky_share", "Share of income from the markets", 1)
-_CALLS_PER_SEARCH = 4
+_CALLS_PER_SEARCH = 4  # simulations that one break-even payment usually takes, for the progress
 
 
 def _with_origin(text: str) -> Words:

@@ -189,6 +189,7 @@ def _verdict(case: InvestmentCase, outcome: Outcome, hurdle: float) -> Row:
 
 
 def _blend(study: Study, case: InvestmentCase) -> Row:
+    """The weighted mean return of the scenarios that have rents, and their share of the weight."""
     scenarios, outcomes = study.rows(Scenario), scenario_outcomes(study)
     total = sum(scenario.weight or 0 for scenario in scenarios)
     known = [

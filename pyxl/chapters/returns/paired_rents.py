@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.market.rent_steps import has_prices, price_years, yearly_rents
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.distributions import CHARTED, DISTRIBUTIONS
 from pyxl.chapters.returns.investment_rents import OWN_RENTS, hurdle_plants, market_samples
 from pyxl.chapters.returns.return_inputs import RENTS, InvestmentCase, RentBasis, RentYear
@@ -80,7 +81,7 @@ def _pairs(study: Study) -> _Pairs:
     if not has_prices(study, "simulated"):
         return _Pairs({}, f"There is no market simulation to take rents from. {_UNPAIRED}")
     simulated = _paired({market: _simulated(study, position, market) for market in _MARKETS})
-    origin = "Rents from the illustrative market simulation, on the same weather in each market."
+    origin = f"Rents from {ILLUSTRATIVE}, on the same weather in each market."
     return _Pairs(simulated, f"{origin} {_UNPAIRED}" if is_published else origin)
 
 

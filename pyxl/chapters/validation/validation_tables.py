@@ -64,7 +64,7 @@ COUNTS = (*_MATCHES_BY_EVIDENCE.values(), *_OTHER_VERDICTS.values())
         Column("tolerance", "Tolerance", format=_FIGURE),
         text_column("verdict", "Verdict", 14),
         text_column("explanation", "Why it differs", 90),
-        text_column("evidence", "Evidence", 24),
+        text_column("evidence", "Evidence", 28),
         text_column("counted", "Counted"),
     ],
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentRules
+from pyxl.chapters.basis.market_prices import RentRules
 from pyxl.chapters.basis.money import Inputs, price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
@@ -29,13 +29,13 @@ ASSETS = Sheet(
     "Assets",
     "Viability",
     60,
-    "Plants, storage and flexible demand for the Market rents and Viability sheets.",
+    "Plants, storage and flexible demand for Market rents and Viability, and their terms.",
 )
 
 _money = partial(number, high=1e12, decimals=0, optional=True)
 
 
-@scalars("asset_market", "Market rents and viability", sheet=MARKET_PRICES, rank=30)
+@scalars("asset_market", "Market rents and viability", sheet=ASSETS, rank=10)
 class AssetMarket:
     asset_scenario: str = choice(
         "Simulated scenario",
@@ -70,7 +70,7 @@ class AssetMarket:
     )
 
 
-@scalars("asset_contract", "Capacity contract of the assets", sheet=MARKET_PRICES, rank=40)
+@scalars("asset_contract", "Capacity contract of the assets", sheet=ASSETS, rank=20)
 class AssetContract:
     asset_strike_price: float | None = number(
         "Strike price of the assets",

@@ -187,7 +187,7 @@ def _yearly_caption(study: Study) -> str:
         return prices_used(study)
     return (
         f"{prices_used(study)} Only {listed} are listed, spread evenly by mean price; "
-        "the Market prices sheet sets how many."
+        "asset_years_listed sets how many."
     )
 
 
