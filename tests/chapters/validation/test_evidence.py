@@ -3,6 +3,7 @@ from collections import Counter
 
 import pytest
 
+from pyxl import read_assumptions
 from pyxl.chapters.validation.comparison import (
     EXPLAINED,
     MATCHES,
@@ -104,3 +105,13 @@ def test_other_defaults_for_the_calibration_move_no_figure(study, defaults, monk
     monkeypatch.setattr(Assumptions, "defaults", lambda: other)
     monkeypatch.setattr("pyxl.chapters.market.simulation_steps.simulated_years", None)
     assert Study(other).table("validation") == expected
+
+
+def test_a_workbook_without_the_studies_keeps_its_validation_and_levelised_costs(study, tmp_path):
+    chapters = ("Calibration", "Market", "Market simulation", "Cost study", "Checks")
+    rows = ["action,name", "start from,defaults", *(f"include,{name}" for name in chapters)]
+    (tmp_path / "contents.csv").write_text("\n".join(rows), encoding="utf-8")
+    small = study.derive(read_assumptions(tmp_path))
+    assert "lcoe" not in [table.key for table in small.result_tables()]
+    for table in ("validation", "technology_lcoe"):
+        assert small.table(table) == study.table(table)
