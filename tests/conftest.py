@@ -6,6 +6,7 @@ import pytest
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
+from tests.excel.toy import toy, toy_book  # noqa: F401
 from tests.libreoffice.fixtures import libreoffice, windows  # noqa: F401
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

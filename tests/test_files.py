@@ -13,6 +13,7 @@ from pyxl.errors import CrmError
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
+from pyxl.files import BACKUPS, backup_path, keep_backup
 from tests.excel.workbooks import run
 
 UPDATE = Update([Block("Summary", 0, 9, [["new"]])])
@@ -84,3 +85,12 @@ def test_a_save_during_the_calculation_is_not_overwritten(xlsx, xlsm):
     with pytest.raises(CrmError, match="saved during the calculation"):
         save_update(xlsx, book, UPDATE)
     assert xlsx.read_bytes() == xlsm.read_bytes()
+
+
+def test_several_backups_are_kept_and_the_oldest_makes_way(tmp_path):
+    path = tmp_path / "mine.xlsx"
+    for state in [*range(BACKUPS + 2), BACKUPS + 1]:
+        keep_backup(path, bytes([state]))
+    kept = [backup_path(path, age).read_bytes()[0] for age in range(1, BACKUPS + 1)]
+    assert kept == list(range(BACKUPS + 1, 1, -1))
+    assert len(list(tmp_path.iterdir())) == BACKUPS

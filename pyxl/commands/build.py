@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=TEMPLATE,
         metavar="WORKBOOK",
-        help="take the assumptions from this workbook, or folder of CSV files, not from the template",
+        help="take the assumptions from this workbook or folder, instead of the template",
     )
     start.add_argument("--preset", metavar="NAME", help="build a compact workbook for one market")
     parser.add_argument(

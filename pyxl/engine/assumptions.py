@@ -109,9 +109,6 @@ class Assumptions:
         """Where a value stands, unchecked. Raises BadCell if the name or its row is not known."""
         return self.inventory.cell(edits.resolve(name))
 
-    def grid(self, sheet: Sheet) -> None:
-        """Superseded by `cell`."""
-
     def has(self, item: type | Group | ResultTable | Headline, field: str | None = None) -> bool:
         """Whether the workbook has a group, table or headline, or that field of a group."""
         if isinstance(item, type | Group):
@@ -243,7 +240,7 @@ class Assumptions:
         return self._copy(inventory=self.inventory.with_records(group, records))
 
     def carried_over(self) -> "Assumptions":
-        """As a fresh workbook will have them: with all that is new since, but no deleted chapter."""
+        """As a fresh workbook will have them: with what is new since, but no deleted chapter."""
         if self.inventory.is_for_a_build:
             return self
         return self._copy(inventory=self.inventory.for_a_build())

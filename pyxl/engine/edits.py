@@ -53,10 +53,6 @@ def find_row(address: Address, table: Table) -> int:
     return rows[pick_option("That row", address.row_name, list(rows))]
 
 
-def locate(address: Address, grid: object) -> None:
-    """Superseded by `Assumptions.cell`."""
-
-
 def with_column(table: Table, field: Field) -> tuple[Table, list[Block]]:
     """The table with a column that it lacked, at its right, and the cells to write for that."""
     if field.name in table.columns:

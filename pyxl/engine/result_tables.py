@@ -126,6 +126,11 @@ class ResultTable:
     def excel_name(self) -> str:
         return f"out_{self.key}"
 
+    @property
+    def caption_name(self) -> str:
+        """The hidden name of the cell above its first header."""
+        return f"caption_{self.key}"
+
 
 @dataclass(frozen=True)
 class Headline:

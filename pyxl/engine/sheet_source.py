@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, cached_property
+from itertools import takewhile
 from typing import Any
 
 from pyxl.engine.book import Book, named_area, sheet_called
@@ -13,7 +14,7 @@ from pyxl.engine.layout import PASTE_HINT
 from pyxl.engine.outline import LEFT_OUT_PREFIX, Outline
 from pyxl.engine.places import SOURCE, Cell, Scalars, Table
 from pyxl.engine.result_tables import Headline, ResultTable, result_tables
-from pyxl.engine.sheets import CHAPTERS, Sheet
+from pyxl.engine.sheets import CHAPTERS, SUMMARY, Sheet
 from pyxl.engine.source import Source
 from pyxl.errors import InputError, Problem
 
@@ -63,7 +64,7 @@ class SheetSource(Source):
         return None
 
     def table_area(self, item: Group | ResultTable) -> Area | None:
-        return self.book.tables.get(item.excel_name)
+        return self.book.tables.get(item.excel_name) or self._plain_range(item)
 
     def names(self, item: Group | ResultTable) -> dict[str, str]:
         """The field or column that each folded header stands for in this workbook."""
@@ -148,6 +149,26 @@ class SheetSource(Source):
         message = f'"{group.title}" is missing.' if is_there else "This sheet is missing."
         remedy = "Undo the change, copy it back from a fresh build, or delete what needs it too."
         return Problem(sheet, "", None, message, remedy)
+
+    def _plain_range(self, item: Group | ResultTable) -> Area | None:
+        """A result whose cells are there but are no Excel table any more.
+
+        LibreOffice, on deleting a sheet, also drops the tables of the sheet before it.
+        """
+        if isinstance(item, Group) or not self.format.knows(item):
+            return None
+        caption = named_area(self.book, item.caption_name)
+        if caption is None and item.sheet != SUMMARY:
+            return None
+        sheet, left = (caption.sheet, caption.left) if caption else (SUMMARY.name, 0)
+        grid, names = self._grid(sheet) or [], self.names(item)
+        for top in [caption.top + 1] if caption else range(len(grid)):
+            if folded(value_at(grid, top, left)) in names:
+                right = left + len(list(takewhile(lambda c: c is not None, grid[top][left + 1 :])))
+                filled = (any(c is not None for c in r[left : right + 1]) for r in grid[top + 1 :])
+                height = len(list(takewhile(bool, filled)))
+                return Area(sheet, top, left, top + max(height, 1), right)
+        return None
 
     def _is_here(self, item: Group | ResultTable) -> bool:
         if isinstance(item, ResultTable):

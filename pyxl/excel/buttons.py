@@ -1,6 +1,6 @@
 """What the buttons run. CrmPython.bas starts a Python for each press and calls one function."""
 
-from pyxl.excel.safe_xlwings import alert, xlwings
+from pyxl.excel.safe_xlwings import xlwings
 
 # isort: split
 import time
@@ -13,6 +13,7 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
 from pyxl.excel.book import book_assumptions
+from pyxl.excel.dialogs import alert
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import settings, write_update
 from pyxl.excel.update import plan_update

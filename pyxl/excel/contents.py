@@ -18,7 +18,7 @@ PROGRAM = f"crm-cone {__version__}"
 
 @dataclass(frozen=True)
 class Contents:
-    """`study` has the results that could be calculated; `cells` are single cells by defined name."""
+    """`study` has the results that could be calculated; `cells` are by defined name."""
 
     study: Study
     tables: dict[ResultTable, list[Row]]
@@ -40,7 +40,7 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     notices = study.table(notice_table)
     tables = [table for table in study.result_tables() if table not in without]
     cells: dict[str, Any] = {
-        caption_name(table): study.why_empty(table) or words(table.caption, study)
+        table.caption_name: study.why_empty(table) or words(table.caption, study)
         for table in tables
     }
     cells |= {picker.name: study.pick(picker) for picker in pickers(tables)}
@@ -48,10 +48,6 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     cells[CALCULATED_AT] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
     cells[CALCULATED_WITH] = PROGRAM
     return Contents(study, {table: study.table(table) for table in tables}, cells)
-
-
-def caption_name(table: ResultTable) -> str:
-    return f"caption_{table.key}"
 
 
 def banner_name(sheet: str) -> str:

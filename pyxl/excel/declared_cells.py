@@ -83,7 +83,7 @@ class DeclaredCells(SheetSource):
         homes = (self.book.table_on(sheet, name) for sheet in self.format.sheet_names(item))
         area = next(filter(None, homes), None)
         if area is None and self._may_have(item, name):
-            area = self.book.tables.get(name)
+            area = super().table_area(item)
         if area:
             self.watched[f"table/{area.sheet}/{name}"] = None
         return area
@@ -126,7 +126,7 @@ class DeclaredCells(SheetSource):
         return Block(area.sheet, area.top, area.left, self.book.values(area))
 
     def loop_at(self, sheet: str, ref: str) -> str:
-        """A reason if a cell that was read as blank holds a formula: Excel is still waiting for it."""
+        """A reason, if a cell that read as blank holds a formula: Excel is waiting for it."""
         if not sheet_called(self.book, sheet) or not self.book.formulas(area_of(sheet, ref)):
             return ""
         return f" {sheet}!{ref} holds a formula: if that uses this function's result, it is a loop."

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyxl.engine.grid import ERROR_CODES, Area, ErrorCell, Grid, area_of, cell_ref, folded, value_at
 from pyxl.errors import CrmError
-from pyxl.excel.safe_xlwings import run_macro
+from pyxl.excel.dialogs import run_macro
 from pyxl.excel.udf_call import ERROR_NUMBERS
 
 MOST_CELLS = 20_000_000

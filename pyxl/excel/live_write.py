@@ -70,11 +70,12 @@ def _covering(resize: Resize) -> Area:
 
 def _resize(live: LiveBook, resize: Resize) -> None:
     old, new, sheet = resize.old, resize.new, live.sheet(resize.old.sheet)
-    table = sheet.tables[resize.table]
+    table = sheet.tables[resize.table] if resize.table in live.tables else None
     # The analyst's totals row stays where it is, below any emptied rows.
-    if new == old or table.show_totals:
+    if new == old or (table is not None and table.show_totals):
         return
-    table.resize(sheet.range(new.ref))
+    if table is not None:
+        table.resize(sheet.range(new.ref))
     if new.bottom > old.bottom > old.top:
         last_row = replace(old, top=old.bottom)
         filled = replace(last_row, bottom=new.bottom)

@@ -117,7 +117,10 @@ def _resize(book: FileBook, resize: Resize, cells: SheetCells, grid: Grid) -> bo
     """Give a table its new size and column names. Returns whether the size changed."""
     old, new = resize.old, resize.new
     part = book.table_part(old.sheet, resize.table)
-    assert part
+    if part is None:
+        for column in range(old.left, old.right + 1):
+            cells.copy_look(column, old.bottom, range(old.bottom + 1, new.bottom + 1))
+        return new != old
     table = book.package.xml(part)
     if int(table.get("totalsRowCount", 0)):
         # The analyst's totals row stays where it is, below any emptied rows.

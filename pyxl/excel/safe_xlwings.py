@@ -1,35 +1,13 @@
-"""xlwings, without the habits that would harm an analyst. Import it from here, before all else."""
+"""xlwings, without its exit hook. Import it from here, before anything else can fail.
+
+On Windows, that hook ends every Excel without a workbook window when Python exits, whoever started
+it and whatever is unsaved in it.
+"""
 
 import atexit
 import sys
-from typing import Any
 
 import xlwings as xlwings
 
-# An Apple event is given up after a minute or two, though the analyst may still be reading.
-_NO_TIMEOUT = -1
-
-# On Windows, xlwings ends every Excel without a workbook window when Python exits, whoever
-# started it and whatever is unsaved in it.
 if windows := sys.modules.get("xlwings._xlwindows"):
     atexit.unregister(windows.cleanup)
-
-
-def run_macro(app: Any, macro: str, arguments: tuple[str, ...], *, is_mac: bool) -> Any:
-    if not is_mac:
-        return app.macro(macro)(*arguments)
-    numbered = {f"arg{number}": value for number, value in enumerate(arguments, 1)}
-    return app.api.run_VB_macro(macro, timeout=_NO_TIMEOUT, **numbered)
-
-
-def alert(app: Any, title: str, message: str, *, is_error: bool, is_mac: bool) -> None:
-    if not is_mac:
-        app.alert(message, title, mode="critical" if is_error else "info")
-        return
-    import osax  # type: ignore[import-not-found]
-    from appscript import k  # type: ignore[import-not-found]
-
-    additions = osax.OSAX(pid=app.pid)
-    additions.activate()
-    kind = k.critical if is_error else k.informational
-    additions.display_alert(title, message=message, buttons="OK", as_=kind, timeout=_NO_TIMEOUT)

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pyxl.engine.grid import ErrorCell, Grid, Uncalculated, column_letters, quoted, value_at
+from pyxl.engine.grid import Area, ErrorCell, Grid, Uncalculated, column_letters, quoted, value_at
 from pyxl.engine.input_groups import Group
 from pyxl.engine.layout import FIRST_ROW
 from pyxl.engine.places import SOURCE, Places, Table
@@ -37,19 +37,20 @@ _COPIED_ROWS = 1500
 _WATCHED_SPARE_ROWS = 10
 _MOST_WATCHED_COLUMNS = 60
 _EMPTY = "(empty)"
-_WATCHED = {
-    "sheet": re.compile(r"INDEX\((?:'((?:[^']|'')+)'|([^'!#(),]+))!"),
-    "table": re.compile(r"MATCH\((out_\w+)\["),
-    "picker": re.compile(r"--\((\w+)<>"),
-}
+_SHEET = re.compile(r"INDEX\((?:'((?:[^']|'')+)'|([^'!#(),]+))!\$(?:[A-Z]+\$)?(\d*)")
+_PICKER = re.compile(r"--\((\w+)<>")
 
 
 @dataclass(frozen=True)
 class Watch:
-    """What one row of the index looks at: an input sheet, a picker or an Excel table."""
+    """What one row of the index looks at: an input sheet, a picker or a result table.
+
+    `name` is that of the picker, or else of the sheet, whose rows are counted from `first_row`.
+    """
 
     kind: Literal["sheet", "picker", "table"]
     name: str
+    first_row: int = 0
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,11 @@ class WatchedSheet:
 
 
 class Snapshot:
-    """`index` holds the values at the left of each row's formulas, `headers` those at the right."""
+    """`index` holds the values at the left of each row's formulas, `headers` those at the right.
+
+    A table's row has its name, height, first and last column and sum at the left, and at the right
+    the row of its header and the headers that are ours.
+    """
 
     def __init__(self) -> None:
         self.index: list[list[Any]] = []
@@ -76,16 +81,18 @@ class Snapshot:
         self.copies += copy
 
     def add_table(
-        self, sheet: str, name: str, rows: int, columns: Mapping[str, Sequence[Any]]
+        self, name: str, area: Area, watch: Watch, columns: Mapping[str, Sequence[Any]]
     ) -> None:
         """`columns` holds the cells under each header of ours."""
-        watched = watched_columns(columns)
-        self.add_row(sheet, name, rows, None, None, checksum(watched.values()))
-        self.headers[-1][: len(watched)] = watched
+        watched, rows = watched_columns(columns), area.bottom - area.top
+        self.add_row(
+            area.sheet, name, rows, area.left + 1, area.right + 1, checksum(watched.values())
+        )
+        self.headers[-1][: len(watched) + 1] = [area.top - watch.first_row + 1, *watched]
 
     def add_row(self, *values: Any) -> None:
         self.index.append([*values, *[None] * (CHANGES_COLUMN - len(values))])
-        self.headers.append([None] * _MOST_WATCHED_COLUMNS)
+        self.headers.append([None] * (1 + _MOST_WATCHED_COLUMNS))
 
     @property
     def first_copy_row(self) -> int:
@@ -100,7 +107,7 @@ def index_formulas(watches: Sequence[Watch]) -> list[tuple[str, str]]:
         before = f"H{row - 1}" if follows else '""'
         if watch.kind == "table":
             # A deleted table is no edit, and one sheet is enough to name.
-            count = f"=IFERROR({_table_changes(watch.name, row)},0)"
+            count = f"=IFERROR({_table_changes(watch, row)},0)"
             so_far = f'=IF({before}<>"",{before},IF(G{row}>0,", "&A{row},""))'
         else:
             changes = f"--({watch.name}<>B{row})"
@@ -113,14 +120,15 @@ def index_formulas(watches: Sequence[Watch]) -> list[tuple[str, str]]:
 
 def watch_of(formula: str) -> Watch | None:
     """What an index formula looks at. Excel keeps that current when a sheet is renamed."""
-    for kind, pattern in _WATCHED.items():
-        if match := pattern.search(formula):
-            return Watch(kind, match[match.lastindex or 0].replace("''", "'"))  # type: ignore[arg-type]
-    return None
+    if match := _SHEET.search(formula):
+        sheet = (match[1] or match[2]).replace("''", "'")
+        return Watch("table" if "MATCH(" in formula else "sheet", sheet, int(match[3] or 1) - 1)
+    match = _PICKER.search(formula)
+    return Watch("picker", match[1]) if match else None
 
 
 def watched_columns(columns: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
-    """Not formulas, which change by themselves, nor emoji, whose length programs count differently."""
+    """Not formulas, which change by themselves, nor emoji, whose length is in dispute."""
 
     def is_plain(cell: Any) -> bool:
         if isinstance(cell, str):
@@ -142,10 +150,14 @@ def checksum(columns: Iterable[Sequence[Any]]) -> float:
     return math.fsum(term(cell) for column in columns for cell in column)
 
 
-def _table_changes(table: str, row: int) -> str:
-    first, last = (column_letters(len(HEADERS) + n) for n in (0, _MOST_WATCHED_COLUMNS - 1))
-    is_ours = f"ISNUMBER(MATCH({table}[#Headers],{first}{row}:{last}{row},0))"
-    cells = f"{table}[#Data]"
+def _table_changes(watch: Watch, row: int) -> str:
+    """By position, as LibreOffice cannot load an array formula that names a table."""
+    top, first, last = (column_letters(len(HEADERS) + n) for n in (0, 1, _MOST_WATCHED_COLUMNS))
+    # From the header down, because the banner above it rests on this formula.
+    below = f"{quoted(watch.name)}!${watch.first_row + 1}:$1048576"
+    headers = f"INDEX({below},{top}{row},D{row}):INDEX({below},{top}{row},E{row})"
+    cells = f"INDEX({below},{top}{row}+1,D{row}):INDEX({below},{top}{row}+C{row},E{row})"
+    is_ours = f"ISNUMBER(MATCH({headers},{first}{row}:{last}{row},0))"
     text = f"LEN({cells})+_xlfn.UNICODE({cells})/7+_xlfn.UNICODE(RIGHT({cells}))/11"
     terms = f"IF(ISNUMBER({cells}),1+SIGN({cells})*LN(1+1000*ABS({cells})),IFERROR({text},0))"
     return f"--(ABS(SUM({is_ours}*{terms})-F{row})>{SUM_TOLERANCE:.6f})"

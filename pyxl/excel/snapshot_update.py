@@ -45,7 +45,7 @@ class LastCalculation:
         taken = snapshot.Snapshot()
         for row, old in enumerate(self._index, 1):
             watch = snapshot.watch_of(formulas.get((row, column), ""))
-            if not (watch and self._add(taken, watch, contents)):
+            if not (watch and self._add(taken, watch, value_at([old], 0, 1), contents)):
                 taken.add_row(old[0])
                 if (row, column) in formulas:
                     # What it watched is deleted, which it would count as a change for ever.
@@ -65,7 +65,9 @@ class LastCalculation:
                     Block(cell.sheet, cell.top, cell.left, [[snapshot.UP_TO_DATE]])
                 )
 
-    def _add(self, taken: snapshot.Snapshot, watch: snapshot.Watch, contents: Contents) -> bool:
+    def _add(
+        self, taken: snapshot.Snapshot, watch: snapshot.Watch, label: Any, contents: Contents
+    ) -> bool:
         """Returns whether the workbook still has what is watched."""
         plan, assumptions = self._plan, contents.study.assumptions
         if watch.kind == "sheet" and (name := sheet_called(plan.book, watch.name)):
@@ -79,13 +81,12 @@ class LastCalculation:
             grid = plan.grid_afterwards(cell.sheet)
             taken.add_row(cell.sheet, value_at(grid, cell.top, cell.left))
             return True
-        table = next((t for t in result_tables() if t.excel_name == watch.name), None)
-        if watch.kind == "table" and table and (area := plan.source.table_area(table)):
+        table = next((each for each in result_tables() if each.excel_name == label), None)
+        area = plan.source.table_area(table) if table and watch.kind == "table" else None
+        if table and area and area.sheet == sheet_called(plan.book, watch.name):
             columns = self._columns_afterwards(table, area)
-            rows = sum(
-                any(c is not None for c in row) for row in zip(*columns.values(), strict=True)
-            )
-            taken.add_table(area.sheet, watch.name, rows, columns)
+            resized = (each.new for each in plan.update.resizes if each.table == label)
+            taken.add_table(label, next(resized, area), watch, columns)
             return True
         return False
 

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from pyxl.chapters.overview import headline_table
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.book import named_area
-from pyxl.engine.grid import Area, Block, folded, is_blank, value_at
+from pyxl.engine.grid import Area, Block, folded, value_at
 from pyxl.engine.input_groups import groups
 from pyxl.engine.places import Table
 from pyxl.engine.result_tables import ResultTable, result_tables
@@ -18,7 +18,7 @@ from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError, InputError, Problem
 from pyxl.excel.book import REBUILD, Resize, Update
 from pyxl.excel.chart_data import drawn_chart
-from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents, caption_name
+from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents
 from pyxl.excel.examples import plan_examples
 from pyxl.excel.file.workbook import FileBook
 from pyxl.excel.formulas import Vocabulary
@@ -48,11 +48,9 @@ def plan_update(study: Study) -> Update:
     vocabulary = _vocabulary(plan, study.assumptions)
     for table in result_tables():
         area = source.table_area(table)
-        if area is None:
-            _require_no_remains(plan, table)
-        elif table is headline_table:
+        if area and table is headline_table:
             _plan_headlines(plan, area, contents)
-        elif table in contents.tables:
+        elif area and table in contents.tables:
             _plan_table(plan, table, area, contents, vocabulary, last)
     _plan_charts(plan, contents, kept)
     for name, value in contents.cells.items():
@@ -101,7 +99,7 @@ def _vocabulary(plan: Plan, assumptions: Assumptions) -> Vocabulary:
             row, columns = places.header_row, places.columns.items()
             headers[group.excel_name] = {n: value_at(places.grid, row, c) for n, c in columns}
     for table in result_tables():
-        if area := plan.source.table_area(table):
+        if area := plan.book.tables.get(table.excel_name):
             columns = plan.source.result_columns(table, area).items()
             headers[table.excel_name] = {n: plan.value(area.sheet, area.top, c) for n, c in columns}
     known = [name for name in plan.book.names if not plan.source.predates(name)]
@@ -194,15 +192,6 @@ def _plan_charts(plan: Plan, contents: Contents, kept: list[ResultTable]) -> Non
         )
         plan.write(Block(area.sheet, area.top - 1, area.left + 1, [data.names if data else []]))
         plan.update.chart_titles.append(replace(area, top=area.top - 2, bottom=area.top - 2))
-
-
-def _require_no_remains(plan: Plan, table: ResultTable) -> None:
-    """Figures that are no Excel table of ours any more would grow stale under a green banner."""
-    caption = named_area(plan.book, caption_name(table))
-    if caption and not is_blank(plan.value(caption.sheet, caption.top + 1, caption.left)):
-        message = f"The figures here are no longer the Excel table {table.excel_name}."
-        remedy = f"Delete them if you do not need them. Else: {REBUILD}"
-        plan.stop_at(caption.sheet, caption.top + 1, caption.left, message, remedy)
 
 
 def _require_known_headers(

@@ -11,7 +11,7 @@ from pyxl.engine.result_tables import result_tables
 from pyxl.excel.build import build_workbooks
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.resources import TEMPLATE
-from tests.excel.workbooks import add_technology, run, type_value
+from tests.excel.workbooks import add_technology, run, shown_rows, type_value
 
 SCRIPT = Path(__file__).resolve().parents[2] / "build_workbook.py"
 
@@ -42,7 +42,7 @@ def test_from_carries_assumptions_over_and_the_edited_file_is_kept(xlsx):
     fresh = read_assumptions(xlsx.with_suffix(".xlsm"))
     assert fresh.get("gearing") == 0.505
     assert fresh.rows(Technology)[-1].technology == "Tenth"
-    assert open_book(xlsx).table_area("Gross CONE", "out_gross_cone").bottom == 6 + 10
+    assert shown_rows(xlsx, "out_net_cone")[-1]["Technology"] == "Tenth"
 
 
 def test_an_untouched_build_is_replaced_without_a_backup(built, study, tmp_path):

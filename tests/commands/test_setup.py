@@ -95,3 +95,22 @@ def test_doctor_really_starts_this_python(built, capsys):
     said = capsys.readouterr().out
     assert "starts, with crm-cone" in said
     assert "has this version's macros" in said
+
+
+def test_flags_are_text_and_setup_makes_them_so(posing, xlsm):
+    installation = posing("darwin")
+    setup.install_mac_script(installation)
+    assert not any(isinstance(cell, bool) for row in open_book(xlsm).grid(SHEET) for cell in row)
+    row = list(read_settings(open_book(xlsm).grid(SHEET))).index("SHOW CONSOLE")
+    type_into(xlsm, Block(SHEET, row, 1, [[True]]))
+    assert "French Excel" in complaints(installation, xlsm)
+    setup.connect(xlsm, installation)
+    assert open_book(xlsm).grid(SHEET)[row][1] == "True"
+
+
+def test_the_python_that_doctor_starts_runs_no_exit_hook(tmp_path):
+    mark = tmp_path / "ran"
+    hook = f"import atexit; atexit.register(open, {str(mark)!r}, 'w'); raise ImportError('broken')"
+    (tmp_path / "numba.py").write_text(hook)
+    assert "broken" in diagnosis._start_failure(replace(WINDOWS, checkout=tmp_path))
+    assert not mark.exists()

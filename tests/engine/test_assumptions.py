@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.engine import edits
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.defaults import default_grid
-from pyxl.engine.grid import ErrorCell, cell_ref
+from pyxl.engine.grid import ErrorCell
 from pyxl.engine.input_groups import groups
+from pyxl.engine.study import Study
 from pyxl.errors import InputError
 
 OCGT = "technologies[OCGT large (200 MW)]"
@@ -22,20 +22,18 @@ class Sheets(dict):
         return self[name]
 
     def type(self, name, value):
-        address = edits.resolve(name)
-        sheet = address.group.sheet.name
-        row, column, _ = edits.locate(address, default_grid(sheet))
-        self[sheet][row][column] = value
-        return f"{sheet}!{cell_ref(row, column)}"
+        cell = Assumptions.defaults().cell(name)
+        self[cell.sheet][cell.row][cell.column] = value
+        return f"{cell.sheet}!{cell.ref}"
 
     @property
     def assumptions(self):
         return Assumptions(self.__getitem__)
 
 
-def problems_of(sheets):
+def problems_of(sheets, needed=False):
     with pytest.raises(InputError) as caught:
-        sheets.assumptions.validate()
+        Study(sheets.assumptions).table("gross_cone") if needed else sheets.assumptions.validate()
     return [str(problem) for problem in caught.value.problems]
 
 
@@ -85,7 +83,7 @@ def test_sorted_rows_and_sloppy_headers_are_read(defaults):
         (lambda s: s.update(Fuel=None), "Fuel: This sheet is missing"),
         (lambda s: s["Finance"].pop(6), "(risk_free_rate) is missing"),
         (lambda s: s["Finance"].append(s["Finance"][6]), "also stands in row 7"),
-        (lambda s: s["Technologies"][4].__setitem__(2, "Burns"), 'column "Fuel" is missing'),
+        (lambda s: s["Technologies"][4].__setitem__(0, "Plant"), 'column "Technology" is missing'),
         (lambda s: s["Technologies"][4].append("Fuel"), "has the same header"),
         (lambda s: s["Technologies"].__delitem__(slice(5, None)), "too few rows"),
     ],
@@ -93,7 +91,7 @@ def test_sorted_rows_and_sloppy_headers_are_read(defaults):
 def test_a_damaged_layout_is_named(damage, words):
     sheets = Sheets()
     damage(sheets)
-    assert any(words in problem for problem in problems_of(sheets))
+    assert any(words in problem for problem in problems_of(sheets, needed=True))
 
 
 def test_an_edit_makes_a_copy(defaults):

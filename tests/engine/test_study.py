@@ -1,6 +1,8 @@
-import pytest
-from pyxl.chapters.basis.cost_inputs import CarbonPrice, FuelPrices
+import re
 
+import pytest
+
+from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 
@@ -37,3 +39,18 @@ def test_a_table_is_a_data_frame_too(study):
 def test_an_unknown_table_lists_the_known_ones(study):
     with pytest.raises(CrmError, match="gross_cone"):
         study.table("gros_cone")
+
+
+def test_changing_a_row_changes_no_later_result(study):
+    before = study.frame("gross_cone")
+    rows = study.table("gross_cone")
+    rows[0]["technology"] = "Mine"
+    rows.pop()
+    assert study.frame("gross_cone").equals(before)
+
+
+def test_a_study_and_its_assumptions_say_what_they_hold(changed):
+    study = changed(gas_price=30)
+    assert repr(study).startswith("Study of the defaults, with gas_price = 30")
+    assert "net_cone" in repr(study)
+    assert re.search(r"technologies\[\d+ rows\]", repr(study.assumptions))

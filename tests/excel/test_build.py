@@ -8,6 +8,7 @@ import pytest
 from pyxl.engine.result_tables import headlines
 from pyxl.engine.udfs import all_udfs
 from pyxl.excel.contents import calculate_contents
+from pyxl.excel.draw.fresh import Fresh
 
 pytestmark = pytest.mark.xdist_group("fresh workbook")
 
@@ -59,7 +60,7 @@ def test_structured_references_name_real_columns(built, book):
 
 
 def test_no_chart_is_empty_and_made_up_data_say_so(study):
-    charts = calculate_contents(study).charts
+    charts = Fresh(calculate_contents(study)).charts
     for data in charts:
         assert any(value for row in data.rows for value in row[1:]), data.title
     titles = {data.table.key: data.title for data in charts}

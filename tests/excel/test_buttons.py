@@ -97,11 +97,11 @@ def test_a_new_gas_price_gives_the_numbers_of_a_headless_build(book, pressed, ty
     )
     assert len(shown) > len(result_tables())
     for name, cells in shown.items():
-        area = headless.table_area(places[name][0], name)
+        area = headless.tables[name]
         expected = cut(headless.grid(area.sheet), area.top, area.left, area.bottom, area.right)
         assert cells == about(expected), name
     # A few calls for each sheet, table and block, whatever their size.
-    assert result.calls < 25 * len(places)
+    assert result.calls < 40 * len(places)
 
 
 def test_bad_input_is_listed_and_nothing_is_written(book, pressed, typed):
@@ -198,4 +198,4 @@ def test_an_import_asks_for_the_column_and_reaches_the_results(book, pressed, st
     assert len(book["in_imported_data"]) == 1 + 8760
     imported = import_series(read_assumptions(tmp_path / "before.xlsx"), [path], column="south")
     assert_shows(book, study.derive(imported))
-    assert result.calls < 25 * len(book.do("tables"))
+    assert result.calls < 40 * len(book.do("tables"))

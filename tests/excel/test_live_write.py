@@ -1,6 +1,9 @@
 """Reading and writing a live workbook, on a small one of our own."""
 
+import subprocess
+import sys
 from datetime import datetime
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
@@ -10,11 +13,13 @@ import xlsxwriter
 from pyxl.engine.grid import Area, Block, ErrorCell, Formula
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
+from pyxl.excel.dialogs import alert
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import write_update
 from tests.libreoffice import com
 from tests.libreoffice.windows import press
 
+ROOT = Path(__file__).parents[2]
 HERE = "tests.excel.test_live_write"
 
 
@@ -81,7 +86,7 @@ def test_a_protected_sheet_is_named_before_anything_is_written(book, written):
 def mac_book(values, shown):
     """xlwings' objects as its Mac code answers: an error cell is blank, but for its text."""
     book = MagicMock(impl=type("Book", (), {"__module__": "xlwings._xlmac"})())
-    book.app.macro.return_value.return_value = ""
+    book.app.api.run_VB_macro.return_value = ""
     sheet = book.sheets.__getitem__.return_value
     sheet.used_range.address = "$A$1:$B$2"
     sheet.range.return_value.options.return_value = SimpleNamespace(value=values)
@@ -102,3 +107,28 @@ def test_on_a_mac_a_sheet_that_was_edited_meanwhile_is_not_written():
     values[0][0] = 9.0
     with pytest.raises(CrmError, match="edited during the calculation"):
         write_update(live, Update([Block("Data", 0, 0, [[5.0]])]))
+
+
+def test_on_a_mac_a_dialog_may_stay_open_for_ever():
+    live = mac_book([], [])
+    live.run("CrmAsk", "Which column?", "")
+    sent = live.book.app.api.run_VB_macro.call_args.kwargs
+    assert sent == {"arg1": "Which column?", "arg2": "", "timeout": -1}
+    osax = MagicMock()
+    with patch.dict(sys.modules, osax=osax, appscript=MagicMock()):
+        alert(live.book.app, "crm-cone", "Done.", is_error=False, is_mac=True)
+    assert osax.OSAX().display_alert.call_args.kwargs["timeout"] == -1
+
+
+@pytest.mark.parametrize(
+    ("module", "ends_excels"),
+    [("json", True), ("pyxl.excel.buttons", False), ("pyxl.excel.udf_server", False)],
+)
+def test_no_excel_is_ended_when_python_exits(module, ends_excels):
+    code = (
+        "from tests.libreoffice.windows import pretend_windows; pretend_windows(); "
+        "from xlwings import _xlwindows; _xlwindows.Apps.cleanup = lambda: print('ended'); "
+        f"import {module}"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, check=True)
+    assert (b"ended" in done.stdout) == ends_excels

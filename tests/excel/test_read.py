@@ -1,6 +1,7 @@
 """Files that cannot be used get a message that names the cause."""
 
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -8,6 +9,9 @@ from msoffcrypto.format.ooxml import OOXMLFile
 
 from pyxl.excel.file import package
 from tests.excel.workbooks import parts, rewrite, run
+
+_ODS = "application/vnd.oasis.opendocument.spreadsheet"
+_XLSB = '<r><l Id="1" Type="x/officeDocument" Target="xl/workbook.bin"/></r>'
 
 
 def encrypt(path):
@@ -18,7 +22,7 @@ def encrypt(path):
 
 def newer_format(path):
     text = parts(path)["xl/workbook.xml"]
-    rewrite(path, {"xl/workbook.xml": text.replace(b'"format_version">1', b'"format_version">99')})
+    rewrite(path, {"xl/workbook.xml": text.replace(b'"format_version">2', b'"format_version">99')})
 
 
 def edit(change):
@@ -33,6 +37,15 @@ def edit(change):
 def formula_with_no_value(book):
     [(sheet, cell)] = book.defined_names["gas_price"].destinations
     book[sheet][cell] = "=20+5"
+
+
+def replaced_by(content):
+    def damage(path):
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, text in content.items():
+                archive.writestr(name, text)
+
+    return damage
 
 
 def oversize(path):
@@ -52,7 +65,9 @@ def oversize(path):
         (oversize, "too large"),
         (newer_format, "newer format version 99"),
         (edit(lambda book: book.remove(book["Fuel"])), "Fuel: This sheet is missing"),
-        (edit(lambda book: book.remove(book["WACC"])), "WACC: This sheet is missing"),
+        (replaced_by({"mimetype": _ODS}), "an OpenDocument spreadsheet (.ods)"),
+        (replaced_by({"_rels/.rels": _XLSB, "xl/workbook.bin": ""}), "binary workbook (.xlsb)"),
+        (lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(508)), "2003 workbook (.xls)"),
         (edit(formula_with_no_value), "the formula =20+5: It was saved with no stored value"),
     ],
 )

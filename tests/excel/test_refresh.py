@@ -12,7 +12,7 @@ from pyxl.engine.grid import Block, Formula, Uncalculated
 from pyxl.excel.read import open_book
 from pyxl.files import backup_path
 from tests.excel.workbooks import (
-    add_technology,
+    edited,
     parts,
     rewrite,
     run,
@@ -20,18 +20,17 @@ from tests.excel.workbooks import (
     type_into,
     type_value,
 )
-
-
-def gross_cone(path):
-    return [
-        [cell.value for cell in row] for row in table_cells(path, "Gross CONE", "out_gross_cone")
-    ]
+from tests.libreoffice.office import about
 
 
 def assert_shows(path, study):
-    for shown, row in zip(gross_cone(path), study.table("gross_cone"), strict=True):
-        name, *figures = row.values()
-        assert shown == [name, *(pytest.approx(figure, rel=1e-13) for figure in figures)]
+    shown = table_cells(path, "Net CONE", "out_net_cone")
+    for cells, row in zip(shown, study.table("net_cone"), strict=True):
+        assert [cell.value for cell in cells] == about(list(row.values()), 1e-13)
+
+
+def add_boiler(path, name):
+    type_into(path, Block("Boilers", 13, 0, [[name, 0.9]]))
 
 
 def test_new_inputs_reach_the_results_and_the_old_file_is_kept(xlsm, changed):
@@ -54,50 +53,48 @@ def test_parts_that_are_not_ours_stay_byte_for_byte(xlsm):
     assert [name for name in before if before[name] != after[name] and not ours.match(name)] == []
 
 
-def test_references_and_charts_follow_a_table_that_grows_and_shrinks(xlsx):
-    book = openpyxl.load_workbook(xlsx)
-    mine = book.create_sheet("Mine")
-    mine["A1"] = "=SUM('Gross CONE'!D8:D16)"
-    mine["A1"].comment = Comment("Check this", "An analyst")
-    chart = BarChart()
-    chart.add_data(Reference(book["Gross CONE"], min_col=4, min_row=8, max_row=16))
-    mine.add_chart(chart, "C3")
-    book.save(xlsx)
-    add_technology(xlsx, "Tenth")
+def test_references_and_charts_follow_a_table_that_grows_and_shrinks(toy_book):
+    with edited(toy_book) as book:
+        mine = book.create_sheet("Mine")
+        mine["A1"] = "=SUM(Heat!D10:D12)"
+        mine["A1"].comment = Comment("Check this", "An analyst")
+        chart = BarChart()
+        chart.add_data(Reference(book["Heat"], min_col=4, min_row=10, max_row=12))
+        mine.add_chart(chart, "C3")
+    add_boiler(toy_book, "Fourth")
+    type_into(toy_book, Block("Boilers", 20, 1, [["Old"]]))
 
-    for rows in (10, 8):
-        assert run("recalc", xlsx) == 0
-        mine = openpyxl.load_workbook(xlsx)["Mine"]
-        assert mine["A1"].value == f"=SUM('Gross CONE'!D8:D{7 + rows})"
+    for rows in (4, 2):
+        assert run("recalc", toy_book) == 0
+        mine = openpyxl.load_workbook(toy_book)["Mine"]
+        assert mine["A1"].value == f"=SUM(Heat!D10:D{9 + rows})"
         assert mine["A1"].comment.text == "Check this"
         points = mine._charts[0].series[0].val.numRef
-        assert points.f == f"'Gross CONE'!$D$8:$D${7 + rows}"
-        table = table_cells(xlsx, "Gross CONE", "out_gross_cone")
-        assert [float(p.v) for p in points.numCache.pt] == pytest.approx(
-            [r[1].value for r in table]
-        )
+        assert points.f == f"'Heat'!$D$10:$D${9 + rows}"
+        table = table_cells(toy_book, "Heat", "out_toy_cost")
+        assert [float(p.v) for p in points.numCache.pt] == about([r[1].value * 1.0 for r in table])
         assert len(table) == rows
         assert table[-1][1].number_format == table[0][1].number_format
-        type_into(xlsx, Block("Technologies", 13, 0, [[None] * 40] * 2))
-    assert len(open_book(xlsx).grid("Gross CONE")) == 7 + 8
+        type_into(toy_book, Block("Boilers", 12, 0, [[None] * 3] * 2))
+    assert len(open_book(toy_book).grid("Heat")) == 9 + 2
 
 
-def test_a_formula_on_changed_results_loses_its_outdated_value_and_others_keep_theirs(xlsx):
-    formulas = ["=Z2*2", "=SUM(out_gross_cone[Variable cost (EUR/MWh)])", "=1+1"]
-    type_into(xlsx, Block("Notices", 0, 25, [[Formula(text, 2)] for text in formulas]))
-    type_value(xlsx, "gas_price", 40)
-    assert run("recalc", xlsx) == 0
-    values = [row[25] for row in open_book(xlsx).grid("Notices")[:3]]
+def test_a_formula_on_changed_results_loses_its_outdated_value_and_others_keep_theirs(toy_book):
+    formulas = ["=Z2*2", "=SUM(out_toy_cost[Cost (EUR/MWh)])", "=1+1"]
+    type_into(toy_book, Block("Notices", 0, 25, [[Formula(text, 2)] for text in formulas]))
+    type_value(toy_book, "toy_price", 40)
+    assert run("recalc", toy_book) == 0
+    values = [row[25] for row in open_book(toy_book).grid("Notices")[:3]]
     assert values == [Uncalculated(formulas[0][1:]), Uncalculated(formulas[1][1:]), 2]
 
 
-def test_a_note_in_the_way_of_a_growing_table_is_named_and_kept(xlsx, capsys):
-    type_into(xlsx, Block("Gross CONE", 16, 3, [["my note"]]))
-    add_technology(xlsx, "Tenth")
-    before = xlsx.read_bytes()
-    assert run("recalc", xlsx) == 1
-    assert 'Gross CONE!D17 is "my note"' in capsys.readouterr().err
-    assert xlsx.read_bytes() == before
+def test_a_note_in_the_way_of_a_growing_table_is_named_and_kept(toy_book, capsys):
+    type_into(toy_book, Block("Heat", 12, 3, [["my note"]]))
+    add_boiler(toy_book, "Fourth")
+    before = toy_book.read_bytes()
+    assert run("recalc", toy_book) == 1
+    assert 'Heat!D13 is "my note"' in capsys.readouterr().err
+    assert toy_book.read_bytes() == before
 
 
 def test_bad_input_leaves_the_file_alone(xlsx, capsys):
@@ -111,18 +108,19 @@ def test_bad_input_leaves_the_file_alone(xlsx, capsys):
     assert xlsx.read_bytes() == before
 
 
-def test_a_name_like_a_formula_stays_text_in_sheets_and_csv(xlsx, tmp_path):
-    add_technology(xlsx, "=1+1")
-    assert run("recalc", xlsx, "--csv", tmp_path / "csv") == 0
-    assert run("build", "--from", xlsx, "-o", tmp_path / "fresh") == 0
-    for path in (xlsx, tmp_path / "fresh" / "cone.xlsm"):
-        assert gross_cone(path)[-1][0] == "=1+1"
+def test_a_name_like_a_formula_stays_text_in_sheets_and_csv(toy_book, tmp_path):
+    add_boiler(toy_book, "=1+1")
+    assert run("recalc", toy_book, "--csv", tmp_path / "csv") == 0
+    assert run("build", "--from", toy_book, "-o", tmp_path / "fresh") == 0
+    for path in (toy_book, tmp_path / "fresh" / "cone.xlsm"):
+        assert table_cells(path, "Heat", "out_toy_cost")[-1][0].value == "=1+1"
         assert not any(b"<f>1+1" in data for data in parts(path).values())
-    with (tmp_path / "csv" / "gross_cone.csv").open(encoding="utf-8") as file:
-        assert list(csv.DictReader(file))[-1]["technology"] == "'=1+1"
+    with (tmp_path / "csv" / "toy_cost.csv").open(encoding="utf-8") as file:
+        assert list(csv.DictReader(file))[-1]["boiler"] == "'=1+1"
 
 
-def test_the_calculation_chain_is_dropped_whole(xlsx):
+def test_the_calculation_chain_is_dropped_whole(toy_book):
+    xlsx = toy_book
     content = parts(xlsx)
     link = '<Relationship Id="chain" Type="x/calcChain" Target="calcChain.xml"/></Relationships>'
     kind = '<Override PartName="/xl/calcChain.xml" ContentType="x"/></Types>'
@@ -140,32 +138,25 @@ def test_the_calculation_chain_is_dropped_whole(xlsx):
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".xlsm"])
-def test_a_workbook_reworked_in_libreoffice(libreoffice, built, tmp_path, changed, suffix):
+def test_a_workbook_reworked_in_libreoffice(libreoffice, toy_book, tmp_path, suffix):
     saved = tmp_path / f"mine{suffix}"
-    with libreoffice.open(built / f"cone{suffix}") as book:
-        for sheet in ("Finance", "Technologies", "Gross CONE"):
+    with libreoffice.open(toy_book.with_suffix(suffix)) as book:
+        for sheet in ("Boilers", "Heat"):
             book.insert_rows(sheet, 2, 3)
             book.insert_columns(sheet, 1)
-        book.insert_columns("Gross CONE", 6)
-        book["Gross CONE!F10"] = [["My view"], ["too high"]]
-        book.set_formula("gas_price", "=20+15")
-        book.set_formula("Notices!Z1", "=SUM($'Gross CONE'.E11:E19)")
+        book.insert_columns("Heat", 6)
+        book["Heat!F12"] = [["My view"], ["too high"]]
+        book["Boilers!B17"] = [["Fourth", 0.25]]
+        book.set_formula("toy_price", "=20+20")
+        book.set_formula("Notices!Z1", "=SUM($Heat.E13:E15)")
         book.save_as(saved)
-    add_technology_row = open_book(saved).grid("Technologies")[8]
-    type_into(saved, Block("Technologies", 17, 1, [["Tenth", *add_technology_row[2:]]]))
     assert run("recalc", saved) == 0
 
-    expected = changed(gas_price=35).table("gross_cone")
-    expected = [*expected, expected[0]]
     with libreoffice.open(saved) as book:
-        rows = book["out_gross_cone"][1:]
-        assert [row[5] for row in rows] == pytest.approx(
-            [r["variable_cost_eur_per_mwh"] for r in expected]
-        )
+        rows = book["out_toy_cost"][1:]
+        assert [row[1] for row in rows] == [80, 50, 40, 160]
         assert rows[0][2] == "too high"
-        assert book["Notices!Z1"] == pytest.approx(
-            sum(r["gross_cone_eur_per_kw_y"] for r in expected)
-        )
+        assert book["Notices!Z1"] == 330
         book.recalculate()
         assert "up to date" in book["banner_summary"]
     assert ("xl/vbaProject.bin" in parts(saved)) == (suffix == ".xlsm")
@@ -178,7 +169,7 @@ def test_a_second_import_of_the_same_size_renames_the_tables_columns(xlsx, tmp_p
         lines = [f"{year}-01-01T{hour:02}:00+01:00,{hour}" for hour in range(24)]
         path.write_text("\n".join(["time,price (EUR/MWh)", *lines]))
         assert run("recalc", xlsx, "--prices", path) == 0
-    page = openpyxl.load_workbook(xlsx)["Imported data"]
+    page = openpyxl.load_workbook(xlsx)[open_book(xlsx).tables["in_imported_data"].sheet]
     table = page.tables["in_imported_data"]
     assert table.column_names == [cell.value for cell in page[table.ref][0]]
     assert table.column_names[1].endswith("2023")

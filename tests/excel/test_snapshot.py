@@ -14,13 +14,15 @@ def banner(book):
 
 def test_the_banner_names_the_sheet_of_any_changed_assumption(libreoffice, built):
     with libreoffice.open(built / "cone.xlsx") as book:
-        book["Technologies!AZ6"] = "a note"
+        _, (top, _, bottom, _) = book.locate("in_technologies")
+        book["Technologies!BZ6"] = "a note"
+        book.recalculate()
         assert banner(book) == UP_TO_DATE
         for sheet, cell, value in [
             ("Fuel", "gas_price", book["gas_price"] + 1e-6),
-            ("Technologies", "Technologies!C6", "diesel"),
-            ("Technologies", "Technologies!H6", ""),
-            ("Technologies", "Technologies!A15", "A new row"),
+            ("Technologies", f"Technologies!C{top + 1}", "other"),
+            ("Technologies", f"Technologies!A{top + 1}", ""),
+            ("Technologies", f"Technologies!A{bottom + 1}", "A new row"),
         ]:
             before = book[cell]
             book[cell] = value
@@ -29,11 +31,11 @@ def test_the_banner_names_the_sheet_of_any_changed_assumption(libreoffice, built
             assert banner(book) == UP_TO_DATE
 
 
-@pytest.mark.parametrize("row", [1, 7])
-def test_a_recalculation_clears_the_banner(libreoffice, built, tmp_path, row):
+@pytest.mark.parametrize("row", [1, 12])
+def test_a_recalculation_clears_the_banner(libreoffice, toy_book, tmp_path, row):
     saved = tmp_path / "mine.xlsx"
-    with libreoffice.open(built / "cone.xlsx") as book:
-        book.delete_rows("Technologies", row)
+    with libreoffice.open(toy_book) as book:
+        book.delete_rows("Boilers", row)
         assert banner(book) != UP_TO_DATE
         book.save_as(saved)
     assert run("recalc", saved) == 0

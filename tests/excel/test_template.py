@@ -34,7 +34,7 @@ def test_every_scalar_is_a_defined_name_on_a_validated_cell(defaults):
         rules = book[sheet].data_validations.dataValidation
         assert any(cell.replace("$", "") in rule.sqref for rule in rules), field.name
         if field.is_numeric:
-            assert book[sheet][cell].value == defaults.get(field.name)
+            assert book[sheet][cell].value == defaults.cell(field.name).value
 
 
 def test_names_are_unique_and_ones_that_excel_accepts():

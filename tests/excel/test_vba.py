@@ -6,6 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import olefile
 import pytest
 import xlsxwriter
 from pyopenvba.apps.excel import ExcelApplication
@@ -130,6 +131,7 @@ SCENES = {
     "Edits": "1112234564",
     "Table": "Last 3 True True",
     "Failures": "True False",
+    "Titles": "='Chart data'!$D$1|",
 }
 
 
@@ -193,3 +195,9 @@ def test_the_chores_that_python_asks_for(tmp_path):
     assert excel.evaluate(hidden)
     excel.run("CrmShowAllRows", "Stub/Inputs")
     assert not excel.evaluate(hidden)
+
+
+def test_the_project_has_no_cache_of_compiled_code(built):
+    with zipfile.ZipFile(built / "cone.xlsm") as package:
+        project = olefile.OleFileIO(package.read("xl/vbaProject.bin"))
+    assert project.openstream("VBA/_VBA_PROJECT").read() == b"\xcc\x61\xff\xff\0\0\0"

@@ -1,12 +1,13 @@
 """Ways to change and inspect a workbook file in tests."""
 
+import contextlib
 import zipfile
 
 import openpyxl
 
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.cli import main
-from pyxl.engine.grid import Block
+from pyxl.engine.grid import Block, value_at
 from pyxl.engine.input_groups import group_of
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book, read_assumptions
@@ -17,10 +18,33 @@ def run(*words):
     return main([str(word) for word in words])
 
 
-def type_into(path, *blocks):
+def change(path, update):
     book = open_book(path)
-    apply_update(book, Update(list(blocks)))
+    apply_update(book, update)
     path.write_bytes(book.package.to_bytes())
+
+
+def type_into(path, *blocks):
+    change(path, Update(list(blocks)))
+
+
+@contextlib.contextmanager
+def edited(path):
+    """The workbook in openpyxl, which moves no name or table along with its cells."""
+    book = openpyxl.load_workbook(path)
+    yield book
+    book.save(path)
+
+
+def shown_rows(path, name):
+    """An Excel table's rows, each by header."""
+    book = open_book(path)
+    area = book.tables[name]
+    grid, columns = book.grid(area.sheet), range(area.left, area.right + 1)
+    return [
+        {value_at(grid, area.top, column): value_at(grid, row, column) for column in columns}
+        for row in range(area.top + 1, area.bottom + 1)
+    ]
 
 
 def type_value(path, name, value):

@@ -14,6 +14,7 @@ import traceback
 import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.lang import Locale
 
 FILTERS = {
     "xlsx": "Calc MS Excel 2007 XML",
@@ -91,6 +92,13 @@ class Document:
     def remove_sheet(self, sheet):
         self.sheets.removeByName(sheet)
 
+    def rename_sheet(self, sheet, name):
+        self.sheet(sheet).Name = name
+        self.sheet.cache_clear()
+
+    def add_sheet(self, name):
+        self.sheets.insertNewByName(name, self.sheets.Count)
+
     def is_protected(self, sheet):
         return self.sheet(sheet).isProtected()
 
@@ -150,6 +158,11 @@ class Document:
     def number_format(self, sheet, area):
         key = self._cells(sheet, area).NumberFormat
         return self.model.NumberFormats.getByKey(key).FormatString
+
+    def set_number_format(self, sheet, area, code):
+        formats, english = self.model.NumberFormats, Locale("en", "US", "")
+        key = formats.queryKey(code, english, False)
+        self._cells(sheet, area).NumberFormat = formats.addNew(code, english) if key < 0 else key
 
     def copy_number_formats(self, sheet, row, area):
         for column in range(area[1], area[3] + 1):

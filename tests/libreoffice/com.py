@@ -4,6 +4,7 @@ It has Excel's awkward habits where they matter: text that is written is taken a
 error cell reads as a large negative number.
 """
 
+import re
 from collections import Counter
 from functools import cached_property
 from pathlib import Path
@@ -166,6 +167,7 @@ class Worksheet(Counted):
 
 class ListObject(Counted):
     ShowTotals = False
+    Name = property(lambda self: self.name)
 
     def __init__(self, sheet, name):
         self.sheet, self.name = sheet, name
@@ -213,7 +215,13 @@ class Range(Counted):
         assert [len(row) for row in rows] == [self.width] * self.height
         self.do("write", [[_typed(value) for value in row] for row in rows])
 
-    Value = Formula = property(fset=enter)
+    def typed(self):
+        rows = tuple(tuple(map(_to_excel, row)) for row in self.do("formulas"))
+        return rows[0][0] if self.height == self.width == 1 else rows
+
+    Value = property(fset=enter)
+    Formula = property(typed, enter)
+    NumberFormat = property(fset=lambda self, code: self.do("set_number_format", code))
 
     def AutoFill(self, Destination, Type):
         assert Destination.area[:2] == self.area[:2], "the destination must include the source"
@@ -229,6 +237,15 @@ class Extent(Counted):
 
 def to_com(value):
     return COM_ERROR_BASE + ERROR_NUMBERS[value] if isinstance(value, CellError) else value
+
+
+def _to_excel(formula):
+    """From LibreOffice's notation: no braces, `,` between arguments, Sheet!A1."""
+    formula = formula[1:-1] if formula.startswith("{=") else formula
+    if not formula.startswith("="):
+        return formula
+    pattern = r"""("[^"]*")|\$('(?:[^']|'')+'|[A-Za-z]\w*)\.(?=\$?[A-Z\d])|;"""
+    return re.sub(pattern, lambda m: m[1] or (f"{m[2]}!" if m[2] else ","), formula)
 
 
 def _typed(value):

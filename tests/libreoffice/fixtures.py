@@ -7,11 +7,16 @@ import pytest
 from tests.libreoffice.office import started, why_unavailable
 
 
+def cannot_run(reason):
+    """Skip a test whose tool is missing. In CI that is a failure."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def libreoffice(tmp_path_factory):
-    """A running LibreOffice: see office.py. In CI its absence is a failure, not a skip."""
+    """A running LibreOffice: see office.py."""
     if reason := why_unavailable():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        cannot_run(reason)
     with started(tmp_path_factory.mktemp("libreoffice")) as connection:
         yield connection
 

@@ -1,6 +1,17 @@
 """Runs xlwings' real Windows code on Linux, by standing in for pywin32.
 
 That cannot be undone within a process, so it happens in a worker: see the fixture `windows`.
+
+Whatever is replaced here, the product meets in real Excel:
+
+- pywin32 and ctypes' DLLs. No process is ever started or ended; xlwings' exit hook, which would
+  end hidden Excels, stays registered unless the product removes it.
+- The engine, `func` and `arg`, which xlwings sets up itself where pywin32 is installed.
+- The calling workbook, which xlwings finds from the command line: see the workbook's name in
+  CrmPythonIsReady and the paths in `doctor`.
+- Message boxes, which wait for ever on Windows. On a Mac they time out: see pyxl/excel/dialogs.py.
+- Our VBA (com.Application.Run), which test_vba.py runs with xlwings' own module replaced. That
+  module reads xlwings.conf, so its flags are tested as text in test_setup.py.
 """
 
 import atexit
@@ -13,6 +24,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
+from pyxl.engine.grid import Area, value_at
 from tests.libreoffice import com
 from tests.libreoffice.office import Book, Connection
 
@@ -36,7 +48,6 @@ def pretend_windows():
         ctypes, create=True, oledll=MagicMock(), windll=MagicMock(), PyDLL=MagicMock()
     ):
         from xlwings import _xlwindows, udfs
-    atexit.unregister(_xlwindows.cleanup)
     xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
     xlwings.func, xlwings.arg = udfs.xlfunc, udfs.xlarg
 
@@ -93,16 +104,38 @@ def press(pipe, uid, action, *arguments, files=(), answers=(), state=None):
     )
 
 
-def workbook_of_grids(grids):
-    """A COM workbook that can only be read, for UDF tests that need no LibreOffice."""
+def workbook_of_file(book, reads=None):
+    """A COM workbook over a FileBook, for UDF tests that need no LibreOffice.
 
-    def do(method, sheet=None, area=None):
+    `reads` gets each area whose values are read.
+    """
+
+    def do(method, sheet=None, at=None):
         if method == "sheet_names":
-            return list(grids)
-        width = max(map(len, grids[sheet]))
+            return book.sheet_names
+        if method == "path":
+            return book.package.name
+        if method == "meanings":
+            return book.names
+        if method == "tables":
+            tables = book.tables.items()
+            return {
+                n: [a.sheet, [a.top + 1, a.left + 1, a.bottom + 1, a.right + 1]] for n, a in tables
+            }
+        grid = book.grid(sheet)
         if method == "used_area":
-            return [1, 1, len(grids[sheet]), width]
-        return [[*row, *[None] * (width - len(row))] for row in grids[sheet]]
+            return [1, 1, len(grid), max(map(len, grid))]
+        area = Area(sheet, *(index - 1 for index in at))
+        rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+        if method == "formulas":
+            found = book.formulas(area)
+            return [
+                [found.get((r, c)) or str(value_at(grid, r, c) or "") for c in columns]
+                for r in rows
+            ]
+        if reads is not None:
+            reads.append(area)
+        return [[value_at(grid, row, column) for column in columns] for row in rows]
 
     return com.Workbook(SimpleNamespace(do=do))
 

@@ -1,22 +1,27 @@
-"""What a release promises, as lines of text. To record it: python -m tests.promises.surface"""
+"""What a release promises, as lines of text. To record it: python -m tests.promises.surface
+
+With --release it also records the workbook format, which is not to change afterwards.
+"""
 
 import argparse
 import importlib
 import inspect
+import json
+from importlib.util import find_spec
 from pathlib import Path
 
 import pyxl
 from pyxl.cli import COMMANDS
-from pyxl.engine.input_groups import groups, paste_sheets
+from pyxl.engine.formats import FORMAT_VERSION, declared_format, record_path
+from pyxl.engine.input_groups import groups
 from pyxl.engine.result_tables import headlines, result_tables
 from pyxl.engine.udfs import all_udfs
-from pyxl.excel.book import FORMAT_VERSION
 from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT
 
 PUBLIC = Path(__file__).with_name("public.txt")
-FORMAT = Path(__file__).with_name(f"format-{FORMAT_VERSION}.txt")
+_LIBRARIES = ("finance", "cone", "auction", "hurdle", "lcoe", "market")
 _METHODS = {
-    "Assumptions": ("defaults", "get", "with_values", "validate"),
+    "Assumptions": ("defaults", "preset", "get", "with_values", "validate"),
     "Study": ("__init__", "table", "frame"),
 }
 
@@ -31,6 +36,12 @@ def public():
             parameters = inspect.signature(getattr(getattr(pyxl, name), method)).parameters
             # Only the worksheet functions pass `stored`.
             found[f"pyxl.{name}.{method}"] = [p for p in parameters if p not in ("self", "stored")]
+    for package in (f"pyxl.{name}" for name in _LIBRARIES if find_spec(f"pyxl.{name}")):
+        module = importlib.import_module(package)
+        found[package] = list(getattr(module, "__all__", []))
+        for name in found[package]:
+            if callable(member := getattr(module, name)):
+                found[f"{package}.{name}"] = list(inspect.signature(member).parameters)
     for name in COMMANDS:
         parser = argparse.ArgumentParser(add_help=False)
         importlib.import_module(f"pyxl.commands.{name}").add_arguments(parser)
@@ -46,22 +57,6 @@ def public():
     return found
 
 
-def workbook_format():
-    """What a recalculation looks for in a workbook."""
-    found = {sheet.name: [] for sheet in paste_sheets()}
-    for group in groups():
-        labels = [f.header if group.is_table else f.name for f in group.fixed_fields]
-        found[f"{group.sheet.name}!{group.excel_name}"] = labels
-    for table in result_tables():
-        place = f"{table.sheet.name}!{table.excel_name}"
-        found[place] = [column.header for column in table.columns]
-        if table.charts:
-            lines = [c.lines if c.split_by else len(c.series) for c in table.charts]
-            found[f"{place} chart series"] = list(map(str, lines))
-    found["Summary rows"] = [each.name for each in headlines()]
-    return found
-
-
 def recorded(path):
     pairs = (line.partition(":") for line in path.read_text(encoding="utf-8").splitlines())
     return {name: items.strip().split(" | ") if items else [] for name, _, items in pairs}
@@ -72,7 +67,23 @@ def record(path, found):
     path.write_text("".join(lines), encoding="utf-8", newline="\n")
 
 
+def record_format():
+    """As JSON with a line for each entry, so that a diff can be read."""
+
+    def section(value):
+        if not isinstance(value, dict):
+            return json.dumps(value, ensure_ascii=False)
+        lines = (f'  "{k}": {json.dumps(v, ensure_ascii=False)}' for k, v in value.items())
+        return "{\n" + ",\n".join(lines) + "\n }"
+
+    sections = (f' "{name}": {section(value)}' for name, value in vars(declared_format()).items())
+    text = "{\n" + ",\n".join(sections) + "\n}\n"
+    record_path(FORMAT_VERSION).write_text(text, encoding="utf-8", newline="\n")
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", action="store_true")
     record(PUBLIC, public())
-    if not FORMAT.exists():
-        record(FORMAT, workbook_format())
+    if parser.parse_args().release:
+        record_format()

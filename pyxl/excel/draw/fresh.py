@@ -89,7 +89,8 @@ class Fresh:
                 watches.append(Watch("picker", picker.name))
                 taken.add_row(picker.sheet.name, self.contents.cells[picker.name] or None)
         for table, rows in self.rows.items():
-            watches.append(Watch("table", table.excel_name))
+            area = self.area(table)
+            watches.append(Watch("table", area.sheet, area.top))
             columns = {c.header: [row[c.name] for row in rows] for c in self.columns[table]}
-            taken.add_table(table.sheet.name, table.excel_name, len(rows), columns)
+            taken.add_table(table.excel_name, area, watches[-1], columns)
         return watches, taken

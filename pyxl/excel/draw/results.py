@@ -8,7 +8,7 @@ from pyxl.engine.grid import Area, Grid
 from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.study import plain
-from pyxl.excel.contents import Contents, banner_name, caption_name
+from pyxl.excel.contents import Contents, banner_name
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import (
     BLUE,
@@ -97,14 +97,14 @@ def _draw_table(
     rows = [list(row.values()) for row in fresh.rows[table]] or [[None] * len(columns)]
     row_formats = contents.row_formats(table)
     widths = [_width(column, rows, index) for index, column in enumerate(columns)]
-    caption = contents.cells[caption_name(table)]
+    caption = contents.cells[table.caption_name]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
     if area.right > area.left:
         page.merge_range(
             area.top - 1, area.left, area.top - 1, area.right, "", canvas.style("caption")
         )
     put(page, area.top - 1, area.left, caption or None, canvas.style("caption"))
-    canvas.name(caption_name(table), page, area.top - 1, area.left, hidden=True)
+    canvas.name(table.caption_name, page, area.top - 1, area.left, hidden=True)
     canvas.table(page, area, table.excel_name, [(c.header, bool(c.format)) for c in columns])
     if table.picker:
         _draw_picker(canvas, page, table, area, contents)

@@ -7,8 +7,11 @@ Private asked As Long
 
 Public Function CallUDF(moduleName, functionName, arguments, book)
     Dim rows(0 To 1, 0 To 1) As Variant
-    If functionName = "sheets_read" Then
-        CallUDF = "Inputs/No such sheet"
+    If functionName = "called_from" Then
+        CallUDF = True
+    ElseIf functionName = "cells_read" Then
+        CallUDF = "name//rate" & vbLf & "cells/Inputs/A1:B3" & vbLf & "table/Chart data/Table1" & _
+                  vbLf & "sheet/No such sheet/"
     ElseIf functionName = "CRM_ASKED" Then
         asked = asked + 1
         CallUDF = asked
