@@ -5,13 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.finance import annuity_factor
+from pyxl.cone.convention import REAL_PRE_TAX, Convention
 from pyxl.finance.elementwise import Values, elementwise, refuse
 
 
 @elementwise
 def gross_cone(
-    *, capex_eur_per_kw: Values, fixed_om_eur_per_kw_y: Values, rate: Values, years: Values
+    *,
+    capex_eur_per_kw: Values,
+    fixed_om_eur_per_kw_y: Values,
+    rate: Values,
+    years: Values,
+    convention: Convention = REAL_PRE_TAX,
 ) -> Values:
     """Gross cost of new entry: the capital cost as an annuity, plus fixed O&M.
 
@@ -25,11 +30,13 @@ def gross_cone(
         Real discount rate. [1/y]
     years : number, array or Series
         Economic life. [y]
+    convention : Convention, optional
+        By default level in real terms, before tax and paid at each year end.
 
     Returns
     -------
     float, array or Series
-        Per installed kW, level in real terms and paid at each year end. [EUR/kW/y]
+        Per installed kW. [EUR/kW/y]
 
     References
     ----------
@@ -40,7 +47,7 @@ def gross_cone(
     >>> round(gross_cone(capex_eur_per_kw=467, fixed_om_eur_per_kw_y=15.4, rate=0.08, years=20), 1)
     63.0
     """
-    return capex_eur_per_kw * annuity_factor(rate=rate, years=years) + fixed_om_eur_per_kw_y
+    return capex_eur_per_kw * convention.charge_rate(rate=rate, years=years) + fixed_om_eur_per_kw_y
 
 
 @elementwise

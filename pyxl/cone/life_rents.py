@@ -8,12 +8,14 @@ import numpy as np
 
 from pyxl.cone.lifetime import (
     Floats,
+    for_each_year,
     interpolation_weights,
     level_weights,
     shares_lived,
     years_of_life,
 )
 from pyxl.finance import annuity_factor
+from pyxl.finance.elementwise import Values
 from pyxl.hurdle.paths import Investment
 from pyxl.market.earnings import Earnings
 from pyxl.market.payback import break_even_remuneration, paid_back
@@ -24,13 +26,14 @@ class Holder:
     """The holder of a capacity contract.
 
     `uncovered_eur_per_kw_y` is its level fixed cost less its ancillary income. `path` has the
-    rent in some years of life, as a share of what the prices give.
+    rent in some years of life, as a share of what the prices give. `rate` discounts level amounts.
+    The numbers may be arrays of draws, and the stop-loss then follows each draw.
     """
 
-    uncovered_eur_per_kw_y: float
-    derating: float
-    rate: float = 0.0
-    life_years: float = 1.0
+    uncovered_eur_per_kw_y: Values
+    derating: Values
+    rate: Values = 0.0
+    life_years: Values = 1.0
     path: tuple[tuple[int, float], ...] = ()
 
     @property
@@ -39,12 +42,16 @@ class Holder:
         return np.interp(years_of_life(self.life_years), years, shares)
 
     @property
-    def path_factor(self) -> float:
+    def path_factor(self) -> Values:
         """The levelised rent over the rent that the prices give."""
-        return self.levelised(self.path_shares) if self.path else 1.0
+        return self.levelised(self.path_shares)
 
-    def levelised(self, by_year: Floats) -> float:
-        return float(level_weights(rate=self.rate, life_years=self.life_years) @ by_year)
+    def levelised(self, by_year: Floats) -> Values:
+        level = by_year[..., 0]
+        if (by_year != by_year[..., :1]).any():
+            weights = level_weights(rate=self.rate, life_years=self.life_years)
+            level = (weights * by_year).sum(axis=-1)
+        return level if level.ndim else float(level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +80,15 @@ class LifeRent:
         return self.before_payback - self.payback
 
     @property
-    def eur_per_kw_y(self) -> float:
+    def eur_per_kw_y(self) -> Values:
         """After payback, and levelised at the holder's rate."""
         return self.holder.levelised(self.after_payback)
 
 
-def typed_rent(holder: Holder, eur_per_kw_y: float) -> LifeRent:
+def typed_rent(holder: Holder, eur_per_kw_y: Values) -> LifeRent:
     """From a mean rent that is after payback already."""
-    by_year = eur_per_kw_y * holder.path_shares
-    return LifeRent(holder, by_year, np.zeros_like(by_year), by_year[:1], np.zeros(1))
+    by_year = for_each_year(eur_per_kw_y) * holder.path_shares
+    return LifeRent(holder, by_year, np.zeros_like(by_year), by_year[..., :1], np.zeros(1))
 
 
 def life_rent(holder: Holder, by_year: Mapping[int, Earnings], *, has_stop_loss: bool) -> LifeRent:
@@ -98,11 +105,14 @@ def life_rent(holder: Holder, by_year: Mapping[int, Earnings], *, has_stop_loss:
     stop_loss = _own_remuneration(holder, earned, mix, before) if has_stop_loss else math.inf
     paid = [
         paid_back(
-            each.owed_eur_per_kw, contracted_share=holder.derating, stop_loss_eur_per_kw_y=stop_loss
+            each.owed_eur_per_kw,
+            contracted_share=for_each_year(holder.derating),
+            stop_loss_eur_per_kw_y=for_each_year(stop_loss),
         )
         for each in earned
     ]
-    payback, nearest = mix @ [each.mean() for each in paid], mix[0].argmax()
+    payback = np.stack([each.mean(axis=-1) for each in paid], axis=-1) @ mix.T
+    nearest = mix[0].argmax()
     return LifeRent(
         holder, before, payback, earned[nearest].operation.rent_eur_per_kw, paid[nearest]
     )
@@ -129,11 +139,12 @@ def as_investment(
 
 def _own_remuneration(
     holder: Holder, earned: Sequence[Earnings], mix: Floats, before_payback: Floats
-) -> float:
+) -> Values:
     shortfall = (holder.uncovered_eur_per_kw_y - holder.levelised(before_payback)) / holder.derating
     owed = [each.owed_eur_per_kw for each in earned]
+    shares = np.broadcast_arrays(*(holder.levelised(share) for share in mix.T))
     chances = [
-        np.full(len(years), holder.levelised(share) / len(years))
-        for years, share in zip(owed, mix.T, strict=True)
+        for_each_year(share) * np.full(len(years), 1 / len(years))
+        for years, share in zip(owed, shares, strict=True)
     ]
-    return break_even_remuneration(shortfall, np.concatenate(owed), np.concatenate(chances))
+    return break_even_remuneration(shortfall, np.concatenate(owed), np.concatenate(chances, -1))

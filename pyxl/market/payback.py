@@ -30,7 +30,7 @@ def obligation(
 
 
 def paid_back(
-    owed_eur_per_kw: Yearly, *, contracted_share: float, stop_loss_eur_per_kw_y: float = math.inf
+    owed_eur_per_kw: Yearly, *, contracted_share: Values, stop_loss_eur_per_kw_y: Values = math.inf
 ) -> Yearly:
     """Per kW installed. The stop-loss limits the payback of a year, per kW contracted."""
     return np.minimum(owed_eur_per_kw, stop_loss_eur_per_kw_y) * contracted_share
@@ -40,21 +40,28 @@ def break_even_remuneration(shortfall: Values, owed: Yearly, weights: Yearly) ->
     """The remuneration that leaves `shortfall` after a payback of at most that remuneration.
 
     All amounts are per kW contracted and year. `weights` are the chances of the years in `owed`.
-    A plant with no shortfall needs no contract, and gets 0.
+    A plant with no shortfall needs no contract, and gets 0. An array of shortfalls may have a row
+    of weights for each.
 
     With nothing owed in one year of two and 100 in the other, 20 leaves 10 on average:
 
     >>> float(break_even_remuneration(10, np.array([0.0, 100]), np.array([0.5, 0.5])))
     20.0
     """
-    # What is left rises along straight lines, which bend at each year's obligation.
-    bends = np.unique(np.append(owed, 0.0))
-    left = bends - np.minimum(owed, bends[:, None]) @ weights
-    # The last bend that leaves nothing, give or take rounding, is where the rise begins.
-    start = np.flatnonzero(left <= 1e-12 * bends)[-1]
-    bends, left = bends[start:], left[start:]
-    found = np.interp(shortfall, left, bends) + np.maximum(shortfall - left[-1], 0)
-    return np.where(shortfall > 0, found, 0.0)[()]
+    # What is left rises along straight lines, which bend at each obligation. From a bend on, the
+    # obligations up to it are paid in full, and the others stop at the remuneration.
+    order = np.argsort(owed)
+    bends = np.append(0.0, owed[order])
+    chances = np.insert(weights[..., order], 0, 0.0, axis=-1)
+    in_full = (chances * bends).cumsum(axis=-1)
+    slopes = 1 - (chances.sum(axis=-1, keepdims=True) - chances.cumsum(axis=-1))
+    is_passed = bends * slopes - in_full < np.expand_dims(shortfall, -1)
+    last = np.maximum(is_passed.sum(axis=-1, keepdims=True) - 1, 0)
+    paid, slope = (
+        np.take_along_axis(np.broadcast_to(each, is_passed.shape), last, -1)[..., 0]
+        for each in (in_full, slopes)
+    )
+    return np.where(shortfall > 0, (shortfall + paid) / np.maximum(slope, 1e-12), 0.0)[()]
 
 
 def _months(prices: np.ndarray, step_h: float) -> list[np.ndarray]:

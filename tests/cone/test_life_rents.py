@@ -6,11 +6,13 @@ from hypothesis import strategies as st
 
 from pyxl.cone import gross_cone, missing_money, net_cone
 from pyxl.cone.entry import marginal_entrant
+from pyxl.cone.life_rents import Holder, life_rent
 from pyxl.cone.lifetime import level_weights, shares_lived
 from pyxl.finance import annuity_factor, npv
 from pyxl.market import plant_of, rents
+from pyxl.market.earnings import Earnings
 from pyxl.market.payback import break_even_remuneration, obligation
-from pyxl.market.years import PriceYears
+from pyxl.market.years import Operation, PriceYears
 
 QUICK = settings(max_examples=60, derandomize=True, deadline=None)
 
@@ -45,6 +47,28 @@ def test_the_remuneration_leaves_the_shortfall_after_its_own_payback(shortfall, 
     owed, weights = np.array(owed), np.full(len(owed), path / len(owed))
     paid = break_even_remuneration(shortfall, owed, weights)
     assert paid - np.minimum(owed, paid) @ weights == pytest.approx(shortfall, abs=1e-6)
+
+
+@pytest.mark.parametrize("path", [(), ((6, 0.4), (12, 1.5))])
+def test_a_holder_of_arrays_has_each_draws_own_rent_and_stop_loss(path):
+    rng = np.random.default_rng(1)
+
+    def earned():
+        rent = rng.uniform(0, 60, 12)
+        operation = Operation(**dict.fromkeys(Operation.__dataclass_fields__, rent))
+        return Earnings(operation, rent * rng.integers(0, 3, 12))
+
+    by_year = {1: earned(), 8: earned()}
+    ranges = {"uncovered_eur_per_kw_y": (10, 90), "derating": (0.5, 1), "rate": (0, 0.12)}
+    draws = {
+        name: rng.uniform(*ends, 20) for name, ends in (ranges | {"life_years": (3, 25)}).items()
+    }
+
+    def rent(**numbers):
+        return life_rent(Holder(**numbers, path=path), by_year, has_stop_loss=True).eur_per_kw_y
+
+    one_by_one = [rent(**{name: each[i] for name, each in draws.items()}) for i in range(20)]
+    assert rent(**draws) == pytest.approx(one_by_one, abs=1e-9)
 
 
 def test_an_indexed_strike_price_follows_each_months_mean():

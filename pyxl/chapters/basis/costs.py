@@ -1,12 +1,22 @@
 """The two fixed costs of each new plant, typed or built bottom-up, and the rate that applies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyxl.chapters.basis.entrants import Entrant, entrants
-from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate, CostOfCapital, wacc
+from pyxl.chapters.basis.finance import (
+    AFTER_TAX,
+    MID_YEAR,
+    NOMINAL,
+    WITH_TAX,
+    ConeRate,
+    CostOfCapital,
+    wacc,
+)
 from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
+from pyxl.chapters.basis.tax import depreciation_of
 from pyxl.cone import gross_cone
 from pyxl.cone.bottom_up import BottomUp, CostLines, bottom_up
+from pyxl.cone.convention import REAL_PRE_TAX, Convention
 from pyxl.engine.fields import fraction, number
 from pyxl.engine.input_groups import scalars
 from pyxl.engine.records import record
@@ -54,6 +64,7 @@ class Costs:
     fixed_om_eur_per_kw_y: float
     rate: float
     lines: BottomUp | None
+    convention: Convention = REAL_PRE_TAX
 
     @property
     def gross_cone_eur_per_kw_y(self) -> float:
@@ -62,15 +73,19 @@ class Costs:
             fixed_om_eur_per_kw_y=self.fixed_om_eur_per_kw_y,
             rate=self.rate,
             years=self.entrant.life_years,
+            convention=self.convention,
         )
 
 
 @step
 def entrant_costs(study: Study, case: str = "base") -> tuple[Costs, ...]:
-    """The calibration's: at each technology's own rate, in the money of the results."""
+    """The calibration's: at each one's own rate and convention, in the money of the results."""
     real_wacc, year = wacc(study, case).real, study.read(PriceBase).auction_price_year
     return tuple(
-        _costs(study, each, real_wacc, hurdle_rate(study, each, case), year)
+        replace(
+            _costs(study, each, real_wacc, hurdle_rate(study, each, case), year),
+            convention=_convention(study, each),
+        )
         for each in entrants(study)
     )
 
@@ -89,13 +104,59 @@ def hurdle_rate(study: Study, entrant: Entrant, case: str = "base") -> float:
     if study.read(ConeRate).cone_rate_basis == AFTER_TAX:
         return wacc(study, case).real
     premium = 0.0 if row.hurdle_premium is None else row.hurdle_premium
+    if pays_tax(study, entrant):
+        # The premium is entered before tax.
+        return wacc(study, case).real + premium * (1 - study.read(CostOfCapital).tax_rate)
     return wacc(study, case).pre_tax_real + premium
+
+
+def pays_tax(study: Study, entrant: Entrant) -> bool:
+    """Whether its gross CONE has a charge for tax. A typed rate is before tax, so it needs none."""
+    return study.read(ConeRate).cone_rate_basis == WITH_TAX and entrant.row.hurdle_rate is None
+
+
+def rate_basis(study: Study, entrant: Entrant) -> str:
+    """A sentence on what that rate is made of."""
+    if entrant.row.hurdle_rate is not None:
+        return "Real and before tax, as typed on Technologies."
+    if study.read(ConeRate).cone_rate_basis == AFTER_TAX:
+        return "The real after-tax WACC, which leaves nothing for tax."
+    is_after = pays_tax(study, entrant)
+    base = wacc(study).real if is_after else wacc(study).pre_tax_real
+    return (
+        f"Real, {'after' if is_after else 'before'} tax: a WACC of {base:.2%} plus "
+        f"{hurdle_rate(study, entrant) - base:.2%}."
+    )
+
+
+def convention_words(study: Study) -> str:
+    """A sentence for captions, with a space after it, unless the convention is the usual one."""
+    chosen = study.read(ConeRate)
+    words = [
+        *["level in nominal terms"] * (chosen.cone_level_terms == NOMINAL),
+        *["paid in mid-year"] * (chosen.cone_timing == MID_YEAR),
+        *["with tax"] * (chosen.cone_rate_basis == WITH_TAX),
+    ]
+    return f"CONE is {', '.join(words)}. " if words else ""
 
 
 def ancillary_income(study: Study, entrant: Entrant) -> float:
     """[EUR/kW/y] in the money of the results."""
     typed = entrant.row.ancillary_eur_per_kw_y
     return 0.0 if typed is None else typed * income_factor(study)
+
+
+def _convention(study: Study, entrant: Entrant) -> Convention:
+    chosen, capital = study.read(ConeRate), study.read(CostOfCapital)
+    convention = Convention(
+        inflation=capital.inflation,
+        is_nominal=chosen.cone_level_terms == NOMINAL,
+        is_mid_year=chosen.cone_timing == MID_YEAR,
+    )
+    if not pays_tax(study, entrant):
+        return convention
+    depreciation = depreciation_of(study, entrant.row.depreciation)
+    return replace(convention, tax_rate=capital.tax_rate, depreciation=depreciation)
 
 
 def _costs(study: Study, entrant: Entrant, real_wacc: float, rate: float, year: int) -> Costs:

@@ -1,4 +1,4 @@
-"""The one cost of capital, its range, and the rate at which net CONE is discounted."""
+"""The one cost of capital, its range, and the rate and convention of net CONE."""
 
 from pyxl.cone.cost_of_capital import Financing, Wacc, cost_of_capital
 from pyxl.engine.fields import choice, fraction, number
@@ -11,10 +11,12 @@ FINANCE = Sheet(
     "Finance",
     "Calibration",
     12,
-    "The cost of capital behind every technology's hurdle rate, and its low and high cases.",
+    "The cost of capital behind every technology's hurdle rate, its cases, and tax and debt.",
 )
 CASES = ("low", "base", "high")
-HURDLE, AFTER_TAX = "hurdle rate", "after-tax WACC"
+HURDLE, AFTER_TAX, WITH_TAX = "hurdle rate", "after-tax WACC", "after-tax WACC, tax paid"
+REAL, NOMINAL = "real", "nominal"
+YEAR_END, MID_YEAR = "year-end", "mid-year"
 
 
 @scalars("cost_of_capital", "Cost of capital", sheet=FINANCE, rank=10)
@@ -71,14 +73,28 @@ class WaccRange:
     )
 
 
-@scalars("cone_rate", "The rate of net CONE", sheet=FINANCE, rank=15)
+@scalars("cone_rate", "The rate and convention of net CONE", sheet=FINANCE, rank=15)
 class ConeRate:
     cone_rate_basis: str = choice(
         "Net CONE is discounted at",
-        (HURDLE, AFTER_TAX),
+        (HURDLE, AFTER_TAX, WITH_TAX),
         absent=AFTER_TAX,
-        help="hurdle rate: the real pre-tax WACC plus each technology's premium. after-tax WACC: "
-        "as Fichtner (2020), which leaves nothing for tax. A typed hurdle rate overrules both.",
+        help="hurdle rate: pre-tax WACC + premium. after-tax WACC: as Fichtner (2020), with "
+        "nothing for tax. tax paid: CONE also pays the tax after depreciation, as in PJM. A typed "
+        "hurdle rate overrules all three.",
+    )
+    cone_level_terms: str = choice(
+        "CONE is level in",
+        (REAL, NOMINAL),
+        absent=REAL,
+        help="real: the payment, rents and fixed O&M rise with inflation. nominal: all three stay "
+        "the same in money of the day, as in PJM.",
+    )
+    cone_timing: str = choice(
+        "A year's flows fall at",
+        (YEAR_END, MID_YEAR),
+        absent=YEAR_END,
+        help="mid-year flows come half a year sooner, which lowers CONE.",
     )
 
 

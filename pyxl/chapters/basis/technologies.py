@@ -7,9 +7,11 @@ from pyxl.chapters.basis import generators
 from pyxl.chapters.basis.fuel import FUELS
 from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMAL
 from pyxl.chapters.basis.longlist import LonglistEntry
+from pyxl.chapters.basis.tax import METHODS
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.fields import choice, flag, fraction, integer, number, text
-from pyxl.engine.input_groups import check, table
+from pyxl.engine.fields import Field, choice, flag, fraction, integer, number, text
+from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import check, group_of, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
@@ -136,7 +138,10 @@ class Technology:
         "months",
         high=240,
         optional=True,
-        help="The bottom-up cost bears interest over this time.",
+        help="It spreads the spending in the cash flows, and the bottom-up cost bears interest.",
+    )
+    depreciation: str | None = choice(
+        "Depreciation", METHODS, optional=True, help="For tax. Blank: as on the Finance sheet."
     )
     plant_price_eur_per_kw: float | None = number(
         "Plant price",
@@ -196,6 +201,15 @@ class Technology:
         if self.total_efficiency is not None:
             return CHP
         return self.kind or (DEMAND_RESPONSE if self.fuel == "none" else THERMAL)
+
+
+def technology_column(name: str) -> Field | None:
+    """The column of that name, for a table that may name one without a row."""
+    return next((each for each in group_of(Technology).fields if each.name == folded(name)), None)
+
+
+def technology_address(technology: str, column: str) -> str:
+    return f"{group_of(Technology).key}[{technology}].{column}"
 
 
 @check(Technology)

@@ -7,14 +7,24 @@ macros off.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pyxl.chapters.basis.costs import CostShares
 from pyxl.chapters.basis.entrants import Entrant, entrants
 from pyxl.chapters.basis.finance import ConeRate
 from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, NO_RENT, Line
-from pyxl.engine.grid import Formula, table_column
+from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, Line
+from pyxl.chapters.calibration.live_formulas import (
+    AGREES,
+    NONE,
+    agreement,
+    lookup,
+    picked_row,
+    shows,
+    technology_cell,
+)
+from pyxl.engine.grid import Formula
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import (
     Column,
@@ -34,7 +44,6 @@ AUDIT = Sheet(
     "Pick a technology and trace WACC, capital cost, gross and net CONE in live formulas.",
 )
 PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, live=True)
-AGREES, DIFFERS = "agrees", "DIFFERS: recalculate"
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
 _INDEX = re.compile(r"\[\[(\S+) to (\S+?)\]\]")
@@ -61,13 +70,12 @@ class _Formulas:
         if key in self.row_of:
             return f"{{live:{self.row_of[key]}}}"
         line = next(line for line in LINES if line.key == key)
+        if line.in_format_1:
+            line = replace(line, formula=line.in_format_1)
         return f"({self.text(line)})" if line.is_added else "0"
 
     def cell(self, field: str) -> str:
-        """FALSE stands in for a column that is lacking: it is no number, and counts as 0."""
-        if not self.study.has(Technology, field):
-            return "FALSE"
-        return f"INDEX({column_reference(Technology, field)},{self.live('row')})"
+        return technology_cell(self.study, field, self.live("row"))
 
     def text(self, line: Line) -> str:
         text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
@@ -75,31 +83,11 @@ class _Formulas:
             text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
         return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
 
-    def shows(self, table: ResultTable, column: str) -> bool:
-        return self.study.has(table) and table.column(column) in self.study.columns(table)
-
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
-        """The number in the row whose first cell is `key`, wherever sorting has put it."""
-        if not self.shows(table, column):
-            return f'"{NO_RENT}"'
-        names, values = (
-            table_column(table.excel_name, each.header)
-            for each in (table.columns[0], table.column(column))
-        )
-        found = f"--({names}={key})"
-        count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
-        return f'IF({count}=0,"{NO_RENT}",SUMPRODUCT({found},{values}))'
-
-    def position(self) -> str:
-        """Compares with "=", because MATCH would read * and ? in a name as wildcards."""
-        names = column_reference(Technology, "technology")
-        position = f"ROW({names})-MIN(ROW({names}))+1"
-        return f"=MAX(1,SUMPRODUCT(--(TRIM({names})=TRIM({PICKER.name})),{position}))"
+        return lookup(table, column, key) if shows(self.study, table, column) else f'"{NONE}"'
 
     def check(self, key: str) -> str:
-        live, python = self.live(key), f"{{python:{self.row_of[key]}}}"
-        is_close = f"IF(ISNUMBER({live}),ABS({live}-{python})<={_TOLERANCE},{live}={python})"
-        return f'=IF(IFERROR({is_close},FALSE),"{AGREES}","{DIFFERS}")'
+        return "=" + agreement(self.live(key), f"{{python:{self.row_of[key]}}}", _TOLERANCE)
 
     def _price_factor(self, start: str, end: str) -> str:
         """The constant rate for every year, corrected for each year that the index has."""
@@ -115,14 +103,15 @@ def _line_row(formulas: _Formulas, line: Line, entrant: Entrant) -> Row:
     study, live = formulas.study, "=" + formulas.text(line)
     row: Row = {"step": line.label, "unit": line.unit, "rule": line.rule}
     if callable(line.python):
-        return row | {"live": Formula(live, float(line.python(study, entrant)))}
+        figure = line.python(study, entrant)
+        return row | {"live": Formula(live, figure if isinstance(figure, str) else float(figure))}
     table, column = line.python
     key = line.case or entrant.name
-    rows = table.calculate(study) if not formulas.shows(table, column) else study.table(table)
+    rows = table.calculate(study) if not shows(study, table, column) else study.table(table)
     value = next(each.get(column) for each in rows if each[table.columns[0].name] == key)
-    value = NO_RENT if value is None else value
+    value = NONE if value is None else value
     row["live"] = Formula(live, value)
-    if formulas.shows(table, column):
+    if shows(study, table, column):
         key_formula = f'"{line.case}"' if line.case else formulas.live("name")
         row["python"] = Formula("=" + formulas.lookup(table, column, key_formula), value)
         row["check"] = Formula(formulas.check(line.key), AGREES)
@@ -157,7 +146,7 @@ def audit(study: Study) -> Iterator[Row]:
     entrant = entrants(study)[index]
     yield {
         "step": "Row in the table of technologies",
-        "live": Formula(formulas.position(), index + 1),
+        "live": Formula("=" + picked_row(PICKER), index + 1),
         "rule": "The picked technology, or the first if that name is gone",
     }
     yield {

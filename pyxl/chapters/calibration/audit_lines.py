@@ -8,10 +8,17 @@ assumption's defined name.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from pyxl.chapters.basis.costs import after_tax_costs
-from pyxl.chapters.basis.entrants import Entrant
-from pyxl.chapters.basis.finance import CostOfCapital, wacc
+from pyxl.chapters.basis.costs import Costs, after_tax_costs, entrant_costs
+from pyxl.chapters.basis.entrants import Entrant, entrant_position
+from pyxl.chapters.basis.finance import HURDLE, MID_YEAR, NOMINAL, WITH_TAX, CostOfCapital, wacc
 from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
+from pyxl.chapters.basis.tax import STRAIGHT_LINE, TaxRules, depreciation_of
+from pyxl.chapters.calibration.live_formulas import (
+    NONE,
+    SCHEDULE_YEARS,
+    depreciation_method,
+    schedule_shares,
+)
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.rent_tables import RENT, new_entrant_rent_table
 from pyxl.chapters.cost_study.cost_lines import (
@@ -25,8 +32,8 @@ from pyxl.chapters.cost_study.investment_tables import eligible_cost_table
 from pyxl.cone.bottom_up import monthly_construction_rate
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.study import Study
+from pyxl.finance import nominal_rate
 
-NO_RENT = "none"
 _Cell = tuple[ResultTable, str]
 
 
@@ -36,7 +43,8 @@ class Line:
 
     The result row is the picked technology's, or that of `case`. `lookups` are result cells of
     the technology that the formula itself needs. A format 1 workbook has no row for a line that
-    `is_added`, so there its formula stands inside those that use it.
+    `is_added`, so there its formula, or the simpler one `in_format_1`, stands inside those that
+    use it.
     """
 
     key: str
@@ -44,10 +52,11 @@ class Line:
     unit: str
     formula: str
     rule: str
-    python: _Cell | Callable[[Study, Entrant], float]
+    python: _Cell | Callable[[Study, Entrant], float | str]
     case: str = ""
     lookups: Mapping[str, _Cell] = field(default_factory=dict)
     is_added: bool = False
+    in_format_1: str = ""
 
 
 def _wacc(key: str, formula: str, rule: str) -> Line:
@@ -60,8 +69,8 @@ def _result(key: str, table: ResultTable, name: str, formula: str, rule: str) ->
     return Line(key, column.label, column.unit, formula, rule, (table, name))
 
 
-def _added(line: Line) -> Line:
-    return replace(line, is_added=True)
+def _added(line: Line, in_format_1: str = "") -> Line:
+    return replace(line, is_added=True, in_format_1=in_format_1)
 
 
 def _typed_or(field: str, typed: str, otherwise: str) -> str:
@@ -69,7 +78,7 @@ def _typed_or(field: str, typed: str, otherwise: str) -> str:
 
 
 def _unless_typed(field: str, formula: str) -> str:
-    return _typed_or(field, f'"{NO_RENT}"', formula)
+    return _typed_or(field, f'"{NONE}"', formula)
 
 
 def _capital(key: str, formula: str, rule: str = "Its share of the EPC contract") -> Line:
@@ -95,6 +104,33 @@ def _factor(key: str, label: str, years: str, python: Callable[[Study, Entrant],
 def _annuity(rate: str) -> str:
     """PMT loses its digits near a zero rate, where the first-order term is exact enough."""
     return f"IF(ABS({rate})<1E-7,(1+{rate}*({_YEARS}+1)/2)/{_YEARS},PMT({rate},{_YEARS},-1))"
+
+
+def _of_costs(figure: Callable[[Costs], float]) -> Callable[[Study, Entrant], float]:
+    return lambda study, entrant: figure(
+        entrant_costs(study)[entrant_position(study, entrant.name)]
+    )
+
+
+def _depreciation_value(study: Study, entrant: Entrant) -> float:
+    costs = entrant_costs(study)[entrant_position(study, entrant.name)]
+    depreciation = depreciation_of(study, entrant.row.depreciation)
+    convention = replace(costs.convention, depreciation=depreciation)
+    return convention.depreciation_value(rate=costs.rate, years=entrant.life_years)
+
+
+def _deductions_formula() -> str:
+    """A straight line has whole years and then a rest. Nothing falls after the last year."""
+    length = f"IF(ISNUMBER(depreciation_years),depreciation_years,{_YEARS})"
+    last = f"ROUNDUP({_YEARS},0)"
+    whole = f"MIN(INT({length}),{last}-1)"
+    line = (
+        f"IF(ABS(<own_nominal>)<1E-9,{whole},PV(<own_nominal>,{whole},-1))/{length}"
+        f"+(1-{whole}/{length})/(1+<own_nominal>)^({whole}+1)"
+    )
+    years = f"{SCHEDULE_YEARS}-({SCHEDULE_YEARS}>{last})*({SCHEDULE_YEARS}-{last})"
+    listed = f"SUMPRODUCT({schedule_shares('<method>')}/(1+<own_nominal>)^({years}))"
+    return f'IF(<method>="{STRAIGHT_LINE}",{line},{listed})*(1+<own_nominal>)^<lead>'
 
 
 def _cost_year(study: Study) -> int:
@@ -219,6 +255,80 @@ FIXED_OM_PARTS = (
     _fixed_om("insurance", "operating_insurance_share"),
     _fixed_om("maintenance", "[[.maintenance_share]]"),
 )
+_CONVENTION = (
+    _added(
+        Line(
+            "own_nominal",
+            "Nominal discount rate",
+            "%",
+            "(1+<hurdle>)*(1+inflation)-1",
+            "Fisher: (1 + real) × (1 + inflation) − 1",
+            _of_costs(lambda c: nominal_rate(c.rate, inflation=c.convention.inflation)),
+        )
+    ),
+    _added(
+        Line(
+            "level_rate",
+            "Rate for level amounts",
+            "%",
+            f'IF(TRIM(cone_level_terms)="{NOMINAL}",<own_nominal>,<hurdle>)',
+            "The nominal rate if CONE is level in nominal terms, or else the real one",
+            _of_costs(lambda costs: costs.convention.level_rate(costs.rate)),
+        )
+    ),
+    _added(
+        Line(
+            "lead",
+            "Flows come before year end by",
+            "y",
+            f'IF(TRIM(cone_timing)="{MID_YEAR}",0.5,0)',
+            "Half a year if they fall in mid-year",
+            _of_costs(lambda costs: costs.convention.lead_years),
+        )
+    ),
+    _added(
+        Line(
+            "method",
+            "Depreciation",
+            "",
+            depreciation_method("[[.depreciation]]"),
+            "Its own, or that on the Finance sheet",
+            lambda study, each: each.row.depreciation or study.read(TaxRules).depreciation_method,
+        )
+    ),
+    _added(
+        Line(
+            "deductions",
+            "Present value of depreciation",
+            "%",
+            _deductions_formula(),
+            "Each year's share of the capital cost, at the nominal discount rate",
+            _depreciation_value,
+        )
+    ),
+    _added(
+        Line(
+            "tax_factor",
+            "Tax factor",
+            "",
+            f'IF(AND(TRIM(cone_rate_basis)="{WITH_TAX}",NOT(ISNUMBER([[.hurdle_rate]]))),'
+            "(1-tax_rate*<deductions>)/(1-tax_rate),1)",
+            "(1 − tax × present value of depreciation) / (1 − tax) if CONE pays tax, or else 1",
+            _of_costs(lambda c: c.convention.tax_factor(rate=c.rate, years=c.entrant.life_years)),
+        )
+    ),
+    _added(
+        Line(
+            "charge",
+            "Charge rate",
+            "%",
+            f"{_annuity('<level_rate>')}/(1+<level_rate>)^<lead>*<tax_factor>",
+            "The annuity at the rate for level amounts, brought forward to the flows, × tax factor",
+            _of_costs(lambda c: c.convention.charge_rate(rate=c.rate, years=c.entrant.life_years)),
+        ),
+        in_format_1=_annuity("<hurdle>"),
+    ),
+)
 _TO_NET_CONE = (
     _added(
         Line(
@@ -252,11 +362,14 @@ _TO_NET_CONE = (
             _typed_or(
                 "hurdle_rate",
                 "[[.hurdle_rate]]",
-                'IF(TRIM(cone_rate_basis)="hurdle rate",<pre_tax_real>+[[.hurdle_premium]],<real>)',
+                f'IF(TRIM(cone_rate_basis)="{HURDLE}",<pre_tax_real>+[[.hurdle_premium]],'
+                f'<real>+(TRIM(cone_rate_basis)="{WITH_TAX}")*[[.hurdle_premium]]*(1-tax_rate))',
             ),
-            "As typed; or the pre-tax WACC + the premium; or the after-tax WACC, if that is chosen",
+            "As typed; or the pre-tax WACC + the premium; or the after-tax WACC, with the premium "
+            "after tax if CONE pays tax",
         )
     ),
+    *_CONVENTION,
     _factor(
         "cost_factor",
         "Price factor for costs",
@@ -273,8 +386,8 @@ _TO_NET_CONE = (
         "rebased",
         "Gross CONE in that price base",
         "EUR/kW/y",
-        f"(<capital>*{_annuity('<hurdle>')}+<fixed_om>)*<cost_factor>",
-        "(capital cost × annuity at the discount rate + fixed O&M) × price factor for costs",
+        "(<capital>*<charge>+<fixed_om>)*<cost_factor>",
+        "(capital cost × charge rate + fixed O&M) × price factor for costs",
         (net_cone_table, "gross_cone_eur_per_kw_y"),
     ),
     Line(
@@ -282,8 +395,8 @@ _TO_NET_CONE = (
         "Rent",
         "EUR/kW/y",
         'IF(TRIM(net_cone_rent_source)="published",'
-        f'IF(ISNUMBER({_PUBLISHED}),{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NO_RENT}"),'
-        f'IFERROR(<hourly>*[[<year> to auction_price_year]],"{NO_RENT}"))',
+        f'IF(ISNUMBER({_PUBLISHED}),{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NONE}"),'
+        f'IFERROR(<hourly>*[[<year> to auction_price_year]],"{NONE}"))',
         "The published rent × its price factor and path, or the hourly rent on Net CONE",
         (net_cone_table, RENT.name),
         lookups={
@@ -313,7 +426,7 @@ _TO_NET_CONE = (
         "net",
         net_cone_table,
         "net_cone_eur_per_kw_y",
-        f'IF(ISNUMBER(<rent>),(<rebased>-<rent>-<ancillary>)/<derating>,"{NO_RENT}")',
+        f'IF(ISNUMBER(<rent>),(<rebased>-<rent>-<ancillary>)/<derating>,"{NONE}")',
         "(gross CONE − rent − ancillary income) / de-rating",
     ),
 )

@@ -55,8 +55,8 @@ def named_net_cone(
     args={
         "technology": _TECHNOLOGY,
         "real_wacc": "Real after-tax WACC, such as 5%. Leave it out for the base case.",
-        "calibrated": "TRUE for the figure behind net CONE: at the technology's own rate, in the "
-        "money of the results.",
+        "calibrated": "TRUE for the figure behind net CONE: at the technology's own rate, by the "
+        "convention on the Finance sheet and in the money of the results.",
     },
     example=_EXAMPLE,
 )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
+from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants
 from pyxl.chapters.basis.existing_inputs import EXISTING_TECHNOLOGIES
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
@@ -47,24 +47,21 @@ class Earned:
 
 @step
 def new_earners(study: Study) -> tuple[Earner, ...]:
-    return tuple(
-        _earner(
-            study,
-            costs.entrant.name,
-            costs.entrant.row.published_rent_eur_per_kw_y,
-            TECHNOLOGIES.name,
-            Holder(
-                uncovered_eur_per_kw_y=(
-                    costs.gross_cone_eur_per_kw_y - ancillary_income(study, costs.entrant)
-                ),
-                derating=derating,
-                rate=costs.rate,
-                life_years=costs.entrant.life_years,
-                path=_rent_path(study, costs.entrant),
-            ),
-        )
-        for costs, derating in zip(entrant_costs(study), entrant_deratings(study), strict=True)
+    pairs = zip(entrant_costs(study), entrant_deratings(study), strict=True)
+    return tuple(new_earner(study, costs, derating) for costs, derating in pairs)
+
+
+def new_earner(study: Study, costs: Costs, derating: float) -> Earner:
+    entrant = costs.entrant
+    holder = Holder(
+        uncovered_eur_per_kw_y=costs.gross_cone_eur_per_kw_y - ancillary_income(study, entrant),
+        derating=derating,
+        rate=costs.convention.level_rate(costs.rate),
+        life_years=entrant.life_years,
+        path=_rent_path(study, entrant),
     )
+    published = entrant.row.published_rent_eur_per_kw_y
+    return _earner(study, entrant.name, published, TECHNOLOGIES.name, holder)
 
 
 @step
@@ -144,6 +141,19 @@ def hourly_rents(
     )
 
 
+def life_rent_of(
+    study: Study, earner: Earner, source: str, by_year_of_life: Mapping[int, Earnings]
+) -> LifeRent | None:
+    """From its published figure, or from what it does on hourly prices. None if it has neither."""
+    if source == PUBLISHED:
+        published = earner.published_eur_per_kw_y
+        return None if published is None else typed_rent(earner.holder, published)
+    if not by_year_of_life:
+        return None
+    has_stop_loss = study.read(RentRules).payback_stop_loss
+    return life_rent(earner.holder, by_year_of_life, has_stop_loss=has_stop_loss)
+
+
 def published_origin(study: Study, earner: Earner) -> str:
     if earner.published_eur_per_kw_y is None:
         return f"No rent: no published figure is entered on {earner.sheet}"
@@ -172,11 +182,8 @@ def _life_rents(
 ) -> tuple[Earned, ...]:
     if source == PUBLISHED:
         return tuple(
-            Earned(
-                None if (rent := e.published_eur_per_kw_y) is None else typed_rent(e.holder, rent),
-                published_origin(study, e),
-            )
-            for e in earners
+            Earned(life_rent_of(study, earner, source, {}), published_origin(study, earner))
+            for earner in earners
         )
     targets = target_years(study, source)
     by_year_of_life = {1: hourly_rents(study, plants, source, None, cap)} if not targets else {}
@@ -184,13 +191,11 @@ def _life_rents(
         year_of_life = year - study.read(MarketYear).market_target_year + 1
         by_year_of_life[year_of_life] = hourly_rents(study, plants, source, year, cap)
     origin = _origin(study, list(by_year_of_life.values()), targets)
-    has_stop_loss, found = study.read(RentRules).payback_stop_loss, []
+    found = []
     for index, earner in enumerate(earners):
         known = {year: e for year, rents in by_year_of_life.items() if (e := rents.of[index])}
         if known:
-            found.append(
-                Earned(life_rent(earner.holder, known, has_stop_loss=has_stop_loss), origin, known)
-            )
+            found.append(Earned(life_rent_of(study, earner, source, known), origin, known))
         else:
             reason = next(iter(by_year_of_life.values())).reasons[index]
             found.append(Earned(None, f"No rent: {reason}"))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
-from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
@@ -13,7 +12,6 @@ from pyxl.chapters.calibration.net_cones import NetCone, net_cone_basis, net_con
 from pyxl.chapters.calibration.rent_tables import RENT
 from pyxl.chapters.market.rent_steps import resampling_warning
 from pyxl.cone.life_rents import LifeRent, as_investment
-from pyxl.cone.lifetime import contract_payment
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -24,7 +22,7 @@ from pyxl.engine.result_tables import (
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
-from pyxl.finance import irr
+from pyxl.finance import irr, real_rate
 from pyxl.hurdle.batch import Run, simulate_runs
 
 NEW_PLANTS = Sheet(
@@ -43,11 +41,10 @@ def bid_eur_per_kw_y(study: Study, cone: NetCone) -> float | None:
     """Per de-rated kW: net CONE as a level nominal payment over the longest contract."""
     if cone.eur_per_kw_y is None:
         return None
-    return contract_payment(
+    return cone.costs.convention.contract_payment(
         max(cone.eur_per_kw_y, 0.0),
         rate=cone.costs.rate,
         life_years=cone.costs.entrant.life_years,
-        inflation=study.read(CostOfCapital).inflation,
         contract_years=contract_years(study, cone),
     )
 
@@ -58,14 +55,14 @@ def bid_eur_per_kw_y(study: Study, cone: NetCone) -> float | None:
     sheet=NEW_PLANTS,
     order=10,
     caption=lambda study: (
-        f"{net_cone_basis(study)} The real payment is net CONE per installed kW, over the whole "
+        f"{net_cone_basis(study)} The level payment is net CONE per installed kW, over the whole "
         "life. The bid is worth the same, but is per de-rated kW, level in nominal terms and paid "
         "over the contract only."
     ),
     columns=[
         TECHNOLOGY,
         NET,
-        number_column("payment_eur_per_kw_y", "Real payment", "EUR/kW/y"),
+        number_column("payment_eur_per_kw_y", "Level payment", "EUR/kW/y"),
         number_column("bid_eur_per_kw_y", "Nominal bid", "EUR/kW/y"),
         number_column("contract_years", "Contract", "y", 0),
         RENT,
@@ -98,7 +95,8 @@ def technology_payments(study: Study) -> Iterator[Row]:
     order=20,
     heavy=True,
     caption=lambda study: (
-        f"Real rates of return before tax, on {study.read(Sampling).paths:,} paths of rents. "
+        f"Real rates of return, on {study.read(Sampling).paths:,} paths of rents, and before tax "
+        "unless CONE pays it. "
         "All but one column are for a plant that is paid its net CONE. Fixed O&M counts as "
         f"committed at the start. {net_cone_basis(study)}"
     ),
@@ -158,11 +156,20 @@ def _returns(study: Study, cone: NetCone, rent: LifeRent) -> Row:
         [Run(paid), Run(unpaid)],
         paths=sampling.paths,
         seed=sampling.seed,
-        wacc=cone.costs.rate,
+        wacc=rent.holder.rate,
         alpha=study.read(RiskMeasures).loss_probability,
     )
-    return {name: getattr(with_contract, name) for name in ("mean", "sd", "p_negative", "es")} | {
+    returns = {
         "return_at_mean_rents": irr([-paid.outlay, *(paid.payments + rent.sample.mean())]),
+        "mean": with_contract.mean,
         "mean_without_contract": without.mean,
+        "es": with_contract.es,
+    }
+    # Amounts that are level in nominal terms give nominal returns.
+    convention = cone.costs.convention
+    inflation = convention.inflation if convention.is_nominal else 0.0
+    return {name: real_rate(rate, inflation=inflation) for name, rate in returns.items()} | {
+        "sd": with_contract.sd / (1 + inflation),
+        "p_negative": with_contract.p_negative,
         RENT.name: rent.eur_per_kw_y,
     }

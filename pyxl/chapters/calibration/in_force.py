@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyxl.chapters.basis.costs import entrant_costs
+from pyxl.chapters.basis.costs import entrant_costs, pays_tax
 from pyxl.chapters.basis.entrants import entrant_position
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.technologies import Technology
@@ -22,4 +22,7 @@ def value_in_force(study: Study, name: str) -> Any:
         return getattr(costs, column) / money_factor(study, costs.entrant.price_year)
     if column == "derating":
         return entrant_deratings(study)[index]
-    return {"hurdle_rate": costs.rate, "own_period_years": costs.entrant.life_years}.get(column)
+    # A typed rate is before tax, so it cannot stand for one after tax.
+    if column == "hurdle_rate" and not pays_tax(study, costs.entrant):
+        return costs.rate
+    return costs.entrant.life_years if column == "own_period_years" else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pyxl.chapters.basis.checks import Finding, result_check
-from pyxl.chapters.basis.costs import after_tax_costs
+from pyxl.chapters.basis.costs import Costs, after_tax_costs
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.market_prices import SOURCES, RentSources
@@ -150,9 +150,7 @@ def net_cone_bridge(study: Study) -> Iterator[Row]:
     levels = {
         "": 0.0,
         f"Gross CONE at {after_tax.rate:.1%} after tax": after_tax.gross_cone_eur_per_kw_y,
-        f"Rate of {cone.costs.rate:.1%}": (
-            replace(after_tax, rate=cone.costs.rate).gross_cone_eur_per_kw_y
-        ),
+        **_at_its_own_terms(after_tax, cone.costs),
         f"Indexation from {cost_year} to {result_year(study)}": gross,
         "Rent after payback": gross - (cone.rent.eur_per_kw_y or 0.0),
         "Ancillary income": net * cone.derating,
@@ -162,6 +160,24 @@ def net_cone_bridge(study: Study) -> Iterator[Row]:
         change = {"change_eur_per_kw_y": after - before} if before else {}
         yield {"step": label, "from_eur_per_kw_y": before, "to_eur_per_kw_y": after} | change
     yield {"step": "Net CONE", "from_eur_per_kw_y": 0.0, "to_eur_per_kw_y": net}
+
+
+def _at_its_own_terms(start: Costs, end: Costs) -> dict[str, float]:
+    """Gross CONE as it takes on the technology's rate, and then each part of its convention."""
+    costs = replace(start, rate=end.rate)
+    levels = {f"Rate of {end.rate:.1%}": costs.gross_cone_eur_per_kw_y}
+    costs = replace(
+        costs, convention=replace(end.convention, tax_rate=0.0, is_nominal=False, is_mid_year=False)
+    )
+    for label, part in (
+        ("Tax after depreciation", "tax_rate"),
+        ("Level in nominal terms", "is_nominal"),
+        ("Mid-year flows", "is_mid_year"),
+    ):
+        if chosen := getattr(end.convention, part):
+            costs = replace(costs, convention=replace(costs.convention, **{part: chosen}))
+            levels[label] = costs.gross_cone_eur_per_kw_y
+    return levels
 
 
 @step

@@ -1,9 +1,12 @@
 """Net CONE of each new technology, the one that sets it for the auction, and the global cap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from pyxl.auction.standard import break_even_hours
-from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
+from pyxl.chapters.basis.costs import Costs, ancillary_income, convention_words, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, barred, entrants
 from pyxl.chapters.basis.generators import variable_cost_of
 from pyxl.chapters.basis.longlist import LonglistEntry
@@ -16,6 +19,7 @@ from pyxl.chapters.cost_study.screening_table import screened_longlist
 from pyxl.cone import net_cone
 from pyxl.cone.entry import marginal_entrant, price_cap
 from pyxl.engine.study import Study, step
+from pyxl.finance.elementwise import Values
 
 _MOST_NAMED = 9
 
@@ -128,26 +132,40 @@ def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
 
 
 def best_of(study: Study, eligible: list[NetCone]) -> BestNewEntrant | None:
-    """The last that is needed when the cheapest are built first; of equals, the first by name."""
-    known = sorted((c for c in eligible if c.eur_per_kw_y is not None), key=lambda c: c.name)
+    known = [cone for cone in eligible if cone.eur_per_kw_y is not None]
     if not known:
         return None
+    position, net, cap = reference_prices(study, known)
+    is_at_floor = cap > max(study.read(AuctionRules).cap_correction_factor * net, 0)
+    return BestNewEntrant(known[position], float(net), float(cap), bool(is_at_floor))
+
+
+def reference_prices(study: Study, cones: Sequence[NetCone]) -> tuple[Values, Values, Values]:
+    """The best new entrant's position, its net CONE and the cap; for draws, arrays of them.
+
+    It is the last that is needed when the cheapest are built first; of equals, the first by name.
+    """
     rules = study.read(AuctionRules)
-    position = marginal_entrant(
-        [cone.eur_per_kw_y for cone in known],
-        [cone.derated_potential_mw for cone in known],
+    by_name = sorted(range(len(cones)), key=lambda index: cones[index].name)
+    nets = [cone.eur_per_kw_y for cone in cones]
+    marginal = marginal_entrant(
+        [nets[index] for index in by_name],
+        [cones[index].derated_potential_mw for index in by_name],
         need_mw=rules.new_capacity_need_mw,
     )
-    cone = known[position]
-    assert cone.eur_per_kw_y is not None
+    position = np.array(by_name)[marginal]
+
+    def of_the_best(figures: Sequence[Values]) -> Values:
+        return np.select([position == index for index in range(len(cones))], figures)[()]
+
+    net = of_the_best(nets)
     cap = price_cap(
-        net_cone_eur_per_kw_y=cone.eur_per_kw_y,
-        derated_gross_cone_eur_per_kw_y=cone.derated_gross_eur_per_kw_y,
+        net_cone_eur_per_kw_y=net,
+        derated_gross_cone_eur_per_kw_y=of_the_best([c.derated_gross_eur_per_kw_y for c in cones]),
         correction_factor=rules.cap_correction_factor,
         floor_share=rules.cap_floor_share,
     )
-    is_at_floor = cap > max(rules.cap_correction_factor * cone.eur_per_kw_y, 0)
-    return BestNewEntrant(cone, float(cone.eur_per_kw_y), float(cap), bool(is_at_floor))
+    return position, net, cap
 
 
 def break_even_lost_load_h(study: Study, cone: NetCone) -> float | None:
@@ -161,7 +179,9 @@ def break_even_lost_load_h(study: Study, cone: NetCone) -> float | None:
 
 
 def net_cone_basis(study: Study) -> str:
-    return f"{in_result_money(study)} {origin_of(new_entrant_rents(study))}"
+    return (
+        f"{in_result_money(study)} {convention_words(study)}{origin_of(new_entrant_rents(study))}"
+    )
 
 
 def _screened_out(study: Study, entrant: Entrant) -> str:

@@ -1,0 +1,60 @@
+"""Parts of live Excel formulas about the technology that is picked on a sheet."""
+
+from pyxl.chapters.basis.tax import SCHEDULES, DepreciationYear
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.engine.grid import table_column
+from pyxl.engine.input_groups import Picker, column_reference
+from pyxl.engine.result_tables import ResultTable
+from pyxl.engine.study import Study
+
+NONE = "none"
+AGREES, DIFFERS = "agrees", "DIFFERS: recalculate"
+SCHEDULE_YEARS = column_reference(DepreciationYear, "year_of_life")
+
+
+def picked_row(picker: Picker) -> str:
+    """Compares with "=", because MATCH would read * and ? in a name as wildcards."""
+    names = column_reference(Technology, "technology")
+    position = f"ROW({names})-MIN(ROW({names}))+1"
+    return f"MAX(1,SUMPRODUCT(--(TRIM({names})=TRIM({picker.name})),{position}))"
+
+
+def technology_cell(study: Study, field: str, row: str) -> str:
+    """FALSE stands in for a column that is lacking: it is no number, and counts as 0."""
+    if not study.has(Technology, field):
+        return "FALSE"
+    return f"INDEX({column_reference(Technology, field)},{row})"
+
+
+def depreciation_method(own_cell: str) -> str:
+    return f'TRIM(IF(AND(ISTEXT({own_cell}),TRIM({own_cell})<>""),{own_cell},depreciation_method))'
+
+
+def schedule_shares(method: str) -> str:
+    """The column of the named depreciation schedule, as an array beside `SCHEDULE_YEARS`."""
+    columns = (
+        f'({method}="{name}")*{column_reference(DepreciationYear, field)}'
+        for name, field in SCHEDULES.items()
+    )
+    return f"({'+'.join(columns)})"
+
+
+def shows(study: Study, table: ResultTable, column: str) -> bool:
+    return study.has(table) and table.column(column) in study.columns(table)
+
+
+def result_column(table: ResultTable, column: str) -> str:
+    return table_column(table.excel_name, table.column(column).header)
+
+
+def lookup(table: ResultTable, column: str, key: str) -> str:
+    """The number in the row whose first cell is `key`, wherever sorting has put it."""
+    values = result_column(table, column)
+    found = f"--({result_column(table, table.columns[0].name)}={key})"
+    count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
+    return f'IF({count}=0,"{NONE}",SUMPRODUCT({found},{values}))'
+
+
+def agreement(live: str, python: str, tolerance: str) -> str:
+    is_close = f"IF(ISNUMBER({live}),ABS({live}-{python})<={tolerance},{live}={python})"
+    return f'IF(IFERROR({is_close},FALSE),"{AGREES}","{DIFFERS}")'
