@@ -1,0 +1,205 @@
+"""The formulas of the Cash flow model sheet.
+
+#key is one of the terms. @key is a cell in the same row of the years; @key.before is the one above
+it, @key.earlier all those above it, @key.so_far those and itself, and @key.all its whole column.
+Any other name is an assumption's defined name.
+"""
+
+from dataclasses import dataclass
+
+from pyxl.chapters.basis.finance import MID_YEAR, NOMINAL
+from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE, TaxRules
+from pyxl.chapters.calibration.live_formulas import (
+    NONE,
+    SCHEDULE_YEARS,
+    depreciation_method,
+    lookup,
+    result_column,
+    schedule_shares,
+    technology_cell,
+)
+from pyxl.chapters.calibration.net_cone_tables import NET, net_cone_table
+from pyxl.chapters.calibration.net_cones import NetCone
+from pyxl.chapters.cash_flows.flow_tables import YEAR_COLUMNS, cash_flow_table
+from pyxl.chapters.cash_flows.loan_inputs import BY_COVER, gearing_in_force
+from pyxl.cone.lifetime import shares_lived
+from pyxl.engine.study import Study
+
+_FROM_NET_CONE = "From the Net CONE sheet"
+
+
+@dataclass(frozen=True)
+class Term:
+    """`value` is what the formula gives for the picked technology."""
+
+    key: str
+    label: str
+    unit: str
+    formula: str
+    value: float | str
+    rule: str = _FROM_NET_CONE
+
+
+def terms(study: Study, cone: NetCone) -> list[Term]:
+    """All but the picked row and its name."""
+    costs, convention, row = cone.costs, cone.costs.convention, cone.costs.entrant.row
+    life, rules, net = costs.entrant.life_years, study.read(TaxRules), cone.eur_per_kw_y
+    level_rate = convention.level_rate(costs.rate)
+    lived = shares_lived(rate=level_rate, life_years=life)
+
+    def result(column: str) -> str:
+        return lookup(net_cone_table, column, "#name")
+
+    def cell(field: str) -> str:
+        return technology_cell(study, field, "#row")
+
+    def amount(key: str, column: str, value: float) -> Term:
+        shown, formula = net_cone_table.column(column), f"IF(ISNUMBER(#net),{result(column)},0)"
+        return Term(key, shown.label, shown.unit, formula, 0.0 if net is None else value)
+
+    return [
+        Term("net", NET.label, NET.unit, result(NET.name), NONE if net is None else net),
+        Term(
+            "payment",
+            "Capacity payment",
+            "EUR/kW/y",
+            f"IF(ISNUMBER(#net),#net*{result('derating')},0)",
+            (net or 0.0) * cone.derating,
+            "Net CONE × de-rating. With no net CONE, all flows are zero",
+        ),
+        amount("ancillary", "ancillary_eur_per_kw_y", cone.ancillary_eur_per_kw_y),
+        amount("fixed_om", "fixed_om_eur_per_kw_y", costs.fixed_om_eur_per_kw_y),
+        amount("capex", "capex_eur_per_kw", costs.capex_eur_per_kw),
+        Term("rate", "Real discount rate", "%", result("hurdle_rate"), costs.rate),
+        Term("life", "Life", "y", result("life_years"), life),
+        Term("last", "Last year", "year", "ROUNDUP(#life,0)", len(lived), "The life, rounded up"),
+        Term(
+            "months",
+            "Construction period",
+            "months",
+            f"0+{cell('construction_months')}",
+            row.construction_months or 0,
+            "From Technologies",
+        ),
+        Term(
+            "lead",
+            "Flows come before year end by",
+            "y",
+            f'IF(TRIM(cone_timing)="{MID_YEAR}",0.5,0)',
+            convention.lead_years,
+            "Half a year if they fall in mid-year",
+        ),
+        Term(
+            "growth",
+            "Growth of level amounts",
+            "%",
+            f'IF(TRIM(cone_level_terms)="{NOMINAL}",0,inflation)',
+            convention.level_growth,
+            "Inflation, unless CONE is level in nominal terms",
+        ),
+        Term(
+            "level_rate",
+            "Rate for level amounts",
+            "%",
+            "(1+#rate)*(1+inflation)/(1+#growth)-1",
+            level_rate,
+            "The nominal discount rate, without that growth",
+        ),
+        Term(
+            "part",
+            "Part of the last year that counts",
+            "%",
+            "IF(ABS(#level_rate)<1E-7,#life+1-#last,"
+            "PV(#level_rate,#life+1-#last,-1)*(1+#level_rate))",
+            float(lived[-1]),
+            "As in the annuity behind gross CONE",
+        ),
+        Term(
+            "method",
+            "Depreciation",
+            "",
+            depreciation_method(cell("depreciation")),
+            row.depreciation or rules.depreciation_method,
+            "Its own, or that on the Finance sheet",
+        ),
+        Term(
+            "line",
+            "Length of a straight line",
+            "y",
+            "IF(ISNUMBER(depreciation_years),depreciation_years,#life)",
+            rules.depreciation_years or life,
+            "From Finance, or else the life",
+        ),
+        Term(
+            "gearing",
+            "Gearing, if that sizes the debt",
+            "%",
+            "IF(ISNUMBER(loan_gearing),loan_gearing,gearing)",
+            gearing_in_force(study),
+            "That of the loan, or else that of the cost of capital",
+        ),
+    ]
+
+
+def stored(key: str) -> str:
+    """Python's figure for the picked technology in this row's year."""
+    names, years, values = (
+        result_column(cash_flow_table, name)
+        for name in ("technology", "year", YEAR_COLUMNS[key].name)
+    )
+    return f"SUMPRODUCT(({names}=#name)*({years}=@year),{values})"
+
+
+def _rent(key: str) -> str:
+    return f"IFERROR({stored(key)}/{stored('level_factor')},0)*@level_factor"
+
+
+def _tax(key: str, profit: str) -> str:
+    """With losses carried forward: the tax on all profit so far, less what has been paid."""
+    return (
+        f'-IF(TRIM(tax_losses)="{CARRIED_FORWARD}",'
+        f"MAX(0,tax_rate*SUM(@{profit}.so_far)+SUM(@{key}.earlier)),tax_rate*@{profit})"
+    )
+
+
+_INCOME = "@rent+@payback+@ancillary+@capacity_payment"
+_IS_COVER = f'TRIM(loan_sizing)="{BY_COVER}"'
+
+YEAR_FORMULAS = {
+    "time": "@year-#lead",
+    "price_index": "(1+inflation)^@time",
+    "level_factor": "IF(OR(@year<1,@year>#last),0,IF(@year=#last,#part,1)*(1+#growth)^@time)",
+    "spent": "IF(@year>0,0,IF(#months=0,IF(@year=0,1,0),"
+    "(MIN(#months,12*(0.5-@time))-MIN(#months,MAX(0,12*(-0.5-@time))))/#months))",
+    "construction": "-#capex*@spent*@price_index/SUMPRODUCT(@spent.all/(1+#rate)^@time.all)",
+    "rent": _rent("rent"),
+    "payback": _rent("payback"),
+    "ancillary": "#ancillary*@level_factor",
+    "capacity_payment": "#payment*@level_factor",
+    "fixed_om": "-#fixed_om*@level_factor",
+    "pre_tax": f"@construction+{_INCOME}+@fixed_om",
+    "real_pre_tax": "@pre_tax/@price_index",
+    "depreciation": f'#capex*IF(OR(@year<1,@year>#last),0,IF(#method="{STRAIGHT_LINE}",'
+    "IF(@year=#last,1,MIN(1,@year/#line))-MIN(1,(@year-1)/#line),"
+    f"SUMPRODUCT(({SCHEDULE_YEARS}=@year)+({SCHEDULE_YEARS}>@year)*(@year=#last),"
+    f"{schedule_shares('#method')})))",
+    "profit": "@pre_tax-@construction-@depreciation",
+    "tax_without_debt": _tax("tax_without_debt", "profit"),
+    "after_tax": "@pre_tax+@tax_without_debt",
+    "contracted": f"IF(AND(@year<=longest_contract_years,{_INCOME}>0),"
+    f"MAX(0,MIN(1,@capacity_payment/({_INCOME}))),0)",
+    "shape": f"IF(OR(@year<1,@year>MIN(loan_years,#last)),0,IF({_IS_COVER},MAX(0,@pre_tax)*"
+    "(@contracted/contracted_cover_ratio+(1-@contracted)/risky_cover_ratio),1))",
+    "discount": "(1+cost_of_debt)^(-@year)",
+    "drawn": f"IF(@construction=0,0,-@construction*IF({_IS_COVER},MIN(highest_gearing,"
+    "-SUMPRODUCT(@shape.all,@discount.all)/SUMPRODUCT(@construction.all,@discount.all)),#gearing))",
+    "service": "IF(@shape=0,0,"
+    "-@shape*SUMPRODUCT(@drawn.all,@discount.all)/SUMPRODUCT(@shape.all,@discount.all))",
+    "interest": "IF(@year<1,0,cost_of_debt*@balance.before)",
+    "balance": "@balance.before*(1+cost_of_debt)+@drawn+@service",
+    "taxable": "@profit-@interest",
+    "tax": _tax("tax", "taxable"),
+    "equity": "@pre_tax+@drawn+@service+@tax",
+    "real_equity": "@equity/@price_index",
+    "python": stored("equity"),
+}

@@ -1,0 +1,227 @@
+"""One technology's cash flows in ordinary Excel formulas, beside Python's figures.
+
+Like those on Audit, the formulas repeat pyxl.cone on purpose. The years cover every technology,
+so that the sheet follows its picker with macros off.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyxl.chapters.basis.entrants import entrant_position
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.live_formulas import (
+    AGREES,
+    NONE,
+    agreement,
+    lookup,
+    picked_row,
+    result_column,
+    technology_cell,
+)
+from pyxl.chapters.cash_flows.flow_tables import (
+    RETURN_COLUMNS,
+    YEAR_COLUMNS,
+    amount_column,
+    project_returns,
+    returns_of,
+    yearly_figures,
+)
+from pyxl.chapters.cash_flows.model_formulas import YEAR_FORMULAS, Term, terms
+from pyxl.chapters.cash_flows.plant_flows import PlantFlows, loan, longest_contract, plant_flows
+from pyxl.cone.cash_flows import service_shape, spending_shares
+from pyxl.cone.lifetime import Floats
+from pyxl.engine.grid import Formula
+from pyxl.engine.input_groups import Picker
+from pyxl.engine.result_tables import (
+    Column,
+    Row,
+    number_column,
+    number_format,
+    percent_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study, step
+
+MODEL = Sheet(
+    "Cash flow model",
+    "Cash flows",
+    52,
+    "Pick a technology and trace its tax, debt and returns in live formulas.",
+)
+PICKER = Picker("cash_flow_technology", "Technology to trace", MODEL, Technology, live=True)
+# Excel stops looking for an IRR once it is within 1E-7.
+_TOLERANCE = "1E-6"
+_TERM = re.compile(r"#(\w+)")
+_CELLS = re.compile(r"@(\w+)(?:\.(before|earlier|so_far|all))?")
+_CHECK = text_column("check", "Check", 21)
+_COLUMNS = YEAR_COLUMNS | {
+    "time": number_column("time_y", "Since commissioning", "y"),
+    "spent": percent_column("spent", "Share of spending", 1),
+    "profit": amount_column("profit", "Profit before interest"),
+    "contracted": percent_column("contracted", "Contracted share of income", 0),
+    "shape": number_column("shape", "Shape of debt service", "", 1),
+    "discount": number_column("discount", "Discount at the cost of debt", "", 3),
+    "taxable": amount_column("taxable", "Profit after interest"),
+    "real_equity": amount_column("real_equity", "Equity, real"),
+    "python": amount_column("python_equity", "Equity in Python"),
+}
+# For each rate of return, in the order of RETURN_COLUMNS, the flows that it is taken of.
+_IRR_OF = ("real_pre_tax", "after_tax", "equity", "real_equity")
+
+
+def _picked(study: Study) -> PlantFlows:
+    return plant_flows(study)[entrant_position(study, study.pick(PICKER))]
+
+
+@step
+def _terms(study: Study) -> dict[str, Term]:
+    cone = _picked(study).cone
+    row, name = entrant_position(study, cone.name) + 1, technology_cell(study, "technology", "#row")
+    found = [
+        Term("row", "Row in the table of technologies", "", picked_row(PICKER), row, "As picked"),
+        Term("name", "Technology", "", f"TRIM({name})", cone.name, ""),
+        *terms(study, cone),
+    ]
+    return {term.key: term for term in found}
+
+
+def _with_terms(study: Study, formula: str) -> str:
+    """For a formula outside the table of terms, which finds each one by its label."""
+    labels, values = (result_column(model_terms, name) for name in ("term", "value"))
+    known = _terms(study)
+    return _TERM.sub(lambda m: f'INDEX({values},MATCH("{known[m[1]].label}",{labels},0))', formula)
+
+
+@result_table(
+    "cash_flow_model_returns",
+    "Returns",
+    sheet=MODEL,
+    order=10,
+    heavy=True,
+    picker=PICKER,
+    caption="The formulas follow the picker and the tax and debt inputs at once, also with macros "
+    "off. Costs, rents, net CONE and Python's figures are those of the last recalculation.",
+    columns=[
+        text_column("result", "Result", 34),
+        Column("live", "Live formula", format=number_format(2, percent=True), width=14),
+        Column("python", "Python", format=number_format(2, percent=True), width=14),
+        _CHECK,
+    ],
+)
+def model_returns(study: Study) -> Iterator[Row]:
+    def column(key: str) -> str:
+        return result_column(model_years, _COLUMNS[key].name)
+
+    plant, spending = _picked(study), f"SUM({column('construction')})"
+    figures = returns_of(plant.flows)
+    for index, result in enumerate(RETURN_COLUMNS):
+        python = f"{{python:{index}}}"
+        if index < len(_IRR_OF):
+            # Python's rate is only where Excel starts its search.
+            live = f"IRR({column(_IRR_OF[index])},IF(ISNUMBER({python}),{python},0.1))"
+        else:
+            live = f"-SUM({column('drawn')})/{spending}"
+        value = NONE if math.isnan(figures[result.name]) else figures[result.name]
+        stored = _with_terms(study, lookup(project_returns, result.name, "#name"))
+        yield {
+            "result": result.label,
+            "live": Formula(f'=IF({spending}=0,"{NONE}",IFERROR({live},"{NONE}"))', value),
+            "python": Formula(f"={stored}", value),
+            "check": Formula("=" + agreement(f"{{live:{index}}}", python, _TOLERANCE), AGREES),
+        }
+
+
+def _term_formats(study: Study) -> list[str]:
+    return [
+        "0" if unit in ("", "year", "months") else number_format(2, percent=unit == "%")
+        for unit in (term.unit for term in _terms(study).values())
+    ]
+
+
+@result_table(
+    "cash_flow_model_terms",
+    "Terms",
+    sheet=MODEL,
+    order=20,
+    heavy=True,
+    caption="Per installed kW, but for net CONE. Audit traces what comes from the Net CONE sheet.",
+    columns=[
+        text_column("term", "Term", 32),
+        Column("value", "Value", format=number_format(2), width=30),
+        text_column("unit", "Unit", 11),
+        text_column("rule", "Where it comes from", 54),
+    ],
+    row_formats=_term_formats,
+)
+def model_terms(study: Study) -> Iterator[Row]:
+    keys = list(_terms(study))
+    for term in _terms(study).values():
+        formula = _TERM.sub(lambda match: f"{{value:{keys.index(match[1])}}}", term.formula)
+        value = Formula(f"={formula}", term.value)
+        yield {"term": term.label, "value": value, "unit": term.unit, "rule": term.rule}
+
+
+def _year_values(study: Study, years: Floats) -> dict[str, Floats]:
+    """What each formula gives, also in the years before and after the picked plant's own."""
+    plant, debt = _picked(study), loan(study)
+    flows, project, convention = plant.flows, plant.flows.project, plant.cone.costs.convention
+    months = plant.cone.costs.entrant.row.construction_months or 0
+    spent = spending_shares(months, lead_years=convention.lead_years)
+    own = yearly_figures(flows) | {
+        "spent": np.pad(spent, (0, len(project.year) - len(spent))),
+        "profit": project.operating - project.depreciation,
+        "taxable": project.operating - project.depreciation - flows.debt.interest,
+        "contracted": project.contracted_share(longest_contract(study)),
+        "shape": service_shape(project, debt),
+        "real_equity": flows.equity / project.price_index,
+        "python": flows.equity,
+    }
+    time = years - convention.lead_years
+    return {key: np.interp(years, project.year, values, 0, 0) for key, values in own.items()} | {
+        "time": time,
+        "price_index": (1 + convention.inflation) ** time,
+        "discount": (1 + debt.rate) ** -years,
+    }
+
+
+def _in_row(formula: str, row: int, last: int) -> str:
+    def cells(match: re.Match[str]) -> str:
+        name = _COLUMNS[match[1]].name
+        top, bottom = {
+            None: (row, row),
+            "before": (row - 1, row - 1),
+            "earlier": (0, row - 1),
+            "so_far": (0, row),
+            "all": (0, last),
+        }[match[2]]
+        corners = dict.fromkeys(f"{{{name}:{each}}}" for each in (top, bottom))
+        return "0" if bottom < 0 else ":".join(corners)
+
+    return "=" + _CELLS.sub(cells, formula)
+
+
+@result_table(
+    "cash_flow_model_years",
+    "Year by year",
+    sheet=MODEL,
+    order=30,
+    heavy=True,
+    caption="Per installed kW, in money of the day unless real. What the plant pays is negative. "
+    "Spending is scaled so that it grows to the all-in cost at the real discount rate.",
+    columns=[*(_COLUMNS[key] for key in ("year", *YEAR_FORMULAS)), _CHECK],
+)
+def model_years(study: Study) -> Iterator[Row]:
+    years = np.unique(np.concatenate([each.flows.project.year for each in plant_flows(study)]))
+    values, last = _year_values(study, years), len(years) - 1
+    formulas = {key: _with_terms(study, formula) for key, formula in YEAR_FORMULAS.items()}
+    check = agreement("@equity", "@python", _TOLERANCE)
+    for row, year in enumerate(years):
+        yield {"year": round(year), "check": Formula(_in_row(check, row, last), AGREES)} | {
+            _COLUMNS[key].name: Formula(_in_row(formula, row, last), float(values[key][row]))
+            for key, formula in formulas.items()
+        }
