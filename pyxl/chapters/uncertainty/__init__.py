@@ -1,0 +1,1 @@
+"""How uncertain net CONE and the cap are, given distributions of the assumptions."""

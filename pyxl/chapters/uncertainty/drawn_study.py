@@ -1,0 +1,117 @@
+"""The calibration's own steps, run once on arrays of draws.
+
+That works for the inputs which leave hourly prices and dispatch as they are.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pyxl.chapters.basis.costs import CostShares, ancillary_income, entrant_costs
+from pyxl.chapters.basis.entrants import entrant_position, entrants
+from pyxl.chapters.basis.finance import CostOfCapital
+from pyxl.chapters.basis.generators import CHP, THERMAL
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.earners import PUBLISHED, life_rent_of, new_earner, new_life_rents
+from pyxl.chapters.calibration.in_force import value_in_force
+from pyxl.chapters.calibration.net_cones import NetCone, net_cones
+from pyxl.chapters.calibration.rent_tables import Rent
+from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain
+from pyxl.engine.study import Study
+from pyxl.finance.draws import Floats
+
+T = TypeVar("T")
+
+_ARRAY_GROUPS = (CostOfCapital, CostShares)
+_ARRAY_SCALARS = (
+    "depreciation_years",
+    "new_capacity_need_mw",
+    "cap_correction_factor",
+    "cap_floor_share",
+)
+# Every other number on Technologies is a cost, a rate, a typed income or a potential.
+_DISPATCH_COLUMNS = (
+    "price_year",
+    "efficiency",
+    "variable_om_eur_per_mwh",
+    "storage_h",
+    "availability",
+    "total_efficiency",
+    "boiler_efficiency",
+)
+
+
+class DrawnStudy(Study):
+    """Reads arrays in place of some numbers. It shares no step with the study that it is of."""
+
+    def __init__(self, study: Study, values: Mapping[Uncertain, Floats]) -> None:
+        super().__init__(study.assumptions)
+        self._drawn: dict[tuple[type, str], dict[str, Any]] = {}
+        for each, draws in values.items():
+            key = (each.address.group.cls, each.technology)
+            self._drawn.setdefault(key, {})[each.field.name] = draws
+
+    def read(self, cls: type[T]) -> T:
+        return self._with_draws(super().read(cls), "")
+
+    def read_one(self, cls: type, name: str) -> Any:
+        return getattr(self.read(cls), name)
+
+    def rows(self, cls: type[T]) -> tuple[T, ...]:
+        return tuple(
+            self._with_draws(row, row.technology) if isinstance(row, Technology) else row
+            for row in super().rows(cls)
+        )
+
+    def _with_draws(self, item: Any, row_name: str) -> Any:
+        draws = self._drawn.get((type(item), row_name))
+        return replace(item, **draws) if draws else item
+
+
+def takes_arrays(study: Study, each: Uncertain) -> bool:
+    name = each.field.name
+    if not each.technology:
+        return each.address.group.cls in _ARRAY_GROUPS or name in _ARRAY_SCALARS
+    if name == "derating" and study.read(RentSources).net_cone_rent_source != PUBLISHED:
+        # A blank availability follows the de-rating, and scales the rent.
+        entrant = entrants(study)[entrant_position(study, each.technology)]
+        return entrant.row.availability is not None or entrant.kind not in (THERMAL, CHP)
+    return name not in _DISPATCH_COLUMNS
+
+
+def typed_values(study: Study, inputs: Sequence[Drawn]) -> dict[Uncertain, Floats]:
+    """What each draw would have in each cell.
+
+    A spread in shares around a calculated cost, life or rate scales what the same draw calculates.
+    Otherwise it would hide the draws of the inputs behind that figure.
+    """
+    values = {drawn.of: drawn.values for drawn in inputs}
+    scaled = [each for each in values if _scales_a_result(study, each)]
+    others = DrawnStudy(study, {each: values[each] for each in values if each not in scaled})
+    for each in scaled:
+        values[each] = values[each] * (value_in_force(others, each.name) / each.in_force)
+    return values
+
+
+def drawn_cones(study: Study, drawn: DrawnStudy) -> list[NetCone]:
+    """Each technology on the study's own prices. Its stop-loss is its net CONE in each draw."""
+    source, cones = study.read(RentSources).net_cone_rent_source, []
+    for costs, base, earned in zip(
+        entrant_costs(drawn), net_cones(study), new_life_rents(study, source), strict=True
+    ):
+        typed = costs.entrant.row.derating
+        derating = base.derating if typed is None else typed
+        earner = new_earner(drawn, costs, derating)
+        rent = life_rent_of(drawn, earner, source, earned.by_year_of_life)
+        level = Rent(rent.eur_per_kw_y if rent else None, earned.origin)
+        cones.append(NetCone(costs, level, ancillary_income(drawn, costs.entrant), derating))
+    return cones
+
+
+def _scales_a_result(study: Study, each: Uncertain) -> bool:
+    row = each.row
+    if not (each.technology and each.in_force) or each.field.name == "derating":
+        return False
+    typed = getattr(entrants(study)[entrant_position(study, each.technology)].row, each.field.name)
+    return typed is None and (row.low, row.high, row.most_likely) == (None, None, None)
