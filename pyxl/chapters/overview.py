@@ -1,4 +1,4 @@
-"""What the first sheets show: the headline figures, the checks, and what the calculation has to say."""
+"""What the first sheets show: the headline figures, the checks and the notices."""
 
 from collections.abc import Iterator
 

@@ -46,7 +46,7 @@ AUDIT = Sheet(
 PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, live=True)
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
-_INDEX = re.compile(r"\[\[(\S+) to (\S+?)\]\]")
+_INDEX = re.compile(r"\[\[([\w<>]+) to ([\w<>]+)\]\]")
 _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[\.(\w+)\]\]")
 
 
