@@ -1,0 +1,102 @@
+"""Clears an auction: who wins, and what each is paid."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pyxl.auction.allocation import SAME_MW, groups_taken, volume_of, welfare_of
+from pyxl.auction.bids import Bid, Lot, lots_of
+from pyxl.auction.curve import Curve
+from pyxl.auction.solver import best_shares
+
+
+@dataclass(frozen=True)
+class Clearing:
+    """The outcome of an auction. The tuples follow the order of `bids`.
+
+    price_eur_per_kw_y: the clearing price; None if nothing is bought.
+    gap_keur_per_y: the most welfare that another choice of bids may add; 0 if this is the best.
+    """
+
+    bids: tuple[Bid, ...]
+    accepted_mw: tuple[float, ...]
+    paid_eur_per_kw_y: tuple[float, ...]
+    price_eur_per_kw_y: float | None
+    welfare_keur_per_y: float
+    gap_keur_per_y: float
+
+    @property
+    def volume_mw(self) -> float:
+        return sum(self.accepted_mw)
+
+    @property
+    def cost_meur_per_y(self) -> float:
+        """What consumers pay for the capacity, before any payback."""
+        pairs = zip(self.accepted_mw, self.paid_eur_per_kw_y, strict=True)
+        return sum(mw * price for mw, price in pairs) / 1000
+
+    @property
+    def mean_price_eur_per_kw_y(self) -> float | None:
+        return 1000 * self.cost_meur_per_y / self.volume_mw if self.volume_mw else None
+
+
+def clear(
+    curve: Curve, bids: Iterable[Bid], *, pay_as_bid: bool = False, time_limit_s: float = 30.0
+) -> Clearing:
+    """Accept the bids that give the most welfare: the area under the curve, less what they ask.
+
+    Parameters
+    ----------
+    curve : Curve
+        From `demand_curve`. A bid above its cap never wins, nor does one that is linked to it.
+    bids : iterable of Bid
+    pay_as_bid : bool
+        Whether each winner is paid its own price, and not the clearing price.
+    time_limit_s : float
+        After this time the best choice so far is returned, with its gap. [s]
+
+    Returns
+    -------
+    Clearing
+        The clearing price is that of the dearest winner. Where the curve would pay more for a
+        further MW, it rises to the curve, but not past a bid that was free to win and lost.
+
+    References
+    ----------
+    Belgium maximises welfare over indivisible, linked and mutually exclusive bids [unverified].
+
+    Examples
+    --------
+    >>> from pyxl.auction import CurvePoint, demand_curve
+    >>> curve = demand_curve([CurvePoint("A", 900, 75), CurvePoint("B", 1000, 50)])
+    >>> bids = [Bid("Old", 700, 10), Bid("CCGT", 800, 30), Bid("OCGT", 300, 45)]
+    >>> outcome = clear(curve, bids)
+    >>> outcome.accepted_mw, outcome.price_eur_per_kw_y, outcome.cost_meur_per_y
+    ((700.0, 0.0, 300.0), 45.0, 45.0)
+    """
+    offered = tuple(bids)
+    lots = [lot for lot in lots_of(offered) if lot.highest_price <= curve.cap_eur_per_kw_y]
+    shares, gap = best_shares(curve, lots, time_limit_s)
+    price = _clearing_price(curve, lots, shares)
+    accepted, paid = [0.0] * len(offered), [0.0] * len(offered)
+    for lot, share in zip(lots, shares, strict=True):
+        for member in lot.members if share else ():
+            accepted[member] = share * offered[member].volume_mw
+            paid[member] = float(offered[member].price_eur_per_kw_y if pay_as_bid else price or 0)
+    welfare = welfare_of(curve, lots, shares)
+    return Clearing(offered, tuple(accepted), tuple(paid), price, welfare, gap)
+
+
+def _clearing_price(curve: Curve, lots: Sequence[Lot], shares: Sequence[float]) -> float | None:
+    pairs = list(zip(lots, shares, strict=True))
+    if not (winning := [lot.highest_price for lot, share in pairs if share]):
+        return None
+    taken = groups_taken(lots, shares)
+    losing = [
+        lot.mean_price
+        for lot, share in pairs
+        if share < 1 - 1e-9 and (share or taken.isdisjoint(lot.groups))
+    ]
+    volume_mw = volume_of(lots, shares)
+    # At a vertical step this is its foot; on a slope it is the price at the volume, less dust.
+    further = curve.price_at(volume_mw + SAME_MW)
+    return float(max(*winning, min([further, *losing])))
