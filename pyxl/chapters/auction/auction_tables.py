@@ -1,65 +1,48 @@
-"""The numbers that a regulator publishes: caps, demand curve and reliability standard."""
+"""The numbers that a regulator publishes: caps, volume and demand curve."""
 
 from collections.abc import Iterator
 
-from pyxl.auction.curve import demand_curve
-from pyxl.chapters.auction.auction_inputs import DemandVolume
+from pyxl.auction import delivery_days
+from pyxl.chapters.auction import rounds, terms
+from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction, AuctionSettings
+from pyxl.chapters.auction.simulated_need import legal_standard_h, simulated_need
+from pyxl.chapters.auction.standard import reliability_standard, standard_table
+from pyxl.chapters.auction.terms import AUCTION, auctions
+from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.finance import CASES, wacc
+from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.headlines import best_net_cone, existing_cap, global_cap
-from pyxl.chapters.calibration.net_cones import (
-    best_new_entrant,
-    break_even_lost_load_h,
-    eligible_net_cones,
-    net_cone_basis,
-)
+from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.engine.result_tables import (
     Chart,
+    Headline,
     Row,
+    headline,
+    integer_column,
     number_column,
     percent_column,
     result_table,
     text_column,
 )
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 
-AUCTION = Sheet(
-    "Auction",
-    "Auction",
-    50,
-    "Net CONE, the two price caps, the demand curve and the reliability standard.",
-)
-_ILLUSTRATIVE = "The construction is illustrative: it has not been checked against the legal texts."
+NAME = text_column("auction", "Auction", 24)
+VOLUME = number_column("volume_mw", "De-rated volume", "MW", 0)
+PRICE = number_column("price_eur_per_kw_y", "Price", "EUR/kW/y")
+_POINT = text_column("point", "Point", 20)
+_TYPED = f"As entered on {AUCTIONS.name}."
+_UNVERIFIED = "Not every rule is verified against a legal text: each input's source says how far."
 
 
-def reliability_standard(study: Study, case: str = "base") -> tuple[float, str]:
-    """Accepted loss of load [h/y], and the eligible technology that avoids it most cheaply."""
-    cones = eligible_net_cones(study, case)
-    hours = [(break_even_lost_load_h(study, cone), cone.name) for cone in cones]
-    known = [(each, name) for each, name in hours if each is not None]
-    if not known:
-        raise study.error(
-            study.read(AuctionRules),
-            "value_of_lost_load",
-            "It is not above the variable cost of any eligible technology, so none is worth "
-            "running to avoid lost load.",
-            "Enter a higher value.",
-        )
-    return min(known)
-
-
-def target_volume(study: Study) -> tuple[float, str]:
-    """De-rated capacity [MW] at point B, and where it comes from."""
-    typed = study.read(DemandVolume).target_volume_mw
-    if typed is not None:
-        return typed, "As entered on Auction rules."
-    from pyxl.chapters.market.simulation_steps import adequate_volume_mw
-
-    origin = (
-        "De-rated capacity of the adequate scenario in the illustrative single-zone simulation."
-    )
-    return adequate_volume_mw(study), origin
+def curve_basis(study: Study) -> str:
+    """A caption for results that rest on the demand curves."""
+    is_typed = all(each.net_cone_eur_per_kw_y is not None for each in auctions(study))
+    prices = in_result_money(study) if is_typed else net_cone_basis(study)
+    is_unsaid = study.table(simulated_need) and ILLUSTRATIVE.removeprefix("an ") not in prices
+    return f"{prices} Volumes: {ILLUSTRATIVE}." if is_unsaid else prices
 
 
 @result_table(
@@ -67,7 +50,9 @@ def target_volume(study: Study) -> tuple[float, str]:
     "Auction parameters",
     sheet=AUCTION,
     order=10,
-    caption=f"Prices are per de-rated kW. {_ILLUSTRATIVE}",
+    caption=lambda study: (
+        f"{auctions(study)[0].auction}. Prices are per de-rated kW. {_UNVERIFIED}"
+    ),
     columns=[
         text_column("parameter", "Parameter", 24),
         number_column("value", "Value", ""),
@@ -76,14 +61,34 @@ def target_volume(study: Study) -> tuple[float, str]:
     ],
 )
 def auction_parameters(study: Study) -> Iterator[Row]:
-    for figure in (best_net_cone, global_cap, existing_cap):
-        value, basis = figure.calculate(study)
-        yield {"parameter": figure.label, "value": value, "unit": figure.unit, "basis": basis}
-    hours, name = reliability_standard(study)
-    basis = f"{name}, with lost load at {study.read(AuctionRules).value_of_lost_load:,.0f} EUR/MWh."
-    yield {"parameter": "Reliability standard", "value": hours, "unit": "h/y", "basis": basis}
-    volume, origin = target_volume(study)
-    yield {"parameter": "Target volume", "value": volume, "unit": "MW", "basis": origin}
+    names = [column.name for column in auction_parameters.columns]
+    for cells in _parameters(study, auctions(study)[0]):
+        yield dict(zip(names, cells, strict=True))
+
+
+def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, str, str]]:
+    def price(figure: Headline, own: float | None, why: str) -> tuple[str, object, str, str]:
+        value, basis = figure.calculate(study) if own is None else (own, why)
+        return figure.label, value, figure.unit, basis
+
+    net, threshold = auction.net_cone_eur_per_kw_y, auction.price_taker_eur_per_kw_y
+    yield price(best_net_cone, net, _TYPED)
+    top = rounds.curve(study, auction).cap_eur_per_kw_y
+    is_calibrated = net is None and top == best_new_entrant(study).global_cap_eur_per_kw_y
+    why = _TYPED if top == auction.cap_eur_per_kw_y else "The top of the demand curve."
+    yield price(global_cap, None if is_calibrated else top, why)
+    if threshold is not None or terms.has_rows(study, ExistingUnit):
+        yield price(existing_cap, threshold, _TYPED)
+    if terms.has_rows(study, Technology):
+        hours, name = reliability_standard(study)
+        value = study.read(AuctionRules).value_of_lost_load
+        basis = f"{name}, with lost load at {value:,.0f} EUR/MWh."
+        yield "Reliability standard", hours, "h/y", basis
+    target = rounds.volume(study, auction)[-1]
+    yield target.label, target.mw, "MW", target.basis
+    if study.has(standard_table) and (legal_h := legal_standard_h(study)) is not None:
+        basis = "An input. It sets the simulated volume, which the calculated standard does not."
+        yield "Legal standard", legal_h, "h/y", basis
 
 
 @result_table(
@@ -91,41 +96,83 @@ def auction_parameters(study: Study) -> Iterator[Row]:
     "Demand curve",
     sheet=AUCTION,
     order=20,
-    caption=net_cone_basis,
-    columns=[
-        text_column("point", "Point", 20),
-        number_column("volume_mw", "De-rated volume", "MW", 0),
-        number_column("price_eur_per_kw_y", "Price", "EUR/kW/y"),
-    ],
-    charts=[
-        Chart(
-            "scatter",
-            "Demand curve (illustrative)",
-            x="volume_mw",
-            series=["price_eur_per_kw_y"],
-        )
-    ],
+    caption=lambda study: f"{auctions(study)[0].auction}. {curve_basis(study)}",
+    columns=[_POINT, VOLUME, PRICE],
+    charts=[Chart("scatter", "Demand curve", VOLUME.name, [PRICE.name], on_summary=True)],
 )
 def demand_curve_table(study: Study) -> Iterator[Row]:
-    best = best_new_entrant(study)
-    for point in demand_curve(
-        net_cone_eur_per_kw_y=best.target_price_eur_per_kw_y,
-        cap_eur_per_kw_y=best.global_cap_eur_per_kw_y,
-        target_mw=target_volume(study)[0],
-        point_a_share=study.read(DemandVolume).point_a_share,
-    ):
+    return _points(study, auctions(study)[0])
+
+
+def _points(study: Study, auction: Auction) -> Iterator[Row]:
+    for point in rounds.curve(study, auction).points:
         yield {
             "point": point.name,
-            "volume_mw": point.volume_mw,
-            "price_eur_per_kw_y": point.price_eur_per_kw_y,
+            VOLUME.name: point.volume_mw,
+            PRICE.name: point.price_eur_per_kw_y,
         }
+
+
+@headline("target_volume", "Target volume", "MW", table=demand_curve_table, order=10, decimals=0)
+def target_volume(study: Study) -> tuple[float, str]:
+    auction = auctions(study)[0]
+    target = rounds.volume(study, auction)[-1]
+    return target.mw, f"{auction.auction}, for {_delivery(study, auction)}. {target.basis}"
+
+
+@result_table(
+    "auction_volume",
+    "Volume, line by line",
+    sheet=AUCTION,
+    order=25,
+    caption=f"Belgium's construction [unverified]. Each line can be typed on {AUCTIONS.name}.",
+    columns=[NAME, text_column("line", "Line", 30), VOLUME, text_column("basis", "Basis", 80)],
+)
+def auction_volume(study: Study) -> Iterator[Row]:
+    for auction in auctions(study):
+        for line in rounds.volume(study, auction):
+            row = {"line": line.label, VOLUME.name: line.mw, "basis": line.basis}
+            yield {"auction": auction.auction} | row
+
+
+@result_table(
+    "auction_curves",
+    "Every auction's curve",
+    sheet=AUCTION,
+    order=40,
+    caption=curve_basis,
+    columns=[
+        NAME,
+        text_column("delivery", "Delivery", 11),
+        integer_column("delivery_days", "Length", "days"),
+        _POINT,
+        VOLUME,
+        PRICE,
+    ],
+)
+def auction_curves(study: Study) -> Iterator[Row]:
+    for auction in auctions(study):
+        row = {"auction": auction.auction, "delivery": _delivery(study, auction)}
+        for point in _points(study, auction):
+            yield row | {"delivery_days": days_of_delivery(study, auction)} | point
+
+
+def days_of_delivery(study: Study, auction: Auction) -> int:
+    month = study.read(AuctionSettings).delivery_first_month
+    return delivery_days(terms.delivery_year(study, auction), first_month=month)
+
+
+def _delivery(study: Study, auction: Auction) -> str:
+    year = terms.delivery_year(study, auction)
+    is_calendar_year = study.read(AuctionSettings).delivery_first_month == 1
+    return str(year) if is_calendar_year else f"{year}–{(year + 1) % 100:02}"
 
 
 @result_table(
     "auction_by_wacc",
     "Range over the WACC cases",
     sheet=AUCTION,
-    order=30,
+    order=60,
     caption=net_cone_basis,
     columns=[
         text_column("case", "Case"),

@@ -21,10 +21,15 @@ class AuctionRules:
         decimals=0,
         absent=0.0,
         help="De-rated. The cheapest technologies are counted up to their potential, and the one "
-        "that completes this amount sets net CONE.",
+        "that completes this amount sets net CONE; likewise for the reliability standard.",
     )
     cap_correction_factor: float = number(
-        "Correction factor", "-", low=1, high=10, help="The global cap is this times net CONE."
+        "Correction factor",
+        "-",
+        low=1,
+        high=10,
+        help="The global cap is this times net CONE. A point of the curve may lie at this "
+        "times the standard's hours.",
     )
     cap_floor_share: float = fraction(
         "Floor of the global cap",

@@ -1,0 +1,63 @@
+"""Worksheet functions for the auctions. None loads numba."""
+
+from pyxl.chapters.auction import rounds
+from pyxl.chapters.auction.auction_inputs import Auction
+from pyxl.chapters.auction.standard import reliability_standard
+from pyxl.chapters.auction.terms import auctions
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.engine.study import Study
+from pyxl.engine.udf_arguments import one_of, overridden
+from pyxl.engine.udfs import udf
+from pyxl.errors import ModelError
+
+_AUCTION = "A name on the Auctions sheet. Leave it out for the first."
+_STORED = "Simulated figures are those of the last recalculation."
+
+
+def _auction(study: Study, name: str | None) -> Auction:
+    known = {each.auction: each for each in auctions(study)}
+    return known[one_of("auction", name, list(known))] if name else auctions(study)[0]
+
+
+@udf(
+    "CRM_TARGET_VOLUME",
+    f"The de-rated MW that an auction asks for, after its deductions. {_STORED}",
+    args={"auction": _AUCTION},
+)
+def crm_target_volume(study: Study, auction: str | None = None) -> float:
+    return rounds.volume(study, _auction(study, auction))[-1].mw
+
+
+@udf(
+    "CRM_DEMAND_PRICE",
+    f"The price on an auction's demand curve at a volume, in EUR/kW/y. {_STORED}",
+    args={
+        "volume_mw": "De-rated. Where the curve is vertical, the highest price is given.",
+        "auction": _AUCTION,
+    },
+    example={"volume_mw": 4000},
+)
+def crm_demand_price(study: Study, volume_mw: float, auction: str | None = None) -> float:
+    if volume_mw < 0:
+        raise ModelError(f"volume_mw is {volume_mw:g}. Enter zero or more.")
+    return rounds.curve(study, _auction(study, auction)).price_at(volume_mw)
+
+
+@udf(
+    "CRM_RELIABILITY_STANDARD",
+    "The accepted loss of load by ACER's method, in hours a year.",
+    args={
+        "value_of_lost_load": "In EUR/MWh. Leave it out for the one on Auction rules.",
+        "new_capacity_need_mw": "De-rated. Leave it out for the one on Auction rules.",
+    },
+    example={"value_of_lost_load": 20000},
+)
+def crm_reliability_standard(
+    study: Study, value_of_lost_load: float | None = None, new_capacity_need_mw: float | None = None
+) -> float:
+    rules = overridden(
+        study.read(AuctionRules),
+        value_of_lost_load=value_of_lost_load,
+        new_capacity_need_mw=new_capacity_need_mw,
+    )
+    return reliability_standard(study, rules=rules)[0]

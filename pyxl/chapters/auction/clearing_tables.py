@@ -1,0 +1,245 @@
+"""The Clearing sheet: supply against demand, who wins, and what consumers pay."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pyxl.auction import Bid
+from pyxl.chapters.auction import rounds
+from pyxl.chapters.auction.auction_inputs import AUCTIONS, PASTED, Auction, RealAuction
+from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
+from pyxl.chapters.auction.bid_inputs import BIDS
+from pyxl.chapters.auction.offers import NEW
+from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
+from pyxl.chapters.basis.checks import Finding, result_check
+from pyxl.chapters.basis.money import money_factor, result_year
+from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
+from pyxl.engine.input_groups import Picker
+from pyxl.engine.result_tables import (
+    Chart,
+    Row,
+    headline,
+    number_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.study import Study
+
+CLEARING = Sheet(
+    "Clearing", "Auction", 60, "Supply against demand, who wins, and the cost to consumers."
+)
+_CHARTED = Picker("clearing_auction", "Auction to chart", CLEARING, Auction)
+_BOUGHT = number_column("bought_mw", "Bought", "MW", 0)
+_MEAN = number_column("mean_price_eur_per_kw_y", "Mean price paid", "EUR/kW/y")
+_NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
+
+
+@result_table(
+    "clearing",
+    "Outcome",
+    sheet=CLEARING,
+    order=10,
+    picker=_CHARTED,
+    caption=lambda study: f"De-rated, and before any payback. {curve_basis(study)}",
+    columns=[
+        NAME,
+        _BOUGHT,
+        number_column("clearing_price_eur_per_kw_y", "Clearing price", "EUR/kW/y"),
+        _MEAN,
+        number_column("cost_meur_per_y", "Cost to consumers", "MEUR/y"),
+        number_column("target_mw", "Target", "MW", 0),
+        number_column("offered_mw", "Offered", "MW", 0),
+        number_column("new_mw", "New plants bought", "MW", 0),
+        text_column("pricing", "Winners are paid", 14),
+        number_column("gap_keur_per_y", "Solver's gap", "kEUR/y"),
+    ],
+)
+def clearing_table(study: Study) -> Iterator[Row]:
+    for auction in study.rows(Auction):
+        held = rounds.held(study, auction)
+        clearing, origins = held.clearing, [offer.origin for offer in held.offers]
+        new_mw = sum(mw for o, mw in zip(origins, clearing.accepted_mw, strict=True) if o == NEW)
+        yield {
+            "auction": auction.auction,
+            _BOUGHT.name: clearing.volume_mw,
+            "clearing_price_eur_per_kw_y": clearing.price_eur_per_kw_y,
+            _MEAN.name: clearing.mean_price_eur_per_kw_y,
+            "cost_meur_per_y": clearing.cost_meur_per_y,
+            "target_mw": rounds.volume(study, auction)[-1].mw,
+            "offered_mw": sum(bid.volume_mw for bid in clearing.bids),
+            # A pasted bid does not say whether it is new.
+            "new_mw": None if PASTED in origins else new_mw,
+            "pricing": auction.pricing,
+            "gap_keur_per_y": clearing.gap_keur_per_y,
+        }
+
+
+@result_table(
+    "cleared_bids",
+    "Who wins",
+    sheet=CLEARING,
+    order=20,
+    caption=f"By price. {_NO_STRATEGY} A technology whose net CONE is above the cap, or that "
+    "cannot be built in time, does not bid.",
+    columns=[
+        NAME,
+        text_column("bid", "Bid", 30),
+        text_column("origin", "Origin", 10),
+        number_column("offered_mw", "Offered", "MW"),
+        PRICE,
+        number_column("accepted_mw", "Accepted", "MW"),
+        number_column("paid_eur_per_kw_y", "Paid", "EUR/kW/y"),
+        text_column("note", "Note", 36),
+    ],
+)
+def cleared_bids(study: Study) -> Iterator[Row]:
+    for auction in study.rows(Auction):
+        held = rounds.held(study, auction)
+        clearing = held.clearing
+        results = zip(held.offers, clearing.accepted_mw, clearing.paid_eur_per_kw_y, strict=True)
+        for offer, mw, paid in sorted(results, key=lambda each: each[0].bid.price_eur_per_kw_y):
+            bid, note = offer.bid, offer.note
+            if not (mw or note) and bid.price_eur_per_kw_y < (clearing.price_eur_per_kw_y or 0):
+                note = "Loses by its size, link or group"
+            yield {
+                "auction": auction.auction,
+                "bid": bid.name,
+                "origin": offer.origin,
+                "offered_mw": bid.volume_mw,
+                PRICE.name: bid.price_eur_per_kw_y,
+                "accepted_mw": mw,
+                "paid_eur_per_kw_y": paid if mw else None,
+                "note": note,
+            }
+
+
+@result_table(
+    "supply_and_demand",
+    "Supply and demand",
+    sheet=CLEARING,
+    order=25,
+    caption=lambda study: (
+        f"The corners of each line; supply is cut off beyond the demand. {curve_basis(study)}"
+    ),
+    columns=[
+        NAME,
+        VOLUME,
+        number_column("demand_eur_per_kw_y", "Demand", "EUR/kW/y"),
+        number_column("supply_eur_per_kw_y", "Supply", "EUR/kW/y"),
+    ],
+    charts=[
+        Chart(
+            "scatter",
+            lambda study: f"Supply and demand: {study.pick(_CHARTED) or 'no auction'}",
+            x=VOLUME.name,
+            series=["demand_eur_per_kw_y", "supply_eur_per_kw_y"],
+            where=lambda study, row: row["auction"] == study.pick(_CHARTED),
+        )
+    ],
+)
+def supply_and_demand(study: Study) -> Iterator[Row]:
+    for auction in study.rows(Auction):
+        curve, clearing = rounds.curve(study, auction), rounds.held(study, auction).clearing
+        demand = [(point.volume_mw, point.price_eur_per_kw_y) for point in curve.points]
+        end_mw, floor = 1.25 * max(demand[-1][0], clearing.volume_mw), curve.floor_eur_per_kw_y
+        lines = {
+            "demand": [*demand, (demand[-1][0], floor), (end_mw, floor)] if floor else demand,
+            "supply": _steps(clearing.bids, end_mw),
+        }
+        for line, corners in lines.items():
+            for mw, price in corners:
+                yield {"auction": auction.auction, VOLUME.name: mw, f"{line}_eur_per_kw_y": price}
+
+
+def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
+    """The corners of a merit order, with one step for each price."""
+    at_price: dict[float, float] = defaultdict(float)
+    for bid in bids:
+        at_price[bid.price_eur_per_kw_y] += bid.volume_mw
+    corners, start_mw = [], 0.0
+    for price, mw in sorted(at_price.items()):
+        if start_mw < end_mw:
+            corners += [(start_mw, price), (min(start_mw + mw, end_mw), price)]
+        start_mw += mw
+    return corners
+
+
+@result_table(
+    "auction_outcomes",
+    "Ours beside real auctions",
+    sheet=CLEARING,
+    order=30,
+    caption=lambda study: (
+        f"Real prices are moved from the year of the auction to {result_year(study)}. They met "
+        f"other fleets and rules, so this is no test. {curve_basis(study)}"
+    ),
+    columns=[
+        text_column("auction", "Auction", 34),
+        _BOUGHT,
+        _MEAN,
+        number_column("published_eur_per_kw_y", "As published", "EUR/kW/y"),
+    ],
+    charts=[
+        Chart(
+            "bar",
+            "Mean price paid, ours and real",
+            x="auction",
+            series=[_MEAN.name],
+            where=lambda _, row: row[_MEAN.name] is not None,
+            on_summary=True,
+        )
+    ],
+)
+def auction_outcomes(study: Study) -> Iterator[Row]:
+    for row in study.table(clearing_table):
+        figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name)}
+        yield {"auction": f"Ours: {row['auction']}"} | figures
+    for real in study.rows(RealAuction):
+        price = real.mean_price_eur_per_kw_y
+        yield {
+            "auction": real.auction,
+            _BOUGHT.name: real.volume_mw,
+            _MEAN.name: price and price * money_factor(study, real.held_year),
+            "published_eur_per_kw_y": price,
+        }
+
+
+@headline("clearing_price", "Clearing price", PRICE.unit, table=clearing_table, order=20)
+def clearing_price(study: Study) -> tuple[float | None, str]:
+    auction = auctions(study)[0]
+    if auction == WHOLE_ZONE:
+        return None, f"No auction is listed. Add a row on {AUCTIONS.name} to clear one."
+    held = rounds.held(study, auction)
+    if not held.offers:
+        return None, f"There are no bids. Paste some on {BIDS.name}."
+    is_pasted = all(offer.origin == PASTED for offer in held.offers)
+    return held.clearing.price_eur_per_kw_y, (
+        f"{held.clearing.volume_mw:,.0f} MW are bought for {held.clearing.cost_meur_per_y:,.0f} "
+        f"MEUR/y, {auction.pricing}. {'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
+    )
+
+
+@headline("mean_price_paid", "Mean price paid", PRICE.unit, table=auction_outcomes, order=30)
+def mean_price_paid(study: Study) -> tuple[float | None, str]:
+    real = [
+        f"{row.auction}: {row.volume_mw:,.0f} MW"
+        + ("" if (price := row.mean_price_eur_per_kw_y) is None else f" at {price:.1f}")
+        for row in study.rows(RealAuction)
+    ]
+    basis = f"Real auctions, as published. {'; '.join(real)}." if real else "Weighted by volume."
+    return rounds.held(study, auctions(study)[0]).clearing.mean_price_eur_per_kw_y, basis
+
+
+@result_check("The clearing is the best possible", table=clearing_table, order=45)
+def _no_gap_is_left(study: Study) -> Finding:
+    rows = [row for row in study.table(clearing_table) if row["offered_mw"]]
+    if not rows:
+        return None, "There are no bids to clear."
+    worst = max(rows, key=lambda row: row["gap_keur_per_y"])
+    if not worst["gap_keur_per_y"]:
+        return True, "No other choice of bids gives more welfare."
+    return False, (
+        f'The solver stopped early in "{worst["auction"]}": other bids may give up to '
+        f"{worst['gap_keur_per_y']:,.1f} kEUR/y more welfare. Allow more time on "
+        f"{AUCTION_RULES.name}."
+    )

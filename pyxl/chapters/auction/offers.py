@@ -1,0 +1,117 @@
+"""The bids in an auction: calculated from the calibration, pasted, or both."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from pyxl.auction import Bid, Curve
+from pyxl.auction.allocation import SAME_MW
+from pyxl.chapters.auction.auction_inputs import CALCULATED, PASTED, Auction
+from pyxl.chapters.auction.bid_inputs import PastedBid
+from pyxl.chapters.auction.terms import auctions, has_rows, price_taker_cap
+from pyxl.chapters.basis.existing_inputs import ExistingUnit
+from pyxl.chapters.calibration.existing_fleet import missing_money_of_units
+from pyxl.chapters.calibration.net_cones import eligible_net_cones
+from pyxl.engine.grid import folded
+from pyxl.engine.study import Study
+
+EXISTING, NEW = "existing", "new"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`origin` is existing, new or pasted. `note` says why the bid is not what was asked."""
+
+    bid: Bid
+    origin: str
+    note: str = ""
+
+
+def offers(
+    study: Study, auction: Auction, curve: Curve, won_mw: Mapping[str, float]
+) -> list[Offer]:
+    """`won_mw` is what has a contract for this delivery year already, by folded name."""
+    first = auctions(study)[0].auction
+    rows = [row for row in study.rows(PastedBid) if (row.auction or first) == auction.auction]
+    source = auction.bids or (PASTED if rows else CALCULATED)
+    found: list[Offer] = []
+    if source != PASTED:
+        found += _existing(study, auction, curve, won_mw)
+        found += _new(study, auction, curve, won_mw)
+    if source != CALCULATED:
+        found += _pasted(study, auction, curve, rows)
+    elif rows:
+        study.notice(
+            f'"{auction.auction}" is set to calculated bids, so its pasted ones are unused.'
+        )
+    return list({folded(offer.bid.name): offer for offer in found}.values())
+
+
+def _existing(
+    study: Study, auction: Auction, curve: Curve, won_mw: Mapping[str, float]
+) -> Iterator[Offer]:
+    """Each unit bids its missing money as one block, up to its cap."""
+    if not has_rows(study, ExistingUnit):
+        return
+    limit = min(price_taker_cap(study, auction) or 0.0, curve.cap_eur_per_kw_y)
+    for unit in missing_money_of_units(study):
+        volume_mw = unit.capacity_mw * (unit.technology.derating or 0.0)
+        volume_mw -= won_mw.get(folded(unit.name), 0.0)
+        asked, note = unit.derated_eur_per_kw_y, ""
+        if asked is None:
+            asked, note = limit, "No rent is known, so it bids its cap"
+        elif asked > limit + 1e-9:
+            note = f"Cut to its cap from {asked:.1f}"
+        if volume_mw > SAME_MW:
+            yield Offer(Bid(unit.name, volume_mw, min(asked, limit)), EXISTING, note)
+
+
+def _new(
+    study: Study, auction: Auction, curve: Curve, won_mw: Mapping[str, float]
+) -> Iterator[Offer]:
+    """Each technology that can be built in time, and for the cap, bids net CONE in whole units."""
+    units = study.rows(ExistingUnit) if has_rows(study, ExistingUnit) else ()
+    taken = {folded(row.unit) for row in units}
+    for cone in eligible_net_cones(study):
+        entrant = cone.costs.entrant
+        if cone.eur_per_kw_y is None or cone.eur_per_kw_y > curve.cap_eur_per_kw_y:
+            continue
+        if (entrant.row.construction_months or 0) > 12 * auction.lead_years:
+            continue
+        name = f"{cone.name} (new)" if folded(cone.name) in taken else cone.name
+        left_mw = cone.derated_potential_mw - won_mw.get(folded(name), 0.0)
+        if left_mw > SAME_MW:
+            unit_mw = min(entrant.capacity_mw * cone.derating, left_mw)
+            # With no limit to its potential, it offers enough to fill the curve alone.
+            enough = max(math.ceil(curve.points[-1].volume_mw / unit_mw), 1)
+            count = math.floor(min((left_mw + SAME_MW) / unit_mw, enough))
+            yield Offer(Bid(name, count * unit_mw, max(cone.eur_per_kw_y, 0.0), units=count), NEW)
+
+
+def _pasted(study: Study, auction: Auction, curve: Curve, rows: list[PastedBid]) -> Iterator[Offer]:
+    names = {folded(row.bid): row.bid for row in rows}
+    limit = price_taker_cap(study, auction) if any(row.price_taker for row in rows) else None
+    changed = []
+    for row in rows:
+        price, note = row.price_eur_per_kw_y, ""
+        if row.price_taker and limit is not None and price > limit:
+            price, note = limit, f"Cut to its cap from {price:.1f}"
+        if price > curve.cap_eur_per_kw_y:
+            note = "Above the price cap, so it cannot win"
+        if note:
+            changed.append(row)
+        bid = Bid(
+            row.bid,
+            row.volume_mw,
+            price,
+            divisible=bool(row.divisible),
+            linked_to=row.linked_to and names[folded(row.linked_to)],
+            exclusive_group=row.exclusive_group and folded(row.exclusive_group),
+        )
+        yield Offer(bid, PASTED, note)
+    if changed:
+        [where] = study.error(changed[0], "price_eur_per_kw_y", "", "").problems
+        study.notice(
+            f'Pasted bids above their cap in "{auction.auction}": {len(changed)}, the first at '
+            f"{where.sheet}!{where.cell}. A price taker is cut to its cap; any other cannot win."
+        )

@@ -1,0 +1,117 @@
+"""All that the auctions take from the market simulation.
+
+It passes through a heavy result table, so that a UDF can take it from the sheet.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyxl.auction import peak_reserve
+from pyxl.chapters.auction.auction_inputs import Auction, AuctionSettings
+from pyxl.chapters.auction.point_rules import hours_multiple, point_rules
+from pyxl.chapters.auction.terms import AUCTION, WHOLE_ZONE, auctions, typed_target_mw
+from pyxl.chapters.market import simulation_steps as market
+from pyxl.chapters.market.fleet_inputs import ADEQUATE, Unit
+from pyxl.chapters.market.simulation_inputs import SearchRules
+from pyxl.engine.result_tables import Row, number_column, result_table, text_column
+from pyxl.engine.study import Study, step
+from pyxl.errors import CrmError
+
+LOAD, UNSERVED, IMPORT = "Mean load", "Mean unserved load", "Mean net import"
+FLEET, RESERVE = "Existing fleet, de-rated", "Peak layer of the load"
+CAPACITY = "De-rated capacity needed in the zone"
+# By the column on Auctions whose blank cell it fills.
+FIGURE_OF_LINE = {
+    "load_mw": LOAD,
+    "unserved_mw": UNSERVED,
+    "cross_border_mw": IMPORT,
+    "non_eligible_mw": FLEET,
+    "reserved_mw": RESERVE,
+}
+
+
+def has_simulation(study: Study) -> bool:
+    return study.has(Unit)
+
+
+def legal_standard_h(study: Study) -> float | None:
+    """The market simulation's input, so a workbook without that has none."""
+    return study.read(SearchRules).adequate_lole_h if study.has(SearchRules) else None
+
+
+def simulated_lines(study: Study, auction: Auction) -> list[str]:
+    """The columns of this auction that the simulation fills in."""
+    if not has_simulation(study) or typed_target_mw(study, auction) is not None:
+        return []
+    is_last = auction.lead_years <= 1
+    blank = [line for line in FIGURE_OF_LINE if getattr(auction, line) is None]
+    return [line for line in blank if not (is_last and line == "reserved_mw")]
+
+
+def simulated_mw(study: Study, figure: str, multiple: float = 1.0) -> float:
+    """One figure, at a multiple of the standard's hours."""
+    hours = _hours(study, figure, multiple)
+    for row in study.table(simulated_need):
+        is_usable = all(isinstance(row[name], int | float) for name in ("hours", "volume_mw"))
+        if is_usable and row["figure"] == figure and math.isclose(row["hours"], hours):
+            return float(row["volume_mw"])
+    # Only a UDF can find this: it reads the table as it was last calculated.
+    raise CrmError(
+        f'"{figure}" at {hours:g} h/y is not on the sheet {AUCTION.name} yet. '
+        "Press Recalculate CONE."
+    )
+
+
+@result_table(
+    "simulated_need",
+    "Taken from the market simulation",
+    sheet=AUCTION,
+    order=70,
+    heavy=True,
+    caption=f"From {market.ILLUSTRATIVE}. Hours are of lost load; for the peak layer, of running.",
+    columns=[
+        text_column("figure", "Figure", 38),
+        number_column("hours", "At", "h/y"),
+        number_column("volume_mw", "Volume", "MW", 0),
+    ],
+)
+def simulated_need(study: Study) -> Iterator[Row]:
+    if has_simulation(study):
+        wanted = [each for auction in auctions(study) for each in _wanted(study, auction)]
+        for figure, hours in dict.fromkeys((f, _hours(study, f, m)) for f, m in wanted):
+            yield {"figure": figure, "hours": hours, "volume_mw": _figure(study, figure, hours)}
+
+
+def _wanted(study: Study, auction: Auction) -> Iterator[tuple[str, float]]:
+    """Only what is not typed, so that a fully typed auction runs no simulation."""
+    if lines := simulated_lines(study, auction):
+        figures = [CAPACITY] if auction == WHOLE_ZONE else [FIGURE_OF_LINE[line] for line in lines]
+        yield from ((figure, 1.0) for figure in figures)
+    for rule in point_rules(study, auction):
+        if (multiple := hours_multiple(study, auction, rule)) is not None:
+            yield from ((CAPACITY, 1.0), (CAPACITY, multiple))
+
+
+def _hours(study: Study, figure: str, multiple: float) -> float:
+    if figure == RESERVE:
+        return study.read(AuctionSettings).reserved_running_h
+    return multiple * (legal_standard_h(study) or 0.0)
+
+
+@step
+def _figure(study: Study, figure: str, hours: float) -> float:
+    load_mw = market.weather(study).load_mw
+    if figure == RESERVE:
+        return peak_reserve(load_mw, standard_h=legal_standard_h(study) or 0.0, running_h=hours)
+    gap_mw = market.adequacy(study, ADEQUATE).firm_gap_mw(hours)
+    if figure == CAPACITY:
+        return max(market.derated_capacity_mw(study) + gap_mw, 0.0)
+    if figure in (FLEET, IMPORT):
+        factors = market.derating_factors(study)
+        units = [unit for unit in study.rows(Unit) if unit.is_trade == (figure == IMPORT)]
+        return sum(unit.capacity_mw * factors.get(unit.name, 0.0) for unit in units)
+    shortfall_mw = market.outcome(study, ADEQUATE).shortfall_mw
+    is_scarce = shortfall_mw >= gap_mw
+    return float(np.mean((load_mw if figure == LOAD else shortfall_mw - gap_mw)[is_scarce]))

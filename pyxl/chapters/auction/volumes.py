@@ -1,0 +1,113 @@
+"""Each auction's target volume, line by line."""
+
+from dataclasses import dataclass
+
+from pyxl.auction import Volume
+from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction, AuctionSettings
+from pyxl.chapters.auction.simulated_need import (
+    CAPACITY,
+    FIGURE_OF_LINE,
+    has_simulation,
+    simulated_lines,
+    simulated_mw,
+)
+from pyxl.chapters.auction.terms import (
+    WHOLE_ZONE,
+    delivery_year,
+    has_rows,
+    overrides,
+    typed_target_mw,
+)
+from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS, ExistingUnit
+from pyxl.chapters.basis.existing_units import incumbents
+from pyxl.chapters.basis.market_prices import MarketYear
+from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
+from pyxl.engine.study import Study
+
+# By the field of `Volume` and of `Auction`: the label of its line, and its sign.
+_NEED = {
+    "load_mw": ("Mean load in scarcity hours", 1),
+    "balancing_mw": ("Balancing reserve", 1),
+    "unserved_mw": ("Unserved load", -1),
+}
+_DEDUCTIONS = {
+    "cross_border_mw": ("Cross-border", -1),
+    "non_eligible_mw": ("Not eligible or not bidding", -1),
+    "contracted_mw": ("Earlier contracts", -1),
+    "opted_out_mw": ("Opt-outs", -1),
+    "reserved_mw": ("Reserved for later", -1),
+}
+_TARGET = "Target volume"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A deduction is negative."""
+
+    label: str
+    mw: float
+    basis: str
+
+
+def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float]) -> list[Line]:
+    """The last is the target. `bought_earlier` has the MW of each earlier auction, by its name."""
+    if (typed_mw := typed_target_mw(study, auction)) is not None:
+        sheet = AUCTION_RULES if overrides(study, auction).target_volume_mw else AUCTIONS
+        return [Line(_TARGET, typed_mw, f"As entered on {sheet.name}.")]
+    if not has_simulation(study) and auction.load_mw is None:
+        message = "There is no market simulation to take the volume from."
+        if auction == WHOLE_ZONE:
+            raise study.error(overrides(study, auction), "target_volume_mw", message, "Enter it.")
+        raise study.error(auction, "target_mw", message, "Enter it, or the lines that make it up.")
+    if auction == WHOLE_ZONE:
+        basis = f"De-rated capacity of the adequate scenario in {ILLUSTRATIVE}, with no deduction."
+        return [Line(_TARGET, simulated_mw(study, CAPACITY), basis)]
+    names = _NEED | _DEDUCTIONS
+    found = {name: _line(study, auction, name, bought_earlier) for name in names}
+    volume = Volume(**{name: mw for name, (mw, _) in found.items()})
+    lines = {
+        name: Line(label, sign * found[name][0] or 0.0, found[name][1])
+        for name, (label, sign) in names.items()
+    }
+    if volume.target_mw == 0:
+        study.notice(f'The deductions of "{auction.auction}" cover its need: its target is 0 MW.')
+    origin = f" From {ILLUSTRATIVE}." if simulated_lines(study, auction) else ""
+    basis = (
+        f"A need of {volume.need_mw:,.0f} MW in scarcity hours, less {volume.deducted_mw:,.0f} MW "
+        f"of deductions.{origin}"
+    )
+    return [
+        *(lines[name] for name in _NEED),
+        Line("Need", volume.need_mw, "The sum of the lines above."),
+        *(lines[name] for name in _DEDUCTIONS),
+        Line(_TARGET, volume.target_mw, basis),
+    ]
+
+
+def _line(
+    study: Study, auction: Auction, name: str, bought_earlier: dict[str, float]
+) -> tuple[float, str]:
+    if (typed_mw := getattr(auction, name)) is not None:
+        return typed_mw, f"As entered on {AUCTIONS.name}."
+    if name == "contracted_mw" and bought_earlier:
+        return sum(bought_earlier.values()), f"Bought in: {'; '.join(bought_earlier)}."
+    if name not in simulated_lines(study, auction):
+        return 0.0, "None is entered."
+    mw, year = simulated_mw(study, FIGURE_OF_LINE[name]), study.read(MarketYear).market_target_year
+    if delivery_year(study, auction) != year:
+        study.notice(
+            f'"{auction.auction}" delivers from {delivery_year(study, auction)}, but lines of its '
+            f"volume are simulated for {year}. Type them on {AUCTIONS.name} if they differ."
+        )
+    if name == "non_eligible_mw":
+        units = incumbents(study) if has_rows(study, ExistingUnit) else ()
+        listed_mw = sum(unit.capacity_mw * unit.derating for unit in units)
+        return max(mw - listed_mw, 0.0), (
+            f"The simulation's existing fleet of {mw:,.0f} MW, less the {listed_mw:,.0f} MW on "
+            f"{EXISTING_UNITS.name}, which bid."
+        )
+    if name == "reserved_mw":
+        hours = study.read(AuctionSettings).reserved_running_h
+        return mw, f"Needed for under {hours:g} h a year, by the simulated load of {year}."
+    return mw, f"Simulated for {year}, at the legal standard."
