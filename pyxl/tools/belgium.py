@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyxl.market.simulation.weather import HOURS
+from pyxl.market.simulation.weather import HOURS, MONTH_OF_DAY
 from pyxl.series.units import GROSS_TO_NET
 
 YEARS = (2020, 2021, 2022, 2023, 2024)
@@ -28,12 +28,13 @@ def prices(folder: Path, year: int) -> np.ndarray:
     return _hourly(folder / "be_day_ahead_hourly_2015-2025.csv", year, ["price_eur_mwh"])[0]
 
 
-def fuel_prices(folder: Path, year: int) -> list[dict[str, float]]:
-    """Per month, gas [EUR/MWh, net calorific value] and CO₂ [EUR/t]."""
+def fuel_prices(folder: Path, year: int) -> dict[str, np.ndarray]:
+    """For each day, its month's gas [EUR/MWh, net calorific value] and CO₂ [EUR/t]."""
     table = pd.read_csv(folder / "gas_co2_monthly.csv", index_col="month")
     months = table.loc[[f"{year}-{month:02}" for month in range(1, 13)]]
     gas, co2 = months["gas_eur_mwh_hhv"], months["eua_eur_t_eex_auction_mean"]
-    return [{"gas": g * GROSS_TO_NET["gas"], "co2": c} for g, c in zip(gas, co2, strict=True)]
+    prices = {"gas": gas * GROSS_TO_NET["gas"], "co2": co2}
+    return {name: monthly.to_numpy()[MONTH_OF_DAY] for name, monthly in prices.items()}
 
 
 def _hourly(path: Path, year: int, columns: list[str]) -> np.ndarray:

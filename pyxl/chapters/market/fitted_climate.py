@@ -1,4 +1,4 @@
-"""The fitted Belgian weather statistics that ship with the package."""
+"""The fitted weather statistics that ship with the package."""
 
 import json
 from dataclasses import fields
@@ -9,15 +9,20 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pyxl.market.simulation.climate import Climate
 
-STATISTICS = Path(__file__).with_name("climate_belgium.json")
+# The zones of the joint climate, in its order.
+CLIMATES = ("Belgium", "Netherlands", "Germany", "France")
+JOINT = Path(__file__).with_name("climate_zones.json")
+# A workbook with no rows on Zones draws its years from this one, and so keeps its results.
+BELGIUM_ALONE = Path(__file__).with_name("climate_belgium.json")
 
 
 @cache
-def belgian_climate() -> "Climate":
+def fitted_climate(path: Path = JOINT) -> "Climate":
     """As written by pyxl.tools.calibrate_weather."""
     import numpy as np
 
     from pyxl.market.simulation.climate import Climate
 
-    stored = json.loads(STATISTICS.read_text(encoding="utf-8"))
-    return Climate(**{field.name: np.array(stored[field.name]) for field in fields(Climate)})
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    parts = {field.name: np.array(stored[field.name]) for field in fields(Climate)}
+    return Climate(**parts | {"day_factors": parts["day_factors"].reshape(-1, 3, 24)})

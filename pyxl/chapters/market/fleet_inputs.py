@@ -1,60 +1,56 @@
 """The fleet of the market simulation, and the stored steps that turn it into each scenario's."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow, network, zone_number
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, number, text
 from pyxl.engine.input_groups import check, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
+from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, NOT_SETTLED, RETIRE, SETTLED, START
+from pyxl.market.simulation.system import unreached
+from pyxl.market.simulation.units import (
+    BUYERS,
+    DEMAND_RESPONSE,
+    EXPORT,
+    IMPORT,
+    KINDS,
+    MAX_UNITS,
+    NUCLEAR,
+    RESERVOIR,
+    STORAGE,
+)
 
 FLEET = Sheet(
     "Fleet",
-    "Market",
-    32,
-    "The plants, storage, demand response and cross-border trade of the market simulation.",
+    "Market simulation",
+    33,
+    "The capacity of each zone in the delivery year, before anything on Technologies is built.",
 )
 STORED_FLEETS = Sheet(
     "Stored fleets",
-    "Market",
+    "Market simulation",
     34,
-    "Written by the fleet search: what it added to the Fleet sheet and what it retired.",
+    "Written by the fleet search: what it built and what it retired.",
 )
 
-THERMAL, MUST_RUN, STORAGE, DEMAND_RESPONSE = "thermal", "must-run", "storage", "demand response"
-IMPORT, EXPORT = "import", "export"
-PROFILE_OF_KIND = {
-    "solar": "solar",
-    "onshore wind": "onshore_wind",
-    "offshore wind": "offshore_wind",
-}
-KINDS = (THERMAL, MUST_RUN, *PROFILE_OF_KIND, STORAGE, DEMAND_RESPONSE, IMPORT, EXPORT)
-MAX_UNITS = 250
 MAX_SEARCH_STEPS = 200
-
-BASE, ADEQUATE = "base", "adequate"
-START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
-
-
-class Reliability(NamedTuple):
-    """All that a row's forced outages depend on."""
-
-    name: str
-    units: int
-    outage_rate: float
-    repair_days: float
 
 
 @table("fleet", "Fleet", sheet=FLEET, unique=("name",))
-class Unit:
+class FleetRow:
     """One or several alike units. A blank cell has no effect."""
 
     name: str = text("Name")
+    zone: str | None = text(
+        "Zone", refers_to=ZoneRow, optional=True, help="On the Zones sheet. Blank: the home zone."
+    )
     kind: str = choice(
         "Kind",
         KINDS,
-        help="Must-run plants produce whatever the price. An export buys up to its price.",
+        help="Must-run plants produce whatever the price. An export and flexible demand buy up to "
+        "their price. Nuclear and reservoirs bid as Market model says.",
     )
     units: int = integer(
         "Units", "number", high=MAX_UNITS, help="Each fails on its own. 0 for one not yet built."
@@ -62,9 +58,10 @@ class Unit:
     unit_mw: float = number("Size of a unit", "MW", high=500_000, decimals=0)
     fuel: str | None = choice(
         "Fuel",
-        ("gas", "coal", "oil", "biomass", "hydrogen"),
+        ("gas", "coal", "oil", "biomass", "hydrogen", "lignite"),
         optional=True,
-        help="Priced on the Market prices sheet. For trade, the fuel of the plant abroad.",
+        help="Priced on the Fuel sheet; enter the cost of lignite under Other variable cost. For "
+        "trade and flexible demand, the fuel that it replaces.",
     )
     efficiency: float | None = fraction(
         "Efficiency",
@@ -72,6 +69,14 @@ class Unit:
         decimals=1,
         optional=True,
         help="Electricity over fuel (net calorific value); for storage, the round trip.",
+    )
+    worst_efficiency: float | None = fraction(
+        "Worst efficiency",
+        above=0,
+        decimals=1,
+        optional=True,
+        help="For a whole fleet of plants: bids rise evenly from the efficiency on the left to "
+        "this one, and a share of gas and coal must run.",
     )
     co2_t_per_mwh_fuel: float | None = number(
         "CO₂ of the fuel", "t/MWh", high=2, decimals=3, optional=True
@@ -108,7 +113,7 @@ class Unit:
         "Available when tight",
         decimals=0,
         optional=True,
-        help="What is left of an import or export when the system is fully tight.",
+        help="What is left of an import or export when its zone is fully tight.",
     )
     max_units: int | None = integer(
         "Most units",
@@ -134,16 +139,8 @@ class Unit:
     )
 
     @property
-    def capacity_mw(self) -> float:
-        return self.units * self.unit_mw
-
-    @property
-    def reliability(self) -> Reliability:
-        return Reliability(self.name, self.units, self.outage_rate or 0, self.repair_days or 1)
-
-    @property
-    def is_trade(self) -> bool:
-        return self.kind in (IMPORT, EXPORT)
+    def supplies(self) -> bool:
+        return self.units * self.unit_mw > 0 and self.kind not in (STORAGE, *BUYERS)
 
 
 @table(
@@ -164,7 +161,9 @@ class FleetStep:
         (START, ADD, RETIRE, SETTLED, NOT_SETTLED),
         help="Add and retire change the scenario's fleet by one unit.",
     )
-    unit: str | None = text("Unit", optional=True, help="A name on the Fleet sheet.")
+    unit: str | None = text(
+        "Unit", optional=True, help='A name on the Fleet sheet, or "New" and a technology.'
+    )
     lole_h: float | None = number(
         "Loss of load", "h/y", high=8760, optional=True, help="After this step."
     )
@@ -187,22 +186,31 @@ class FleetStep:
     )
 
 
-@check(Unit)
+@check(FleetRow)
 def _rows_are_complete(inputs: Assumptions) -> Iterator[Problem]:
-    for unit in inputs.rows(Unit):
-        for field, message, remedy in (*_missing(unit), *_misplaced(unit)):
+    for unit in inputs.rows(FleetRow):
+        is_abroad = zone_number(inputs.rows(ZoneRow), unit.zone) > 0
+        for field, message, remedy in (*_missing(unit), *_misplaced(unit, is_abroad)):
             yield inputs.problem(unit, field, message, remedy)
 
 
-@check(Unit)
+@check(FleetRow)
 def _something_supplies(inputs: Assumptions) -> Iterator[Problem]:
-    fleet = inputs.rows(Unit)
-    if not any(unit.capacity_mw for unit in fleet if unit.kind not in (STORAGE, EXPORT)):
+    fleet = inputs.rows(FleetRow)
+    if not any(unit.supplies for unit in fleet):
         message = "The fleet has nothing that supplies electricity."
         yield inputs.problem(fleet[0], "units", message, "Give a plant units and a size above 0.")
+        return
+    zones = inputs.rows(ZoneRow)
+    links, borders = network(zones, inputs.rows(ZoneLink))
+    supplied = {zone_number(zones, unit.zone) for unit in fleet if unit.supplies}
+    for zone in unreached(len(zones), supplied, links, borders):
+        message = "This zone has no plants, and no link brings it electricity."
+        remedy = f"Give it a row on {FLEET.name}, link it to a zone that has one, or delete it."
+        yield inputs.problem(zones[zone], "zone", message, remedy)
 
 
-def _missing(unit: Unit) -> Iterator[tuple[str, str, str]]:
+def _missing(unit: FleetRow) -> Iterator[tuple[str, str, str]]:
     searched = unit.max_units is not None
     for field, is_needed, by in (
         ("efficiency", unit.fuel or unit.kind == STORAGE, "A unit that burns fuel or stores"),
@@ -220,17 +228,24 @@ def _missing(unit: Unit) -> Iterator[tuple[str, str, str]]:
         yield "fixed_om_eur_per_kw_y", message, "Enter a cost, or clear Most units."
 
 
-def _misplaced(unit: Unit) -> Iterator[tuple[str, str, str]]:
-    stores = unit.kind == STORAGE
+def _misplaced(unit: FleetRow, is_abroad: bool) -> Iterator[tuple[str, str, str]]:
+    stores, trades = unit.kind == STORAGE, unit.kind in (IMPORT, EXPORT)
     for field, applies, to in (
-        ("fuel", not stores, "units other than storage"),
+        ("fuel", unit.kind not in (STORAGE, NUCLEAR, RESERVOIR), "units that bid their cost"),
+        ("worst_efficiency", unit.fuel, "units with a fuel"),
         ("efficiency", unit.fuel or stores, "storage and units with a fuel"),
         ("co2_t_per_mwh_fuel", unit.fuel, "units with a fuel"),
         ("storage_h", stores, "storage"),
-        ("tight_share", unit.is_trade, "imports and exports"),
-        ("max_units", not unit.is_trade, "units inside the zone"),
+        ("tight_share", trades, "imports and exports"),
+        ("max_units", not (trades or is_abroad or unit.kind in BUYERS), "plants in the home zone"),
     ):
         if not applies and getattr(unit, field) is not None:
             yield field, f"This applies only to {to}.", "Clear it, or complete the row."
+    if (unit.worst_efficiency or 0) > (unit.efficiency or 1):
+        yield "worst_efficiency", "This is above the efficiency.", "Enter a lower one, or clear it."
     if stores and (unit.variable_cost_eur_per_mwh or 0) < 0:
         yield "variable_cost_eur_per_mwh", "Storage cannot earn by cycling.", "Enter 0 or more."
+
+
+# Until rent_steps names FleetRow.
+Unit = FleetRow

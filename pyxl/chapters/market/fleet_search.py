@@ -1,57 +1,85 @@
 """Runs the fleet search on request, and tells whether its stored steps still fit the inputs."""
 
+import contextlib
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, dataclass, replace
 
+from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
+from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.fuel import market_year
+from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.sampling import Sampling
-from pyxl.chapters.market.fleet_inputs import (
-    ADD,
-    ADEQUATE,
-    BASE,
-    FLEET,
-    NOT_SETTLED,
-    RETIRE,
-    SETTLED,
-    FleetStep,
-    Unit,
+from pyxl.chapters.market.fleet_inputs import FLEET, FleetRow, FleetStep
+from pyxl.chapters.market.fleet_scenarios import is_kept_on_standard, searchable, starting_system
+from pyxl.chapters.market.fleet_units import entered_system, new_name, new_units
+from pyxl.chapters.market.simulation_inputs import (
+    BiddingRules,
+    MarketRules,
+    SearchLimits,
+    SearchRules,
 )
-from pyxl.chapters.market.simulation_inputs import MarketRules, SearchLimits, SearchRules
-from pyxl.chapters.market.simulation_steps import fuel_prices, price_years_of, run_market, weather
-from pyxl.chapters.returns.investor_inputs import HurdleWacc
+from pyxl.chapters.market.simulation_steps import fuel_prices, price_years_of, run_market
+from pyxl.chapters.market.simulation_weather import weather
+from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import folded
+from pyxl.engine.records import record
 from pyxl.engine.study import Study, step
-from pyxl.finance.discounting import annuity_factor, in_prices_of
+from pyxl.errors import InputError
+from pyxl.finance.discounting import annuity_factor
 from pyxl.hurdle.paths import simulate_returns
 from pyxl.hurdle.projects import Project, investment
-from pyxl.market.simulation.adequacy import Adequacy
-from pyxl.market.simulation.search import Appraisal, Assessment, Fleet, search
-from pyxl.market.simulation.units import as_plant, marginal_cost
-from pyxl.market.simulation.weather import SERIES
+from pyxl.market.simulation.adequacy import firm_gap_mw
+from pyxl.market.simulation.search import (
+    ADEQUATE,
+    BASE,
+    CHANGES,
+    NOT_SETTLED,
+    SETTLED,
+    Appraisal,
+    Assessment,
+    Fleet,
+    search,
+)
 from pyxl.market.years import Yearly
 
-# Boudt's number. It is not the `paths` input, so that changing that leaves the fleets up to date.
+# Boudt (2022) draws this many lives. The `paths` input is not used, so that changing it leaves the
+# stored fleets up to date.
 _PATHS = 10_000
 _SEARCH_AGAIN = "Press Search fleet, or pass --search-fleet."
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """What decides whether a unit is viable, per kW and in the money of its costs.
+
+    `rent_factor` moves the market's rents to that money.
+    """
+
+    project: Project
+    hurdle_rate: float
+    rent_factor: float
+    other_income: float = 0.0
 
 
 def search_fleets(study: Study) -> Assumptions:
     """The study's assumptions, with the steps of a fresh search on the Stored fleets sheet."""
     steps: list[FleetStep] = []
+    limits = study.read(SearchLimits)
     for each in search(
-        study.rows(Unit),
+        (*starting_system(study).fleet, *new_units(study)),
         lambda fleet: assess(study, fleet),
         target_h=study.read(SearchRules).adequate_lole_h,
-        limits=study.read(SearchLimits),
+        max_steps=limits.search_max_steps,
+        time_limit_s=limits.search_time_limit_s,
     ):
-        steps.append(each)
+        steps.append(record(FleetStep, each))
         study.progress(
-            f"Fleet search, {each.scenario}, step {each.step}: {described(each)}; "
+            f"Fleet search, {each.scenario}, step {each.step}: {described(steps[-1])}; "
             f"loss of load {each.lole_h:.1f} h"
         )
-    steps[-1] = replace(steps[-1], inputs_code=inputs_code(study, steps))
+    steps[-1] = replace(steps[-1], inputs_code=_inputs_code(study, steps, _money_rules(study)))
     return study.assumptions.with_rows(FleetStep, steps)
 
 
@@ -59,77 +87,116 @@ def assess(study: Study, fleet: Fleet) -> Assessment:
     """Simulate a fleet, and appraise the units that the search may add or retire."""
     from pyxl.market.dispatch import dispatch
 
-    result = run_market(study, fleet, fuel_prices(study, BASE))
-    adequacy = Adequacy(result)
-    deratings = adequacy.derating_factors()
+    prices = fuel_prices(study, BASE)
+    run = run_market(study, replace(entered_system(study), fleet=fleet), prices)
     movable = [unit for unit in fleet if unit.max_units is not None]
-    base_year = market_year(study)
-    operations = dispatch(price_years_of(result, "", base_year), [*map(as_plant, movable)])
+    years = price_years_of(study, run, prices, BASE)
+    operations = dispatch(years, [unit.price_taker() for unit in movable])
     return Assessment(
-        lole_h=adequacy.lole_h.mean,
-        mean_price=float(result.prices.mean(dtype=float)),
-        firm_gap_mw=adequacy.firm_gap_mw(study.read(SearchRules).adequate_lole_h),
+        lole_h=float(run.adequacy.lole_h[0]),
+        mean_price=float(run.prices.mean(dtype=float)),
+        firm_gap_mw=firm_gap_mw(run.shortfall_mw, study.read(SearchRules).adequate_lole_h),
         appraisals={
-            unit.name: _appraisal(study, unit, operation.rent_eur_per_kw, deratings[unit.name])
+            unit.name: _appraisal(
+                study, unit.name, operation.rent_eur_per_kw, run.adequacy.unit_factors[unit.name]
+            )
             for unit, operation in zip(movable, operations, strict=True)
             if operation
         },
     )
 
 
-def _appraisal(study: Study, unit: Unit, rents: Yearly, derating: float) -> Appraisal:
-    project = Project(
-        lifetime_years=unit.lifetime_years or 1,
-        capex=unit.capex_eur_per_kw or 0.0,
-        fom=unit.fixed_om_eur_per_kw_y or 0.0,
-    )
-    rents = rents * _deflator(study)
-    case = investment(project, rents, reserve_rate=_reserve_rate(study))
+def _appraisal(study: Study, name: str, rents: Yearly, derating: float) -> Appraisal:
+    terms = _terms(study)[name]
+    rents = rents * terms.rent_factor + terms.other_income
+    case = investment(terms.project, rents, reserve_rate=_money_rules(study)[0])
     returns = simulate_returns(case, paths=_PATHS, seed=study.read_one(Sampling, "seed"))
-    expected_return, hurdle = float(returns.mean()), unit.hurdle_rate or 0.0
-    needed = case.outlay * annuity_factor(rate=hurdle, years=project.lifetime_years)
-    return Appraisal(expected_return, expected_return >= hurdle, needed - rents.mean(), derating)
+    expected_return, years = float(returns.mean()), terms.project.lifetime_years
+    needed = case.outlay * annuity_factor(rate=terms.hurdle_rate, years=years)
+    # In the market's money, so that units with costs of different years can be ranked.
+    missing_money = (needed - rents.mean()) / terms.rent_factor
+    return Appraisal(expected_return, expected_return >= terms.hurdle_rate, missing_money, derating)
 
 
-def _reserve_rate(study: Study) -> float:
-    return study.read(HurdleWacc).investor.real_risk_free_rate
+@step
+def _terms(study: Study) -> dict[str, _Terms]:
+    """By name, for all that the search may add or retire."""
+    terms = {
+        row.name: _Terms(
+            Project(
+                lifetime_years=row.lifetime_years or 1,
+                capex=row.capex_eur_per_kw or 0.0,
+                fom=row.fixed_om_eur_per_kw_y or 0.0,
+            ),
+            row.hurdle_rate or 0.0,
+            _money_rules(study)[1],
+        )
+        for row in study.rows(FleetRow)
+        if row.max_units is not None
+    }
+    names = {unit.name for unit in new_units(study)}
+    for costs in entrant_costs(study) if names else ():
+        if new_name(costs.entrant) in names:
+            project = Project(
+                lifetime_years=round(costs.entrant.life_years),
+                capex=costs.capex_eur_per_kw,
+                fom=costs.fixed_om_eur_per_kw_y,
+            )
+            factor = money_factor(study, market_year(study))
+            income = ancillary_income(study, costs.entrant)
+            terms[new_name(costs.entrant)] = _Terms(project, costs.rate, factor, income)
+    return terms
 
 
-def _deflator(study: Study) -> float:
-    """From the market's euros to those of the fleet's fixed costs."""
-    return in_prices_of(
-        1.0,
-        from_year=market_year(study),
-        to_year=study.read(SearchRules).fleet_cost_price_year,
-        inflation=study.read(HurdleWacc).hurdle_inflation,
-    )
+def _money_rules(study: Study) -> tuple[float, float]:
+    """The real risk-free rate, and the factor from the market's money to that of Fleet's costs."""
+    capital, cost_year = study.read(CostOfCapital), study.read(SearchRules).fleet_cost_price_year
+    real_rate = (1 + capital.risk_free_rate) / (1 + capital.inflation) - 1
+    return real_rate, money_factor(study, market_year(study), cost_year)
+
+
+def _format_1_money_rules(study: Study) -> tuple[float, float]:
+    """Release 1 took both from Boudt's rates, so the codes that it stored rest on those."""
+    rate, inflation = map(study.assumptions.get, ("hurdle_risk_free_rate", "hurdle_inflation"))
+    years = study.read(SearchRules).fleet_cost_price_year - market_year(study)
+    return (1 + rate) / (1 + inflation) - 1, (1 + inflation) ** years
 
 
 def described(each: FleetStep) -> str:
     return f"{each.action} {each.unit or ''}".strip()
 
 
-def inputs_code(study: Study, steps: Sequence[FleetStep]) -> str:
+def _inputs_code(study: Study, steps: Sequence[FleetStep], money_rules: tuple[float, float]) -> str:
     """A short code of all that the search depends on, and of the changes that it found.
 
     Numbers count to six digits and the order of rows not at all, so saving the workbook in
-    another program, or sorting it, keeps the code.
+    another program, or sorting it, keeps the code. An input that a format 1 workbook lacks counts
+    only once it is used, so the codes in such workbooks hold.
     """
     prices, years = fuel_prices(study, BASE), weather(study)
-    lines = [
+    lines: list[Iterable[object]] = [
         (
             *astuple(study.read(MarketRules)),
             study.read(SearchRules).adequate_lole_h,
             str(study.read_one(Sampling, "seed")),
-            _reserve_rate(study),
-            _deflator(study),
+            *money_rules,
             len(years),
         ),
         # Three digits only: the last bits of generated weather may differ between processors.
-        tuple(f"{getattr(years, name)[:, ::7].mean():.3g}" for name in SERIES),
-        *((*astuple(unit), marginal_cost(unit, prices)) for unit in study.rows(Unit)),
-        *((s.scenario, s.action, s.unit) for s in steps if s.action in (ADD, RETIRE)),
+        *([f"{series[:, ::7].mean():.3g}" for series in zone] for zone in years.series),
+        *((s.scenario, s.action, s.unit) for s in steps if s.action in CHANGES),
+        *map(astuple, (*study.rows(ZoneRow), *study.rows(ZoneLink))),
     ]
+    for row, unit in zip(study.rows(FleetRow), entered_system(study).fleet, strict=True):
+        cells = asdict(row)
+        later = filter(None, (cells.pop("zone"), cells.pop("worst_efficiency")))
+        lines.append((*cells.values(), unit.plant.marginal_cost(prices), *later))
+    for unit in new_units(study):
+        terms = _terms(study)[unit.name]
+        figures = (*astuple(terms.project), *astuple(terms)[1:], unit.plant.marginal_cost(prices))
+        lines.append((*astuple(unit.plant), *astuple(unit)[1:], *figures))
+    if study.read(BiddingRules) != BiddingRules() or is_kept_on_standard(study):
+        lines.append((*astuple(study.read(BiddingRules)), is_kept_on_standard(study)))
     text = "\n".join(sorted(map(_line, lines)))
     return "fleet-" + hashlib.sha256(text.encode()).hexdigest()[:10]
 
@@ -138,20 +205,33 @@ def _line(values: Iterable[object]) -> str:
     return "|".join(f"{v:.6g}" if isinstance(v, int | float) else folded(v) for v in values)
 
 
+def _is_up_to_date(study: Study, steps: Sequence[FleetStep]) -> bool:
+    stored = {each.inputs_code for each in steps}
+    if _inputs_code(study, steps, _money_rules(study)) in stored:
+        return True
+    if not new_units(study):
+        # A workbook without Boudt's chapter has no such rates.
+        with contextlib.suppress(InputError):
+            return _inputs_code(study, steps, _format_1_money_rules(study)) in stored
+    return False
+
+
 @step
 def search_states(study: Study) -> dict[str, str]:
     """A few words on each searched fleet. What the analyst should act on is also a notice."""
-    steps = study.rows(FleetStep)
+    steps, is_kept = study.rows(FleetStep), is_kept_on_standard(study)
     if not steps:
-        study.notice(f"Every market scenario has the {FLEET.name} sheet as it is. {_SEARCH_AGAIN}")
+        which = "The base scenario" if is_kept else "Every market scenario"
+        study.notice(f"{which} has the {FLEET.name} sheet as it is. {_SEARCH_AGAIN}")
         return dict.fromkeys((BASE, ADEQUATE), "not searched")
     for problem in _unknown_units(study):
         study.notice(problem)
-    if inputs_code(study, steps) not in {each.inputs_code for each in steps}:
+    if not _is_up_to_date(study, steps):
+        adequate = "not be the cheapest mix" if is_kept else "be off its target"
         study.notice(
             "The stored fleets were searched for other inputs. Prices and rents follow your "
-            "changes, but the base fleet may be off its tipping point and the adequate one off "
-            f"its target. {_SEARCH_AGAIN}"
+            "changes, but the base fleet may be off its tipping point, and the adequate one may "
+            f"{adequate}. {_SEARCH_AGAIN}"
         )
         return dict.fromkeys((BASE, ADEQUATE), "searched for other inputs")
     states = dict.fromkeys((BASE, ADEQUATE), SETTLED)
@@ -164,10 +244,10 @@ def search_states(study: Study) -> dict[str, str]:
 
 
 def _unknown_units(study: Study) -> Iterator[str]:
-    known = {folded(unit.name) for unit in study.rows(Unit)}
+    known = searchable(study)
     for each in study.rows(FleetStep):
-        if each.action in (ADD, RETIRE) and folded(each.unit) not in known:
+        if each.action in CHANGES and folded(each.unit) not in known:
             yield (
-                f'The {FLEET.name} sheet has no "{each.unit or ""}", so the stored steps for it '
-                f"are skipped. {_SEARCH_AGAIN}"
+                f'"{each.unit or ""}" is neither on the {FLEET.name} sheet nor a candidate on '
+                f"Technologies, so the stored steps for it are skipped. {_SEARCH_AGAIN}"
             )

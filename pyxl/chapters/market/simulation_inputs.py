@@ -1,26 +1,27 @@
 """The settings of the market simulation."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from pyxl.chapters.market.fleet_inputs import MAX_SEARCH_STEPS
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.fields import fraction, integer, number
+from pyxl.engine.fields import flag, fraction, integer, number
 from pyxl.engine.input_groups import check, scalars
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
 MARKET_MODEL = Sheet(
     "Market model",
-    "Market",
+    "Market simulation",
     30,
-    "Demand, weather, price limits and scenarios of the illustrative single-zone simulation.",
+    "Demand, weather, price limits, bidding and scenarios of the illustrative market simulation.",
 )
 
 
 @scalars("market_weather", "Demand and weather", sheet=MARKET_MODEL, rank=20)
 class WeatherSettings:
     market_demand_twh: float = number(
-        "Demand in an average year",
+        "Home demand in an average year",
         "TWh",
         low=0.001,
         high=5000,
@@ -32,7 +33,8 @@ class WeatherSettings:
         "years",
         low=1,
         high=1000,
-        help="Synthetic years drawn from the seed. Your own load years take their place.",
+        help="Synthetic years drawn from the seed; take 200 for figures that you publish. Your "
+        "own load years take their place.",
     )
 
 
@@ -52,22 +54,84 @@ class MarketRules:
         low=-10_000,
         high=0,
         decimals=0,
-        help="The price when must-run plants alone produce more than can be used.",
+        help="The lowest bid: the price when must-run plants alone produce more than can be used.",
     )
     tightness_start: float = fraction(
         "Trade starts to shrink at",
         low=-5,
         high=5,
         decimals=0,
-        help="Load less wind and solar, as a share of the mean load.",
+        help="A zone's load less wind and solar, as a share of its mean load. It concerns trade "
+        "with the outside, not between zones.",
     )
     tightness_full: float = fraction(
         "The system is fully tight at",
         low=-5,
         high=5,
         decimals=0,
-        help="From here on, each import and export is down to its share on the Fleet sheet.",
+        help='From here on, that trade is down to its "Available when tight".',
     )
+
+
+_MULTIPLE = "× CCGT cost"
+
+
+def _share(label: str, help: str) -> Any:
+    return fraction(label, decimals=0, absent=0.0, help=help)
+
+
+def _multiple(label: str, help: str, absent: float = 1.0) -> Any:
+    return number(label, _MULTIPLE, high=10, absent=absent, help=help)
+
+
+@scalars("market_bidding", "Bidding", sheet=MARKET_MODEL, rank=35)
+class BiddingRules:
+    """They move prices, and never the loss of load."""
+
+    gas_must_run_share: float = _share(
+        "Gas plants that must run",
+        "Of rows with a worst efficiency; a third more in winter. They bid below zero.",
+    )
+    coal_must_run_share: float = _share("Coal plants that must run", "Likewise, all year round.")
+    supported_share: float = _share(
+        "Wind and solar that bid below zero", "They are paid whatever the price, or not controlled."
+    )
+    nuclear_flexible_share: float = _share(
+        "Nuclear that follows the price",
+        "It saves fuel for dearer hours. The rest bids below zero.",
+    )
+    nuclear_top_bid: float = _multiple(
+        "Its highest bid", "Bids rise from zero. The CCGT is 56% efficient, at market fuel prices."
+    )
+    reservoir_top_bid: float = _multiple("Highest bid of reservoirs", "Bids rise from zero.", 2.0)
+    held_back_share: float = _share(
+        "Thermal capacity held back",
+        "For reserves and ramps. It is offered from 1.5 times the CCGT's cost upwards.",
+    )
+    held_back_premium: float = number(
+        "Rise in its bids",
+        "EUR/MWh",
+        high=100_000,
+        decimals=0,
+        absent=0.0,
+        help="From its first MW to its last.",
+    )
+    start_fuel_h: float = number(
+        "Fuel for a start",
+        "h of running",
+        high=24,
+        absent=0.0,
+        help="With the wear, it raises bids for short runs and lowers them for short stops.",
+    )
+    start_wear: float = number(
+        "Wear of a start", "EUR/MW", high=1000, decimals=1, absent=0.0, help="On top of the fuel."
+    )
+    outside_loose_price: float = _multiple(
+        "Price outside, when not tight", "At which a zone trades nothing with the outside."
+    )
+    outside_tight_price: float = _multiple("Price outside, when fully tight", "Likewise.")
+    import_spread: float = _multiple("Its rise at full import", "From the outside.", 0.0)
+    export_spread: float = _multiple("Its fall at full export", "To the outside.", 0.0)
 
 
 @scalars("market_high_gas", "High gas prices", sheet=MARKET_MODEL, rank=40)
@@ -81,14 +145,27 @@ class HighGas:
     )
 
 
-@scalars("market_search", "Fleet search", sheet=MARKET_MODEL, rank=50)
+@scalars("market_search", "Standard and fleet search", sheet=MARKET_MODEL, rank=50)
 class SearchRules:
     adequate_lole_h: float = number(
-        "Loss of load in the adequate scenario",
+        "Legal reliability standard",
         "h/y",
         high=1000,
         decimals=1,
-        help="The fleet search adds capacity until the expected loss of load is down to this.",
+        help="The home zone's loss of load. The adequate scenario meets it, it sets the auction's "
+        "volume, and the Auction sheet compares it with the calculated standard.",
+    )
+    keep_on_standard: bool = flag(
+        "Keep each zone on its standard",
+        absent=False,
+        help="yes: every recalculation adds or leaves out new capacity until each zone with a "
+        "standard is on it. no: only the fleet search changes the fleet.",
+    )
+    build_technologies: bool = flag(
+        "The search builds from Technologies",
+        absent=False,
+        help="yes: each candidate there, within its potential. no: only rows on the Fleet sheet "
+        "that have Most units.",
     )
     fleet_cost_price_year: int = integer(
         "Price base of the fleet's fixed costs",

@@ -1,4 +1,4 @@
-"""What the market simulation shows: prices, loss of load, fleets and de-rating."""
+"""What the market simulation shows of prices and trade."""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,11 @@ import numpy as np
 
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import MarketYear
-from pyxl.chapters.market.fleet_inputs import ADEQUATE, BASE, MUST_RUN, STORAGE, FleetStep, Unit
-from pyxl.chapters.market.fleet_search import described, search_states
-from pyxl.chapters.market.simulation_inputs import SearchRules
-from pyxl.chapters.market.simulation_steps import (
-    ILLUSTRATIVE,
-    SCENARIOS,
-    adequacy,
-    adequate_volume_mw,
-    derated_capacity_mw,
-    derating_factors,
-    fuel_prices,
-    outcome,
-    scenario_fleet,
-    weather,
-)
+from pyxl.chapters.market.fleet_scenarios import scenario_system
+from pyxl.chapters.market.fleet_search import search_states
+from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE, SCENARIOS, fuel_prices, outcome
+from pyxl.chapters.market.simulation_weather import weather
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -35,20 +25,15 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.market.simulation.adequacy import Estimate
-from pyxl.market.simulation.units import marginal_cost
+from pyxl.market.simulation.search import ADEQUATE, BASE
+from pyxl.market.simulation.system import link_flows
 from pyxl.market.simulation.weather import DAYS, HOURS, MONTH_OF_DAY
 
 SIMULATED_MARKET = Sheet(
     "Simulated market",
-    "Market",
+    "Market simulation",
     40,
-    "Prices and loss of load in the four scenarios of the illustrative single-zone simulation.",
-)
-ADEQUACY = Sheet(
-    "Adequacy",
-    "Market",
-    42,
-    "Each scenario's fleet, its de-rating factors, and the search that led to it.",
+    "Prices and loss of load in the four scenarios of the illustrative simulation, and its trade.",
 )
 SCENARIO_LABELS = {
     "base": "Base",
@@ -78,7 +63,9 @@ def scenario_columns(suffix: str, unit: str) -> list[Column]:
     sheet=SIMULATED_MARKET,
     order=10,
     heavy=True,
-    caption=lambda study: f"{simulation_basis(study)} Standard errors are across weather years.",
+    caption=lambda study: (
+        f"{simulation_basis(study)} For the home zone; standard errors are across weather years."
+    ),
     columns=[
         text_column("label", "Scenario"),
         number_column("mean_price", "Mean price", "EUR/MWh"),
@@ -96,18 +83,19 @@ def scenario_columns(suffix: str, unit: str) -> list[Column]:
 )
 def summary_table(study: Study) -> Iterator[Row]:
     for scenario, (fleet, _) in SCENARIOS.items():
-        found = adequacy(study, scenario)
+        found = outcome(study, scenario).adequacy
+        lole_h, unserved_gwh = Estimate.of(found.lost_h[0]), Estimate.of(found.unserved_gwh[0])
         price = Estimate.of(outcome(study, scenario).prices.mean(axis=1))
         yield {
             "label": SCENARIO_LABELS[scenario],
             "scenario": scenario,
             "mean_price": price.mean,
             "mean_price_se": price.standard_error,
-            "lole_h": found.lole_h.mean,
-            "lole_se_h": found.lole_h.standard_error,
-            "unserved_gwh": found.unserved_gwh.mean,
-            "unserved_se_gwh": found.unserved_gwh.standard_error,
-            "share_of_years_short": np.mean(found.yearly_lost_h > 0),
+            "lole_h": lole_h.mean,
+            "lole_se_h": lole_h.standard_error,
+            "unserved_gwh": unserved_gwh.mean,
+            "unserved_se_gwh": unserved_gwh.standard_error,
+            "share_of_years_short": np.mean(found.lost_h[0] > 0),
             "gas_price": fuel_prices(study, scenario)["gas"],
             "fleet_search": search_states(study)[fleet],
         }
@@ -115,7 +103,7 @@ def summary_table(study: Study) -> Iterator[Row]:
 
 @headline("base_lole_h", "Loss of load without support", "h/y", table=summary_table, order=10)
 def lole_headline(study: Study) -> tuple[float, str]:
-    lole_h = adequacy(study, BASE).lole_h.mean
+    lole_h = float(outcome(study, BASE).adequacy.lole_h[0])
     return lole_h, f"Base scenario of {ILLUSTRATIVE}; fleet {search_states(study)[BASE]}"
 
 
@@ -177,122 +165,68 @@ def month_table(study: Study) -> Iterator[Row]:
         yield {"month": label, "lole_h": lost_h[days].sum(), **means}
 
 
-def _fleet_caption(study: Study) -> str:
-    target_h = study.read(SearchRules).adequate_lole_h
-    text = (
-        f"{simulation_basis(study)} The adequate fleet has {derated_capacity_mw(study):,.0f} "
-        f"de-rated MW inside the zone. Corrected to {target_h:g} h of lost load, with storage left "
-        f"as it ran, that is {adequate_volume_mw(study):,.0f} MW. De-rating is availability in its "
-        "scarcity hours"
-    )
-    has_scarcity = adequacy(study, ADEQUATE).lole_h.mean > 0
-    return f"{text}." if has_scarcity else f"{text}: there are none, so each year's tightest hour."
+_ZONE_CAPTION = "Adequate scenario, from every fifth hour."
 
 
 @result_table(
-    "market_fleets",
-    "Fleets and de-rating",
-    sheet=ADEQUACY,
-    order=10,
+    "market_zones",
+    "The zones",
+    sheet=SIMULATED_MARKET,
+    order=40,
     heavy=True,
-    caption=_fleet_caption,
+    caption=f"{_ZONE_CAPTION} Net export is to the other zones. Scarcity prices are those above "
+    f"{SCARCITY_EUR_PER_MWH:g} EUR/MWh, which no back-test can confirm.",
     columns=[
-        text_column("unit", "Name", 30),
-        text_column("kind", "Kind", 16),
-        number_column("marginal_cost_eur_per_mwh", "Marginal cost", "EUR/MWh"),
-        number_column("entered_mw", "On the Fleet sheet", "MW", 0),
-        number_column("base_mw", "Base", "MW", 0),
-        number_column("adequate_mw", "Adequate", "MW", 0),
-        percent_column("derating", "De-rating factor", 1),
-        number_column("derated_mw", "De-rated, adequate", "MW", 0),
-    ],
-)
-def fleet_table(study: Study) -> Iterator[Row]:
-    fleets = study.rows(Unit), scenario_fleet(study, BASE), scenario_fleet(study, ADEQUATE)
-    for unit, base, adequate in zip(*fleets, strict=True):
-        derating = derating_factors(study).get(unit.name)
-        cost = marginal_cost(unit, fuel_prices(study, BASE))
-        yield {
-            "unit": unit.name,
-            "kind": unit.kind,
-            "marginal_cost_eur_per_mwh": None if unit.kind in (STORAGE, MUST_RUN) else cost,
-            "entered_mw": unit.capacity_mw,
-            "base_mw": base.capacity_mw,
-            "adequate_mw": adequate.capacity_mw,
-            "derating": derating,
-            "derated_mw": None if derating is None else derating * adequate.capacity_mw,
-        }
-
-
-@result_table(
-    "market_derating",
-    "De-rating by kind",
-    sheet=ADEQUACY,
-    order=20,
-    heavy=True,
-    caption="The adequate fleet.",
-    columns=[
-        text_column("kind", "Kind", 16),
-        number_column("capacity_mw", "Capacity", "MW", 0),
-        number_column("derated_mw", "De-rated", "MW", 0),
-        percent_column("derating", "De-rating factor", 1),
-    ],
-    charts=[Chart("bar", "Availability in scarcity hours (illustrative)", "kind", ["derating"])],
-)
-def derating_table(study: Study) -> Iterator[Row]:
-    factors = derating_factors(study)
-    built = [u for u in scenario_fleet(study, ADEQUATE) if u.capacity_mw and u.name in factors]
-    for kind in dict.fromkeys(unit.kind for unit in built):
-        capacity_mw = sum(unit.capacity_mw for unit in built if unit.kind == kind)
-        derated_mw = sum(u.capacity_mw * factors[u.name] for u in built if u.kind == kind)
-        yield {
-            "kind": kind,
-            "capacity_mw": capacity_mw,
-            "derated_mw": derated_mw,
-            "derating": derated_mw / capacity_mw,
-        }
-
-
-def _search_caption(study: Study) -> str:
-    states = "; ".join(f"{name}: {state}" for name, state in search_states(study).items())
-    return f"As found by the last search ({states})."
-
-
-@result_table(
-    "market_search",
-    "Steps of the fleet search",
-    sheet=ADEQUACY,
-    order=30,
-    heavy=True,
-    caption=_search_caption,
-    columns=[
-        integer_column("step", "Step"),
-        text_column("scenario", "Scenario"),
-        text_column("action", "Action", 32),
-        percent_column("expected_return", "Expected return of the unit", 1),
-        number_column("lole_h", "Loss of load", "h/y", 2),
+        text_column("zone", "Zone", 16),
         number_column("mean_price", "Mean price", "EUR/MWh"),
-        text_column("remark", "Remark", 54),
+        number_column("negative_h", "Prices below zero", "h/y", 0),
+        number_column("scarcity_price_h", "Scarcity prices", "h/y", 0),
+        percent_column("share_at_home_price", "Hours at the home zone's price", 0),
+        number_column("net_export_twh", "Net export", "TWh/y"),
     ],
-    charts=[
-        Chart(
-            "scatter",
-            "Loss of load along the search (illustrative)",
-            "step",
-            ["lole_h"],
-            split_by="scenario",
-            lines=2,
-        )
+    charts=[Chart("column", "Mean price by zone (illustrative)", "zone", ["mean_price"])],
+)
+def zone_table(study: Study) -> Iterator[Row]:
+    run, names = outcome(study, ADEQUATE), scenario_system(study, ADEQUATE).zones
+    for name, prices, exports_mw in zip(
+        names, run.sampled_prices, run.sampled_exports_mw, strict=True
+    ):
+        yield {
+            "zone": name,
+            "mean_price": (run.prices if name == names[0] else prices).mean(dtype=float),
+            "negative_h": HOURS * np.mean(prices < 0),
+            "scarcity_price_h": HOURS * np.mean(prices > SCARCITY_EUR_PER_MWH),
+            "share_at_home_price": np.mean(prices == run.sampled_prices[0]),
+            "net_export_twh": HOURS * exports_mw.mean(dtype=float) / 1e6,
+        }
+
+
+@result_table(
+    "market_links",
+    "The links",
+    sheet=SIMULATED_MARKET,
+    order=50,
+    heavy=True,
+    caption=f"{_ZONE_CAPTION} Around a loop of links that are not full, the flows are one of "
+    "several that give the same prices.",
+    columns=[
+        text_column("from_zone", "From", 16),
+        text_column("to_zone", "To", 16),
+        number_column("forward_twh", "Flow", "TWh/y"),
+        number_column("backward_twh", "Flow back", "TWh/y"),
+        percent_column("share_congested", "Hours with different prices", 0),
     ],
 )
-def search_table(study: Study) -> Iterator[Row]:
-    for each in sorted(study.rows(FleetStep), key=lambda each: each.step):
+def link_table(study: Study) -> Iterator[Row]:
+    run, system = outcome(study, ADEQUATE), scenario_system(study, ADEQUATE)
+    flows = link_flows(run.sampled_exports_mw, system.links)
+    for link, flow_mw in zip(system.links, flows, strict=True):
         yield {
-            "step": each.step,
-            "scenario": each.scenario,
-            "action": described(each),
-            "expected_return": each.expected_return,
-            "lole_h": each.lole_h,
-            "mean_price": each.mean_price,
-            "remark": each.remark,
+            "from_zone": system.zones[link.start],
+            "to_zone": system.zones[link.end],
+            "forward_twh": HOURS * flow_mw.clip(0).mean() / 1e6,
+            "backward_twh": HOURS * (-flow_mw).clip(0).mean() / 1e6,
+            "share_congested": np.mean(
+                run.sampled_prices[link.start] != run.sampled_prices[link.end]
+            ),
         }

@@ -6,17 +6,15 @@ decide adequacy, over the installed capacity.
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.chapters.market.fleet_inputs import EXPORT, PROFILE_OF_KIND, Unit
-from pyxl.market.simulation.units import faded_share, seasonal_share
-from pyxl.market.simulation.weather import DAYS, HOURS, SERIES
-
-if TYPE_CHECKING:
-    from pyxl.market.simulation.merit_order import Outcome
+from pyxl.market.plants import Plant
+from pyxl.market.simulation.market import Hours, Market
+from pyxl.market.simulation.units import BUYERS, Unit
+from pyxl.market.simulation.weather import Array
+from pyxl.market.years import PROFILES, Series
 
 
 @dataclass(frozen=True)
@@ -33,55 +31,130 @@ class Estimate:
         return cls(float(sample.mean()), float(error))
 
 
+@dataclass(frozen=True)
+class Need:
+    """Means over the home zone's scarcity hours [MW], of which there are `lole_h` a year.
+
+    `cross_border_mw` is the net import: over the links, from the outside and by import steps.
+    """
+
+    lole_h: float
+    load_mw: float
+    unserved_mw: float
+    cross_border_mw: float
+
+
+@dataclass(frozen=True, eq=False)
 class Adequacy:
-    """The scarcity hours of a simulation. Where no load is shed, each year's tightest hour."""
+    """Every zone's loss of load, and the scarcity hours of the home zone.
 
-    def __init__(self, outcome: "Outcome") -> None:
-        self._market, self._shortfall_mw = outcome.market, outcome.shortfall_mw
-        years = len(self._shortfall_mw)
-        hours = np.flatnonzero(self._shortfall_mw > 0)
-        shed_gwh = self._shortfall_mw.ravel()[hours] / 1000
-        self.yearly_lost_h = np.bincount(hours // HOURS, minlength=years)
-        self.lole_h = Estimate.of(self.yearly_lost_h)
-        self.unserved_gwh = Estimate.of(np.bincount(hours // HOURS, shed_gwh, years))
-        if not hours.size:
-            hours = self._shortfall_mw.argmax(axis=1) + HOURS * np.arange(years)
-        self._hours, self._days = hours, hours // 24
+    Where the home zone sheds no load, each year's tightest hour stands in for them.
 
-    def derating_factors(self) -> dict[str, float]:
-        """By name, for all but exports. A unit not yet built has its expected availability."""
-        market, factors = self._market, {}
-        for unit, in_service in zip(market.fleet, market.in_service, strict=True):
-            if unit.kind != EXPORT:
-                working = (
-                    in_service.ravel()[self._days] / unit.units
-                    if unit.units
-                    else 1 - (unit.outage_rate or 0.0)
-                )
-                factors[unit.name] = float(np.mean(working * self._available_share(unit)))
-        return factors
+    lost_h, unserved_gwh: [zone, year].
+    hours: the scarcity hours, counted on from one year to the next.
+    profiles: [name in `PROFILES`, scarcity hour].
+    unit_factors: by name, the de-rating of the home zone's rows that supply.
+    """
 
-    def firm_gap_mw(self, target_h: float) -> float:
-        """Capacity that never fails and would bring the loss of load to `target_h` [h/y].
+    lost_h: NDArray[np.int64]
+    unserved_gwh: Array
+    hours: NDArray[np.int64]
+    profiles: Series
+    unit_factors: dict[str, float]
+    need: Need
 
-        Negative if that much could go. Storage is taken to run as it did.
-        """
-        shortfalls = self._shortfall_mw.ravel()
-        rank = max(shortfalls.size - 1 - int(target_h * len(self._shortfall_mw)), 0)
-        return float(np.partition(shortfalls, rank)[rank])
+    @property
+    def lole_h(self) -> Array:
+        """Of each zone [h/y]."""
+        return self.lost_h.mean(axis=1)
 
-    def _available_share(self, unit: Unit) -> NDArray[np.float64]:
-        share = seasonal_share(unit)[self._days % DAYS]
-        if unit.kind in PROFILE_OF_KIND:
-            return share * self._series(PROFILE_OF_KIND[unit.kind])
-        if unit.storage_h:
-            # One full charge a day, spread over that day's scarcity hours.
-            return share * np.minimum(unit.storage_h / np.bincount(self._days)[self._days], 1)
-        if unit.is_trade:
-            constant, *weights = self._market.tightness_weights()
-            tightness = constant + np.dot(weights, [self._series(name) for name in SERIES])
-            return share * (1 - faded_share(unit) * tightness.clip(0, 1))
-        return share
+    def derating(self, plant: Plant) -> float:
+        """The share of a small new plant's capacity that counts on average in scarcity hours."""
+        return plant.availability * float(np.mean(_usable_share(plant, self.hours, self.profiles)))
 
-    def _series(self, name: str) -> NDArray[np.float32]:
-        return getattr(self._market.weather, name).ravel()[self._hours]
+
+@dataclass(frozen=True)
+class Standard:
+    """A zone's loss of load [h/y], and the firm capacity [MW] that may be added to reach it."""
+
+    zone: int
+    lole_h: float
+    least_mw: float = 0.0
+    most_mw: float = math.inf
+
+
+def assess_adequacy(market: Market, found: Hours) -> Adequacy:
+    """From a priced run of the market, which must hold all days on which load is shed."""
+    weather = market.weather
+    zones, years, year_hours = len(weather.series), len(weather), 24 * weather.days
+    lost_h, unserved_gwh = np.zeros((zones, years), np.int64), np.zeros((zones, years))
+    for zone in range(zones):
+        at = np.nonzero(found.shortfall_mw[zone] > 0)
+        year = found.days[at[0]] // weather.days
+        lost_h[zone] = np.bincount(year, minlength=years)
+        unserved_gwh[zone] = np.bincount(year, _shed_mw(found, zone, at) / 1000, years)
+    at = np.nonzero(found.shortfall_mw[0] > 0) if lost_h[0].any() else _tightest(market, found)
+    hours = 24 * found.days[at[0]] + at[1]
+    series = weather.series[0][:, hours // year_hours, hours % year_hours]
+    constant, *weights = market.system.tightness_weights(weather)[0]
+    tightness = (constant + np.dot(weights, series)).clip(0, 1)
+    factors, imported_mw = {}, -float(found.net_exports_mw[0][at].mean(dtype=np.float64))
+    for unit, in_service in zip(market.system.fleet, market.in_service, strict=True):
+        if unit.zone == 0 and unit.kind not in BUYERS:
+            share = _working_share(unit, in_service, hours // 24) * _left(
+                unit.tight_share, tightness
+            )
+            factors[unit.name] = float(
+                np.mean(share * _usable_share(unit.plant, hours, series[1:]))
+            )
+            imported_mw += unit.is_trade * unit.capacity_mw * factors[unit.name]
+    for border in market.system.borders:
+        if border.zone == 0:
+            imported_mw += border.import_mw * float(_left(border.tight_share, tightness).mean())
+    need = Need(
+        lole_h=float(lost_h[0].mean()),
+        load_mw=float(series[0].mean(dtype=np.float64)),
+        unserved_mw=float(1000 * unserved_gwh[0].sum() / len(hours)),
+        cross_border_mw=imported_mw,
+    )
+    return Adequacy(lost_h, unserved_gwh, hours, series[1:], factors, need)
+
+
+def firm_gap_mw(shortfall_mw: Series, target_h: float) -> float:
+    """Capacity that never fails and would bring a zone's loss of load to `target_h` [h/y].
+
+    From its shortfalls by [year, hour]. Negative if that much could go. Storage is taken to run as it did.
+    """
+    rank = max(shortfall_mw.size - 1 - int(target_h * len(shortfall_mw)), 0)
+    return float(np.partition(shortfall_mw, rank, axis=None)[rank])
+
+
+def _shed_mw(found: Hours, zone: int, at: tuple[np.ndarray, ...]) -> Series:
+    return np.maximum(found.deficit_mw[zone][at] + found.net_exports_mw[zone][at], 0)
+
+
+def _tightest(market: Market, found: Hours) -> tuple[np.ndarray, ...]:
+    """The day and hour of each year's largest shortfall at home."""
+    daily, year = found.shortfall_mw[0].max(axis=1), found.days // market.weather.days
+    by_year = np.split(np.arange(len(year)), np.flatnonzero(np.diff(year)) + 1)
+    days = np.array([each[daily[each].argmax()] for each in by_year])
+    return days, found.shortfall_mw[0, days].argmax(axis=1)
+
+
+def _working_share(unit: Unit, in_service: np.ndarray, days: NDArray[np.int64]) -> Array:
+    """A unit that is not yet built has its expected availability."""
+    working = in_service.ravel()[days] / unit.units if unit.units else 1 - unit.outage_rate
+    return working * unit.seasonal_share(in_service.shape[1])[days % in_service.shape[1]]
+
+
+def _left(tight_share: float, tightness: Array) -> Array:
+    return 1 - (1 - tight_share) * tightness
+
+
+def _usable_share(plant: Plant, hours: NDArray[np.int64], profiles: Series) -> np.ndarray:
+    if plant.profile:
+        return profiles[PROFILES.index(plant.profile)].astype(np.float64)
+    if plant.storage_h:
+        # One full charge a day, spread over that day's scarcity hours.
+        return np.minimum(plant.storage_h / np.bincount(hours // 24)[hours // 24], 1)
+    return np.ones(len(hours))

@@ -1,40 +1,45 @@
 """Fits a `Climate` to observed years."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, stats
+from scipy import stats
 
 from pyxl.market.simulation.climate import (
-    MEMORY_H,
     SCORES,
     SEASON_OF_MONTH,
     WORKING_DAY,
-    Array,
     Climate,
     factor_autocorrelation,
     hourly_shapes,
     kinds_of_day,
 )
-from pyxl.market.simulation.weather import DAYS, MONTH_OF_DAY, MONTH_OF_HOUR, SERIES
+from pyxl.market.simulation.weather import DAYS, MONTH_OF_DAY, MONTH_OF_HOUR, SERIES, Array
 
 _LAGS_H = np.array([0, 1, 2, 3, 5, 24, 48, 72, 96, 120, 168, 240, 336])
 # Near dawn and dusk the ratio of solar output to its mean says nothing about the sky.
 _LEAST_SHARE_OF_DAYS_PEAK = 0.3
 # Load has no physical ceiling: this one is never reached.
 _LOAD_CEILING = 3.0
+# Keeps each covariance matrix positive definite once it is rounded for storage.
+_RIDGE = 1e-3
 
 
 def fit_climate(observed: Array, first_weekdays: Sequence[int]) -> Climate:
     """`observed` is [series, year, hour of year], with NaN for hours to leave out.
 
+    Each zone in turn has the series of `SERIES`.
     Load is a share of its year's mean. `first_weekdays` is each year's 1 January (Monday is 0).
     """
-    by_day = observed.reshape(len(SERIES), -1, DAYS, 24).copy()
+    by_day = observed.reshape(len(observed), -1, DAYS, 24).copy()
     kinds = np.array([kinds_of_day(weekday) for weekday in first_weekdays])
-    day_factors = _day_factors(by_day[0], kinds)
-    by_day[0] /= day_factors[kinds]
+    loads = slice(None, None, len(SERIES))
+    day_factors = np.array([_day_factors(load, kinds) for load in by_day[loads]])
+    by_day[loads] /= day_factors[:, kinds]
+    ceilings = np.nanmax(observed, axis=(1, 2))
+    ceilings[loads] = _LOAD_CEILING
     shapes = _monthly_shapes(by_day)
     ratios = _ratios(by_day, shapes)
     scores = np.array([_normal_scores(series) for series in ratios])
@@ -43,9 +48,22 @@ def fit_climate(observed: Array, first_weekdays: Sequence[int]) -> Climate:
         shapes=shapes,
         day_factors=day_factors,
         ratios=np.array([_monthly_quantiles(series) for series in ratios]),
-        ceilings=np.array([_LOAD_CEILING, *np.nanmax(observed[1:], axis=(1, 2))]),
+        ceilings=ceilings,
         covariances=np.array([_covariances(scores, seasons == season) for season in range(3)]),
     )
+
+
+def with_longer_winter_spells(climate: Climate, share: float) -> Climate:
+    """Moves `share` of each winter factor's covariance to the next slower factor.
+
+    Each hour's joint distribution stays as it is. A Gaussian copula with the observed correlations
+    breaks off calm, dark spells too soon, since blocking highs last longer than other weather.
+    """
+    covariances = climate.covariances.copy()
+    moved = share * covariances[0, :-1]
+    covariances[0, :-1] -= moved
+    covariances[0, 1:] += moved
+    return replace(climate, covariances=covariances)
 
 
 def _day_factors(load: Array, kinds: NDArray[np.int64]) -> Array:
@@ -62,7 +80,7 @@ def _monthly_shapes(by_day: Array) -> Array:
 
 def _ratios(by_day: Array, shapes: Array) -> Array:
     """[series, year, hour of year]"""
-    usual = hourly_shapes(shapes).reshape(len(SERIES), 1, DAYS, 24)
+    usual = hourly_shapes(shapes).reshape(len(shapes), 1, DAYS, 24)
     telling = usual > _LEAST_SHARE_OF_DAYS_PEAK * usual.max(axis=-1, keepdims=True)
     return (by_day / np.where(telling, usual, np.nan)).reshape(*by_day.shape[:2], -1)
 
@@ -89,36 +107,38 @@ def _normal_scores(ratios: Array) -> Array:
 
 
 def _covariances(scores: Array, hours: NDArray[np.bool_]) -> Array:
-    """[factor, series, series]: the positive definite mix that best gives the correlations."""
-    run = np.where(hours, scores, np.nan).reshape(len(SERIES), -1)
+    """[factor, series, series]: the positive definite mix that best gives the correlations.
+
+    Least squares by accelerated gradient steps, each of which ends by raising low eigenvalues.
+    """
+    run = np.where(hours, scores, np.nan).reshape(len(scores), -1)
     target = np.array([_correlations(run, lag) for lag in _LAGS_H])
     memory = factor_autocorrelation(_LAGS_H.astype(float))
-    rows, columns = np.tril_indices(len(SERIES))
-
-    def mix(values: Array) -> Array:
-        roots = np.zeros((len(MEMORY_H), len(SERIES), len(SERIES)))
-        roots[:, rows, columns] = values.reshape(len(MEMORY_H), -1)
-        # The ridge keeps each matrix positive definite once it is rounded for storage.
-        return roots @ roots.transpose(0, 2, 1) + 1e-3 * np.eye(len(SERIES))
-
-    def misfit(values: Array) -> Array:
-        errors = np.einsum("fl,fij->lij", memory, mix(values)) - target
-        # Series must above all move together as observed within the same hour.
-        errors[0] *= 3
-        return errors.ravel()
-
-    start = np.tile(0.5 * (rows == columns), len(MEMORY_H))
-    parts = mix(optimize.least_squares(misfit, start, ftol=1e-5).x)
+    # Series must above all move together as observed within the same hour.
+    weighted = memory * np.where(_LAGS_H == 0, 9, 1)
+    normal, pull = weighted @ memory.T, np.tensordot(weighted, target, 1)
+    step = 1 / np.linalg.eigvalsh(normal).max()
+    parts = before = np.zeros_like(pull)
+    for count in range(2000):
+        ahead = parts + count / (count + 3) * (parts - before)
+        values, vectors = np.linalg.eigh(ahead - step * (np.tensordot(normal, ahead, 1) - pull))
+        before, parts = parts, (vectors * values.clip(_RIDGE)[:, None]) @ vectors.swapaxes(1, 2)
     sd = np.sqrt(parts.sum(axis=0).diagonal())
     return parts / np.outer(sd, sd)
 
 
 def _correlations(run: Array, lag: int) -> Array:
-    """Between all series `lag` hours apart, averaged over both directions."""
+    """Between all series `lag` hours apart, over the hours that both have, in both directions."""
     early, late = run[:, : run.shape[1] - lag], run[:, lag:]
-    found = np.empty((len(run), len(run)))
-    for i, j in np.ndindex(found.shape):
-        known = np.isfinite(early[i] + late[j])
-        a, b = early[i, known], late[j, known]
-        found[i, j] = np.mean((a - a.mean()) * (b - b.mean())) / (a.std() * b.std())
+    has_early, has_late = np.isfinite(early).astype(float), np.isfinite(late).astype(float)
+    early, late = np.nan_to_num(early), np.nan_to_num(late)
+
+    def mean(a: Array, b: Array) -> Array:
+        return a @ b.T / (has_early @ has_late.T)
+
+    mean_early, mean_late = mean(early, has_late), mean(has_early, late)
+    variances = (mean(early**2, has_late) - mean_early**2) * (
+        mean(has_early, late**2) - mean_late**2
+    )
+    found = (mean(early, late) - mean_early * mean_late) / np.sqrt(variances)
     return (found + found.T) / 2

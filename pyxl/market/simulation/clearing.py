@@ -1,267 +1,394 @@
-"""The compiled heart of the simulation: the merit order and the storage rule, day by day.
+"""The compiled heart of the simulation: supply curves, coupled zones and storage.
 
-Supply up to each step of the merit order is linear in five hourly drivers: 1, solar, onshore
-wind, offshore wind and tightness. Outages change its weights once a day.
+The prices at which a bid starts or ends are the knots of one curve. A zone's supply at each knot
+is a weighted sum of its hourly drivers, and outages change the weights once a day. A set of zones
+is a number with one bit for each zone. Each kernel takes a batch of days, which `at` counts.
+
+The functions share one file because numba's cache does not notice a changed callee in another.
+They allocate nothing, so numba need not count references, which makes them quicker to compile.
 """
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from pyxl.market.simulation.outages import InService
+from pyxl.market.simulation.bids import SOLAR, TIGHTNESS
+from pyxl.market.simulation.shortfall import SAFE_MW
+from pyxl.market.simulation.weather import Array
 from pyxl.market.years import Series
 
-Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+# Weights by [day, knot, zone] or drivers by [day, hour, zone], flattened: one index is quickest.
+Terms = NDArray[np.void]
+TERM = np.dtype([(name, "f8") for name in ("flat", "solar", "onshore", "offshore", "tightness")])
+# A store on one day: power [MW], energy [MWh], round-trip efficiency, cost per MWh discharged.
+Store = tuple[float, float, float, float]
 
-FLAT, SOLAR, ONSHORE_WIND, OFFSHORE_WIND, TIGHTNESS = range(5)
-DRIVERS = 5
-# Storage aims this far inside the available capacity, so that rounding sheds no load.
-_SAFE_MW = -0.5
 _DAY = 24
-_LEVELS = 32
+LEVELS = 32
+# A link counts as overloaded only by more than rounding can explain.
+_OVERLOAD_MW = 1e-6
+# Unsigned positions spare numba its test for a negative index.
+_ONE = np.uintp(1)
 
-_inline = njit(inline="always", error_model="numpy")
-_helper = njit(error_model="numpy")
+# No value is NaN, and knowing that makes min and max one instruction each.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}, "_nrt": False}
+_kernel = njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+_helper = register_jitable(**_OPTIONS)
+_inlined = register_jitable(forceinline=True, **_OPTIONS)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def clear_years(
-    load_mw: Series,
-    solar: Series,
-    onshore_wind: Series,
-    offshore_wind: Series,
-    tightness: Array,
-    in_service: InService,
-    unit_mw: Array,
-    weights: Array,
-    is_export: NDArray[np.bool_],
-    bids: Array,
-    stores: Array,
-    prices: Series,
-    shortfall_mw: Series,
-    start: int,
-    stop: int,
+@_kernel
+def stack_bids(
+    mw: Array, columns: Indices, buys: Array, knots: Array, spans: Indices, curves: Array
 ) -> None:
-    """Fill `prices` and `shortfall_mw` (below zero: spare capacity) for the years start to stop.
+    """Fill curves[day, knot, zone × driver], from zeros, with supply less priced demand.
 
-    tightness: weights of 1, load, solar, onshore and offshore wind; the sum is held to 0–1.
-    in_service [row, year, day], unit_mw [row, day]: the steps by rising bid, then the stores.
-    weights [step, driver]; bids [step], then the price cap.
-    stores [store]: hours of energy, round-trip efficiency, cost per MWh discharged.
+    A term is the part of a bid that goes with one driver. mw: [day, term].
+    columns: [term], its zone and driver. buys: [term], 1 for demand and 0 for supply.
+    knots: [day, knot], rising prices and then the cap.
+    spans: [period, term, 2], the knots at which it starts and ends, on all days or on each.
     """
-    steps = len(weights)
-    curve, drivers = np.zeros((steps + 1, DRIVERS)), np.ones((_DAY, DRIVERS))
-    demand, short, reserve = np.empty(_DAY), np.empty(_DAY, np.float32), np.zeros(_DAY + 1)
-    energies = np.empty((2, _LEVELS), np.float32)
-    for year in range(start, stop):
-        stored_mwh = np.full(len(stores), np.inf)
-        marginal = np.zeros(3, np.int64)
-        for day in range(in_service.shape[2]):
-            _stack(curve, in_service[:, year, day], unit_mw[:, day], weights, is_export)
-            for h in range(_DAY):
-                hour = day * _DAY + h
-                demand[h] = load_mw[year, hour]
-                drivers[h, SOLAR] = solar[year, hour]
-                drivers[h, ONSHORE_WIND] = onshore_wind[year, hour]
-                drivers[h, OFFSHORE_WIND] = offshore_wind[year, hour]
-                tight = tightness[0] + tightness[1] * demand[h]
-                for driver in range(SOLAR, TIGHTNESS):
-                    tight += tightness[1 + driver] * drivers[h, driver]
-                drivers[h, TIGHTNESS] = min(max(tight, 0.0), 1.0)
-                short[h] = demand[h] - _supply(curve, steps, drivers, h)
-            for s in range(len(stores)):
-                power = in_service[steps + s, year, day] * unit_mw[steps + s, day]
-                store = (power, power * stores[s, 0], stores[s, 1], stores[s, 2])
-                if power > 0:
-                    content = min(stored_mwh[s], store[1])
-                    levels = _plan(
-                        store, content, short, demand, curve, drivers, bids, marginal, energies
-                    )
-                    stored_mwh[s] = _operate(store, content, levels, short, demand, reserve)
-            step = marginal[0]
-            for h in range(_DAY):
-                step = _marginal_step(curve, drivers, h, demand[h], step)
-                prices[year, day * _DAY + h] = bids[step]
-                shortfall_mw[year, day * _DAY + h] = short[h]
-            marginal[0] = step
+    for at in range(len(curves)):
+        curve, prices, span = curves[at], knots[at], spans[at % len(spans)]
+        for term in range(len(columns)):
+            first, last, column = (
+                np.uintp(span[term, 0]),
+                np.uintp(span[term, 1]),
+                np.uintp(columns[term]),
+            )
+            rise = prices[last] - prices[first]
+            curve[0, column] -= mw[at, term] * buys[term]
+            if rise == 0:
+                curve[first + _ONE, column] += mw[at, term]
+                continue
+            slope = mw[at, term] / rise
+            for knot in range(first, last):
+                curve[knot + _ONE, column] += slope * (prices[knot + _ONE] - prices[knot])
+        for knot in range(len(curve) - 1):
+            for place in range(curve.shape[1]):
+                curve[knot + 1, place] += curve[knot, place]
 
 
-@_inline
-def _stack(
-    curve: Array, units: InService, unit_mw: Array, weights: Array, is_export: NDArray[np.bool_]
+@_kernel
+def read_weather(
+    weather: Series,
+    days: Indices,
+    tightness: Array,
+    totals: Array,
+    drivers: Array,
+    demand: Array,
+    deficit: Series,
 ) -> None:
-    """curve[k] is the supply of the first k steps. An export is demand that a step buys back."""
-    flat = tight = 0.0
-    for step in range(len(weights)):
-        if is_export[step]:
-            flat -= units[step] * unit_mw[step] * weights[step, FLAT]
-            tight -= units[step] * unit_mw[step] * weights[step, TIGHTNESS]
-    curve[0, FLAT], curve[0, TIGHTNESS] = flat, tight
-    for step in range(len(weights)):
-        mw = units[step] * unit_mw[step]
-        for driver in range(DRIVERS):
-            curve[step + 1, driver] = curve[step, driver] + mw * weights[step, driver]
+    """Fill drivers[day, hour, zone, driver] and deficit[zone, day, hour], and add load to demand.
+
+    weather: [zone, series, hour of all years]. tightness: [zone, weight of 1 and of each series].
+    totals: [day, zone, driver], the curve at its last knot.
+    """
+    for at in range(len(days)):
+        for zone in range(len(weather)):
+            for h in range(_DAY):
+                hour = np.uintp(days[at] * _DAY + h)
+                load, supply = weather[zone, 0, hour], totals[at, zone, 0]
+                tight = tightness[zone, 0] + tightness[zone, 1] * load
+                for driver in range(SOLAR, TIGHTNESS):
+                    drivers[at, h, zone, driver] = share = weather[zone, driver, hour]
+                    tight += tightness[zone, 1 + driver] * share
+                    supply += totals[at, zone, driver] * share
+                drivers[at, h, zone, TIGHTNESS] = tight = min(max(tight, 0.0), 1.0)
+                demand[zone, at, h] = wanted = demand[zone, at, h] + load
+                deficit[zone, at, h] = wanted - (supply + totals[at, zone, TIGHTNESS] * tight)
 
 
-@_inline
-def _supply(curve: Array, steps: int, drivers: Array, h: int) -> float:
-    total = curve[steps, FLAT]
-    for driver in range(1, DRIVERS):
-        total += curve[steps, driver] * drivers[h, driver]
-    return total
+@_inlined
+def _supply(curves: Terms, drivers: Terms, knot_zone: int, hour_zone: int) -> float:
+    weight, driver = curves[np.uintp(knot_zone)], drivers[np.uintp(hour_zone)]
+    wind = weight["onshore"] * driver["onshore"] + weight["offshore"] * driver["offshore"]
+    rest = weight["solar"] * driver["solar"] + weight["tightness"] * driver["tightness"]
+    return weight["flat"] + wind + rest
 
 
-@_inline
-def _marginal_step(curve: Array, drivers: Array, h: int, demand: float, near: int) -> int:
-    """The first step that meets `demand`, walking from `near`; one past the last at scarcity."""
-    step = near
-    while step > 0 and _supply(curve, step, drivers, h) >= demand:
-        step -= 1
-    while step < len(curve) - 1 and _supply(curve, step + 1, drivers, h) < demand:
-        step += 1
-    return step
+@_inlined
+def _meet(
+    curves: Terms,
+    drivers: Terms,
+    place: tuple[int, int, int, int],
+    group: int,
+    demand: float,
+    knot: int,
+) -> tuple[int, float]:
+    """The knot after which a set of zones meets `demand`, and how far on to the next [0–1].
+
+    That is the last knot if it cannot. The search takes growing strides from `knot`. `place` has the
+    number of zones, the last knot, and the positions at which this day's curve and this hour's drivers start.
+    """
+    zones, top, curve_at, drivers_at = place
+    below, above, stride, low, high = -1, top + 1, 1, 0.0, 0.0
+    while above - below > 1:
+        total = 0.0
+        for zone in range(zones):
+            if group >> zone & 1:
+                total += _supply(curves, drivers, curve_at + knot * zones + zone, drivers_at + zone)
+        if total < demand:
+            below, low, knot = knot, total, min(knot + stride, top)
+        else:
+            above, high, knot = knot, total, max(knot - stride, 0)
+        knot, stride = knot if below < knot < above else (below + above) >> 1, 2 * stride
+    return max(below, 0), (demand - low) / (high - low) if 0 <= below < top else 0.0
 
 
-@njit(error_model="numpy", fastmath={"nnan", "nsz"})
-def _tabulate(short: Series, bottom: float, top: float, power: float, energies: Series) -> None:
+@_kernel
+def clear_zones(
+    curves: Terms,
+    drivers: Terms,
+    knots: Array,
+    demand: Array,
+    limits: Array,
+    every_h: int,
+    out: Series,
+    by_set: Indices,
+    surplus: Array,
+) -> None:
+    """Fill out[zone, day, hour] with prices (0), net exports (1) and the zone's price group (2).
+
+    A group of zones is priced as one. If that overloads links, the part whose surplus most exceeds
+    what it can export splits off, and each part is priced again. That part is the cheaper one, so
+    its links are full, as are those from all groups that were found cheaper before.
+
+    Beyond the last knot, the zones that lack capacity each shed the same share of their deficit.
+
+    limits: [set], the most that it can export. by_set [4, set] and surplus [set] start as zeros.
+    """
+    zones, top = len(demand), knots.shape[1] - 2
+    near, bits, groups, cheaper_ones = by_set[0], by_set[1], by_set[2], by_set[3]
+    for at in range(len(knots)):
+        for h in range(every_h // 4, _DAY, every_h):
+            place = zones, top, at * (top + 1) * zones, (at * _DAY + h) * zones
+            groups[0], cheaper_ones[0], waiting = len(limits) - 1, 0, 1
+            while waiting:
+                waiting -= 1
+                group, cheaper = groups[waiting], cheaper_ones[waiting]
+                wanted = limits[cheaper | group] - limits[cheaper]
+                for zone in range(zones):
+                    wanted += demand[zone, at, h] * (group >> zone & 1)
+                knot, taken = _meet(curves, drivers, place, group, wanted, near[group])
+                near[group], first = knot, place[2] + knot * zones
+                price = knots[at, knot] + taken * (knots[at, knot + 1] - knots[at, knot])
+                if knot == top:
+                    price, lacking = knots[at, top + 1], 0.0
+                    for zone in range(zones):
+                        if group >> zone & 1:
+                            own = _supply(curves, drivers, first + zone, place[3] + zone)
+                            lacking += max(demand[zone, at, h] - own, 0.0)
+                            wanted -= own
+                    taken = wanted / lacking if lacking > wanted else 1.0
+                worst, part, sets = _OVERLOAD_MW - limits[cheaper], 0, 1
+                for zone in range(zones):
+                    if not group >> zone & 1:
+                        continue
+                    own = _supply(curves, drivers, first + zone, place[3] + zone)
+                    if knot == top:
+                        more = max(demand[zone, at, h], own)
+                    else:
+                        more = _supply(curves, drivers, first + zones + zone, place[3] + zone)
+                    exported = own + taken * (more - own) - demand[zone, at, h]
+                    out[0, zone, at, h], out[1, zone, at, h] = price, exported
+                    out[2, zone, at, h] = group
+                    for each in range(sets):
+                        new = np.uintp(sets + each)
+                        surplus[new] = total = surplus[each] + exported
+                        bits[new] = members = bits[each] | 1 << zone
+                        excess = total - limits[np.uintp(cheaper | members)]
+                        part = members if excess > worst else part
+                        worst = excess if excess > worst else worst
+                    sets *= 2
+                if part and part != group:
+                    groups[waiting], groups[waiting + 1] = part, group ^ part
+                    cheaper_ones[waiting + 1] = cheaper | part
+                    waiting += 2
+
+
+@_kernel
+def run_store(
+    figures: tuple[float, float, float],
+    power_mw: Array,
+    is_full: NDArray[np.bool_],
+    areas: Indices,
+    exports_mw: Array,
+    lack: Series,
+    curves: Terms,
+    drivers: Terms,
+    knots: Array,
+    demand: Array,
+    deficit: Series,
+    home: int,
+    energies: Series,
+    reserve: Array,
+) -> None:
+    """Take the output of one store in the zone `home` off `demand` and `deficit`.
+
+    Each day it shaves the peak of its area's deficit and fills the trough, up to one cycle, as far
+    as the spread of that area's prices pays for the losses. With no area it does so to `lack`,
+    whatever the prices. It also buys what it needs to be full.
+
+    figures: hours of energy, round-trip efficiency and cost per MWh discharged.
+    By day: its power, whether it starts full, and its area.
+    exports_mw: [zone, day], as expected. lack: [day, hour], the shortfall that it could relieve.
+    energies [3, LEVELS] and reserve [25] are room to work in.
+    """
+    hours, efficiency, cost = figures
+    zones, last_knot, day = len(demand), knots.shape[1] - 2, energies[2, : lack.shape[1]]
+    # Typed, since numba would compile a helper again for each plain whole number.
+    selling, buying = np.int64(0), np.int64(1)
+    stored_mwh, knot, other_knot = np.inf, selling, selling
+    for at in range(len(lack)):
+        stored_mwh, power, area = np.inf if is_full[at] else stored_mwh, power_mw[at], areas[at]
+        if power <= 0:
+            continue
+        for h in range(len(day)):
+            day[h] = 0 if area else lack[at, h]
+        for zone in range(zones):
+            for h in range(len(day) * (area >> zone & 1)):
+                day[h] += deficit[zone, at, h] + exports_mw[zone, at]
+        energy = power * hours
+        content, peak, trough = min(stored_mwh, energy), 0, 0
+        for h in range(len(day)):
+            peak = h if day[h] > day[peak] else peak
+            trough = h if day[h] < day[trough] else trough
+        top, bottom = day[peak], day[trough]
+        _tabulate(day, bottom, top, power, energies)
+        sell_above, buy_below, cycled = np.float64(top), np.float64(bottom), 0.0
+        trial = change = min(energy, power * _DAY * efficiency / (1 + efficiency))
+        for attempt in range(4):
+            upper = top - (top - bottom) * _depth(energies, selling, trial)
+            lower = bottom + (top - bottom) * _depth(energies, buying, trial / efficiency)
+            pays = upper >= lower
+            if pays and area:
+                sale = purchase = 0.0
+                for side in range(2):
+                    h, level = (trough, lower) if side else (peak, upper)
+                    # The peak and the trough each search from where they ended last.
+                    knot, other_knot = other_knot, knot
+                    place = zones, last_knot, at * (last_knot + 1) * zones, (at * _DAY + h) * zones
+                    wanted = 0.0
+                    for zone in range(zones):
+                        wanted += (demand[zone, at, h] + exports_mw[zone, at]) * (area >> zone & 1)
+                    knot, taken = _meet(curves, drivers, place, area, wanted - day[h] + level, knot)
+                    low, high = knots[at, knot], knots[at, knot + 1]
+                    sale, purchase = (
+                        purchase,
+                        high if knot == last_knot else low + taken * (high - low),
+                    )
+                pays = sale > purchase and (sale - cost) * efficiency > purchase
+            if pays:
+                sell_above, buy_below, cycled = upper, lower, trial
+                if attempt == 0:
+                    break
+            change /= 2
+            trial += change if pays else -change
+        if energy - content > 1.05 * cycled:
+            refill = bottom + (top - bottom) * _depth(
+                energies, buying, (energy - content) / efficiency
+            )
+            buy_below = max(buy_below, min(min(refill, sell_above), (top + bottom) / 2))
+        store, levels = (power, energy, efficiency, cost), (sell_above, min(buy_below, SAFE_MW))
+        own = demand[home, at], deficit[home, at]
+        stored_mwh = _operate(store, content, levels, day, lack[at], own[0], own[1], reserve)
+
+
+@_helper
+def _tabulate(signal: Series, bottom: float, top: float, power: float, energies: Series) -> None:
     """The energy that a store would move at evenly spaced levels between the day's extremes.
 
     Row 0 discharges down to levels that fall from `top`; row 1 charges up to levels that rise
     from `bottom`. Both rows rise from zero.
     """
     most, zero = np.float32(power), np.float32(0)
-    spacing = np.float32((top - bottom) / (_LEVELS - 1))
+    spacing = np.float32((top - bottom) / (LEVELS - 1))
+    # A length known only at run time: a fixed one is unrolled instead of vectorised.
+    levels = energies.shape[1]
     for side in range(2):
-        row = energies[side]
-        row[:] = 0
-        for h in range(_DAY):
-            away = np.float32(short[h] - bottom if side else top - short[h])
-            # A length known only at run time: a fixed one is unrolled instead of vectorised.
-            for level in range(len(row)):
-                row[level] += min(max(np.float32(np.int32(level)) * spacing - away, zero), most)
+        for level in range(levels):
+            energies[side, level] = 0
+        for h in range(len(signal)):
+            away = np.float32(signal[h] - bottom if side else top - signal[h])
+            for level in range(levels):
+                moved = np.float32(np.int32(level)) * spacing - away
+                energies[side, level] += min(max(moved, zero), most)
 
 
-@_inline
+@_helper
 def _depth(energies: Series, side: int, mwh: float) -> float:
     """How far from that side's extreme to the other one [0–1] a store must go to move `mwh`."""
-    level, jump = 0, _LEVELS // 2
+    level, jump = 0, LEVELS // 2
     while jump:
         level += jump * (energies[side, level + jump] < mwh)
         jump //= 2
-    if level == _LEVELS - 1:
+    if level == LEVELS - 1:
         return 1.0
     low, high = energies[side, level], energies[side, level + 1]
-    return float(level + (mwh - low) / (high - low)) / (_LEVELS - 1)
+    return float(level + (mwh - low) / (high - low)) / (LEVELS - 1)
 
 
-@_inline
-def _plan(
-    store: tuple[float, float, float, float],
-    content: float,
-    short: Series,
-    demand: Array,
-    curve: Array,
-    drivers: Array,
-    bids: Array,
-    marginal: NDArray[np.int64],
-    energies: Series,
-) -> tuple[float, float]:
-    """The shortfall above which to discharge today, and the one below which to charge.
-
-    The store shaves the peak and fills the trough as far as the price spread pays for its
-    losses, up to one cycle. It also buys what it lacks to be full.
-    """
-    power, energy, efficiency, cost = store
-    peak = trough = 0
-    for h in range(_DAY):
-        peak = h if short[h] > short[peak] else peak
-        trough = h if short[h] < short[trough] else trough
-    top, bottom = float(short[peak]), float(short[trough])
-    _tabulate(short, bottom, top, power, energies)
-    sell_above, buy_below, cycled = top, bottom, 0.0
-    trial = change = min(energy, power * _DAY * efficiency / (1 + efficiency))
-    for attempt in range(4):
-        upper = top - (top - bottom) * _depth(energies, 0, trial)
-        lower = bottom + (top - bottom) * _depth(energies, 1, trial / efficiency)
-        pays = upper >= lower
-        if pays:
-            selling, buying = demand[peak] - top + upper, demand[trough] - bottom + lower
-            marginal[1] = _marginal_step(curve, drivers, peak, selling, marginal[1])
-            marginal[2] = _marginal_step(curve, drivers, trough, buying, marginal[2])
-            sale, purchase = bids[marginal[1]], bids[marginal[2]]
-            pays = sale > purchase and (sale - cost) * efficiency > purchase
-        if pays:
-            sell_above, buy_below, cycled = upper, lower, trial
-            if attempt == 0:
-                break
-        change /= 2
-        trial += change if pays else -change
-    if energy - content > 1.05 * cycled:
-        refill = bottom + (top - bottom) * _depth(energies, 1, (energy - content) / efficiency)
-        buy_below = max(buy_below, min(refill, sell_above, (top + bottom) / 2))
-    return sell_above, min(buy_below, _SAFE_MW)
-
-
-@_inline
+@_helper
 def _operate(
-    store: tuple[float, float, float, float],
+    store: Store,
     content: float,
     levels: tuple[float, float],
-    short: Series,
+    signal: Series,
+    lack: Series,
     demand: Array,
+    deficit: Series,
     reserve: Array,
 ) -> float:
-    """Follow the plan within the store's limits, and return its content at the end of the day.
+    """Discharge above one level of `signal` and charge below the other; return the content left.
 
-    On a day with a shortfall, the energy for that comes first.
+    Charging never causes a shortfall. On a day with one, the energy for that comes first.
     """
     power, energy, efficiency, _ = store
     is_short = False
     for h in range(_DAY):
-        is_short |= short[h] > _SAFE_MW
-    if is_short:
-        for h in range(_DAY - 1, -1, -1):
-            drain = _drain(short[h], _SAFE_MW, power, efficiency)
-            reserve[h] = min(max(reserve[h + 1] + drain, 0.0), energy)
+        is_short |= lack[h] > SAFE_MW
+    for h in range(len(lack) * is_short - 1, -1, -1):
+        drain = _drain(lack[h], SAFE_MW, power, efficiency)
+        reserve[h] = min(max(reserve[h + 1] + drain, 0.0), energy)
     per_efficiency = 1 / efficiency
-    for h in range(_DAY):
-        gap = float(short[h])
-        drain = min(max(gap - levels[0], 0.0), power, demand[h])
-        drain -= efficiency * min(max(levels[1] - gap, 0.0), power)
+    for h in range(len(lack)):
+        drain = min(min(max(signal[h] - levels[0], 0.0), power), max(demand[h], 0.0))
+        drain -= efficiency * min(max(levels[1] - signal[h], 0.0), power)
+        level = _rationed_level(lack, h, store, content) if lack[h] > SAFE_MW else SAFE_MW
         if is_short:
-            level = _rationed_level(short, h, store, content) if gap > _SAFE_MW else _SAFE_MW
             drain = min(drain, content - reserve[h + 1])
-            drain = max(drain, _drain(gap, level, power, efficiency))
+        drain = max(drain, _drain(lack[h], level, power, efficiency))
         left = min(max(content - drain, 0.0), energy)
         output = max(content - left, 0.0) + min(content - left, 0.0) * per_efficiency
         content = left
         demand[h] -= output
-        short[h] = gap - output
+        deficit[h] -= output
     return content
 
 
 @_helper
-def _drain(short: float, level: float, power: float, efficiency: float) -> float:
+def _drain(lack: float, level: float, power: float, efficiency: float) -> float:
     """Energy that leaves a store which cuts shortfalls to `level` and charges whenever it can."""
-    return min(max(short - level, 0.0), power) - efficiency * min(max(_SAFE_MW - short, 0.0), power)
+    return min(max(lack - level, 0.0), power) - efficiency * min(max(SAFE_MW - lack, 0.0), power)
 
 
 @_helper
-def _rationed_level(
-    short: Series, first: int, store: tuple[float, float, float, float], content: float
-) -> float:
+def _rationed_level(lack: Series, first: int, store: Store, content: float) -> float:
     """The lowest shortfall that the store can hold from hour `first` to the end of the day."""
     power, energy, efficiency, _ = store
-    low = high = level = _SAFE_MW
-    for h in range(first, _DAY):
-        high = max(high, float(short[h]))
+    low = high = level = SAFE_MW
+    for h in range(first, len(lack)):
+        high = max(high, np.float64(lack[h]))
     for _halving in range(18):
         left = least = content
-        for h in range(first, _DAY):
-            left = min(left - _drain(float(short[h]), level, power, efficiency), energy)
+        for h in range(first, len(lack)):
+            left = min(left - _drain(lack[h], level, power, efficiency), energy)
             least = min(least, left)
             # Full again, so what happens later does not bear on the first hour.
-            if left == energy and short[h] <= _SAFE_MW:
+            if left == energy and lack[h] <= SAFE_MW:
                 break
         if least >= 0:
             high = level

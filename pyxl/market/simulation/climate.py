@@ -2,37 +2,40 @@
 
 Each series is a mean shape (season, time of day and, for load, day of the week) times a random
 ratio. The ratios follow monthly distributions and are tied together by a Gaussian copula, whose
-normal scores are sums of factors that last hours, days and weeks.
+normal scores are sums of factors that last hours, days and weeks. One copula holds the series of
+all zones, so a lull or a cold spell reaches them together.
 """
 
 from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.market.simulation.weather import DAYS, HOURS, MONTH_OF_DAY
-
-Array = NDArray[np.float64]
+from pyxl.market.simulation.weather import DAYS, HOURS, MONTH_OF_DAY, Array
 
 # The normal scores at which a distribution is tabulated; it continues straight beyond them.
 SCORES = np.arange(-2.5, 2.6, 0.5)
 # How long each factor lasts, and a smoothing that all share [h].
 MEMORY_H = np.array([6.0, 36.0, 300.0])
 SMOOTHING_H = 2.0
+# Some of a zone's turbines are always out of service.
+WIND_CEILING = 0.95
 # Winter, spring and autumn, summer.
 SEASON_OF_MONTH = np.array([0, 0, 1, 1, 1, 2, 2, 2, 1, 1, 1, 0])
 WORKING_DAY, SATURDAY, SUNDAY = range(3)
-# Days of a common year, from 0: fixed public holidays, and the Christmas week.
+# Days of a common year, from 0: Belgium's fixed public holidays, and the Christmas week.
 _HOLIDAYS = [0, 120, 201, 226, 304, 314, 358]
 _QUIET_DAYS = list(range(357, DAYS))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Climate:
-    """Series are in the order of `weather.SERIES`; load is a share of its yearly mean.
+    """Each zone in turn has the series of `weather.SERIES`; load is a share of its yearly mean.
 
     shapes: [series, month, hour of day], for load on a working day.
-    day_factors: [kind of day, hour of day], load against a working day.
+    day_factors: [zone, kind of day, hour of day], load against a working day.
     ratios: [series, month, score], the ratio to the shape at each of `SCORES`.
     ceilings: [series], the highest value.
     covariances: [season, factor, series, series] of the normal scores.
@@ -43,6 +46,28 @@ class Climate:
     ratios: Array
     ceilings: Array
     covariances: Array
+
+
+class ZoneWeather(NamedTuple):
+    """What a zone takes from a climate: the weather of its zone number `place`, to its own scale.
+
+    A capacity factor is the mean output of wind over its capacity; None keeps the climate's.
+    """
+
+    place: int
+    mean_load_mw: float
+    onshore_capacity_factor: float | None = None
+    offshore_capacity_factor: float | None = None
+
+
+def yield_multiple(climate: Climate, series: int, capacity_factor: float) -> float:
+    """By how much to multiply a wind series, held to `WIND_CEILING`, for it to have that mean."""
+    scores = [NormalDist().inv_cdf(share) for share in np.arange(0.01, 1, 0.02)]
+    ratios = np.array([np.interp(scores, SCORES, month) for month in climate.ratios[series]])
+    values = ratios * climate.shapes[series].mean(axis=1, keepdims=True)
+    multiples = np.geomspace(0.01, 30, 200)
+    means = np.minimum(multiples[:, None, None] * values, WIND_CEILING).mean(axis=(1, 2))
+    return float(np.interp(capacity_factor, means, multiples))
 
 
 def hourly_shapes(shapes: Array) -> Array:

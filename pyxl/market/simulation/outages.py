@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl.chapters.market.fleet_inputs import Reliability
+from pyxl.market.simulation.units import Reliability
 from pyxl.market.simulation.weather import DAYS
 
 InService = NDArray[np.uint8]

@@ -5,27 +5,18 @@ of any kind would not be. A unit is viable if its expected return reaches its hu
 """
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
-from pyxl.chapters.market.fleet_inputs import (
-    ADD,
-    ADEQUATE,
-    BASE,
-    MAX_UNITS,
-    NOT_SETTLED,
-    RETIRE,
-    SETTLED,
-    START,
-    FleetStep,
-    Unit,
-)
-from pyxl.chapters.market.simulation_inputs import SearchLimits
-from pyxl.engine.grid import folded
+from pyxl.market.simulation.units import MAX_UNITS, Unit
+
+BASE, ADEQUATE = "base", "adequate"
+START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
 
 Fleet = tuple[Unit, ...]
-_CHANGES = {ADD: 1, RETIRE: -1}
+CHANGES = {ADD: 1, RETIRE: -1}
 _HIGHEST_STORED_RETURN = 1000.0
 _LEAST_DERATING = 0.01
 
@@ -50,55 +41,71 @@ class Assessment:
     appraisals: Mapping[str, Appraisal]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """What the search did to the unit of that name, and the market after it."""
+
+    step: int
+    scenario: str
+    action: str
+    lole_h: float
+    mean_price: float
+    unit: str | None = None
+    expected_return: float | None = None
+    remark: str | None = None
+
+
 Assess = Callable[[Fleet], Assessment]
 # The next action and the name of its unit, or the closing action and why.
-_Move = tuple[str, str]
+Move = tuple[str, str]
 
 
 def search(
-    fleet: Fleet, assess: Assess, *, target_h: float, limits: SearchLimits
-) -> Iterator[FleetStep]:
-    """The steps to the tipping point (`base`), and from there to `target_h` (`adequate`)."""
+    fleet: Fleet, assess: Assess, *, target_h: float, max_steps: int, time_limit_s: float
+) -> Iterator[Step]:
+    """The steps to the tipping point (`base`), and from there to `target_h` (`adequate`).
+
+    The limits hold for each of the two.
+    """
     assess = cache(assess)
     number = 0
     for scenario, choose in (
         (BASE, lambda fleet: _toward_tipping_point(fleet, assess)),
         (ADEQUATE, lambda fleet: _toward_adequacy(fleet, assess(fleet), target_h)),
     ):
-        for action, subject, after in _walk(fleet, choose, limits):
-            number += action in _CHANGES
+        for action, subject, after in _walk(fleet, choose, max_steps, time_limit_s):
+            number += action in CHANGES
             # A unit is appraised while it is in the market: after entry, or before it leaves.
             present = assess(after if action == ADD else fleet)
             yield _step(number, scenario, (action, subject), assess(after), present)
             fleet = after
 
 
-def apply_steps(fleet: Fleet, steps: Iterable[FleetStep]) -> Fleet:
-    """The fleet after `steps`; those for a name that it lacks have no effect."""
-    changes = dict.fromkeys((folded(unit.name) for unit in fleet), 0)
-    for step in steps:
-        if (name := folded(step.unit or "")) in changes:
-            changes[name] += _CHANGES.get(step.action, 0)
+def apply_moves(fleet: Fleet, moves: Iterable[Move]) -> Fleet:
+    """The fleet after these actions; those for a name that it lacks have no effect."""
+    changes: Counter[str] = Counter()
+    for action, name in moves:
+        changes[name] += CHANGES.get(action, 0)
     return tuple(
-        replace(unit, units=min(max(unit.units + change, 0), MAX_UNITS)) if change else unit
-        for unit, change in zip(fleet, changes.values(), strict=True)
+        replace(unit, units=min(max(unit.units + changes[unit.name], 0), MAX_UNITS))
+        for unit in fleet
     )
 
 
 def _walk(
-    fleet: Fleet, choose: Callable[[Fleet], _Move], limits: SearchLimits
+    fleet: Fleet, choose: Callable[[Fleet], Move], max_steps: int, time_limit_s: float
 ) -> Iterator[tuple[str, str, Fleet]]:
-    deadline = time.monotonic() + limits.search_time_limit_s
+    deadline = time.monotonic() + time_limit_s
     visited = {fleet}
     yield START, "", fleet
     while True:
         action, subject = choose(fleet)
-        if action not in _CHANGES:
+        if action not in CHANGES:
             break
-        after = _changed(fleet, subject, action)
+        after = apply_moves(fleet, [(action, subject)])
         if after in visited:
             action, subject = NOT_SETTLED, f"It goes round in a circle, through {subject}."
-        elif len(visited) > limits.search_max_steps:
+        elif len(visited) > max_steps:
             action, subject = NOT_SETTLED, "It ran out of steps: raise search_max_steps."
         elif time.monotonic() > deadline:
             action, subject = NOT_SETTLED, "It ran out of time: raise search_time_limit_s."
@@ -109,7 +116,7 @@ def _walk(
     yield action, subject, fleet
 
 
-def _toward_tipping_point(fleet: Fleet, assess: Assess) -> _Move:
+def _toward_tipping_point(fleet: Fleet, assess: Assess) -> Move:
     """Retire the unit that lacks most; failing that, add the best that is viable once built."""
     appraisals = assess(fleet).appraisals
     ranked = sorted(
@@ -122,20 +129,20 @@ def _toward_tipping_point(fleet: Fleet, assess: Assess) -> _Move:
     for unit in filter(_has_room, ranked):
         if (
             appraisals[unit.name].is_viable
-            and assess(_changed(fleet, unit.name, ADD)).appraisals[unit.name].is_viable
+            and assess(apply_moves(fleet, [(ADD, unit.name)])).appraisals[unit.name].is_viable
         ):
             return ADD, unit.name
     return SETTLED, "Every unit is viable, and one more would not be."
 
 
-def _toward_adequacy(fleet: Fleet, now: Assessment, target_h: float) -> _Move:
+def _toward_adequacy(fleet: Fleet, now: Assessment, target_h: float) -> Move:
     """Add the unit that needs least support per de-rated kW, among those that fit the gap."""
     if now.lole_h <= target_h:
         return SETTLED, f"Loss of load is within {target_h:g} h."
     offers = [(unit, now.appraisals[unit.name]) for unit in filter(_has_room, fleet)]
     offers = [(unit, found) for unit, found in offers if found.derating > _LEAST_DERATING]
     if not offers:
-        return NOT_SETTLED, "Nothing is left to add: raise Most units on the Fleet sheet."
+        return NOT_SETTLED, "Nothing is left to add: raise a potential, or Most units on Fleet."
     largest_mw = max(now.firm_gap_mw, min(unit.unit_mw for unit, _ in offers))
     return ADD, min(
         (found.missing_money / found.derating, unit.name)
@@ -148,25 +155,16 @@ def _has_room(unit: Unit) -> bool:
     return unit.units < (unit.max_units or 0) and unit.unit_mw > 0
 
 
-def _changed(fleet: Fleet, name: str, action: str) -> Fleet:
-    return tuple(
-        replace(unit, units=unit.units + _CHANGES[action]) if unit.name == name else unit
-        for unit in fleet
-    )
-
-
-def _step(
-    number: int, scenario: str, move: _Move, after: Assessment, present: Assessment
-) -> FleetStep:
+def _step(number: int, scenario: str, move: Move, after: Assessment, present: Assessment) -> Step:
     action, subject = move
-    step = FleetStep(
+    step = Step(
         step=number,
         scenario=scenario,
         action=action,
         lole_h=round(after.lole_h, 3),
         mean_price=round(after.mean_price, 2),
     )
-    if action not in _CHANGES:
+    if action not in CHANGES:
         return replace(step, remark=subject or None)
     expected_return = min(present.appraisals[subject].expected_return, _HIGHEST_STORED_RETURN)
     return replace(step, unit=subject, expected_return=round(expected_return, 4))

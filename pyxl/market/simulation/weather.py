@@ -1,12 +1,15 @@
-"""Hourly load, wind and solar for whole years."""
+"""Hourly load, wind and solar of one or several zones, for whole years."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyxl.errors import ModelError
 from pyxl.market.years import PROFILES, Series
+
+Array = NDArray[np.float64]
 
 DAYS = 365
 HOURS = 24 * DAYS
@@ -17,49 +20,62 @@ SERIES = ("load_mw", *PROFILES)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Weather:
-    """One row of 8,760 hours per year: load [MW] and available shares of capacity [0–1].
+    """Load [MW] and the available shares of solar and wind capacity [0–1].
 
-    `provenance` says where the years came from, as in "200 synthetic weather years".
+    series: [zone, name in `SERIES`, year, hour]. The first zone is the home zone.
+    labels: one for each year.
+    provenance: where the years came from, as in "200 synthetic weather years".
     """
 
-    load_mw: Series
-    solar: Series
-    onshore_wind: Series
-    offshore_wind: Series
+    series: Series
     labels: tuple[str, ...]
     provenance: str
 
     def __post_init__(self) -> None:
-        for name in SERIES:
-            series = np.ascontiguousarray(getattr(self, name), dtype=np.float32)
-            object.__setattr__(self, name, series)
-            self._require_usable(name, series)
+        series = np.ascontiguousarray(self.series, dtype=np.float32)
+        object.__setattr__(self, "series", series)
+        whole_years = [(len(SERIES), len(self), hours) for hours in (HOURS, HOURS + 24)]
+        if series.shape[1:] not in whole_years or not series.size:
+            raise ModelError(
+                f"The weather has the shape {series.shape} (zones, series, years, hours). Supply "
+                f"load, solar, onshore and offshore wind for {len(self)} years of {HOURS:,} hours."
+            )
+        for index, name in enumerate(SERIES):
+            _require_usable(name, series[:, index])
 
     def __len__(self) -> int:
         return len(self.labels)
 
-    @cached_property
-    def mean_load_mw(self) -> float:
-        return float(self.load_mw.mean(axis=1).mean(dtype=np.float64))
+    @property
+    def days(self) -> int:
+        """Of one year."""
+        return self.series.shape[-1] // 24
+
+    @property
+    def load_mw(self) -> Series:
+        """Of the home zone, by [year, hour]."""
+        return self.series[0, 0]
 
     @property
     def profiles(self) -> dict[str, Series]:
-        return {name: getattr(self, name) for name in PROFILES}
+        """Of the home zone, by [year, hour]."""
+        return dict(zip(PROFILES, self.series[0, 1:], strict=True))
 
-    def _require_usable(self, name: str, series: Series) -> None:
-        title = name.removesuffix("_mw").replace("_", " ")
-        if series.shape != (len(self), HOURS) or not len(self):
-            raise ModelError(
-                f"The {title} series has {series.size:,} hours, but {len(self)} years of "
-                f"{HOURS:,} are to be simulated. Supply load, wind and solar for the same years."
-            )
-        low, high = series.min(), series.max()
-        if not np.isfinite(low + high):
-            raise ModelError(f"The {title} series has gaps. Supply a value for every hour.")
-        if name == "load_mw" and low <= 0:
-            raise ModelError(f"The load falls to {low:g} MW. Supply a load above zero.")
-        if name != "load_mw" and not 0 <= low <= high <= 1:
-            raise ModelError(
-                f"The {title} series runs from {low:g} to {high:g}. "
-                "Supply it as a share of installed capacity, from 0 to 1."
-            )
+    @cached_property
+    def mean_load_mw(self) -> Array:
+        """Of each zone."""
+        return self.series[:, 0].mean(axis=-1).mean(axis=-1, dtype=np.float64)
+
+
+def _require_usable(name: str, series: Series) -> None:
+    title = name.removesuffix("_mw").replace("_", " ")
+    low, high = series.min(), series.max()
+    if not np.isfinite(low + high):
+        raise ModelError(f"The {title} series has gaps. Supply a value for every hour.")
+    if name == "load_mw" and low <= 0:
+        raise ModelError(f"The load falls to {low:g} MW. Supply a load above zero.")
+    if name != "load_mw" and not 0 <= low <= high <= 1:
+        raise ModelError(
+            f"The {title} series runs from {low:g} to {high:g}. "
+            "Supply it as a share of installed capacity, from 0 to 1."
+        )

@@ -1,0 +1,180 @@
+"""Each scenario's fleet: the entered one, the stored steps, and what keeps it on its standard.
+
+None of this depends on fuel prices. The costly steps take all that they need of the fleet as
+arguments, so that a change of a cost or a rate does not repeat them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyxl.chapters.basis.sampling import Sampling
+from pyxl.chapters.market.fleet_inputs import FleetStep
+from pyxl.chapters.market.fleet_units import (
+    entered_system,
+    new_name,
+    new_units,
+    top_up_technology,
+    top_up_unit,
+)
+from pyxl.chapters.market.simulation_inputs import SearchRules
+from pyxl.chapters.market.simulation_weather import weather
+from pyxl.chapters.market.zone_inputs import ZoneRow
+from pyxl.engine.grid import folded
+from pyxl.engine.study import Study, step
+from pyxl.market.simulation.adequacy import Adequacy, Standard
+from pyxl.market.simulation.market import Market
+from pyxl.market.simulation.outages import InService, in_service
+from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, CHANGES, Fleet, Move, apply_moves
+from pyxl.market.simulation.system import System
+from pyxl.market.simulation.units import Reliability, Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """The firm capacity [MW] that brings each zone to its standard, and the adequacy with it."""
+
+    firm_mw: tuple[float, ...]
+    adequacy: Adequacy
+
+
+@step
+def outages(study: Study, reliability: Reliability, years: int) -> InService:
+    return in_service(reliability, years=years, seed=study.read_one(Sampling, "seed"))
+
+
+def market_of(study: Study, system: System) -> Market:
+    """Any system, on the study's weather and outages."""
+    years = weather(study)
+    working = [outages(study, unit.reliability, len(years)) for unit in system.fleet]
+    return Market(system=system, weather=years, in_service=working)
+
+
+@step
+def balance(
+    study: Study,
+    system: System,
+    standards: tuple[Standard, ...],
+    start_mw: tuple[float, ...] | None = None,
+) -> Balance:
+    from pyxl.market.simulation.standard import meet_standards
+
+    start = None if start_mw is None else np.array(start_mw)
+    firm_mw, adequacy = meet_standards(market_of(study, system), standards, start)
+    return Balance(tuple(firm_mw.tolist()), adequacy)
+
+
+def standards_h(study: Study) -> list[float | None]:
+    """Of each zone."""
+    abroad = [zone.standard_lole_h for zone in study.rows(ZoneRow)[1:]]
+    return [study.read_one(SearchRules, "adequate_lole_h"), *abroad]
+
+
+def is_kept_on_standard(study: Study) -> bool:
+    return study.read_one(SearchRules, "keep_on_standard")
+
+
+@step
+def starting_system(study: Study) -> System:
+    """Where the search starts: the neighbours are on their standard when the home zone is."""
+    system = entered_system(study)
+    if not is_kept_on_standard(study) or len(system.zones) == 1:
+        return system
+    return _topped_up(study, system, (0.0, *_first_balance(study).firm_mw[1:]))
+
+
+@step
+def scenario_system(study: Study, stage: str) -> System:
+    """The system of the `base` or the `adequate` fleet."""
+    if stage == ADEQUATE and is_kept_on_standard(study):
+        system, found = adequate_balance(study)
+        return _topped_up(study, system, found.firm_mw)
+    moves = _moves(study, BASE) + (_moves(study, ADEQUATE) if stage == ADEQUATE else [])
+    return _after(study, starting_system(study), moves)
+
+
+@step
+def adequate_balance(study: Study) -> tuple[System, Balance]:
+    """The base fleet with as many of the search's further steps as are needed, and its top-up."""
+    first, entered = _first_balance(study), entered_system(study)
+    derated_mw = {
+        unit.name: unit.unit_mw * first.adequacy.derating(unit.price_taker())
+        for unit in (*entered.fleet, *new_units(study))
+    }
+    base, further = _moves(study, BASE), _moves(study, ADEQUATE)
+
+    def gap_mw(moves: list[Move]) -> float:
+        return first.firm_mw[0] - sum(CHANGES[action] * derated_mw[name] for action, name in moves)
+
+    # De-rating is only an estimate of what a unit is worth, so the top-up is left some room.
+    while further and gap_mw(base + further) < 0.1 * gap_mw(base):
+        further.pop()
+    while True:
+        system = _after(study, entered, base + further)
+        standards = _standards(study, 0.0, _room_at_home_mw(study, system))
+        found = balance(study, system, standards, (gap_mw(base + further), *first.firm_mw[1:]))
+        if not further or found.firm_mw[0] > 0 or standards[0].most_mw == 0:
+            return system, found
+        further.pop()
+
+
+def _first_balance(study: Study) -> Balance:
+    return balance(study, entered_system(study), _standards(study, -math.inf, math.inf))
+
+
+def _standards(
+    study: Study, least_at_home_mw: float, most_at_home_mw: float
+) -> tuple[Standard, ...]:
+    home_h, *abroad_h = standards_h(study)
+    most_mw = math.inf if top_up_technology(study) else 0.0
+    return (
+        Standard(0, home_h or 0.0, least_at_home_mw, most_at_home_mw),
+        *(Standard(zone, h, 0.0, most_mw) for zone, h in enumerate(abroad_h, 1) if h is not None),
+    )
+
+
+def _room_at_home_mw(study: Study, system: System) -> float:
+    """The firm capacity that is left of the potential of the top-up's technology."""
+    if (technology := top_up_technology(study)) is None:
+        return 0.0
+    entrant, plant = technology
+    built_mw = sum(unit.capacity_mw for unit in system.fleet if unit.name == new_name(entrant))
+    return max(entrant.potential_mw - built_mw, 0.0) * plant.availability
+
+
+def _topped_up(study: Study, system: System, firm_mw: tuple[float, ...]) -> System:
+    if (technology := top_up_technology(study)) is None:
+        return system
+    added = [
+        top_up_unit(technology[1], zone, name, mw)
+        for zone, (name, mw) in enumerate(zip(system.zones, firm_mw, strict=True))
+        if mw > 0
+    ]
+    return replace(system, fleet=(*system.fleet, *added))
+
+
+def searchable(study: Study) -> dict[str, Unit]:
+    """What a stored step may name, by folded name."""
+    return {folded(unit.name): unit for unit in (*entered_system(study).fleet, *new_units(study))}
+
+
+def _moves(study: Study, stage: str) -> list[Move]:
+    """The stored steps of one stage, without those that a lower potential now rules out."""
+    known, moves = searchable(study), []
+    room = {unit.name: unit.max_units or 0 for unit in new_units(study)}
+    steps = [each for each in study.rows(FleetStep) if each.action in CHANGES]
+    for each in sorted(steps, key=lambda each: each.step):
+        unit = known.get(folded(each.unit))
+        if unit is None or (each.action == ADD and room.get(unit.name) == 0):
+            continue
+        if unit.name in room:
+            room[unit.name] -= CHANGES[each.action]
+        if each.scenario == stage:
+            moves.append((each.action, unit.name))
+    return moves
+
+
+def _after(study: Study, system: System, moves: list[Move]) -> System:
+    built: Fleet = tuple(unit for unit in apply_moves(new_units(study), moves) if unit.units)
+    return replace(system, fleet=(*apply_moves(system.fleet, moves), *built))
