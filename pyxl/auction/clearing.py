@@ -57,8 +57,9 @@ def clear(
     Returns
     -------
     Clearing
-        The clearing price is that of the dearest winner. Where the curve would pay more for a
-        further MW, it rises to the curve, but not past a bid that was free to win and lost.
+        The clearing price is that of the dearest winner; linked bids count at their mean. Where
+        the curve would pay more for a further MW, it rises to the curve, but not past a bid that
+        was free to win and lost.
 
     References
     ----------
@@ -88,7 +89,7 @@ def clear(
 
 def _clearing_price(curve: Curve, lots: Sequence[Lot], shares: Sequence[float]) -> float | None:
     pairs = list(zip(lots, shares, strict=True))
-    if not (winning := [lot.highest_price for lot, share in pairs if share]):
+    if not (winning := [lot.mean_price for lot, share in pairs if share]):
         return None
     taken = groups_taken(lots, shares)
     losing = [

@@ -31,6 +31,7 @@ CLEARING = Sheet(
 _CHARTED = Picker("clearing_auction", "Auction to chart", CLEARING, Auction)
 _BOUGHT = number_column("bought_mw", "Bought", "MW", 0)
 _MEAN = number_column("mean_price_eur_per_kw_y", "Mean price paid", "EUR/kW/y")
+_NO_BIDS = "There are no bids to clear."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
 
 
@@ -230,11 +231,30 @@ def mean_price_paid(study: Study) -> tuple[float | None, str]:
     return rounds.held(study, auctions(study)[0]).clearing.mean_price_eur_per_kw_y, basis
 
 
+@result_check("The bids cover the target", table=clearing_table, order=42)
+def _bids_cover_the_target(study: Study) -> Finding:
+    auction = auctions(study)[0]
+    offers, cap = rounds.held(study, auction).offers, rounds.curve(study, auction).cap_eur_per_kw_y
+    if not offers:
+        return None, _NO_BIDS
+    offered_mw = sum(each.bid.volume_mw for each in offers if each.bid.price_eur_per_kw_y <= cap)
+    short_mw = rounds.volume(study, auction)[-1].mw - offered_mw
+    if short_mw < 0.5:
+        return True, f"{offered_mw:,.0f} MW are offered within the cap."
+    text = f'The bids within the cap are {short_mw:,.0f} MW short in "{auction.auction}".'
+    if auction.net_cone_eur_per_kw_y is None and any(each.origin == NEW for each in offers):
+        text += (
+            f" Raise the new capacity needed on {AUCTION_RULES.name}, so that a technology with "
+            "enough potential sets net CONE."
+        )
+    return False, text
+
+
 @result_check("The clearing is the best possible", table=clearing_table, order=45)
 def _no_gap_is_left(study: Study) -> Finding:
     rows = [row for row in study.table(clearing_table) if row["offered_mw"]]
     if not rows:
-        return None, "There are no bids to clear."
+        return None, _NO_BIDS
     worst = max(rows, key=lambda row: row["gap_keur_per_y"])
     if not worst["gap_keur_per_y"]:
         return True, "No other choice of bids gives more welfare."

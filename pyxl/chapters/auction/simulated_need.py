@@ -6,14 +6,12 @@ It passes through a heavy result table, so that a UDF can take it from the sheet
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from pyxl.auction import peak_reserve
 from pyxl.chapters.auction.auction_inputs import Auction, AuctionSettings
 from pyxl.chapters.auction.point_rules import hours_multiple, point_rules
 from pyxl.chapters.auction.terms import AUCTION, WHOLE_ZONE, auctions, typed_target_mw
 from pyxl.chapters.market import simulation_steps as market
-from pyxl.chapters.market.fleet_inputs import ADEQUATE, Unit
+from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.engine.result_tables import Row, number_column, result_table, text_column
 from pyxl.engine.study import Study, step
@@ -33,12 +31,12 @@ FIGURE_OF_LINE = {
 
 
 def has_simulation(study: Study) -> bool:
-    return study.has(Unit)
+    return study.has(FleetRow)
 
 
 def legal_standard_h(study: Study) -> float | None:
     """The market simulation's input, so a workbook without that has none."""
-    return study.read(SearchRules).adequate_lole_h if study.has(SearchRules) else None
+    return market.standard_h(study) if study.has(SearchRules) else None
 
 
 def simulated_lines(study: Study, auction: Auction) -> list[str]:
@@ -97,21 +95,17 @@ def _wanted(study: Study, auction: Auction) -> Iterator[tuple[str, float]]:
 def _hours(study: Study, figure: str, multiple: float) -> float:
     if figure == RESERVE:
         return study.read(AuctionSettings).reserved_running_h
-    return multiple * (legal_standard_h(study) or 0.0)
+    return multiple * market.standard_h(study)
 
 
 @step
 def _figure(study: Study, figure: str, hours: float) -> float:
-    load_mw = market.weather(study).load_mw
     if figure == RESERVE:
-        return peak_reserve(load_mw, standard_h=legal_standard_h(study) or 0.0, running_h=hours)
-    gap_mw = market.adequacy(study, ADEQUATE).firm_gap_mw(hours)
+        load_mw = market.home_load_mw(study)
+        return peak_reserve(load_mw, standard_h=market.standard_h(study), running_h=hours)
     if figure == CAPACITY:
-        return max(market.derated_capacity_mw(study) + gap_mw, 0.0)
-    if figure in (FLEET, IMPORT):
-        factors = market.derating_factors(study)
-        units = [unit for unit in study.rows(Unit) if unit.is_trade == (figure == IMPORT)]
-        return sum(unit.capacity_mw * factors.get(unit.name, 0.0) for unit in units)
-    shortfall_mw = market.outcome(study, ADEQUATE).shortfall_mw
-    is_scarce = shortfall_mw >= gap_mw
-    return float(np.mean((load_mw if figure == LOAD else shortfall_mw - gap_mw)[is_scarce]))
+        return market.adequate_volume_mw(study, hours)
+    if figure == FLEET:
+        return market.existing_derated_mw(study)
+    need = market.scarcity_need(study)
+    return {LOAD: need.load_mw, UNSERVED: need.unserved_mw, IMPORT: need.cross_border_mw}[figure]

@@ -55,8 +55,9 @@ def test_the_curve_agrees_with_the_headlines(study):
     figures = by(study, "auction_parameters", "parameter", "value")
     start, a, b, c = (tuple(row.values()) for row in study.table("demand_curve"))
     assert start == ("Start", 0, figures["Global price cap"])
-    assert a[1] < b[1] == c[1] == figures["Target volume"]
-    assert (a[2], b[2], c[2]) == (figures["Global price cap"], figures["Net CONE"], 0)
+    assert 0.7 * b[1] < a[1] < b[1] - 50
+    assert b[1] == c[1] == figures["Target volume"]
+    assert (a[2], b[2], c[2]) == (figures["Global price cap"], max(figures["Net CONE"], 0), 0)
 
 
 def test_the_lines_add_up_and_each_can_be_typed(study, changed):
@@ -188,6 +189,12 @@ def test_a_standard_far_from_the_law_is_pointed_out(changed):
     study = changed(value_of_lost_load=5000)
     study.table("checks")
     assert any("The legal standard is 3 h/y" in text for text in study.notices)
+
+
+def test_too_few_bids_are_pointed_out(listing):
+    study = listing(TYPED, bid("Old", 7000, 20), bid("Dear", 5000, 80))
+    study.table("checks")
+    assert any("700 MW short" in text for text in study.notices)
 
 
 def test_a_case_that_leaves_the_auction_alone_is_not_cleared_again(study, changed, monkeypatch):
