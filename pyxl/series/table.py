@@ -14,7 +14,7 @@ from pyxl.series.errors import SeriesError, unreadable_time
 from pyxl.series.numbers import is_missing, is_number
 from pyxl.series.publishers import UNKNOWN, Publisher
 from pyxl.series.series import Floats, Ints
-from pyxl.series.times.shapes import shape_of_text
+from pyxl.series.stamp_shapes import shape_of_text
 from pyxl.series.words import plain
 
 Content = Literal["date", "clock", "number", "text", "empty"]
@@ -194,6 +194,11 @@ def _first_data_row(rows: list[list[str]], contents: list[Content]) -> int:
     if True not in flags[: len(rows)]:
         raise SeriesError(f"No row of data was found in the first {_TOP_ROWS} rows.")
     start = len(flags) - 2 if flags[-2] else flags.index(True)
+    if start > 1 and rows[start - 2][key]:
+        # A damaged first row must not pass for a second line of the header.
+        above = rows[start - 1]
+        if is_number(above[key]) or any(re.fullmatch(r"-?\d+[.,]\d+", above[n]) for n in numbers):
+            return start - 1
     return start + (contents[key] == "number" and _counts_years(rows[start : start + 2]))
 
 

@@ -60,7 +60,8 @@ def check(path, data, moments, values):
     wrong = [t for t, value in zip(run.start_min, run.values, strict=True) if truth.get(t) != value]
     assert set(run.values) <= set(values), data.decode(errors="replace")
     warned = any(not warning.startswith("Part year") for warning in series.report.warnings)
-    assert len(wrong) <= 2 * warned, data.decode(errors="replace")
+    doubts_clock = any("give the time zone" in warning for warning in series.report.warnings)
+    assert doubts_clock or len(wrong) <= 2 * warned, data.decode(errors="replace")
     return True
 
 
@@ -69,7 +70,7 @@ def test_damaged_rows(tmp_path, spelling):
     header, spell = SPELLINGS[spelling]
     rng, read = random.Random(spelling), 0
     for seed in range(TRIALS):
-        start = rng.choice(["2023-02-03", "2023-03-25", "2023-06-11", "2023-12-30"])
+        start = rng.choice(["2023-02-03", "2023-03-25", "2023-10-28", "2023-12-30"])
         moments, values = times(start, 72), prices(72, seed)
         rows = lines(header, map(spell, moments, values)).splitlines()
         for _ in range(rng.choice([1, 2])):

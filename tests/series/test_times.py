@@ -289,3 +289,16 @@ def test_left_out_repeats_are_filled_or_named(tmp_path):
     series = read(tmp_path, without_repeats([value or 50 for value in values]))
     assert series.hours == 42
     assert "curve type A03" in warnings_of(series)
+
+
+def test_an_autumn_day_of_24_hours_leaves_the_clock_in_doubt(tmp_path):
+    text = plain_file(AUTUMN, prices(72), zone=ZoneInfo("Etc/GMT-1"))
+    assert "give the time zone Europe/Brussels" in warnings_of(read(tmp_path, text))
+
+
+def test_a_stray_row_does_not_renumber_the_day_of_a_clock_change(tmp_path):
+    moments, values = times(AUTUMN, 73), prices(73)
+    rows = plain_file(AUTUMN, values).splitlines()
+    rows.insert(5, rows[33])
+    del rows[42], moments[40], values[40]
+    assert_holds(read(tmp_path, "\n".join(rows)), moments, values)

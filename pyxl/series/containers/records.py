@@ -137,7 +137,7 @@ def _side_by_side(parts: dict[str, list[Record]]) -> list[Record]:
     records: list[Record] = [{} for _ in range(count)]
     for key, part in sorted(parts.items(), key=lambda each: -len(each[1])):
         if len(part) == 1 < count:
-            part = [{k: v for k, v in part[0].items() if isinstance(v, str) or k == "capacity"}]
+            part = [{k: v for k, v in part[0].items() if _is_label(k, v)}]
         elif len(part) < count and (len(part) < _SHORTEST_DAY or count % len(part)):
             continue
         if part and any(part):
@@ -147,6 +147,10 @@ def _side_by_side(parts: dict[str, list[Record]]) -> list[Record]:
                     is_taken = record.get(name, value) != value
                     record[f"{key[:_LONGEST_TEXT]} {name}" if is_taken else name] = value
     return records
+
+
+def _is_label(key: str, value: Any) -> bool:
+    return key == "capacity" or (isinstance(value, str) and not re.fullmatch(r"-?\d+\.\d+", value))
 
 
 def _as_json(element: ElementTree.Element, depth: int) -> Any:

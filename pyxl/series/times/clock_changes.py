@@ -104,9 +104,10 @@ def _place_in(zone: str, stamps: Stamps, has_value: Mask, step_min: int) -> Plac
         is_right = exists[rows].all() and np.array_equal(np.sort(start[rows]), counted)
         if is_right or not len(rows) or is_stated[rows].any():
             continue
-        if len(rows) != len(counted):
-            # With rows missing, a 25th hour shows such counting, as does a skipped one in 23.
-            minute = stamps.minute[rows]
+        minute = stamps.minute[rows]
+        if len(rows) != len(counted) or np.count_nonzero(np.diff(minute) != step_min) > 1:
+            # With rows missing or misplaced, only a 25th hour shows such counting, or else the
+            # skipped one in a day of 23.
             has_skipped = not exists[rows].all() and minute.max() < DAY_MIN - 60
             if not (has_skipped or (new < old and minute.max() >= DAY_MIN)):
                 continue

@@ -10,9 +10,9 @@ import numpy as np
 from pyxl.series.containers.text_file import TEXT, Cells
 from pyxl.series.errors import SeriesError
 from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Report, commonest
+from pyxl.series.stamp_shapes import month_number, shape_of_text
 from pyxl.series.table import SERIAL, Column, Table, column_headed
 from pyxl.series.times.day_periods import find_periods, period_number
-from pyxl.series.times.shapes import month_number, shape_of_text
 from pyxl.series.times.stamps import ABSENT, Stamps, calendar_days, parse_stamps
 from pyxl.series.words import says
 
@@ -95,7 +95,7 @@ def _is_end(column: Column) -> bool:
 
 
 def _is_compact(column: Column) -> bool:
-    pattern = r"(19|20|21)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}"
+    pattern = r"(19|20|21)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}(\.0)?"
     fits = [bool(re.fullmatch(pattern, text)) for text in column.sample]
     return sum(fits) > 0.9 * len(fits)
 
@@ -162,6 +162,8 @@ def _is_steady(column: Column) -> bool:
 
 def _spelled_out(column: Column) -> Cells:
     """Dates as text, also those among them that a spreadsheet turned into serial numbers."""
+    if _is_compact(column):
+        return np.strings.replace(column.cells, ".0", "")
     if not any(re.fullmatch(SERIAL, text) for text in column.sample):
         return column.cells
     minutes = np.rint((column.floats() - _EXCEL_1970) * DAY_MIN)

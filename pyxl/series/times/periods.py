@@ -104,6 +104,12 @@ def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Repo
     elif stamps.is_dated:
         changes = "with" if clock_changes.changes_clock(placed.zone) else "without"
         report.note(f"The times were read as {placed.zone}, {changes} clock changes.")
+        is_fixed_instead = changes == "without" and placed.zone != zones[0]
+        if is_fixed_instead and clock_changes.place(stamps, has_value, zones[:1], 60).exists.all():
+            report.warn(
+                f"No hour comes twice in autumn, so the times were read as {placed.zone}. If that "
+                f"hour is merely missing, give the time zone {zones[0]}."
+            )
     if placed.renumbered_days:
         days = counted(placed.renumbered_days, "day")
         report.note(f"On {days} with a clock change, the hours were taken in the file's order.")

@@ -10,7 +10,7 @@ from pyxl.series.containers.text_file import Cells
 from pyxl.series.errors import Question
 from pyxl.series.kinds import DATE_ORDERS, DAY_FIRST, MONTH_FIRST
 from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Mask, Report
-from pyxl.series.times.shapes import LONGEST, ZEROED, Shape, shape_of, tidied
+from pyxl.series.stamp_shapes import LONGEST, ZEROED, Shape, shape_of, tidied
 
 ABSENT = -(2**30)
 IMPOSSIBLE = ABSENT + 1
