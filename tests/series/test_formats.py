@@ -219,8 +219,7 @@ def test_size_limits(tmp_path, monkeypatch, limit, value):
 def test_a_damaged_first_row_is_no_header(tmp_path):
     text = lines("Day,Hour,Price", ["20240111.0"] * 24, range(1, 25), VALUES[:24])
     assert_holds(read(tmp_path, text), MOMENTS[:24], VALUES[:24])
-    assert "1 row with a number but no time" in warnings_of(
+    with pytest.raises(SeriesError, match=r"Row 2 .* not a date"):
         read(tmp_path, text.replace("20240111.0", "", 1))
-    )
     with pytest.raises(SeriesError, match='Row 2 has "about'):
         read(tmp_path, text.replace(",1,", ",1,about ", 1))
