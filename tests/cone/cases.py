@@ -9,6 +9,7 @@ PUBLISHED = {
     "net_cone_rent_source": "published",
     "intermediate_cap_rent_source": "published",
     "target_volume_mw": 12_000,
+    "point_a_share": 0.95,
 }
 OCGT = "OCGT large (200 MW)"
 CCGT = "CCGT large (850 MW)"

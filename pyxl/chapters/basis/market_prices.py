@@ -20,9 +20,12 @@ MARKET_PRICES = Sheet(
     "Which prices the rents come from, the strike price, and how rents move over a plant's life.",
 )
 
-HOURLY_SOURCES = ("imported", "simulated")
+HOURLY_SOURCES = ("imported", "simulated", "rescaled")
 SOURCES = ("published", *HOURLY_SOURCES)
-_CHOICE = "published: the typed rents. imported: your price files. simulated: our model."
+_CHOICE = (
+    "published: the typed rents. imported: your price files. simulated: our model. rescaled: your "
+    "imported history at the delivery year's fuel prices."
+)
 # By the word that the analyst types, the kinds of plant that it covers.
 _EXEMPTIBLE = {
     "thermal": "thermal",

@@ -9,9 +9,10 @@ import numpy as np
 from pyxl.chapters.basis.fuel import FUEL, market_fuel_prices, market_year
 from pyxl.chapters.basis.market_prices import MARKET_PRICES
 from pyxl.chapters.basis.money import money_factor
-from pyxl.chapters.market.fleet_inputs import Unit
+from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_target_years, imported_years
+from pyxl.chapters.market.rescaled_history import can_rescale, rescaled_years
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 from pyxl.market.earnings import NO_STRIKE, Earnings, Strike, earnings
@@ -66,7 +67,9 @@ def yearly_rents(
 def has_prices(study: Study, source: str) -> bool:
     """Whether this workbook can give hourly prices from that source."""
     if source == "simulated":
-        return study.has(Unit)
+        return study.has(FleetRow)
+    if source == "rescaled":
+        return can_rescale(study)
     return study.has(ImportedFile) and imported_years(study) is not None
 
 
@@ -143,6 +146,8 @@ def _supplied_years(study: Study, source: str, scenario: str, target: int | None
         from pyxl.chapters.market.simulation_steps import simulated_years
 
         return simulated_years(study, scenario)
+    if source == "rescaled":
+        return rescaled_years(study)
     years = imported_years(study, target)
     if years is None:
         raise CrmError(

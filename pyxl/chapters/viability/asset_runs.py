@@ -90,7 +90,7 @@ def data_used(study: Study) -> str:
 
 def _source(study: Study) -> tuple[str, str]:
     source = study.read(RentSources).viability_rent_source
-    return source, "base" if source == "imported" else study.read(AssetMarket).asset_scenario
+    return source, study.read(AssetMarket).asset_scenario if source == "simulated" else "base"
 
 
 def asset_price_cap(study: Study) -> float:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from pyxl.chapters.auction.auction_tables import reliability_standard
+from pyxl.chapters.auction.standard_inputs import Prolongation
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
 from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
@@ -16,7 +17,7 @@ from tests.cone.cases import CCGT, CHP, OCGT, PUBLISHED, by_name, technology, wi
 def published(defaults, study):
     """On Fichtner's own terms: after tax, in EUR of 2019, and with one rate of inflation."""
     terms = PUBLISHED | {"cone_rate_basis": "after-tax WACC", "auction_price_year": 2019}
-    inputs = defaults.with_rows(IndexYear, []).with_values(terms)
+    inputs = defaults.with_rows(IndexYear, []).with_rows(Prolongation, []).with_values(terms)
     return lambda edits=None, **more: study.derive(inputs.with_values((edits or {}) | more))
 
 

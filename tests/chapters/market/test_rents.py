@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pyxl.chapters.basis.money import IndexYear
-from pyxl.chapters.market.rent_steps import resampling_warning, yearly_rents
+from pyxl.chapters.market.rent_steps import has_prices, resampling_warning, yearly_rents
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.market.earnings import Strike
@@ -85,3 +85,16 @@ def test_imported_prices_have_no_other_scenario(own):
 def test_choosing_imported_prices_without_any_names_the_remedy(study):
     with pytest.raises(CrmError, match="Press Import prices"):
         yearly_rents(study, (PEAKER,), "imported")
+
+
+def test_rescaled_history_is_a_source_once_its_gas_prices_are_imported(own, tmp_path):
+    assert not has_prices(Study(own), "rescaled")
+    with_gas = imported(own, tmp_path, "gas", "Gas [EUR/MWh]", lambda time: 20)
+
+    def rent(source, gas_price):
+        study = Study(with_gas.with_values({"gas_price": gas_price}))
+        assert has_prices(study, source)
+        return yearly_rents(study, (PEAKER,), source).of[0].operation.rent_eur_per_kw.mean()
+
+    assert rent("rescaled", 20) == pytest.approx(rent("imported", 40), rel=1e-5)
+    assert rent("rescaled", 40) > rent("imported", 40)
