@@ -63,7 +63,7 @@ def read_columns(path: Path, names: Sequence[str], *, is_open: bool = False) -> 
     headed = {*columns.values(), *open_columns.values()}
     for row in rows:
         if stray := [c for c, text in enumerate(grid[row]) if c not in headed and text.strip()]:
-            remedy = "Put quotation marks around a value that holds a comma, or name the column."
+            remedy = "Name each column in the first row, and quote a value that holds a comma."
             problems.append(table.cell(row, stray[0]).problem("It has no header.", remedy))
     if problems:
         raise InputError(problems[:50])

@@ -46,7 +46,8 @@ class Table:
     def cell(self, row: int, column: int) -> Cell:
         ref = cell_ref(row, column)
         if self.home == "file":
-            ref += f" (row {row + 1}, column {value_at(self.grid, self.header_row, column)})"
+            header = value_at(self.grid, self.header_row, column) or column + 1
+            ref += f" (row {row + 1}, column {header})"
         return Cell(self.sheet, ref, value_at(self.grid, row, column))
 
     def records(self) -> list[Record]:

@@ -54,6 +54,8 @@ def _answer(udf: Udf, arguments: tuple[Any, ...]) -> list[list[Any]]:
     given = [
         rows and [[cell_from_excel(cell) for cell in row] for row in rows] for rows in arguments
     ]
+    # An older workbook's macros do not pass the optional arguments that were added since.
+    given += [None] * (len(udf.arguments) - len(given))
     try:
         rows = _call_with_workbook(udf, given) if udf.reads_workbook else call(udf, given)
     except CrmError as error:

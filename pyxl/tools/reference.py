@@ -34,7 +34,9 @@ def _assumptions() -> Iterator[str]:
                 yield from _table(["Column", "Label", "Allowed", "Meaning"], rows)
             else:
                 yield f"\n**{group.title}**\n"
-                rows = ([*_described(f), _default(f, defaults.get(f.name))] for f in group.fields)
+                rows = (
+                    [*_described(f), _default(f, defaults.cell(f.name).value)] for f in group.fields
+                )
                 yield from _table(["Name", "Label", "Allowed", "Meaning", "Default"], rows)
 
 

@@ -27,7 +27,22 @@ pytestmark = pytest.mark.xdist_group("release 1")
 
 # The results that may differ from release 1, as table.column or a function's name, with * for
 # any text. The docs must list each correction.
-CORRECTIONS = {}
+CORRECTIONS = {
+    "Variable O&M and fuel meet hourly prices in one money": (
+        *("new_entrant_rents.*_eur_per_kw_y", "existing_rents.*_eur_per_kw_y"),
+        *("net_cone.rent_*", "net_cone.net_cone_eur*", "net_cone_by_wacc.*"),
+        *("existing_*missing_money.rent_*", "existing_*missing_money.*missing_money_*"),
+        *("auction_parameters.value", "demand_curve.price_*", "auction_by_wacc.*_eur_per_kw_y"),
+        *("case_results.best_net_cone", "case_results.*_cap", "tornado_net_cone.*_change_*"),
+        *("case_technologies.rent_*", "case_technologies.net_cone_*"),
+        *("CRM_NET_CONE", "CRM_GLOBAL_CAP", "CRM_INTERMEDIATE_CAP"),
+    ),
+    "Hourly rents are deflated by the price index, not by expected inflation": (
+        *("hurdle_viability.*mean", "returns.*", "scenario_returns.*", "rent_statistics.*"),
+        *("rent_histogram.*", "crm_contract.*", "contract_*", "case_results.viable_investments"),
+        *("CRM_MISSING_MONEY", "CRM_REMUNERATION"),
+    ),
+}
 # Figures that are no results of the workbook's inputs, or that are compared by name.
 NOT_COMPARED = ("notices", "headlines", "audit", "validation", "validation_summary")
 
@@ -170,12 +185,12 @@ def test_its_functions_are_answered(release, imported, windows):
     assert different == []
 
 
-def test_build_from_carries_it_into_todays_layout(old, built, tmp_path):
-    assert run("build", "--from", old.path, "-o", tmp_path, "--csv", tmp_path / "csv") == 0
+def test_build_from_carries_it_into_todays_layout(imported, built, tmp_path):
+    assert run("build", "--from", imported.path, "-o", tmp_path, "--csv", tmp_path / "csv") == 0
     fresh = open_book(tmp_path / "cone.xlsx")
     assert fresh.names["format_version"] == str(FORMAT_VERSION)
     assert fresh.sheet_names == open_book(built / "cone.xlsx").sheet_names
-    before, after = read_assumptions(old.path), read_assumptions(tmp_path / "cone.xlsx")
+    before, after = read_assumptions(imported.path), read_assumptions(tmp_path / "cone.xlsx")
     for group in filter(before.has, groups()):
         assert after.value(group) == before.value(group), group.key
-    assert differences(old.results, tmp_path / "csv") == []
+    assert differences(imported.results, tmp_path / "csv") == []
