@@ -107,6 +107,11 @@ def marginal_entrant(
     return np.take_along_axis(order, np.expand_dims(rank, 0), 0)[0]
 
 
+def chosen(figures: Sequence[Values], position: NDArray[np.intp]) -> Values:
+    """The figure at that position; for draws, the one at each draw's own."""
+    return np.select([position == index for index in range(len(figures))], figures)[()]
+
+
 def price_cap(
     *,
     net_cone_eur_per_kw_y: Values,

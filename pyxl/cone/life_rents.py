@@ -1,7 +1,7 @@
 """A plant's rents over its life, after payback, and their level equivalent."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,7 +27,7 @@ class Holder:
 
     `uncovered_eur_per_kw_y` is its level fixed cost less its ancillary income. `path` has the
     rent in some years of life, as a share of what the prices give. `rate` discounts level amounts.
-    The numbers may be arrays of draws, and the stop-loss then follows each draw.
+    The numbers may be arrays of draws.
     """
 
     uncovered_eur_per_kw_y: Values
@@ -45,6 +45,10 @@ class Holder:
     def path_factor(self) -> Values:
         """The levelised rent over the rent that the prices give."""
         return self.levelised(self.path_shares)
+
+    def shortfall(self, rent_eur_per_kw_y: Values) -> Values:
+        """What a level rent leaves uncovered, per de-rated kW."""
+        return (self.uncovered_eur_per_kw_y - rent_eur_per_kw_y) / self.derating
 
     def levelised(self, by_year: Floats) -> Values:
         level = by_year[..., 0]
@@ -91,23 +95,16 @@ def typed_rent(holder: Holder, eur_per_kw_y: Values) -> LifeRent:
     return LifeRent(holder, by_year, np.zeros_like(by_year), by_year[..., :1], np.zeros(1))
 
 
-def life_rent(holder: Holder, by_year: Mapping[int, Earnings], *, has_stop_loss: bool) -> LifeRent:
-    """From the earnings in one or more years of life, with straight lines between them.
-
-    The stop-loss is the remuneration, which in turn has to cover the payback, so the two are
-    found together. A plant that the markets pay for needs no contract and pays nothing back.
-    """
-    known = sorted(by_year)
-    earned = [by_year[year] for year in known]
-    mix = interpolation_weights(years_of_life(holder.life_years), known)
-    mix *= holder.path_shares[:, None]
-    before = mix @ [each.operation.rent_eur_per_kw.mean() for each in earned]
-    stop_loss = _own_remuneration(holder, earned, mix, before) if has_stop_loss else math.inf
+def life_rent(
+    holder: Holder, by_year: Mapping[int, Earnings], *, stop_loss_eur_per_kw_y: Values = math.inf
+) -> LifeRent:
+    """From the earnings in one or more years of life, with straight lines between them."""
+    earned, mix, before = _mixed(holder, by_year)
     paid = [
         paid_back(
             each.owed_eur_per_kw,
             contracted_share=for_each_year(holder.derating),
-            stop_loss_eur_per_kw_y=for_each_year(stop_loss),
+            stop_loss_eur_per_kw_y=for_each_year(stop_loss_eur_per_kw_y),
         )
         for each in earned
     ]
@@ -115,6 +112,26 @@ def life_rent(holder: Holder, by_year: Mapping[int, Earnings], *, has_stop_loss:
     nearest = mix[0].argmax()
     return LifeRent(
         holder, before, payback, earned[nearest].operation.rent_eur_per_kw, paid[nearest]
+    )
+
+
+def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
+    """What the holder needs per de-rated kW if that same amount is its stop-loss.
+
+    The remuneration has to cover the payback and also limits it, so the two are found together.
+    A plant that the markets pay for needs none.
+    """
+    earned, mix, before = _mixed(holder, by_year)
+    owed = [each.owed_eur_per_kw for each in earned]
+    shares = np.broadcast_arrays(*(holder.levelised(share) for share in mix.T))
+    chances = [
+        for_each_year(share) * np.full(len(years), 1 / len(years))
+        for years, share in zip(owed, shares, strict=True)
+    ]
+    return break_even_remuneration(
+        holder.shortfall(holder.levelised(before)),
+        np.concatenate(owed),
+        np.concatenate(chances, -1),
     )
 
 
@@ -137,14 +154,12 @@ def as_investment(
     )
 
 
-def _own_remuneration(
-    holder: Holder, earned: Sequence[Earnings], mix: Floats, before_payback: Floats
-) -> Values:
-    shortfall = (holder.uncovered_eur_per_kw_y - holder.levelised(before_payback)) / holder.derating
-    owed = [each.owed_eur_per_kw for each in earned]
-    shares = np.broadcast_arrays(*(holder.levelised(share) for share in mix.T))
-    chances = [
-        for_each_year(share) * np.full(len(years), 1 / len(years))
-        for years, share in zip(owed, shares, strict=True)
-    ]
-    return break_even_remuneration(shortfall, np.concatenate(owed), np.concatenate(chances, -1))
+def _mixed(
+    holder: Holder, by_year: Mapping[int, Earnings]
+) -> tuple[list[Earnings], Floats, Floats]:
+    """The known years in order, their weight in each year of life, and its rent before payback."""
+    known = sorted(by_year)
+    earned = [by_year[year] for year in known]
+    mix = interpolation_weights(years_of_life(holder.life_years), known)
+    mix *= holder.path_shares[:, None]
+    return earned, mix, mix @ [each.operation.rent_eur_per_kw.mean() for each in earned]

@@ -1,8 +1,12 @@
 """A calibration of a few typed plants on published rents, in which nothing is simulated."""
 
 from pyxl.chapters.basis.technologies import Technology
-from tests.cone.cases import PUBLISHED, with_rows
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.study import Study
+from tests.cone.cases import with_rows
 
+_PUBLISHED = dict.fromkeys(["net_cone_rent_source", "intermediate_cap_rent_source"], "published")
 _PLANT = {
     "capex_eur_per_kw": 1000.0,
     "fixed_om_eur_per_kw_y": 20.0,
@@ -22,6 +26,15 @@ def edited(study, values=None, **more):
     return study.derive(study.assumptions.with_values((values or {}) | more))
 
 
+def compact_study(folder, *chapters):
+    """The defaults on published rents, with no chapter but the calibration and those named."""
+    rows = [f"include,{chapter}" for chapter in ("Calibration", *chapters)]
+    rows.append("start from,defaults")
+    rows += [f"leave out,{each.excel_name}" for each in result_tables() if each.constant]
+    (folder / "contents.csv").write_text("\n".join(["action,name", *rows]), encoding="utf-8")
+    return Study(Assumptions.from_folder(folder).with_values(_PUBLISHED))
+
+
 def typed(study, *plants, **values):
-    values = PUBLISHED | {"income_price_year": 2024} | values
+    values = _PUBLISHED | {"income_price_year": 2024} | values
     return edited(with_rows(study, plants or [plant()]), values)

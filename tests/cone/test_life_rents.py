@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pyxl.cone import gross_cone, missing_money, net_cone
 from pyxl.cone.entry import marginal_entrant
-from pyxl.cone.life_rents import Holder, life_rent
+from pyxl.cone.life_rents import Holder, life_rent, own_remuneration
 from pyxl.cone.lifetime import level_weights, shares_lived
 from pyxl.finance import annuity_factor, npv
 from pyxl.market import plant_of, rents
@@ -65,7 +65,9 @@ def test_a_holder_of_arrays_has_each_draws_own_rent_and_stop_loss(path):
     }
 
     def rent(**numbers):
-        return life_rent(Holder(**numbers, path=path), by_year, has_stop_loss=True).eur_per_kw_y
+        holder = Holder(**numbers, path=path)
+        limit = own_remuneration(holder, by_year)
+        return life_rent(holder, by_year, stop_loss_eur_per_kw_y=limit).eur_per_kw_y
 
     one_by_one = [rent(**{name: each[i] for name, each in draws.items()}) for i in range(20)]
     assert rent(**draws) == pytest.approx(one_by_one, abs=1e-9)

@@ -91,8 +91,8 @@ class RentRules:
     payback_stop_loss: bool = flag(
         "Stop-loss",
         absent=False,
-        help="yes: a year's payback never exceeds the remuneration, which is taken to be the "
-        "plant's own net CONE or missing money.",
+        help="yes: a year's payback never exceeds the remuneration. For every plant, new or "
+        "existing, that is taken to be the best new entrant's net CONE.",
     )
     payback_exempt_kinds: str | None = text(
         "Exempt from payback",

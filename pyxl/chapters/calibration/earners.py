@@ -4,19 +4,26 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants
 from pyxl.chapters.basis.existing_inputs import EXISTING_TECHNOLOGIES
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.generators import market_plant
-from pyxl.chapters.basis.market_prices import MarketYear, RentPathPoint, RentRules
+from pyxl.chapters.basis.market_prices import MarketYear, RentPathPoint, RentRules, RentSources
 from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor, result_year
 from pyxl.chapters.basis.technologies import TECHNOLOGIES
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
-from pyxl.chapters.market.rent_steps import Rents, target_years, yearly_rents
+from pyxl.chapters.calibration.eligibility import exclusions
+from pyxl.chapters.market.adequacy_tables import simulated_deratings
+from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
+from pyxl.cone.entry import chosen, marginal_entrant
 from pyxl.cone.existing import cost_of_staying
-from pyxl.cone.life_rents import Holder, LifeRent, life_rent, typed_rent
+from pyxl.cone.life_rents import Holder, LifeRent, life_rent, own_remuneration, typed_rent
 from pyxl.engine.study import Study, step
+from pyxl.errors import CrmError
+from pyxl.finance.elementwise import Values
 from pyxl.market.earnings import Earnings
 from pyxl.market.plants import Plant
 
@@ -45,13 +52,41 @@ class Earned:
     by_year_of_life: Mapping[int, Earnings] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class Income:
+    """What a plant earns before any stop-loss: a published rent, or its years on hourly prices.
+
+    With neither, `origin` says why it has no rent.
+    """
+
+    origin: str
+    published_eur_per_kw_y: float | None = None
+    by_year_of_life: Mapping[int, Earnings] = field(default_factory=dict)
+
+    def rent(self, holder: Holder, stop_loss_eur_per_kw_y: Values) -> LifeRent | None:
+        if self.published_eur_per_kw_y is not None:
+            return typed_rent(holder, self.published_eur_per_kw_y)
+        if not self.by_year_of_life:
+            return None
+        return life_rent(
+            holder, self.by_year_of_life, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
+        )
+
+    def remuneration(self, holder: Holder) -> Values | None:
+        """The net CONE that the holder would set as best new entrant, and at least zero."""
+        if self.by_year_of_life:
+            return own_remuneration(holder, self.by_year_of_life)
+        rent = self.rent(holder, math.inf)
+        return None if rent is None else np.maximum(holder.shortfall(rent.eur_per_kw_y), 0.0)
+
+
 @step
 def new_earners(study: Study) -> tuple[Earner, ...]:
     pairs = zip(entrant_costs(study), entrant_deratings(study), strict=True)
     return tuple(new_earner(study, costs, derating) for costs, derating in pairs)
 
 
-def new_earner(study: Study, costs: Costs, derating: float) -> Earner:
+def new_earner(study: Study, costs: Costs, derating: Values) -> Earner:
     entrant = costs.entrant
     holder = Holder(
         uncovered_eur_per_kw_y=costs.gross_cone_eur_per_kw_y - ancillary_income(study, entrant),
@@ -107,17 +142,62 @@ def existing_ancillary(study: Study, unit: Incumbent) -> float:
 
 
 @step
-def new_life_rents(study: Study, source: str, price_cap: float = math.inf) -> tuple[Earned, ...]:
+def new_incomes(study: Study, source: str, price_cap: float = math.inf) -> tuple[Income, ...]:
     """In the order of the Technologies sheet. Hourly prices need numba: see `rent_tables`."""
-    return _life_rents(study, new_earners(study), entrant_plants(study), source, price_cap)
+    if source == PUBLISHED:
+        return published_incomes(study, new_earners(study))
+    return _hourly_incomes(study, entrant_plants(study), source, price_cap)
+
+
+@step
+def new_life_rents(study: Study, source: str, price_cap: float = math.inf) -> tuple[Earned, ...]:
+    """With the stop-loss that this source would set."""
+    incomes = new_incomes(study, source, price_cap)
+    return _earned(new_earners(study), incomes, stop_loss(study, source))
 
 
 @step
 def existing_life_rents(
     study: Study, source: str, price_cap: float = math.inf
 ) -> tuple[Earned, ...]:
+    """With the stop-loss that new plants set, whichever source their rents come from."""
+    earners = existing_earners(study)
+    if source == PUBLISHED:
+        return _earned(earners, published_incomes(study, earners), math.inf)
     plants = tuple(market_plant(study, unit) for unit in incumbents(study))
-    return _life_rents(study, existing_earners(study), plants, source, price_cap)
+    limit = stop_loss(study, study.read(RentSources).net_cone_rent_source)
+    return _earned(earners, _hourly_incomes(study, plants, source, price_cap), limit)
+
+
+@step
+def stop_loss(study: Study, source: str) -> float:
+    """The most that any plant pays back in a year [EUR per de-rated kW], on that source's rents."""
+    holders = [earner.holder for earner in new_earners(study)]
+    return float(reference_remuneration(study, holders, new_incomes(study, source, math.inf)))
+
+
+def reference_remuneration(
+    study: Study, holders: Sequence[Holder], incomes: Sequence[Income]
+) -> Values:
+    """The best new entrant's net CONE, and at least zero; infinite if there is no stop-loss.
+
+    Each technology is ranked by what it would need if it set the stop-loss itself. At the
+    stop-loss of the one that comes out, the cheaper ones stay cheaper and the dearer ones dearer,
+    so it is the best new entrant.
+    """
+    if not study.read(RentRules).payback_stop_loss:
+        return math.inf
+    needs, potentials_mw = [], []
+    for entrant, excluded, holder, income in zip(
+        entrants(study), exclusions(study), holders, incomes, strict=True
+    ):
+        if not excluded and (needed := income.remuneration(holder)) is not None:
+            needs.append(needed)
+            potentials_mw.append(entrant.potential_mw * holder.derating)
+    if not needs:
+        return math.inf
+    need_mw = study.read(AuctionRules).new_capacity_need_mw
+    return chosen(needs, marginal_entrant(needs, potentials_mw, need_mw=need_mw))
 
 
 def hourly_rents(
@@ -141,17 +221,8 @@ def hourly_rents(
     )
 
 
-def life_rent_of(
-    study: Study, earner: Earner, source: str, by_year_of_life: Mapping[int, Earnings]
-) -> LifeRent | None:
-    """From its published figure, or from what it does on hourly prices. None if it has neither."""
-    if source == PUBLISHED:
-        published = earner.published_eur_per_kw_y
-        return None if published is None else typed_rent(earner.holder, published)
-    if not by_year_of_life:
-        return None
-    has_stop_loss = study.read(RentRules).payback_stop_loss
-    return life_rent(earner.holder, by_year_of_life, has_stop_loss=has_stop_loss)
+def published_incomes(study: Study, earners: Sequence[Earner]) -> tuple[Income, ...]:
+    return tuple(Income(published_origin(study, e), e.published_eur_per_kw_y) for e in earners)
 
 
 def published_origin(study: Study, earner: Earner) -> str:
@@ -168,23 +239,36 @@ def _earner(study: Study, name: str, typed: float | None, sheet: str, holder: Ho
 def _rent_path(study: Study, entrant: Entrant) -> tuple[tuple[int, float], ...]:
     points = study.rows(RentPathPoint)
     own = [point for point in points if point.technology == entrant.name]
-    chosen = own or [point for point in points if point.technology is None]
-    return tuple((point.year_of_life, point.rent_share) for point in chosen)
+    taken = own or [point for point in points if point.technology is None]
+    return tuple((point.year_of_life, point.rent_share) for point in taken)
 
 
 def _simulated_derating(study: Study, entrant: Entrant) -> float:
-    message = "There is no market simulation to take the de-rating from."
-    raise study.error(entrant.row, "derating", message, "Enter a percentage.")
+    if not has_prices(study, "simulated"):
+        message = "There is no market simulation to take the de-rating from."
+        raise study.error(entrant.row, "derating", message, "Enter a percentage.")
+    derating = simulated_deratings(study).get(entrant.name)
+    # Only a UDF can find this: it reads the simulation's table as it was last calculated.
+    if not isinstance(derating, int | float):
+        raise CrmError(f"{entrant.name} has no simulated de-rating yet. Press Recalculate CONE.")
+    if derating <= 0:
+        message = f"{entrant.name} supplies nothing in the simulation's scarcity hours."
+        raise study.error(entrant.row, "derating", message, "Enter a percentage above zero.")
+    return derating
 
 
-def _life_rents(
-    study: Study, earners: Sequence[Earner], plants: tuple[Plant, ...], source: str, cap: float
+def _earned(
+    earners: Sequence[Earner], incomes: Sequence[Income], limit: float
 ) -> tuple[Earned, ...]:
-    if source == PUBLISHED:
-        return tuple(
-            Earned(life_rent_of(study, earner, source, {}), published_origin(study, earner))
-            for earner in earners
-        )
+    return tuple(
+        Earned(income.rent(earner.holder, limit), income.origin, income.by_year_of_life)
+        for earner, income in zip(earners, incomes, strict=True)
+    )
+
+
+def _hourly_incomes(
+    study: Study, plants: tuple[Plant, ...], source: str, cap: float
+) -> tuple[Income, ...]:
     targets = target_years(study, source)
     by_year_of_life = {1: hourly_rents(study, plants, source, None, cap)} if not targets else {}
     for year in targets:
@@ -192,13 +276,13 @@ def _life_rents(
         by_year_of_life[year_of_life] = hourly_rents(study, plants, source, year, cap)
     origin = _origin(study, list(by_year_of_life.values()), targets)
     found = []
-    for index, earner in enumerate(earners):
+    for index in range(len(plants)):
         known = {year: e for year, rents in by_year_of_life.items() if (e := rents.of[index])}
         if known:
-            found.append(Earned(life_rent_of(study, earner, source, known), origin, known))
+            found.append(Income(origin, by_year_of_life=known))
         else:
             reason = next(iter(by_year_of_life.values())).reasons[index]
-            found.append(Earned(None, f"No rent: {reason}"))
+            found.append(Income(f"No rent: {reason}"))
     return tuple(found)
 
 

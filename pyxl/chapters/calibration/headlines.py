@@ -1,7 +1,8 @@
 """The calibration's story on the first sheet, and the checks that it holds together."""
 
 from pyxl.chapters.basis.checks import Finding, result_check
-from pyxl.chapters.basis.finance import AFTER_TAX, CASES, FINANCE, ConeRate, wacc
+from pyxl.chapters.basis.costs import rate_basis
+from pyxl.chapters.basis.finance import CASES, FINANCE, wacc
 from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentSources
 from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
@@ -39,12 +40,7 @@ def reference_technology(study: Study) -> tuple[str, str]:
 @headline("reference_rate", "Its discount rate", "%", table=net_cone_table, order=2, decimals=2)
 def reference_rate(study: Study) -> tuple[float, str]:
     costs = best_new_entrant(study).cone.costs
-    if costs.entrant.row.hurdle_rate is not None:
-        return costs.rate, "Real and before tax, as typed on Technologies."
-    if study.read(ConeRate).cone_rate_basis == AFTER_TAX:
-        return costs.rate, "The real after-tax WACC, which leaves nothing for tax."
-    base = wacc(study).pre_tax_real
-    return costs.rate, f"Real, before tax: a WACC of {base:.2%} plus {costs.rate - base:.2%}."
+    return costs.rate, rate_basis(study, costs.entrant)
 
 
 @headline("reference_gross_cone", "Gross CONE", _PRICE, table=net_cone_table, order=3)

@@ -11,13 +11,13 @@ from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.market_prices import SOURCES, RentSources
 from pyxl.chapters.basis.money import PriceBase, in_result_money, result_year
 from pyxl.chapters.calibration.earners import PUBLISHED, new_earners, new_life_rents
+from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.net_cones import (
     BestNewEntrant,
     NetCone,
     best_new_entrant,
     best_of,
     break_even_lost_load_h,
-    exclusions,
     net_cone_basis,
     net_cones,
 )

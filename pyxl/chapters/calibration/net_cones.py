@@ -7,17 +7,16 @@ import numpy as np
 
 from pyxl.auction.standard import break_even_hours
 from pyxl.chapters.basis.costs import Costs, ancillary_income, convention_words, entrant_costs
-from pyxl.chapters.basis.entrants import Entrant, barred, entrants
+from pyxl.chapters.basis.entrants import entrants
 from pyxl.chapters.basis.generators import variable_cost_of
-from pyxl.chapters.basis.longlist import LonglistEntry
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money, result_year
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import entrant_deratings
+from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents, origin_of
-from pyxl.chapters.cost_study.screening_table import screened_longlist
 from pyxl.cone import net_cone
-from pyxl.cone.entry import marginal_entrant, price_cap
+from pyxl.cone.entry import chosen, marginal_entrant, price_cap
 from pyxl.engine.study import Study, step
 from pyxl.finance.elementwise import Values
 
@@ -89,12 +88,6 @@ def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
     )
 
 
-@step
-def exclusions(study: Study) -> tuple[str, ...]:
-    """For each technology, why it cannot be the best new entrant, or ""."""
-    return tuple(barred(study, each) or _screened_out(study, each) for each in entrants(study))
-
-
 def eligible_net_cones(study: Study, case: str = "base") -> list[NetCone]:
     pairs = list(zip(net_cones(study, case), exclusions(study), strict=True))
     if eligible := [cone for cone, reason in pairs if not reason]:
@@ -154,14 +147,12 @@ def reference_prices(study: Study, cones: Sequence[NetCone]) -> tuple[Values, Va
         need_mw=rules.new_capacity_need_mw,
     )
     position = np.array(by_name)[marginal]
-
-    def of_the_best(figures: Sequence[Values]) -> Values:
-        return np.select([position == index for index in range(len(cones))], figures)[()]
-
-    net = of_the_best(nets)
+    net = chosen(nets, position)
     cap = price_cap(
         net_cone_eur_per_kw_y=net,
-        derated_gross_cone_eur_per_kw_y=of_the_best([c.derated_gross_eur_per_kw_y for c in cones]),
+        derated_gross_cone_eur_per_kw_y=chosen(
+            [c.derated_gross_eur_per_kw_y for c in cones], position
+        ),
         correction_factor=rules.cap_correction_factor,
         floor_share=rules.cap_floor_share,
     )
@@ -182,11 +173,3 @@ def net_cone_basis(study: Study) -> str:
     return (
         f"{in_result_money(study)} {convention_words(study)}{origin_of(new_entrant_rents(study))}"
     )
-
-
-def _screened_out(study: Study, entrant: Entrant) -> str:
-    if entrant.row.longlist_entry and study.has(LonglistEntry):
-        for each in screened_longlist(study):
-            if each.entry.technology == entrant.row.longlist_entry and each.exclusion:
-                return f"Not on the shortlist: {each.exclusion}"
-    return ""

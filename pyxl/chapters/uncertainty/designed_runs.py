@@ -4,44 +4,63 @@ Each input is run alone at a few values, and straight lines join the results. Th
 several inputs are added, so what they do to each other is left out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pyxl.chapters.calibration.net_cones import NetCone, net_cones
+from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
+from pyxl.chapters.basis.entrants import entrants
+from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.calibration.earners import (
+    entrant_deratings,
+    new_earners,
+    new_incomes,
+    stop_loss,
+)
 from pyxl.chapters.uncertainty.drawn_inputs import Uncertain
 from pyxl.chapters.uncertainty.uncertainty_inputs import Draws
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError, one_line
 from pyxl.finance.draws import Floats
+from pyxl.finance.elementwise import Values
 
 
-def full_run(study: Study, values: Mapping[Uncertain, float]) -> tuple[NetCone, ...]:
+class Shift(NamedTuple):
+    """How far these inputs move the parts of one technology's net CONE in each draw."""
+
+    gross: Values = 0.0
+    rent: Values = 0.0
+    ancillary: Values = 0.0
+    derating: Values = 0.0
+
+
+def with_typed(study: Study, values: Mapping[Uncertain, float]) -> Study:
     """As if these values were typed. It shares every step that they leave unchanged."""
     typed = {each.name: float(value) for each, value in values.items()}
-    return net_cones(study.derive(study.assumptions.with_values(typed)))
+    return study.derive(study.assumptions.with_values(typed))
 
 
-def with_run_effects(
-    study: Study, cones: Sequence[NetCone], values: Mapping[Uncertain, Floats]
-) -> list[NetCone]:
+def run_shifts(study: Study, values: Mapping[Uncertain, Floats]) -> list[Shift]:
+    """In the order of the Technologies sheet."""
     # Technologies take prices as given, so one run can vary a column for all of them at once.
     batches: dict[str, dict[Uncertain, Floats]] = {}
     for each, draws in values.items():
         batches.setdefault(each.field.name if each.technology else each.name, {})[each] = draws
-    shifted = list(cones)
+    shifts = [Shift()] * len(entrants(study))
     for batch in batches.values():
         points = {each: _points(study, each, draws) for each, draws in batch.items()}
-        runs = [_run(study, points, index) for index in range(study.read(Draws).runs_per_input)]
-        for index, base in enumerate(net_cones(study)):
+        base, count = _parts(study, study), study.read(Draws).runs_per_input
+        changes = np.array([_run(study, points, index) - base for index in range(count)])
+        for index, entrant in enumerate(entrants(study)):
             for each, draws in batch.items():
-                if each.technology in ("", base.name):
-                    results = dict(zip(points[each], (run[index] for run in runs), strict=True))
+                if each.technology in ("", entrant.name):
+                    found = dict(zip(points[each], changes[:, index], strict=True))
                     if each.in_force is not None:
-                        results[each.in_force] = base
-                    shifted[index] = _shifted(shifted[index], base, results, draws)
-    return shifted
+                        found[each.in_force] = np.zeros(len(Shift._fields))
+                    shifts[index] = _moved(shifts[index], found, draws)
+    return shifts
 
 
 def _points(study: Study, each: Uncertain, draws: Floats) -> Floats:
@@ -49,40 +68,42 @@ def _points(study: Study, each: Uncertain, draws: Floats) -> Floats:
     return points.round() if each.field.kind == "integer" else points
 
 
-def _run(study: Study, points: Mapping[Uncertain, Floats], index: int) -> tuple[NetCone, ...]:
+def _run(study: Study, points: Mapping[Uncertain, Floats], index: int) -> Floats:
     first = next(iter(points))
-    shown = first.field.shown(float(f"{points[first][index]:.4g}"))
-    study.progress(f"Uncertainty: {first.label} at {shown}")
+    study.progress(f"Uncertainty: {first.field.label}, run {index + 1}")
     try:
-        return full_run(study, {each: values[index] for each, values in points.items()})
+        return _parts(study, with_typed(study, {each: own[index] for each, own in points.items()}))
     except CrmError as error:
         message = f"Some of its draws cannot be calculated. {one_line(error)}"
         raise study.error(first.row, "assumption", message, "Or narrow the distribution.") from None
 
 
-def _parts(cone: NetCone) -> Floats:
-    return np.array(
-        [
-            cone.costs.gross_cone_eur_per_kw_y,
-            cone.rent.eur_per_kw_y or 0.0,
-            cone.ancillary_eur_per_kw_y,
-            cone.derating,
-        ]
-    )
+def _parts(study: Study, run: Study) -> Floats:
+    """A row for each technology, with the fields of a Shift.
+
+    Payback is taken at the study's own stop-loss and de-rating, because the draws move those.
+    """
+    source, rows = study.read(RentSources).net_cone_rent_source, []
+    for costs, earner, income, derating in zip(
+        entrant_costs(run),
+        new_earners(run),
+        new_incomes(run, source),
+        entrant_deratings(study),
+        strict=True,
+    ):
+        rent = income.rent(replace(earner.holder, derating=derating), stop_loss(study, source))
+        rows.append(
+            Shift(
+                gross=costs.gross_cone_eur_per_kw_y,
+                rent=rent.eur_per_kw_y if rent else 0.0,
+                ancillary=ancillary_income(run, costs.entrant),
+                derating=earner.holder.derating,
+            )
+        )
+    return np.array(rows)
 
 
-def _shifted(
-    cone: NetCone, base: NetCone, results: Mapping[float, NetCone], draws: Floats
-) -> NetCone:
-    if cone.rent.eur_per_kw_y is None:
-        return cone
-    points = sorted(results)
-    changes = np.array([_parts(results[point]) - _parts(base) for point in points])
-    gross, rent, ancillary, derating = (np.interp(draws, points, each) for each in changes.T)
-    return NetCone(
-        # Gross CONE moves one for one with fixed O&M.
-        replace(cone.costs, fixed_om_eur_per_kw_y=cone.costs.fixed_om_eur_per_kw_y + gross),
-        replace(cone.rent, eur_per_kw_y=cone.rent.eur_per_kw_y + rent),
-        cone.ancillary_eur_per_kw_y + ancillary,
-        cone.derating + derating,
-    )
+def _moved(shift: Shift, changes: Mapping[float, Floats], draws: Floats) -> Shift:
+    points = sorted(changes)
+    by_part = np.array([changes[point] for point in points]).T
+    return Shift(*(a + np.interp(draws, points, b) for a, b in zip(shift, by_part, strict=True)))

@@ -13,10 +13,17 @@ from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.generators import CHP, THERMAL
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.earners import PUBLISHED, life_rent_of, new_earner, new_life_rents
+from pyxl.chapters.calibration.earners import (
+    PUBLISHED,
+    new_earner,
+    new_incomes,
+    published_incomes,
+    reference_remuneration,
+)
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import NetCone, net_cones
 from pyxl.chapters.calibration.rent_tables import Rent
+from pyxl.chapters.uncertainty.designed_runs import Shift
 from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain
 from pyxl.engine.study import Study
 from pyxl.finance.draws import Floats
@@ -94,18 +101,31 @@ def typed_values(study: Study, inputs: Sequence[Drawn]) -> dict[Uncertain, Float
     return values
 
 
-def drawn_cones(study: Study, drawn: DrawnStudy) -> list[NetCone]:
-    """Each technology on the study's own prices. Its stop-loss is its net CONE in each draw."""
-    source, cones = study.read(RentSources).net_cone_rent_source, []
-    for costs, base, earned in zip(
-        entrant_costs(drawn), net_cones(study), new_life_rents(study, source), strict=True
-    ):
-        typed = costs.entrant.row.derating
-        derating = base.derating if typed is None else typed
-        earner = new_earner(drawn, costs, derating)
-        rent = life_rent_of(drawn, earner, source, earned.by_year_of_life)
-        level = Rent(rent.eur_per_kw_y if rent else None, earned.origin)
-        cones.append(NetCone(costs, level, ancillary_income(drawn, costs.entrant), derating))
+def drawn_cones(study: Study, drawn: DrawnStudy, shifts: Sequence[Shift]) -> list[NetCone]:
+    """Each technology on the study's own prices, moved by what the designed runs found.
+
+    The stop-loss is solved again in each draw.
+    """
+    costs, earners, holders = [], [], []
+    for own, base, shift in zip(entrant_costs(drawn), net_cones(study), shifts, strict=True):
+        typed = own.entrant.row.derating
+        # Gross CONE moves one for one with fixed O&M.
+        costs.append(replace(own, fixed_om_eur_per_kw_y=own.fixed_om_eur_per_kw_y + shift.gross))
+        derating = (base.derating if typed is None else typed) + shift.derating
+        earners.append(new_earner(drawn, costs[-1], derating))
+        holder = earners[-1].holder
+        uncovered = holder.uncovered_eur_per_kw_y - shift.rent - shift.ancillary
+        holders.append(replace(holder, uncovered_eur_per_kw_y=uncovered))
+    source = study.read(RentSources).net_cone_rent_source
+    incomes = (
+        published_incomes(drawn, earners) if source == PUBLISHED else new_incomes(study, source)
+    )
+    limit, cones = reference_remuneration(drawn, holders, incomes), []
+    for own, holder, income, shift in zip(costs, holders, incomes, shifts, strict=True):
+        rent = income.rent(holder, limit)
+        level = Rent(rent.eur_per_kw_y + shift.rent if rent else None, income.origin)
+        ancillary = ancillary_income(drawn, own.entrant) + shift.ancillary
+        cones.append(NetCone(own, level, ancillary, holder.derating))
     return cones
 
 

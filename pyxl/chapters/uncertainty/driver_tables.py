@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
-from pyxl.chapters.uncertainty.designed_runs import full_run
+from pyxl.chapters.calibration.net_cones import net_cones
+from pyxl.chapters.uncertainty.designed_runs import with_typed
 from pyxl.chapters.uncertainty.distribution_tables import UNCERTAINTY, draws_basis, price_column
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import UNCERTAINTY_INPUTS, Draws
@@ -112,7 +113,8 @@ def designed_run_error(study: Study) -> Iterator[Row]:
     for number, share in enumerate(_CHECKED, 1):
         study.progress(f"Uncertainty: full run {number} of {len(_CHECKED)}")
         draw = order[int(share * len(order))]
-        for cone in full_run(study, {each: values[draw] for each, values in found.typed.items()}):
+        typed = with_typed(study, {each: values[draw] for each, values in found.typed.items()})
+        for cone in net_cones(typed):
             if cone.eur_per_kw_y is not None:
                 errors[cone.name].append(found.net_cones[cone.name][draw] - cone.eur_per_kw_y)
     rough = []

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyxl.chapters.calibration.net_cones import best_new_entrant, exclusions, reference_prices
-from pyxl.chapters.uncertainty.designed_runs import with_run_effects
+from pyxl.chapters.calibration.eligibility import exclusions
+from pyxl.chapters.calibration.net_cones import best_new_entrant, reference_prices
+from pyxl.chapters.uncertainty.designed_runs import run_shifts
 from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain, drawn_inputs
 from pyxl.chapters.uncertainty.drawn_study import (
     DrawnStudy,
@@ -45,7 +46,7 @@ def outcomes(study: Study) -> Outcomes:
     direct = typed_values(study, [each for each in inputs if takes_arrays(study, each.of)])
     by_runs = {each.of: each.values for each in inputs if each.of not in direct}
     drawn = DrawnStudy(study, direct)
-    cones = with_run_effects(study, drawn_cones(study, drawn), by_runs)
+    cones = drawn_cones(study, drawn, run_shifts(study, by_runs))
     known = [cone for cone in cones if cone.rent.eur_per_kw_y is not None]
     barred = {cone.name for cone, why in zip(cones, exclusions(study), strict=True) if why}
     eligible = [cone for cone in known if cone.name not in barred]

@@ -3,11 +3,15 @@
 import pytest
 
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.audit import AGREES, DIFFERS, PICKER, audit
-from pyxl.chapters.calibration.audit_lines import LINES, NO_RENT
+from pyxl.chapters.calibration.audit import PICKER, audit
+from pyxl.chapters.calibration.audit_lines import LINES
+from pyxl.chapters.calibration.live_formulas import AGREES, DIFFERS, NONE
 from pyxl.engine.input_groups import group_of
-from pyxl.engine.study import Study, plain
-from tests.cone.cases import BATTERY, CCGT, CHP, OCGT, with_rows
+from pyxl.engine.study import plain
+from pyxl.excel.build import build_workbooks
+from tests.chapters.own_prices import imported
+from tests.chapters.plants import compact_study, edited
+from tests.cone.cases import BATTERY, CCGT, CHP, technology, with_rows
 
 EDITS = {
     "risk_free_rate": 0.031,
@@ -33,17 +37,32 @@ EDITS = {
 FREE_CAPITAL = {"risk_free_rate": 0.02, "asset_beta": 0, "gearing": 0, "inflation": 0.02}
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("audit")
+
+
+@pytest.fixture(scope="module")
+def study(folder):
+    """Small, because LibreOffice is slow: three technologies on one imported year."""
+    study = compact_study(folder, "Cost study", "Market", "Checks")
+    study = with_rows(study, [technology(study, name) for name in (BATTERY, CCGT, CHP)])
+    inputs = imported(study.assumptions, folder, days=365)
+    study = study.derive(inputs.with_values({"net_cone_rent_source": "imported"}))
+    build_workbooks(study, folder)
+    return study
+
+
 @pytest.fixture
-def book(libreoffice, built):
-    with libreoffice.open(built / "cone.xlsx") as opened:
+def book(libreoffice, study, folder):
+    with libreoffice.open(folder / "cone.xlsx") as opened:
         yield opened
 
 
 def shown(book, name=None):
-    """The live, Python and check columns."""
+    """The live, Python and check columns. An edit recalculates what rests on it."""
     if name:
         book[PICKER.name] = name
-    book.recalculate()
     return list(zip(*book[audit.excel_name][1:], strict=True))[2:5]
 
 
@@ -64,6 +83,7 @@ def set_cell(book, row, field, value):
 
 
 def test_every_technology_agrees_with_python(study, book):
+    book.recalculate()
     compared = sum(not callable(line.python) for line in LINES)
     for name in names(study):
         live, _, checks = shown(book, name)
@@ -71,49 +91,43 @@ def test_every_technology_agrees_with_python(study, book):
         assert [check for check in checks if check] == [AGREES] * compared
 
 
-@pytest.mark.parametrize(
-    "edits",
-    [
-        EDITS,
+def test_the_formulas_follow_the_assumptions_and_each_convention(study, book):
+    for edits in (
         EDITS | {"net_cone_rent_source": "published", "price_base_inflation": 0.04},
-        FREE_CAPITAL | {"cone_rate_basis": "after-tax WACC"},
-    ],
-    ids=["simulated", "published", "zero WACC"],
-)
-def test_the_formulas_follow_the_assumptions(study, changed, book, edits):
+        {"cone_rate_basis": "after-tax WACC, tax paid", "depreciation_years": 7.5},
+        {"cone_level_terms": "nominal", "depreciation_method": "MACRS 20"},
+        {"cone_timing": "mid-year"},
+        {"cone_rate_basis": "after-tax WACC", "depreciation_method": "straight line"},
+        {"cone_level_terms": "real", "depreciation_years": 30, **FREE_CAPITAL},
+    ):
+        for name, value in edits.items():
+            book[name] = value
+        study = edited(study, edits)
+        for name in (BATTERY, CCGT):
+            live, _, checks = shown(book, name)
+            assert list(live[1:]) == expected(study, name)
+            assert DIFFERS in checks
+    assert shown(book, CHP)[0][-1] == NONE
+
+
+def test_the_formulas_follow_a_technologys_own_cells(study, book):
+    edits = {"net_cone_rent_source": "published", "cone_rate_basis": "after-tax WACC, tax paid"}
     for name, value in edits.items():
         book[name] = value
-    # The sheet keeps the rents of its last calculation, as a worksheet function does.
-    study = Study(changed(edits).assumptions, stored=study.table)
-    for name in names(study):
-        live, _, checks = shown(book, name)
-        assert list(live[1:]) == expected(study, name)
-        assert DIFFERS in checks
-
-
-def test_the_formulas_follow_a_technologys_own_cells(study, changed, book):
-    cells = {"construction_months": 0, "own_period_years": 8, "price_scope": "equipment"}
-    cells |= {"price_year": 2023, "hurdle_rate": 0.07, "fixed_om_eur_per_kw_y": 30}
-    for name in (CCGT, BATTERY):
-        for field, value in cells.items():
-            set_cell(book, names(study).index(name), field, value)
-        edited = changed({f"technologies[{name}].{field}": value for field, value in cells.items()})
-        edited = Study(edited.assumptions, stored=study.table)
-        assert list(shown(book, name)[0][1:]) == expected(edited, name)
-
-
-def test_no_rent_gives_no_net_cone(book):
-    book["net_cone_rent_source"] = "published"
-    assert shown(book, CHP)[0][-1] == NO_RENT
+    cells = {"construction_months": 0, "own_period_years": 8.5, "price_scope": "equipment"}
+    for field, value in (cells | {"depreciation": "MACRS 15"}).items():
+        set_cell(book, names(study).index(CCGT), field, value)
+        edits[f"technologies[{CCGT}].{field}"] = value
+    assert list(shown(book, CCGT)[0][1:]) == expected(edited(study, edits), CCGT)
 
 
 def test_deleting_or_renaming_a_technology_leaves_no_error(study, book):
     sheet, (top, *_) = book.locate(group_of(Technology).excel_name)
     book[PICKER.name] = names(study)[0]
     book.delete_rows(sheet, top + 1)
-    assert list(shown(book)[0][1:]) == expected(study, OCGT)
-    set_cell(book, 2, "technology", "OCGT*")
+    assert list(shown(book)[0][1:]) == expected(study, CCGT)
+    set_cell(book, 1, "technology", "OCGT*")
     live, _, checks = shown(book, "OCGT*")
-    assert live[:2] == (3, "OCGT*")
+    assert live[:2] == (2, "OCGT*")
     assert DIFFERS in checks
     assert not any(str(cell).startswith("#") for row in book.grid("Audit") for cell in row)

@@ -3,6 +3,7 @@
 import numpy_financial as npf
 import pytest
 
+from pyxl.chapters.basis.existing_units import incumbents
 from pyxl.chapters.basis.market_prices import RentPathPoint
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.in_force import value_in_force
@@ -11,6 +12,7 @@ from pyxl.chapters.market.store_series import import_series
 from pyxl.engine.study import Study
 from pyxl.errors import InputError
 from tests.chapters.own_prices import imported
+from tests.chapters.plants import compact_study, edited, plant, typed
 from tests.cone.cases import BATTERY, CCGT, DIESEL, INDEX, OCGT, PUBLISHED, by_name, with_rows
 
 RESPONSE = "Demand response"
@@ -27,10 +29,6 @@ TABLES_WITH_A_RENT = ("net_cone", "new_entrant_rents", "technology_payments", "t
 def own(defaults, tmp_path_factory):
     """Two imported years, whose peaks are 200 and 600 EUR/MWh."""
     return Study(imported(defaults, tmp_path_factory.mktemp("prices")))
-
-
-def edited(study, values):
-    return study.derive(study.assumptions.with_values(values))
 
 
 def figure(study, name, column="net_cone_eur_per_kw_y"):
@@ -171,15 +169,31 @@ def test_the_gas_price_moves_rents(own):
     assert figure(dearer, CCGT, "rent_eur_per_kw_y") < figure(own, CCGT, "rent_eur_per_kw_y")
 
 
-def test_the_stop_loss_is_the_plants_own_net_cone(own):
+def test_the_stop_loss_of_every_plant_is_the_best_new_entrants_net_cone(own):
     """2021 owes nothing. 2022 owes far more than the remuneration, so it loses all of that."""
     study = edited(own, {"gas_price": 200, f"technologies[{OCGT}].hurdle_rate": 0.03})
+    limit = best_new_entrant(study).net_cone_eur_per_kw_y
+    assert 0 < limit < 100
+    for name, row in by_name(study, "new_entrant_rents").items():
+        derating = figure(study, name, "derating")
+        assert row["payback_eur_per_kw_y"] == pytest.approx(limit * derating / 2)
+    for published in ({}, {"net_cone_rent_source": "published"}):
+        other = edited(study, published)
+        paid = by_name(other, "existing_rents")["Ham"]["payback_eur_per_kw_y"]
+        [derating] = (unit.derating for unit in incumbents(other) if unit.name == "Ham")
+        assert paid == pytest.approx(best_new_entrant(other).net_cone_eur_per_kw_y * derating / 2)
     row, rents = by_name(study, "net_cone")[OCGT], by_name(study, "new_entrant_rents")[OCGT]
-    assert 0 < row["net_cone_eur_per_kw_y"] < 100
-    assert rents["payback_eur_per_kw_y"] == pytest.approx(row["net_cone_eur_per_kw_y"] * 0.951 / 2)
     parts = rents["ordinary_rent_eur_per_kw_y"] + rents["scarcity_rent_eur_per_kw_y"]
     assert parts - rents["payback_eur_per_kw_y"] == pytest.approx(row["rent_eur_per_kw_y"])
     assert figure(edited(study, {"payback_stop_loss": "no"}), OCGT) > row["net_cone_eur_per_kw_y"]
+
+
+def test_a_blank_de_rating_is_the_simulations_if_there_is_one(study, tmp_path):
+    blank = {f"technologies[{BATTERY}].derating": None}
+    simulated = by_name(study, "market_technology_derating")[BATTERY]["derating"]
+    assert figure(edited(study, blank | PUBLISHED), BATTERY, "derating") == simulated
+    with pytest.raises(InputError, match=r"Technologies!F\d+ is blank: There is no market simul"):
+        figure(typed(compact_study(tmp_path), plant(derating=None)), "A")
 
 
 def test_an_exempt_kind_pays_nothing_back(own):

@@ -1,14 +1,13 @@
-"""LibreOffice calculates the live cash flows and Audit's conventions, with macros off."""
+"""LibreOffice calculates the live cash flows, with macros off."""
 
 import pytest
 
-from pyxl.chapters.calibration.audit import PICKER as AUDIT_PICKER
-from pyxl.chapters.calibration.audit import audit
+from pyxl.chapters.basis.market_prices import RentPathPoint
 from pyxl.chapters.calibration.live_formulas import AGREES, DIFFERS
 from pyxl.chapters.cash_flows.model_sheet import PICKER, model_returns, model_terms, model_years
 from pyxl.engine.study import plain
 from pyxl.excel.build import build_workbooks
-from tests.chapters.plants import edited, plant, typed
+from tests.chapters.plants import compact_study, edited, plant, typed
 from tests.cone.cases import with_rows
 
 PLANTS = [
@@ -24,22 +23,18 @@ PJM = {
     "loan_sizing": "cover ratio",
     "longest_contract_years": 8,
 }
-LIVE_EDITS = {"loan_sizing": "gearing", "loan_gearing": 0.7, "tax_losses": "used at once"}
+LIVE_EDITS = (
+    {"risky_cover_ratio": 4, "loan_years": 10},
+    {"loan_sizing": "gearing", "loan_gearing": 0.7, "tax_losses": "used at once"},
+)
 
 
 @pytest.fixture(scope="module")
-def compact(study, tmp_path_factory):
-    """With no chapter but the calibration, its checks and the two that rest on it alone."""
+def compact(tmp_path_factory):
+    """With no cost study, no simulation and none of the other studies."""
     folder = tmp_path_factory.mktemp("compact")
-    study = typed(study, *PLANTS, **PJM)
-    inputs = study.assumptions
-    for table in study.result_tables():
-        if (
-            table.sheet.chapter not in ("Overview", "Calibration", "Cash flows")
-            and table is not audit
-        ):
-            inputs = inputs.without_result(table)
-    build_workbooks(study.derive(inputs), folder)
+    study = typed(compact_study(folder, "Cash flows", "Uncertainty"), *PLANTS, **PJM)
+    build_workbooks(study, folder)
     return study, folder / "cone.xlsx"
 
 
@@ -62,21 +57,10 @@ def expected(study, table):
     return [plain(cell) for row in study.table(table) for cell in row.values()]
 
 
-def test_every_technology_agrees_with_python(study, libreoffice, built):
-    with libreoffice.open(built / "cone.xlsx") as book:
-        for row in study.table("net_cone"):
-            book[PICKER.name] = row["technology"]
-            book.recalculate()
-            checks = [
-                row[-1] for t in (model_returns, model_years) for row in book[t.excel_name][1:]
-            ]
-            assert set(checks) == {AGREES}
-
-
-def test_every_cell_is_pythons_under_another_convention(compact, book):
+def test_every_cell_is_pythons(compact, book):
+    book.recalculate()
     for row in PLANTS:
         book[PICKER.name] = row.technology
-        book.recalculate()
         study = picked(compact[0], row.technology)
         for table in (model_returns, model_years):
             assert cells(book, table) == pytest.approx(expected(study, table), abs=1e-6)
@@ -85,30 +69,22 @@ def test_every_cell_is_pythons_under_another_convention(compact, book):
 
 
 def test_tax_and_debt_follow_the_inputs_at_once(compact, book):
-    for name, value in LIVE_EDITS.items():
-        book[name] = value
-    book.recalculate()
-    live = [plain(row["live"]) for row in edited(compact[0], LIVE_EDITS).table(model_returns)]
-    shown = book[model_returns.excel_name][1:]
-    assert [row[1] for row in shown] == pytest.approx(live, abs=1e-6)
-    assert shown[2][-1] == DIFFERS
+    study = compact[0]
+    for edits in LIVE_EDITS:
+        for name, value in edits.items():
+            book[name] = value
+        study = edited(study, edits)
+        live = [plain(row["live"]) for row in study.table(model_returns)]
+        shown = book[model_returns.excel_name][1:]
+        assert [row[1] for row in shown] == pytest.approx(live, abs=1e-6)
+        assert shown[2][-1] == DIFFERS
 
 
-@pytest.mark.parametrize(
-    "edits",
-    [
-        {},
-        {"cone_level_terms": "real", "depreciation_years": 7.5},
-        {"cone_timing": "year-end", "depreciation_method": "MACRS 15"},
-        {"cone_rate_basis": "hurdle rate", "depreciation_years": 30},
-    ],
-)
-def test_audit_agrees_under_each_convention(compact, book, edits):
-    for name, value in edits.items():
-        book[name] = value
-    for row in PLANTS:
-        book[AUDIT_PICKER.name] = row.technology
+def test_the_usual_convention_agrees_too(libreoffice, tmp_path):
+    study = typed(compact_study(tmp_path, "Cash flows"), *PLANTS)
+    study = with_rows(study, [RentPathPoint(year_of_life=9, rent_share=0.6)])
+    build_workbooks(study, tmp_path)
+    with libreoffice.open(tmp_path / "cone.xlsx") as book:
         book.recalculate()
-        python = edited(picked(compact[0], row.technology), edits).table(audit)
-        live = [row[2] for row in book[audit.excel_name][2:]]
-        assert live == pytest.approx([plain(row["live"]) for row in python[1:]], abs=1e-9)
+        assert cells(book, model_years) == pytest.approx(expected(study, model_years), abs=1e-6)
+        assert {row[-1] for row in book[model_returns.excel_name][1:]} == {AGREES}
