@@ -108,7 +108,7 @@ def _overall_warnings(study: Study) -> Iterator[str]:
         each = [years, *(imported_years(study, year) for year in imported_target_years(study))]
         yield from dict.fromkeys(note for one in each if one for note in one.notes)
         sources = study.read(RentSources)
-        if all(getattr(sources, name) != "imported" for name in SOURCE_NAMES):
+        if all(getattr(sources, name) not in ("imported", "rescaled") for name in SOURCE_NAMES):
             yield (
                 "No result uses your electricity prices. Set a rent source on the "
                 f'{MARKET_PRICES.name} sheet to "imported".'
