@@ -1,70 +1,115 @@
-"""One year of the market simulation as a linear programme, for HiGHS."""
+"""The market simulation as linear programmes for HiGHS, which share only its list of bids."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
+import highspy
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from pyxl.chapters.market.fleet_inputs import Unit
-from pyxl.market.simulation.merit_order import Market
-from pyxl.market.simulation.weather import HOURS
-
-APRIL_TO_SEPTEMBER = slice(90 * 24, 273 * 24)
+from pyxl.market.simulation.market import Market
+from pyxl.market.simulation.units import PROFILE_OF_KIND, STORAGE
+from pyxl.market.years import PROFILES
 
 
-def available_mw(case: Market, year: int) -> Iterator[tuple[Unit, np.ndarray]]:
-    """Each row's hourly capacity, worked out apart from the simulation's own code."""
-    weather, rules = case.weather, case.rules
-    shares = {
-        name.replace("_", " "): series[year].astype(float)
-        for name, series in weather.profiles.items()
-    }
-    renewable = sum(u.capacity_mw * shares[u.kind] for u in case.fleet if u.kind in shares)
-    residual = (weather.load_mw[year] - renewable) / weather.mean_load_mw
-    for row, working in zip(case.fleet, case.in_service, strict=True):
-        mw = np.repeat(working[year], 24) * float(row.unit_mw) * shares.get(row.kind, 1.0)
-        if row.summer_share is not None:
-            mw[APRIL_TO_SEPTEMBER] *= row.summer_share
-        if row.tight_share is not None:
-            limits = [rules.tightness_start, rules.tightness_full]
-            mw *= np.interp(residual, limits, [1, row.tight_share])
-        yield row, mw
+@dataclass(frozen=True)
+class Programme:
+    """Columns are load shed by zone, then links, then bids. Bounds and load are by hour."""
+
+    balance: np.ndarray
+    costs: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    load_mw: np.ndarray
 
 
-def linear_programme(case: Market, year: int) -> dict[str, Any]:
-    """Arguments of linprog. The first 8,760 rows are the balance; those columns, load shed."""
-    one, columns = sparse.eye(HOURS), []
-    stores = [row for row in case.fleet if row.kind == "storage" and row.units]
+@dataclass(frozen=True)
+class Solution:
+    """By [zone or link, hour]. Prices are the duals of the zones' balances."""
 
-    def add(cost: float, most: Any, balance: Any, store: Any = None, content: Any = None) -> None:
-        blocks = [balance, *(content if each is store else None for each in stores)]
-        columns.append((np.full(HOURS, cost), np.broadcast_to(most, HOURS), blocks))
-
-    add(case.rules.market_price_cap, np.inf, one)
-    for row, mw in available_mw(case, year):
-        if row in stores:
-            add(0, mw, one, row, one)
-            add(0, mw, -one, row, -row.efficiency * one)
-            energy = row.capacity_mw * row.storage_h
-            add(0, energy, None, row, one - sparse.eye(HOURS, k=-1))
-        elif row.units:
-            sign = -1 if row.kind == "export" else 1
-            add(sign * case.bid(row), mw, sign * one)
-    costs, most, blocks = zip(*columns, strict=True)
-    start_full = [np.eye(1, HOURS)[0] * row.capacity_mw * row.storage_h for row in stores]
-    return {
-        "c": np.concatenate(costs),
-        "A_eq": sparse.bmat(list(zip(*blocks, strict=True)), format="csc"),
-        "b_eq": np.concatenate([case.weather.load_mw[year], *start_full]),
-        "bounds": np.column_stack([np.zeros(HOURS * len(most)), np.concatenate(most)]),
-    }
+    prices: np.ndarray
+    shed_mw: np.ndarray
+    flows_mw: np.ndarray
 
 
-def solve(programme: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
-    """Hourly prices, which are the duals of the balance, and load shed."""
-    result = linprog(**programme, method="highs")
+def programme(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> Programme:
+    """Without storage. Each sloping bid is cut into so many flat `steps`."""
+    system, zones = market.system, np.eye(len(market.system.zones))
+    series = market.weather.series[:, :, year, hours].astype(float)
+    renewable = np.zeros_like(series[:, 0])
+    for unit in system.fleet:
+        if unit.kind in PROFILE_OF_KIND:
+            profile = 1 + PROFILES.index(PROFILE_OF_KIND[unit.kind])
+            renewable[unit.zone] += unit.capacity_mw * series[unit.zone, profile]
+    residual = (series[:, 0] - renewable) / market.weather.mean_load_mw[:, None]
+    tightness = np.interp(residual, [system.rules.tightness_start, system.rules.tightness_full], [0, 1])
+    columns = [(zone, system.rules.price_cap, 0, np.inf) for zone in zones]
+    columns += [(zones[k.end] - zones[k.start], 0, -k.backward_mw, k.forward_mw) for k in system.links]
+    for bid in market.bids:
+        drivers = np.array([np.ones(len(hours)), *series[bid.zone, 1:], tightness[bid.zone]])
+        working = 1 if bid.row is None else market.in_service[bid.row][year].astype(float)
+        daily_mw = np.broadcast_to(bid.mw * working, market.weather.days)
+        count = steps if bid.high > bid.low else 1
+        mw = daily_mw[hours // 24] * (bid.drivers @ drivers) / count
+        for step in range(count):
+            price = bid.low + (bid.high - bid.low) * (step + 0.5) / count
+            columns.append((zones[bid.zone], price, *((-mw, 0) if bid.buys else (0, mw))))
+    balance, costs, *bounds = zip(*columns, strict=True)
+    lower, upper = (np.array([np.broadcast_to(b, len(hours)) for b in each], float) for each in bounds)
+    return Programme(np.array(balance).T, np.array(costs, float), lower.T.copy(), upper.T.copy(), series[:, 0].T.copy())
+
+
+def hour_by_hour(market: Market, given: Programme) -> Solution:
+    """One small programme whose bounds change, each hour starting from the last one's basis."""
+    highs, (zones, count) = highspy.Highs(), given.balance.shape
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    columns = np.arange(count, dtype=np.int32)
+    highs.addVars(count, given.lower[0], given.upper[0])
+    highs.changeColsCost(count, columns, given.costs)
+    for row in given.balance:
+        used = np.flatnonzero(row).astype(np.int32)
+        highs.addRow(0, 0, len(used), used, row[used])
+    prices, values, kept = [], [], zones + len(market.system.links)
+    for lower, upper, load in zip(given.lower, given.upper, given.load_mw, strict=True):
+        highs.changeColsBounds(count, columns, lower, upper)
+        for zone in range(zones):
+            highs.changeRowBounds(zone, load[zone], load[zone])
+        highs.run()
+        solution = highs.getSolution()
+        prices.append(solution.row_dual)
+        values.append(solution.col_value[:kept])
+    return Solution(np.array(prices).T, *np.split(np.array(values).T, [zones]))
+
+
+def with_storage(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> Solution:
+    """All `hours` at once, with perfect foresight. Storage starts full and has no outages."""
+    given, one = programme(market, year, hours, steps), sparse.eye(len(hours))
+    zones = len(given.balance)
+    stores = [unit for unit in market.system.fleet if unit.kind == STORAGE and unit.units]
+    # Each store has three more columns for each hour: discharge, charge and content.
+    outputs = np.zeros((zones, 3 * len(stores)))
+    contents = sparse.lil_array((len(stores) * len(hours), 3 * len(stores) * len(hours)))
+    costs, upper, first = [given.costs], [given.upper], np.zeros((len(stores), len(hours)))
+    for at, unit in enumerate(stores):
+        plant, rows = unit.plant, slice(at * len(hours), (at + 1) * len(hours))
+        outputs[unit.zone, 3 * at : 3 * at + 2] = 1, -1
+        change = [one, -plant.round_trip_efficiency * one, one - sparse.eye(len(hours), k=-1)]
+        contents[rows, 3 * rows.start : 3 * rows.stop] = sparse.hstack(change)
+        first[at, 0] = unit.capacity_mw * plant.storage_h
+        costs.append(np.array([plant.variable_cost_eur_per_mwh, 0, 0]))
+        upper.append(np.tile([unit.capacity_mw, unit.capacity_mw, first[at, 0]], (len(hours), 1)))
+    lower = np.hstack([given.lower, np.zeros((len(hours), 3 * len(stores)))])
+    result = linprog(
+        np.repeat(np.concatenate(costs), len(hours)),
+        A_eq=sparse.bmat(
+            [[sparse.kron(given.balance, one), sparse.kron(outputs, one)], [None, contents]]
+        ),
+        b_eq=np.concatenate([given.load_mw.T.ravel(), first.ravel()]),
+        bounds=np.column_stack([lower.T.ravel(), np.hstack(upper).T.ravel()]),
+    )
     if not result.success:
         raise RuntimeError(result.message)
-    return result.eqlin.marginals[:HOURS], result.x[:HOURS]
+    values = result.x.reshape(-1, len(hours))[: zones + len(market.system.links)]
+    prices = result.eqlin.marginals.reshape(-1, len(hours))[:zones]
+    return Solution(prices, *np.split(values, [zones]))

@@ -22,6 +22,7 @@ from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 from pyxl.market.simulation.adequacy import Adequacy, Need, Standard, assess_adequacy, firm_gap_mw
 from pyxl.market.simulation.bids import Bidding
+from pyxl.market.simulation.market import Market
 from pyxl.market.simulation.search import ADEQUATE, BASE
 from pyxl.market.simulation.system import System
 from pyxl.market.simulation.units import BUYERS, IMPORT
@@ -65,12 +66,16 @@ def fuel_prices(study: Study, scenario: str) -> dict[str, float]:
     return prices
 
 
-def run_market(study: Study, system: System, prices: Mapping[str, float]) -> Run:
+def priced_market(study: Study, system: System, prices: Mapping[str, float]) -> Market:
     """Any system, on the study's weather, outages and bidding."""
+    bidding = record(Bidding, study.read(BiddingRules))
+    return replace(market_of(study, system), fuel_prices=prices, bidding=bidding)
+
+
+def run_market(study: Study, system: System, prices: Mapping[str, float]) -> Run:
     from pyxl.market.simulation.merit_order import simulate
 
-    bidding = record(Bidding, study.read(BiddingRules))
-    market = replace(market_of(study, system), fuel_prices=prices, bidding=bidding)
+    market = priced_market(study, system, prices)
     found, years, zones = simulate(market), len(market.weather), len(system.zones)
     return Run(
         prices=found.prices[0].reshape(years, -1).copy(),

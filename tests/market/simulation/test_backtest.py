@@ -1,0 +1,66 @@
+"""The default bidding, which was fitted on 2019-2022, on years that it has not seen."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks import backtest
+from benchmarks.real_years import RealYear
+from pyxl.chapters.market.fleet_units import entered_system
+from pyxl.tools.zones import ZONES, ZoneData, hours_of
+
+
+def test_2023_and_2024_are_reproduced(shared_data, study):
+    data = ZoneData(shared_data / "zones")
+    for number in (2023, 2024):
+        year = RealYear.read(data, number, entered_system(study).rules)
+        found = backtest.errors(year, year.simulated(backtest.default_bidding(study)))
+        assert abs(found["mean price, error %"]) < 15
+        assert abs(found["CCGT rent, error %"]) < 25
+        assert abs(found["battery rent, error %"]) < 25
+        assert abs(found["OCGT rent, simulated"] - found["OCGT rent, real"]) < 5
+        assert found["hourly correlation"] > 0.85
+        assert 1 / 2.5 < found["hours below zero, simulated"] / found["hours below zero, real"] < 2.5
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A leap year with a missing hour, no prices, no daily fuel prices and an unquoted comma."""
+    hours = hours_of(2028).delete(100)
+    table = pd.DataFrame({"price": np.nan, "load": 900, "gas": 2000, "other": 0}, index=hours)
+    (tmp_path / "hourly").mkdir()
+    for zone in ZONES:
+        table.to_csv(tmp_path / "hourly" / f"{zone}.csv", index_label="utc", date_format="%Y-%m-%dT%HZ")
+    for name, text in {
+        "capacity": "zone,technology,valid_from,mw\nBE,gas,2020-01-01,2500",
+        "fuel_daily": "date,ttf_front_month,eua,ttf_day_ahead\n2020-01-01,10,20,",
+        "fuel_monthly": "month,gas_eur_mwh_hhv,eua_eur_t,eur_per_usd,coal_za_usd_t,brent_usd_bbl,"
+        "api2_usd_t\n2028-01,30,80,0.9,100,80,\n2028-07,60,80,0.9,100,80,",
+        "transfer_limits_assumed": "from,to,mw,reverse_mw,valid_from,basis\n"
+        "FR,BE,100,100,2018-01-01,one\nNL,BE,100,100,2018-01-01,two, three",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    return tmp_path
+
+
+def test_any_year_in_a_folder_gives_its_prices(folder):
+    assert backtest.main([str(folder), "--test-years", "2028", "--prices-out", str(folder / "p.csv")]) == 0
+    prices = pd.read_csv(folder / "p.csv", index_col="utc")["price"]
+    assert len(prices) == 8784
+    assert 1.5 < prices["2028-12-31T23Z"] / prices["2028-01-10T00Z"] < 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["--test-years", "2030"], "does not cover 2030. It has 2028"), (["--fit-years", "2028"], "no Belgian prices")],
+)
+def test_a_year_that_the_folder_lacks_is_named(folder, arguments, message, capsys):
+    assert backtest.main([str(folder), *arguments]) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_one_zone_still_runs_on_a_folder_of_belgium_alone(shared_data, capsys):
+    assert backtest.main([str(shared_data / "belgium"), "--defaults"]) == 0
+    errors = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("error %"))
+    print(errors)
+    assert abs(float(errors.split()[-1])) < 20
