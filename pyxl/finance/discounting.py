@@ -83,11 +83,5 @@ def npv(cash_flows: ArrayLike, *, rate: Values) -> Values:
     return sum(flow * (1.0 + rate) ** -year for year, flow in enumerate(flows.T))
 
 
-def in_prices_of(amount: float, *, from_year: float, to_year: float, inflation: float) -> float:
-    """An amount moved from one price base to another at a constant inflation rate."""
-    _require_rate(inflation)
-    return amount * math.pow(1 + inflation, to_year - from_year)
-
-
 def _require_rate(rate: Values) -> None:
     refuse(rate, rate <= -1, "A rate must be above −100 %, not {:.2%}.")

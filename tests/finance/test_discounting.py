@@ -4,7 +4,6 @@ import pytest
 
 from pyxl.errors import ModelError
 from pyxl.finance import annuity_factor, npv, pre_tax_wacc, real_rate
-from pyxl.finance.discounting import in_prices_of
 
 
 @pytest.mark.parametrize("rate", [-0.3, -1e-12, 0, 1e-300, 1e-12, 0.0453, 2])
@@ -15,11 +14,6 @@ def test_an_annuity_repays_exactly_what_was_lent(rate):
 
 def test_the_first_flow_is_not_discounted():
     assert npv([-100, 110], rate=0.1) == pytest.approx(0, abs=1e-12)
-
-
-def test_prices_move_both_ways():
-    assert in_prices_of(100, from_year=2019, to_year=2021, inflation=0.1) == pytest.approx(121)
-    assert in_prices_of(121, from_year=2021, to_year=2019, inflation=0.1) == pytest.approx(100)
 
 
 @pytest.mark.parametrize(("rate", "years"), [(-1, 20), (0.05, 0)])

@@ -245,7 +245,3 @@ def _misplaced(unit: FleetRow, is_abroad: bool) -> Iterator[tuple[str, str, str]
         yield "worst_efficiency", "This is above the efficiency.", "Enter a lower one, or clear it."
     if stores and (unit.variable_cost_eur_per_mwh or 0) < 0:
         yield "variable_cost_eur_per_mwh", "Storage cannot earn by cycling.", "Enter 0 or more."
-
-
-# Until rent_steps names FleetRow.
-Unit = FleetRow

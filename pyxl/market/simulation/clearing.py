@@ -1,8 +1,8 @@
 """The compiled heart of the simulation: supply curves, coupled zones and storage.
 
 The prices at which a bid starts or ends are the knots of one curve. A zone's supply at each knot
-is a weighted sum of its hourly drivers, and outages change the weights once a day. A set of zones
-is a number with one bit for each zone. Each kernel takes a batch of days, which `at` counts.
+is a flat part, which outages change once a day, plus a weighted sum of its hourly drivers. A set of
+zones is a number with one bit for each zone. Each kernel takes a batch of days, which `at` counts.
 
 The functions share one file because numba's cache does not notice a changed callee in another.
 They allocate nothing, so numba need not count references, which makes them quicker to compile.
@@ -13,19 +13,22 @@ from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from pyxl.market.simulation.bids import SOLAR, TIGHTNESS
 from pyxl.market.simulation.shortfall import SAFE_MW
 from pyxl.market.simulation.weather import Array
 from pyxl.market.years import Series
 
 Indices = NDArray[np.int64]
-# Weights by [day, knot, zone] or drivers by [day, hour, zone], flattened: one index is quickest.
-Terms = NDArray[np.void]
-TERM = np.dtype([(name, "f8") for name in ("flat", "solar", "onshore", "offshore", "tightness")])
-# A store on one day: power [MW], energy [MWh], round-trip efficiency, cost per MWh discharged.
+VARYING = np.dtype([(name, "f8") for name in ("solar", "onshore", "offshore", "tightness")])
+# The flat part by [day, knot, zone], the weights likewise or for one day that stands for all, and
+# the drivers by [day, hour, zone]. Each is flattened, since one index is quickest.
+Curves = tuple[Array, NDArray[np.void], NDArray[np.void]]
+# For one hour: the number of zones, the last knot, and where in each of the three it starts.
+Place = tuple[int, int, int, int, int]
+# A store on one day: power [MW], energy [MWh], round-trip efficiency, its zone's exports [MW].
 Store = tuple[float, float, float, float]
 
 _DAY = 24
+_PROFILES = 3
 LEVELS = 32
 # A link counts as overloaded only by more than rounding can explain.
 _OVERLOAD_MW = 1e-6
@@ -43,10 +46,10 @@ _inlined = register_jitable(forceinline=True, **_OPTIONS)
 def stack_bids(
     mw: Array, columns: Indices, buys: Array, knots: Array, spans: Indices, curves: Array
 ) -> None:
-    """Fill curves[day, knot, zone × driver], from zeros, with supply less priced demand.
+    """Fill curves[day, knot, column], from zeros, with supply less priced demand.
 
     A term is the part of a bid that goes with one driver. mw: [day, term].
-    columns: [term], its zone and driver. buys: [term], 1 for demand and 0 for supply.
+    columns: [term]. buys: [term], 1 for demand and 0 for supply.
     knots: [day, knot], rising prices and then the cap.
     spans: [period, term, 2], the knots at which it starts and ends, on all days or on each.
     """
@@ -76,7 +79,8 @@ def read_weather(
     weather: Series,
     days: Indices,
     tightness: Array,
-    totals: Array,
+    flat: Array,
+    weights: Array,
     drivers: Array,
     demand: Array,
     deficit: Series,
@@ -84,52 +88,53 @@ def read_weather(
     """Fill drivers[day, hour, zone, driver] and deficit[zone, day, hour], and add load to demand.
 
     weather: [zone, series, hour of all years]. tightness: [zone, weight of 1 and of each series].
-    totals: [day, zone, driver], the curve at its last knot.
+    flat: [day, zone] and weights: [day or all days, zone, driver], the curve at its last knot.
     """
     for at in range(len(days)):
+        totals = weights[at % len(weights)]
         for zone in range(len(weather)):
             for h in range(_DAY):
                 hour = np.uintp(days[at] * _DAY + h)
-                load, supply = weather[zone, 0, hour], totals[at, zone, 0]
+                load, supply = weather[zone, 0, hour], flat[at, zone]
                 tight = tightness[zone, 0] + tightness[zone, 1] * load
-                for driver in range(SOLAR, TIGHTNESS):
-                    drivers[at, h, zone, driver] = share = weather[zone, driver, hour]
-                    tight += tightness[zone, 1 + driver] * share
-                    supply += totals[at, zone, driver] * share
-                drivers[at, h, zone, TIGHTNESS] = tight = min(max(tight, 0.0), 1.0)
+                for driver in range(_PROFILES):
+                    drivers[at, h, zone, driver] = share = weather[zone, 1 + driver, hour]
+                    tight += tightness[zone, 2 + driver] * share
+                    supply += totals[zone, driver] * share
+                drivers[at, h, zone, _PROFILES] = tight = min(max(tight, 0.0), 1.0)
                 demand[zone, at, h] = wanted = demand[zone, at, h] + load
-                deficit[zone, at, h] = wanted - (supply + totals[at, zone, TIGHTNESS] * tight)
+                deficit[zone, at, h] = wanted - (supply + totals[zone, _PROFILES] * tight)
 
 
 @_inlined
-def _supply(curves: Terms, drivers: Terms, knot_zone: int, hour_zone: int) -> float:
-    weight, driver = curves[np.uintp(knot_zone)], drivers[np.uintp(hour_zone)]
+def _place(curves: Curves, knots: Array, zones: int, at: int, h: int) -> Place:
+    top = knots.shape[1] - 2
+    start = at * (top + 1) * zones
+    return zones, top, start, start if start < len(curves[1]) else 0, (at * _DAY + h) * zones
+
+
+@_inlined
+def _supply(curves: Curves, place: Place, knot: int, zone: int) -> float:
+    at = knot * place[0] + zone
+    weight, driver = curves[1][np.uintp(place[3] + at)], curves[2][np.uintp(place[4] + zone)]
     wind = weight["onshore"] * driver["onshore"] + weight["offshore"] * driver["offshore"]
     rest = weight["solar"] * driver["solar"] + weight["tightness"] * driver["tightness"]
-    return weight["flat"] + wind + rest
+    return curves[0][np.uintp(place[2] + at)] + wind + rest
 
 
 @_inlined
-def _meet(
-    curves: Terms,
-    drivers: Terms,
-    place: tuple[int, int, int, int],
-    group: int,
-    demand: float,
-    knot: int,
-) -> tuple[int, float]:
+def _meet(curves: Curves, place: Place, group: int, demand: float, knot: int) -> tuple[int, float]:
     """The knot after which a set of zones meets `demand`, and how far on to the next [0–1].
 
-    That is the last knot if it cannot. The search takes growing strides from `knot`. `place` has the
-    number of zones, the last knot, and the positions at which this day's curve and this hour's drivers start.
+    That is the last knot if it cannot. The search takes growing strides from `knot`.
     """
-    zones, top, curve_at, drivers_at = place
+    zones, top = place[0], place[1]
     below, above, stride, low, high = -1, top + 1, 1, 0.0, 0.0
     while above - below > 1:
         total = 0.0
         for zone in range(zones):
             if group >> zone & 1:
-                total += _supply(curves, drivers, curve_at + knot * zones + zone, drivers_at + zone)
+                total += _supply(curves, place, knot, zone)
         if total < demand:
             below, low, knot = knot, total, min(knot + stride, top)
         else:
@@ -140,8 +145,7 @@ def _meet(
 
 @_kernel
 def clear_zones(
-    curves: Terms,
-    drivers: Terms,
+    curves: Curves,
     knots: Array,
     demand: Array,
     limits: Array,
@@ -164,7 +168,7 @@ def clear_zones(
     near, bits, groups, cheaper_ones = by_set[0], by_set[1], by_set[2], by_set[3]
     for at in range(len(knots)):
         for h in range(every_h // 4, _DAY, every_h):
-            place = zones, top, at * (top + 1) * zones, (at * _DAY + h) * zones
+            place = _place(curves, knots, zones, at, h)
             groups[0], cheaper_ones[0], waiting = len(limits) - 1, 0, 1
             while waiting:
                 waiting -= 1
@@ -172,14 +176,14 @@ def clear_zones(
                 wanted = limits[cheaper | group] - limits[cheaper]
                 for zone in range(zones):
                     wanted += demand[zone, at, h] * (group >> zone & 1)
-                knot, taken = _meet(curves, drivers, place, group, wanted, near[group])
-                near[group], first = knot, place[2] + knot * zones
+                knot, taken = _meet(curves, place, group, wanted, near[group])
+                near[group] = knot
                 price = knots[at, knot] + taken * (knots[at, knot + 1] - knots[at, knot])
                 if knot == top:
                     price, lacking = knots[at, top + 1], 0.0
                     for zone in range(zones):
                         if group >> zone & 1:
-                            own = _supply(curves, drivers, first + zone, place[3] + zone)
+                            own = _supply(curves, place, knot, zone)
                             lacking += max(demand[zone, at, h] - own, 0.0)
                             wanted -= own
                     taken = wanted / lacking if lacking > wanted else 1.0
@@ -187,11 +191,11 @@ def clear_zones(
                 for zone in range(zones):
                     if not group >> zone & 1:
                         continue
-                    own = _supply(curves, drivers, first + zone, place[3] + zone)
+                    own = _supply(curves, place, knot, zone)
                     if knot == top:
                         more = max(demand[zone, at, h], own)
                     else:
-                        more = _supply(curves, drivers, first + zones + zone, place[3] + zone)
+                        more = _supply(curves, place, knot + 1, zone)
                     exported = own + taken * (more - own) - demand[zone, at, h]
                     out[0, zone, at, h], out[1, zone, at, h] = price, exported
                     out[2, zone, at, h] = group
@@ -211,14 +215,13 @@ def clear_zones(
 
 @_kernel
 def run_store(
-    figures: tuple[float, float, float],
+    figures: tuple[float, float, float, float],
     power_mw: Array,
     is_full: NDArray[np.bool_],
     areas: Indices,
     exports_mw: Array,
     lack: Series,
-    curves: Terms,
-    drivers: Terms,
+    curves: Curves,
     knots: Array,
     demand: Array,
     deficit: Series,
@@ -232,12 +235,13 @@ def run_store(
     as the spread of that area's prices pays for the losses. With no area it does so to `lack`,
     whatever the prices. It also buys what it needs to be full.
 
-    figures: hours of energy, round-trip efficiency and cost per MWh discharged.
+    figures: hours of energy, round-trip efficiency, cost per MWh discharged, and what its zone
+        can export.
     By day: its power, whether it starts full, and its area.
     exports_mw: [zone, day], as expected. lack: [day, hour], the shortfall that it could relieve.
     energies [3, LEVELS] and reserve [25] are room to work in.
     """
-    hours, efficiency, cost = figures
+    hours, efficiency, cost, outlet_mw = figures
     zones, last_knot, day = len(demand), knots.shape[1] - 2, energies[2, : lack.shape[1]]
     # Typed, since numba would compile a helper again for each plain whole number.
     selling, buying = np.int64(0), np.int64(1)
@@ -270,11 +274,11 @@ def run_store(
                     h, level = (trough, lower) if side else (peak, upper)
                     # The peak and the trough each search from where they ended last.
                     knot, other_knot = other_knot, knot
-                    place = zones, last_knot, at * (last_knot + 1) * zones, (at * _DAY + h) * zones
+                    place = _place(curves, knots, zones, at, h)
                     wanted = 0.0
                     for zone in range(zones):
                         wanted += (demand[zone, at, h] + exports_mw[zone, at]) * (area >> zone & 1)
-                    knot, taken = _meet(curves, drivers, place, area, wanted - day[h] + level, knot)
+                    knot, taken = _meet(curves, place, area, wanted - day[h] + level, knot)
                     low, high = knots[at, knot], knots[at, knot + 1]
                     sale, purchase = (
                         purchase,
@@ -292,7 +296,7 @@ def run_store(
                 energies, buying, (energy - content) / efficiency
             )
             buy_below = max(buy_below, min(min(refill, sell_above), (top + bottom) / 2))
-        store, levels = (power, energy, efficiency, cost), (sell_above, min(buy_below, SAFE_MW))
+        store, levels = (power, energy, efficiency, outlet_mw), (sell_above, min(buy_below, SAFE_MW))
         own = demand[home, at], deficit[home, at]
         stored_mwh = _operate(store, content, levels, day, lack[at], own[0], own[1], reserve)
 
@@ -346,7 +350,7 @@ def _operate(
 
     Charging never causes a shortfall. On a day with one, the energy for that comes first.
     """
-    power, energy, efficiency, _ = store
+    power, energy, efficiency, outlet_mw = store
     is_short = False
     for h in range(_DAY):
         is_short |= lack[h] > SAFE_MW
@@ -355,7 +359,7 @@ def _operate(
         reserve[h] = min(max(reserve[h + 1] + drain, 0.0), energy)
     per_efficiency = 1 / efficiency
     for h in range(len(lack)):
-        drain = min(min(max(signal[h] - levels[0], 0.0), power), max(demand[h], 0.0))
+        drain = min(min(max(signal[h] - levels[0], 0.0), power), max(demand[h] + outlet_mw, 0.0))
         drain -= efficiency * min(max(levels[1] - signal[h], 0.0), power)
         level = _rationed_level(lack, h, store, content) if lack[h] > SAFE_MW else SAFE_MW
         if is_short:

@@ -1,23 +1,16 @@
 """Clears coupled zones hour by hour. For one zone this is Boudt (2022), sections 4.1.2–4.1.3."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from pyxl.market.simulation import clearing
-from pyxl.market.simulation.bids import (
-    DRIVERS,
-    REFERENCE_CCGT,
-    Bid,
-    mark_up,
-    start_weights,
-)
-from pyxl.market.simulation.clearing import TERM, Indices
+from pyxl.market.simulation.bids import REFERENCE_CCGT, mark_up, start_weights
+from pyxl.market.simulation.clearing import VARYING, Indices
 from pyxl.market.simulation.market import Hours, Market
 from pyxl.market.simulation.shortfall import SAFE_MW, Shortfalls
+from pyxl.market.simulation.supply import Supply, stores
 from pyxl.market.simulation.system import export_limits, membership
-from pyxl.market.simulation.units import STORAGE
 from pyxl.market.simulation.weather import Array
 from pyxl.market.years import Series
 from pyxl.threads import run_in_chunks, thread_map
@@ -49,58 +42,40 @@ def simulate(market: Market) -> Hours:
 
 
 class Runner:
-    """A market laid out for the compiled kernels, to be run on any of its days."""
+    """A market that is ready to be run on any of its days, which count on from year to year.
+
+    `firm_mw` is capacity that never fails and is added to each zone.
+    """
 
     def __init__(self, market: Market) -> None:
-        system, weather, offers = market.system, market.weather, market.bids
-        self.market = market
-        self.limits = export_limits(len(system.zones), system.links)
-        self.tightness = system.tightness_weights(weather)
-        terms = [(bid, driver) for bid in offers for driver in np.flatnonzero(bid.drivers)]
-        self.knots, self.spans = _knots([bid for bid, _ in terms], system.rules.price_cap)
-        self.columns = np.array([DRIVERS * bid.zone + driver for bid, driver in terms], np.int64)
-        self.buys = np.array([bid.buys for bid, _ in terms], np.float64)
-        self.unit_mw = np.empty((weather.days, len(terms)))
-        for column, (bid, driver) in enumerate(terms):
-            self.unit_mw[:, column] = bid.mw * bid.drivers[driver]
-        # The outside is one more row, whose one unit never fails.
-        outside = np.ones((len(weather), weather.days), np.uint8)
-        self.in_service = np.stack([*market.in_service, outside], axis=-1).reshape(outside.size, -1)
-        self.rows = np.array([-1 if bid.row is None else bid.row for bid, _ in terms])
-        # The longest store goes first, since it shaves the broadest peaks.
-        self.stores = sorted(
-            (pair for pair in enumerate(system.fleet) if pair[1].kind == STORAGE and pair[1].units),
-            key=lambda pair: (-pair[1].plant.storage_h, pair[1].name),
-        )
+        self.market, self.supply, self.stores = market, Supply(market), stores(market)
+        self.limits = export_limits(len(market.system.zones), market.system.links)
+        self.tightness = market.system.tightness_weights(market.weather)
 
     def run(self, days: Indices, *, priced: bool, firm_mw: Array | None = None) -> Hours:
-        """`days` rise. `firm_mw` is capacity that never fails and is added to each zone.
+        """`days` rise. Prices are without the cost of starting.
 
-        Prices are without the cost of starting. Unless `priced`, there are no prices or net
-        exports at all, and storage takes every day for a tight one.
+        Unless `priced`, there are no prices or net exports at all, and storage takes every day
+        for a tight one.
         """
         zones = len(self.market.system.zones)
+        added_mw = np.zeros(zones) if firm_mw is None else firm_mw
         prices, net_exports, deficit, shortfall = (
             np.empty((zones, len(days) * wanted, 24), np.float32)
             for wanted in (priced, priced, True, True)
         )
-        out = Hours(days, prices, net_exports, deficit, shortfall)
 
         def run_part(part: slice) -> None:
-            batch = _Batch(
-                self, days[part], priced, np.zeros(zones) if firm_mw is None else firm_mw
-            )
+            batch = _Batch(self, days[part], priced, added_mw)
             batch.run_stores()
             deficit[:, part] = batch.deficit
-            for zone in range(zones):
-                np.minimum(
-                    batch.shortfalls.lack(zone), batch.deficit[zone], out=shortfall[zone, part]
-                )
+            for zone, own in enumerate(batch.deficit):
+                np.minimum(batch.shortfalls.lack(zone), own, out=shortfall[zone, part])
             if priced:
                 prices[:, part], net_exports[:, part], _ = batch.cleared(every_h=1)
 
         thread_map(run_part, self._jobs(days))
-        return out
+        return Hours(days, prices, net_exports, deficit, shortfall)
 
     def worst_mw(self, days: Indices, firm_mw: Array) -> Array:
         """On each day, the largest shortfall of any set of zones before storage acts."""
@@ -122,27 +97,17 @@ class _Batch:
     def __init__(self, runner: Runner, days: Indices, priced: bool, firm_mw: Array) -> None:
         weather, zones = runner.market.weather, len(firm_mw)
         self._runner, self._days, self._priced = runner, days, priced
-        self._in_service, self._day_of_year = runner.in_service[days], days % weather.days
-        if priced:
-            periods = self._day_of_year % len(runner.knots)
-            self._knots = runner.knots[periods]
-            spans = runner.spans[periods] if len(runner.spans) > 1 else runner.spans
-        else:
-            # All bids as one step.
-            self._knots = np.zeros((len(days), 3))
-            spans = np.tile(np.arange(2, dtype=np.int64), (1, len(runner.rows), 1))
-        mw = self._in_service.take(runner.rows, axis=1) * runner.unit_mw[self._day_of_year]
-        curves = np.zeros((len(days), self._knots.shape[1] - 1, zones * DRIVERS))
-        clearing.stack_bids(mw, runner.columns, runner.buys, self._knots, spans, curves)
-        drivers = np.empty((len(days), 24, zones, DRIVERS))
+        stack = runner.supply.stack(days, priced)
+        drivers = np.empty((len(days), 24, zones, len(VARYING)))
         self._demand = np.repeat(-firm_mw, 24 * len(days)).reshape(zones, -1, 24)
         self.deficit = np.empty(self._demand.shape, np.float32)
         series = weather.series.reshape(*weather.series.shape[:2], -1)
-        totals = curves[:, -1].reshape(-1, zones, DRIVERS).copy()
+        totals = stack.flat[:, -1].copy(), stack.weights[:, -1].copy()
         clearing.read_weather(
-            series, days, runner.tightness, totals, drivers, self._demand, self.deficit
+            series, days, runner.tightness, *totals, drivers, self._demand, self.deficit
         )
-        self._supply = curves.ravel().view(TERM), drivers.ravel().view(TERM), self._knots
+        varying = stack.weights.ravel().view(VARYING), drivers.ravel().view(VARYING)
+        self._supply = (stack.flat.ravel(), *varying), stack.knots
         self.shortfalls = Shortfalls(self.deficit, runner.limits)
         self.worst_mw = self.shortfalls.worst_by_day()
 
@@ -162,19 +127,16 @@ class _Batch:
             return
         market, is_tight = self._runner.market, self.worst_mw > SAFE_MW
         foresees = (is_tight & market.system.rules.foresight) | (not self._priced)
-        is_full = (np.diff(self._days, prepend=-2) > 1) | (self._day_of_year == 0)
+        is_full = (np.diff(self._days, prepend=-2) > 1) | (self._days % market.weather.days == 0)
         is_full[1:] |= foresees[1:] & ~foresees[:-1]
         areas, exports_mw = self._price_areas()
         areas[:, foresees] = 0
         scratch = np.zeros((3, clearing.LEVELS), np.float32), np.zeros(25)
-        for row, unit in self._runner.stores:
-            unit_mw = unit.unit_mw * unit.seasonal_share(market.weather.days)[self._day_of_year]
-            power_mw = self._in_service[:, row] * unit_mw
-            plant, zone = unit.plant, unit.zone
-            figures = plant.storage_h, plant.round_trip_efficiency, plant.variable_cost_eur_per_mwh
+        for store in self._runner.stores:
+            zone = store.zone
             clearing.run_store(
-                (float(figures[0]), float(figures[1]), float(figures[2])),
-                power_mw,
+                (store.hours, store.efficiency, store.cost_eur_per_mwh, self._runner.limits[1 << zone]),
+                store.power_mw[self._days],
                 is_full,
                 areas[zone],
                 exports_mw,
@@ -195,21 +157,3 @@ class _Batch:
         _, exports_mw, groups = self.cleared(_FORECAST_EVERY_H)
         together = membership(zones)[groups.astype(np.intp).transpose(2, 0, 1)].mean(axis=0) >= 0.5
         return together @ (1 << np.arange(zones, dtype=np.int64)), exports_mw.mean(-1, np.float64)
-
-
-def _knots(offers: Sequence[Bid], price_cap: float) -> tuple[Array, Indices]:
-    """Each period's prices in rising order, and where among them each bid starts and ends.
-
-    A start comes before an end at the same price, which leaves a flat segment for a flat bid.
-    """
-    periods = max(np.size(price) for bid in offers for price in (bid.low, bid.high))
-    columns: dict[tuple[int, bytes], int] = {}
-    places = np.empty((len(offers), 2), np.int64)
-    for end in range(2):
-        for index, bid in enumerate(offers):
-            prices = np.full(periods, bid.high if end else bid.low, dtype=np.float64)
-            places[index, end] = columns.setdefault((end, prices.tobytes()), len(columns))
-    table = np.column_stack([np.frombuffer(prices) for _, prices in columns])
-    order = table.argsort(axis=1, kind="stable")
-    knots = np.column_stack([np.take_along_axis(table, order, 1), np.full(periods, price_cap)])
-    return knots, np.ascontiguousarray(order.argsort(axis=1)[:, places], dtype=np.int64)

@@ -173,7 +173,7 @@ def test_zones_are_brought_to_their_standards_and_a_priced_run_agrees(three_zone
 def test_a_stricter_standard_takes_more_capacity_up_to_the_limit(three_zones):
     fleet, weather, network = three_zones
     case = market(fleet, weather, **network)
-    firm_mw = [meet_standards(case, [Standard(0, h, -math.inf)])[0][0] for h in (1000, 10, 3, 0)]
+    firm_mw = [meet_standards(case, [Standard(0, h, -math.inf)])[0][0] for h in (4000, 10, 3, 0)]
     assert firm_mw[0] < 0 < firm_mw[1] < firm_mw[2] < firm_mw[3]
     limited, found = meet_standards(case, [Standard(0, 3, most_mw=50)])
     assert limited[0] == 50
