@@ -61,7 +61,9 @@ def against_highs(market: Market) -> float:
     plain, years = without_storage(market), len(market.weather)
     given = programme(plain, 0, np.arange(HOURS))
     highs_s = seconds(lambda: hour_by_hour(plain, given))
-    ours_s, full_s = (best_seconds(lambda m=m: simulate(m), repeats=2) / years for m in (plain, market))
+    ours_s, full_s = (
+        best_seconds(lambda m=m: simulate(m), repeats=2) / years for m in (plain, market)
+    )
     print(
         f"{len(market.system.zones)} zones: {ours_s * 1e3:.1f} ms a year, HiGHS {highs_s * 1e3:,.0f} "
         f"ms, {highs_s / ours_s:,.0f} times faster. With storage and starts: {full_s * 1e3:.1f} ms."
@@ -76,7 +78,9 @@ def against_perfect_foresight(market: Market) -> None:
     best = np.concatenate([with_storage(market, 0, week, steps=8).prices[0] for week in hours])
     for title, each in (("daily rule", market), ("no storage", without_storage(market))):
         prices = simulate(each).prices[0].ravel()[np.concatenate(hours)]
-        print(f"Against perfect foresight, {title}: {np.abs(prices - best).mean():.1f} EUR/MWh off.")
+        print(
+            f"Against perfect foresight, {title}: {np.abs(prices - best).mean():.1f} EUR/MWh off."
+        )
 
 
 def whole_simulation(assumptions: Assumptions) -> None:
@@ -96,7 +100,9 @@ def main() -> int:
     against_perfect_foresight(market)
     for name, run in {
         "Weather": lambda: weather(Study(defaults)),
-        "Weather, outages and meeting the standards": lambda: scenario_system(Study(defaults), "adequate"),
+        "Weather, outages and meeting the standards": lambda: scenario_system(
+            Study(defaults), "adequate"
+        ),
         "One run": lambda: simulate(market),
     }.items():
         print(f"{name}: {best_seconds(run, repeats=2):.2f} s")

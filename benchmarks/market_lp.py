@@ -42,9 +42,13 @@ def programme(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> P
             profile = 1 + PROFILES.index(PROFILE_OF_KIND[unit.kind])
             renewable[unit.zone] += unit.capacity_mw * series[unit.zone, profile]
     residual = (series[:, 0] - renewable) / market.weather.mean_load_mw[:, None]
-    tightness = np.interp(residual, [system.rules.tightness_start, system.rules.tightness_full], [0, 1])
+    tightness = np.interp(
+        residual, [system.rules.tightness_start, system.rules.tightness_full], [0, 1]
+    )
     columns = [(zone, system.rules.price_cap, 0, np.inf) for zone in zones]
-    columns += [(zones[k.end] - zones[k.start], 0, -k.backward_mw, k.forward_mw) for k in system.links]
+    columns += [
+        (zones[k.end] - zones[k.start], 0, -k.backward_mw, k.forward_mw) for k in system.links
+    ]
     for bid in market.bids:
         drivers = np.array([np.ones(len(hours)), *series[bid.zone, 1:], tightness[bid.zone]])
         working = 1 if bid.row is None else market.in_service[bid.row][year].astype(float)
@@ -55,8 +59,16 @@ def programme(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> P
             price = bid.low + (bid.high - bid.low) * (step + 0.5) / count
             columns.append((zones[bid.zone], price, *((-mw, 0) if bid.buys else (0, mw))))
     balance, costs, *bounds = zip(*columns, strict=True)
-    lower, upper = (np.array([np.broadcast_to(b, len(hours)) for b in each], float) for each in bounds)
-    return Programme(np.array(balance).T, np.array(costs, float), lower.T.copy(), upper.T.copy(), series[:, 0].T.copy())
+    lower, upper = (
+        np.array([np.broadcast_to(b, len(hours)) for b in each], float) for each in bounds
+    )
+    return Programme(
+        np.array(balance).T,
+        np.array(costs, float),
+        lower.T.copy(),
+        upper.T.copy(),
+        series[:, 0].T.copy(),
+    )
 
 
 def hour_by_hour(market: Market, given: Programme) -> Solution:

@@ -68,7 +68,7 @@ def observed_in_zones(data: ZoneData) -> np.ndarray:
 
 
 def _hours(data: ZoneData, zone: str, column: str) -> np.ndarray:
-    """[year, hour] in Central European winter time; the last hour of the year before is repeated."""
+    """[year, hour] in Central European winter time. Each year's first hour stands twice."""
     years = np.array([data.year(zone, year)[column].to_numpy(float)[:HOURS] for year in data.years])
     return np.column_stack([years[:, 0], years[:, :-1]])
 

@@ -72,7 +72,7 @@ class ZoneData:
         return list(rows[columns[:4]].itertuples(index=False, name=None))
 
     def monthly_fuel_prices(self, year: int) -> dict[str, np.ndarray]:
-        """For each day, its month's price of fuel [EUR/MWh, net calorific value] and CO₂ [EUR/t]."""
+        """By day, the month's price of fuel [EUR/MWh, net calorific value] and CO₂ [EUR/t]."""
         table = pd.read_csv(self.folder / "fuel_monthly.csv", index_col="month")
         table["api2_usd_t"] = table["api2_usd_t"].fillna(table["coal_za_usd_t"])
         months = hours_of(year)[::24].strftime("%Y-%m")

@@ -95,7 +95,8 @@ def fleet_is_adequate(study: Study) -> Finding:
     sheet=ADEQUACY,
     order=20,
     heavy=True,
-    caption="Means, on the standard. Zones that lack capacity shed the same share of what they lack.",
+    caption="Means, on the standard. Zones that are short each shed the same share of their own "
+    "deficit.",
     columns=[text_column("item", "Item", 30), number_column("mw", "Power", "MW", 0)],
 )
 def need_table(study: Study) -> Iterator[Row]:

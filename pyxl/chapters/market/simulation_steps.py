@@ -189,7 +189,7 @@ def standing(study: Study) -> tuple[bool, str]:
     if found.lole_h[0] < _LEAST_OF_STANDARD * home_h and not is_topped_up:
         return False, (
             f"{said} {home_h:g} h, so simulated rents are lower than on the standard. Search "
-            "the fleet again, which retires what is not viable, or take capacity off the Fleet sheet."
+            "the fleet again, which retires what is not viable, or take capacity off Fleet."
         )
     return True, f"{said} {home_h:g} h."
 

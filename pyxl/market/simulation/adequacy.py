@@ -123,7 +123,7 @@ def assess_adequacy(market: Market, found: Hours) -> Adequacy:
 def firm_gap_mw(shortfall_mw: Series, target_h: float) -> float:
     """Capacity that never fails and would bring a zone's loss of load to `target_h` [h/y].
 
-    From its shortfalls by [year, hour]. Negative if that much could go. Storage is taken to run as it did.
+    From its shortfalls by [year, hour], with storage as it ran. Negative if that much could go.
     """
     rank = max(shortfall_mw.size - 1 - int(target_h * len(shortfall_mw)), 0)
     return float(np.partition(shortfall_mw, rank, axis=None)[rank])

@@ -14,6 +14,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from pyxl.market.simulation.shortfall import SAFE_MW
+from pyxl.market.simulation.system import MAX_ZONES, membership
 from pyxl.market.simulation.weather import Array
 from pyxl.market.years import Series
 
@@ -34,6 +35,7 @@ LEVELS = 32
 _OVERLOAD_MW = 1e-6
 # Unsigned positions spare numba its test for a negative index.
 _ONE = np.uintp(1)
+_FIRST_ZONE = membership(MAX_ZONES).argmax(axis=1)
 
 # No value is NaN, and knowing that makes min and max one instruction each.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}, "_nrt": False}
@@ -114,6 +116,12 @@ def _place(curves: Curves, knots: Array, zones: int, at: int, h: int) -> Place:
 
 
 @_inlined
+def _take_zone(group: int) -> tuple[int, int]:
+    """A set's first zone and the rest, which is quicker than testing each zone in turn."""
+    return _FIRST_ZONE[np.uintp(group)], group & (group - 1)
+
+
+@register_jitable(forceinline=True, **_OPTIONS | {"fastmath": {"contract"}})
 def _supply(curves: Curves, place: Place, knot: int, zone: int) -> float:
     at = knot * place[0] + zone
     weight, driver = curves[1][np.uintp(place[3] + at)], curves[2][np.uintp(place[4] + zone)]
@@ -128,13 +136,13 @@ def _meet(curves: Curves, place: Place, group: int, demand: float, knot: int) ->
 
     That is the last knot if it cannot. The search takes growing strides from `knot`.
     """
-    zones, top = place[0], place[1]
+    top = place[1]
     below, above, stride, low, high = -1, top + 1, 1, 0.0, 0.0
     while above - below > 1:
-        total = 0.0
-        for zone in range(zones):
-            if group >> zone & 1:
-                total += _supply(curves, place, knot, zone)
+        total, rest = 0.0, group
+        while rest:
+            zone, rest = _take_zone(rest)
+            total += _supply(curves, place, knot, zone)
         if total < demand:
             below, low, knot = knot, total, min(knot + stride, top)
         else:
@@ -187,10 +195,9 @@ def clear_zones(
                             lacking += max(demand[zone, at, h] - own, 0.0)
                             wanted -= own
                     taken = wanted / lacking if lacking > wanted else 1.0
-                worst, part, sets = _OVERLOAD_MW - limits[cheaper], 0, 1
-                for zone in range(zones):
-                    if not group >> zone & 1:
-                        continue
+                worst, part, sets, rest = _OVERLOAD_MW - limits[cheaper], 0, 1, group
+                while rest:
+                    zone, rest = _take_zone(rest)
                     own = _supply(curves, place, knot, zone)
                     if knot == top:
                         more = max(demand[zone, at, h], own)
@@ -296,7 +303,10 @@ def run_store(
                 energies, buying, (energy - content) / efficiency
             )
             buy_below = max(buy_below, min(min(refill, sell_above), (top + bottom) / 2))
-        store, levels = (power, energy, efficiency, outlet_mw), (sell_above, min(buy_below, SAFE_MW))
+        store, levels = (
+            (power, energy, efficiency, outlet_mw),
+            (sell_above, min(buy_below, SAFE_MW)),
+        )
         own = demand[home, at], deficit[home, at]
         stored_mwh = _operate(store, content, levels, day, lack[at], own[0], own[1], reserve)
 

@@ -135,7 +135,12 @@ class _Batch:
         for store in self._runner.stores:
             zone = store.zone
             clearing.run_store(
-                (store.hours, store.efficiency, store.cost_eur_per_mwh, self._runner.limits[1 << zone]),
+                (
+                    store.hours,
+                    store.efficiency,
+                    store.cost_eur_per_mwh,
+                    self._runner.limits[1 << zone],
+                ),
                 store.power_mw[self._days],
                 is_full,
                 areas[zone],

@@ -42,7 +42,10 @@ class Supply:
         self._knots, self._spans = _knots([bid for bid, _ in terms], market.system.rules.price_cap)
         self._is_flat = np.array([driver == FLAT for _, driver in terms])
         self._columns = np.array(
-            [b.zone if driver == FLAT else (DRIVERS - 1) * b.zone + driver - 1 for b, driver in terms],
+            [
+                b.zone if driver == FLAT else (DRIVERS - 1) * b.zone + driver - 1
+                for b, driver in terms
+            ],
             np.int64,
         )
         self._buys = np.array([bid.buys for bid, _ in terms], np.float64)
@@ -59,7 +62,7 @@ class Supply:
         day_of_year = days % self._year_days
         mw = self._in_service[days].take(self._rows, axis=1) * self._unit_mw[day_of_year]
         if not priced:
-            knots, spans = np.zeros((len(days), 3)), np.zeros_like(self._spans[:1]) + [0, 1]
+            knots, spans = np.zeros((len(days), 3)), np.tile(np.arange(2), (1, len(self._rows), 1))
         elif len(self._knots) == 1:
             knots, spans = self._knots.repeat(len(days), axis=0), self._spans
         else:
@@ -71,8 +74,7 @@ class Supply:
             stack_bids(own_mw, self._columns[terms], self._buys[terms], knots, own_spans, curves)
             return curves
 
-        # Wind, solar and trade seldom change by day. One copy of their weights then stays in the
-        # processor's cache, which saves a quarter of the time.
+        # Wind, solar and trade seldom change by day. Their weights are then stacked only once.
         varying = ~self._is_flat
         is_steady = len(spans) == 1 and (mw[:, varying] == mw[0, varying]).all()
         weights = stacked(varying, 1 if is_steady else len(days), DRIVERS - 1)
@@ -92,7 +94,9 @@ def stores(market: Market) -> list[Store]:
         # With foresight, a zone's alike stores run as one.
         key = (unit.zone, *figures) if market.system.rules.foresight else len(found)
         power_mw += found[key].power_mw if key in found else 0
-        found[key] = Store(unit.zone, float(figures[0]), float(figures[1]), float(figures[2]), power_mw)
+        found[key] = Store(
+            unit.zone, float(figures[0]), float(figures[1]), float(figures[2]), power_mw
+        )
     return list(found.values())
 
 

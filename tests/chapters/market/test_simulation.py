@@ -37,7 +37,9 @@ def test_the_default_fleets_are_up_to_date_and_on_their_standards(study):
         assert zone["lole_h"] <= zone["standard_h"]
         assert zone["top_up_mw"] == 0 or zone["lole_h"] > 0.85 * zone["standard_h"]
     summary = by(study, "market_summary", "scenario")
-    assert summary["base"]["lole_h"] > summary["adequate"]["lole_h"] == steps.adequacy(study).lole_h[0]
+    assert (
+        summary["base"]["lole_h"] > summary["adequate"]["lole_h"] == steps.adequacy(study).lole_h[0]
+    )
     assert summary["adequate_high_gas"]["lole_h"] == summary["adequate"]["lole_h"]
     assert summary["high_gas"]["mean_price"] > summary["base"]["mean_price"]
     assert study.table("market_zones")[0]["negative_h"] > 0
@@ -45,7 +47,9 @@ def test_the_default_fleets_are_up_to_date_and_on_their_standards(study):
 
 def test_the_need_agrees_with_the_fleet_and_falls_with_a_looser_standard(study):
     need, volume_mw = steps.scarcity_need(study), steps.adequate_volume_mw(study)
-    assert need.load_mw - need.unserved_mw - need.cross_border_mw == pytest.approx(volume_mw, rel=0.03)
+    assert need.load_mw - need.unserved_mw - need.cross_border_mw == pytest.approx(
+        volume_mw, rel=0.03
+    )
     assert steps.existing_derated_mw(study) < steps.adequate_volume_mw(study, 4.5) < volume_mw - 100
     storage = [row["derating"] for row in study.table("market_storage_derating")]
     assert 0 < storage[0] < simulated_deratings(study)[BATTERY] == storage[3] < storage[-1] <= 1
@@ -60,9 +64,14 @@ def test_links_carry_the_zones_net_exports(few):
 
 def test_fuel_prices_move_prices_but_not_the_fleet_and_costs_move_neither(few):
     before, dear = few(), few(gas_price=35)
-    assert steps.outcome(dear, "adequate").prices.mean() > 1.2 * steps.outcome(before, "adequate").prices.mean()
+    assert (
+        steps.outcome(dear, "adequate").prices.mean()
+        > 1.2 * steps.outcome(before, "adequate").prices.mean()
+    )
     assert steps.adequacy(dear) is steps.adequacy(before)
-    assert steps.simulated_years(few(cost_of_debt=0.04), "adequate") is steps.simulated_years(before, "adequate")
+    assert steps.simulated_years(few(cost_of_debt=0.04), "adequate") is steps.simulated_years(
+        before, "adequate"
+    )
     assert weather(few(paths=20_000)) is weather(before) is not weather(few(seed=1))
 
 
@@ -73,7 +82,8 @@ def test_bidding_never_moves_the_loss_of_load(few):
 
 
 @pytest.mark.parametrize(
-    "edit", [{"fleet[Nuclear].units": 0}, {"fleet[Nuclear].units": 3}, {"fleet[FR nuclear].units": 40}]
+    "edit",
+    [{"fleet[Nuclear].units": 0}, {"fleet[Nuclear].units": 3}, {"fleet[FR nuclear].units": 40}],
 )
 def test_an_edited_fleet_is_brought_back_to_its_standards(few, edit):
     after = few(edit | {"market_demand_twh": 120})
@@ -95,7 +105,9 @@ def test_a_fleet_that_stays_off_its_standard_is_flagged_with_its_prices(few, edi
 
 def test_nothing_is_built_beyond_its_potential(few, defaults):
     names = [row["technology"] for row in few().table("market_technology_derating")]
-    study = few({f"technologies[{name}].potential_mw": 250 for name in names}, market_demand_twh=150)
+    study = few(
+        {f"technologies[{name}].potential_mw": 250 for name in names}, market_demand_twh=150
+    )
     fleets = by(study, "market_fleets", "unit")
     assert fleets[f"New {BATTERY}"]["adequate_mw"] == 250
     assert max(row["adequate_mw"] for row in fleets.values() if row["entered_mw"] == 0) <= 250
@@ -178,8 +190,16 @@ def test_imported_prices_are_rescaled_to_the_fuel_sheet(study, tmp_path):
 @pytest.mark.parametrize(
     ("table", "row", "message"),
     [
-        (ZoneLink, ZoneLink(from_zone="Spain", to_zone="France", limit_mw=1), 'Zones!A.* is "Spain"'),
-        (ZoneLink, ZoneLink(from_zone="France", to_zone="France", limit_mw=1), "two different zones"),
+        (
+            ZoneLink,
+            ZoneLink(from_zone="Spain", to_zone="France", limit_mw=1),
+            'Zones!A.* is "Spain"',
+        ),
+        (
+            ZoneLink,
+            ZoneLink(from_zone="France", to_zone="France", limit_mw=1),
+            "two different zones",
+        ),
         (ZoneRow, ZoneRow(zone="Spain", climate="France", demand_twh=1), "Zones!A.*has no plants"),
         (ZoneRow, ZoneRow(zone="Spain", climate="France"), "Zones!C.*A neighbour needs this"),
         (FleetRow, FleetRow(name="X", zone="Spain", kind="solar", units=1, unit_mw=1), "Fleet!B"),

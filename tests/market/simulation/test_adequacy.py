@@ -25,7 +25,9 @@ def adequacy(fleet, weather, **options):
 
 
 def gap_mw(fleet, weather, target_h):
-    return firm_gap_mw(simulate(market(fleet, weather)).shortfall_mw.reshape(len(weather), -1), target_h)
+    return firm_gap_mw(
+        simulate(market(fleet, weather)).shortfall_mw.reshape(len(weather), -1), target_h
+    )
 
 
 def capacity_chances(fleet):
@@ -137,12 +139,17 @@ def test_loss_of_load_is_that_of_the_ieee_reliability_test_system(shared_data):
 def test_zones_that_lack_capacity_shed_the_same_share_of_what_they_lack():
     fleet = [unit(name, 1000, 10, zone=zone) for zone, name in enumerate("abc")]
     links = (Link(2, 0, 500, 500), Link(2, 1, 500, 500))
-    found = adequacy(fleet, repeating(1400, 1300, 800), links=links, borders=(Border(0, 200, 0, 0.5),))
+    found = adequacy(
+        fleet, repeating(1400, 1300, 800), links=links, borders=(Border(0, 200, 0, 0.5),)
+    )
     # A has 200 × (1 − 0.6 × 0.5) MW from outside, so it lacks 260 and B 300. C spares 200.
     assert found.lost_h[:, 0].tolist() == [8760, 8760, 0]
     assert found.unserved_gwh[:, 0] / 8.76 == pytest.approx(np.array([260, 300, 0]) * 360 / 560)
     assert found.need.cross_border_mw == pytest.approx(140 + 260 * 200 / 560)
-    assert found.need.load_mw - found.need.unserved_mw - found.need.cross_border_mw == pytest.approx(1000)
+    assert (
+        found.need.load_mw - found.need.unserved_mw - found.need.cross_border_mw
+        == pytest.approx(1000)
+    )
 
 
 @pytest.fixture(scope="module")

@@ -20,7 +20,9 @@ def test_2023_and_2024_are_reproduced(shared_data, study):
         assert abs(found["battery rent, error %"]) < 25
         assert abs(found["OCGT rent, simulated"] - found["OCGT rent, real"]) < 5
         assert found["hourly correlation"] > 0.85
-        assert 1 / 2.5 < found["hours below zero, simulated"] / found["hours below zero, real"] < 2.5
+        assert (
+            1 / 2.5 < found["hours below zero, simulated"] / found["hours below zero, real"] < 2.5
+        )
 
 
 @pytest.fixture
@@ -30,7 +32,9 @@ def folder(tmp_path):
     table = pd.DataFrame({"price": np.nan, "load": 900, "gas": 2000, "other": 0}, index=hours)
     (tmp_path / "hourly").mkdir()
     for zone in ZONES:
-        table.to_csv(tmp_path / "hourly" / f"{zone}.csv", index_label="utc", date_format="%Y-%m-%dT%HZ")
+        table.to_csv(
+            tmp_path / "hourly" / f"{zone}.csv", index_label="utc", date_format="%Y-%m-%dT%HZ"
+        )
     for name, text in {
         "capacity": "zone,technology,valid_from,mw\nBE,gas,2020-01-01,2500",
         "fuel_daily": "date,ttf_front_month,eua,ttf_day_ahead\n2020-01-01,10,20,",
@@ -44,7 +48,10 @@ def folder(tmp_path):
 
 
 def test_any_year_in_a_folder_gives_its_prices(folder):
-    assert backtest.main([str(folder), "--test-years", "2028", "--prices-out", str(folder / "p.csv")]) == 0
+    assert (
+        backtest.main([str(folder), "--test-years", "2028", "--prices-out", str(folder / "p.csv")])
+        == 0
+    )
     prices = pd.read_csv(folder / "p.csv", index_col="utc")["price"]
     assert len(prices) == 8784
     assert 1.5 < prices["2028-12-31T23Z"] / prices["2028-01-10T00Z"] < 2
@@ -52,7 +59,10 @@ def test_any_year_in_a_folder_gives_its_prices(folder):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["--test-years", "2030"], "does not cover 2030. It has 2028"), (["--fit-years", "2028"], "no Belgian prices")],
+    [
+        (["--test-years", "2030"], "does not cover 2030. It has 2028"),
+        (["--fit-years", "2028"], "no Belgian prices"),
+    ],
 )
 def test_a_year_that_the_folder_lacks_is_named(folder, arguments, message, capsys):
     assert backtest.main([str(folder), *arguments]) == 1
@@ -61,6 +71,8 @@ def test_a_year_that_the_folder_lacks_is_named(folder, arguments, message, capsy
 
 def test_one_zone_still_runs_on_a_folder_of_belgium_alone(shared_data, capsys):
     assert backtest.main([str(shared_data / "belgium"), "--defaults"]) == 0
-    errors = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("error %"))
+    errors = next(
+        line for line in capsys.readouterr().out.splitlines() if line.startswith("error %")
+    )
     print(errors)
     assert abs(float(errors.split()[-1])) < 20

@@ -88,7 +88,9 @@ def test_sloping_bids_are_the_limit_of_many_steps(zones):
 
 def prices_at(fleet, loads, **options):
     profiles = options.pop("profiles", {})
-    return simulate(market(fleet, repeating(loads, **profiles), **options)).prices.ravel()[: len(loads)]
+    return simulate(market(fleet, repeating(loads, **profiles), **options)).prices.ravel()[
+        : len(loads)
+    ]
 
 
 def test_each_kind_sets_the_price_in_turn():
@@ -108,10 +110,22 @@ def test_each_kind_sets_the_price_in_turn():
     ("row", "bidding", "expected"),
     [
         (unit("fleet", 100, 4, fuel_spread=1.5, **GAS), Bidding(), [104.8, 124, 143.2]),
-        (unit("fleet", 100, 4, fuel_spread=1.5, **GAS), Bidding(gas_must_run_share=0.15), [-25, 118, 142]),
-        (unit("gas", 100, 4, **GAS), Bidding(held_back_share=0.2, held_back_premium=80), [100, 100, 190]),
+        (
+            unit("fleet", 100, 4, fuel_spread=1.5, **GAS),
+            Bidding(gas_must_run_share=0.15),
+            [-25, 118, 142],
+        ),
+        (
+            unit("gas", 100, 4, **GAS),
+            Bidding(held_back_share=0.2, held_back_premium=80),
+            [100, 100, 190],
+        ),
         (unit("wind", 200, kind="onshore wind"), Bidding(supported_share=0.5), [-40, 0, 0]),
-        (unit("reactors", 100, kind="nuclear"), Bidding(nuclear_flexible_share=0.5, nuclear_top_bid=1.2), [-40, 0, 96]),
+        (
+            unit("reactors", 100, kind="nuclear"),
+            Bidding(nuclear_flexible_share=0.5, nuclear_top_bid=1.2),
+            [-40, 0, 96],
+        ),
         (unit("lakes", 100, kind="reservoir"), Bidding(reservoir_top_bid=2), [20, 100, 180]),
     ],
 )
@@ -137,7 +151,9 @@ def test_imports_shrink_as_the_system_tightens():
 def test_fuel_prices_may_change_by_day():
     case = market([unit("gas", 100, 4, **GAS), unit("other", 100, 120)], repeating(50))
     daily = {"gas": np.resize([33.66, 100], 365), "co2": 100.0}
-    assert simulate(replace(case, fuel_prices=daily)).prices[0, :3, 0] == pytest.approx([100, 120, 100])
+    assert simulate(replace(case, fuel_prices=daily)).prices[0, :3, 0] == pytest.approx(
+        [100, 120, 100]
+    )
 
 
 def test_neither_row_order_nor_thread_count_matters(monkeypatch):

@@ -21,7 +21,9 @@ PEAK = [600] * 18 + [1100] * 2 + [600] * 4
 
 def output_mw(plants, stores, weather, **network):
     """By [zone, day, hour]."""
-    without, helped = (simulate(market(f, weather, **network)) for f in (plants, [*plants, *stores]))
+    without, helped = (
+        simulate(market(f, weather, **network)) for f in (plants, [*plants, *stores])
+    )
     return without.deficit_mw - helped.deficit_mw
 
 
@@ -34,7 +36,9 @@ def test_storage_shaves_the_peak_only_if_the_spread_pays_for_it():
 @pytest.mark.parametrize(("link_mw", "expected_mw"), [(1000, 60), (0, 0)])
 def test_storage_follows_the_price_that_a_neighbour_sets(link_mw, expected_mw):
     plants, weather = [*PLANTS, unit("there", 10, 20, zone=1)], repeating(PEAK, 5)
-    found = output_mw(plants, [store(60, 2, zone=1)], weather, links=(Link(0, 1, link_mw, link_mw),))
+    found = output_mw(
+        plants, [store(60, 2, zone=1)], weather, links=(Link(0, 1, link_mw, link_mw),)
+    )
     assert found[1, 1, 18] == pytest.approx(expected_mw, abs=2)
 
 
@@ -89,5 +93,7 @@ def test_storage_keeps_to_its_limits_and_never_sheds_load(load, mw, hours, effic
     drawn = np.cumsum(np.where(output > 0, output, output * efficiency))
     assert np.abs(output).max() <= mw + 1e-3
     assert -1 <= drawn.min() <= drawn.max() <= mw * hours + 1
-    before, after = ((f.deficit_mw + f.net_exports_mw).clip(0).sum(axis=0) for f in (without, helped))
+    before, after = (
+        (f.deficit_mw + f.net_exports_mw).clip(0).sum(axis=0) for f in (without, helped)
+    )
     assert (after <= before + 0.01).all()

@@ -70,7 +70,11 @@ def test_generated_years_have_the_statistics_of_the_observed_ones(shared_data, g
 
 @pytest.mark.parametrize(
     ("series", "value", "message"),
-    [(3, 45, "share of installed capacity"), (0, np.nan, "load series has gaps"), (0, 0, "above zero")],
+    [
+        (3, 45, "share of installed capacity"),
+        (0, np.nan, "load series has gaps"),
+        (0, 0, "above zero"),
+    ],
 )
 def test_unusable_series_are_refused(series, value, message):
     weather = repeating(100, 100)
