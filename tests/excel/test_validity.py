@@ -29,7 +29,7 @@ def validate():
         done = subprocess.run([program, path], capture_output=True, text=True)
         report = json.loads(done.stdout)
         assert bool(report["errors"]) == bool(done.returncode)
-        return {(error["path"]["partUri"], error["description"]) for error in report["errors"]}
+        return {(error["path"], error["description"]) for error in report["errors"]}
 
     return objections
 

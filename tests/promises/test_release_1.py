@@ -40,7 +40,7 @@ CORRECTIONS = {
     "Hourly rents are deflated by the price index, not by expected inflation": (
         *("hurdle_viability.*mean", "returns.*", "scenario_returns.*", "rent_statistics.*"),
         *("rent_histogram.*", "crm_contract.*", "contract_*", "case_results.viable_investments"),
-        *("CRM_MISSING_MONEY", "CRM_REMUNERATION"),
+        *("CRM_MISSING_MONEY", "CRM_REMUNERATION", "CRM_RETURN_STATISTICS"),
     ),
 }
 # Figures that are no results of the workbook's inputs, or that are compared by name.
