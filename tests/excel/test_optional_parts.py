@@ -155,14 +155,14 @@ def test_a_result_that_is_no_excel_table_any_more_is_still_refreshed(toy, toy_bo
     assert named(toy_book, "toy_places") == 3
 
 
-def test_a_deleted_chapter_stays_out(xlsx, study, tmp_path):
+def test_a_deleted_chapter_stays_out(xlsx, built, tmp_path):
     with edited(xlsx) as book:
         for name in [name for name in book.sheetnames if name.startswith("LCOE")]:
             book.remove(book[name])
     assert run("recalc", xlsx) == 0
-    assert (named(xlsx, "lowest_lcoe"), named(xlsx, "real_wacc")) == (
-        "none",
-        pytest.approx(study.table("wacc")[1]["real_wacc"]),
+    assert named(xlsx, "lowest_lcoe") == "none"
+    assert named(xlsx, "best_net_cone") == pytest.approx(
+        named(built / "cone.xlsx", "best_net_cone")
     )
     assert run("build", "--from", xlsx, "-o", tmp_path / "new") == 0
     fresh = open_book(tmp_path / "new" / "cone.xlsx")
