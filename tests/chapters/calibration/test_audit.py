@@ -1,5 +1,7 @@
 """LibreOffice calculates the Audit sheet's formulas, with macros off."""
 
+from itertools import groupby
+
 import pytest
 
 from pyxl.chapters.basis.technologies import Technology
@@ -76,6 +78,14 @@ def names(study):
     return [row.technology for row in study.rows(Technology)]
 
 
+def enter(book, values):
+    """Neighbouring cells are written as one block, because each write recalculates."""
+    cells = sorted((*book.locate(name), value) for name, value in values.items())
+    for _, run in groupby(enumerate(cells), lambda each: (each[1][0], each[1][1][0] - each[0])):
+        sheets, areas, typed = zip(*(cell for _, cell in run), strict=True)
+        book.do("write", sheets[0], [*areas[0][:2], *areas[-1][2:]], [[each] for each in typed])
+
+
 def set_cell(book, row, field, value):
     sheet, (top, left, _, _) = book.locate(group_of(Technology).excel_name)
     column = left + [each.name for each in group_of(Technology).fields].index(field)
@@ -100,8 +110,7 @@ def test_the_formulas_follow_the_assumptions_and_each_convention(study, book):
         {"cone_rate_basis": "after-tax WACC", "depreciation_method": "straight line"},
         {"cone_level_terms": "real", "depreciation_years": 30, **FREE_CAPITAL},
     ):
-        for name, value in edits.items():
-            book[name] = value
+        enter(book, edits)
         study = edited(study, edits)
         for name in (BATTERY, CCGT):
             live, _, checks = shown(book, name)
@@ -112,8 +121,7 @@ def test_the_formulas_follow_the_assumptions_and_each_convention(study, book):
 
 def test_the_formulas_follow_a_technologys_own_cells(study, book):
     edits = {"net_cone_rent_source": "published", "cone_rate_basis": "after-tax WACC, tax paid"}
-    for name, value in edits.items():
-        book[name] = value
+    enter(book, edits)
     cells = {"construction_months": 0, "own_period_years": 8.5, "price_scope": "equipment"}
     for field, value in (cells | {"depreciation": "MACRS 15"}).items():
         set_cell(book, names(study).index(CCGT), field, value)
