@@ -98,7 +98,9 @@ def _misfit(year: RealYear, real: dict[str, float], simulated: np.ndarray) -> np
 
     yearly = [
         ours["mean price"] / scale - 1,
-        *(0.3 * np.log(ours[name] / real[name]) for name in ("CCGT rent", "battery rent")),
+        0.3 * np.log(ours["CCGT rent"] / real["CCGT rent"]),
+        # Hourly errors favour a flat forecast, so the daily swing needs a weight of its own.
+        0.6 * np.log(ours["battery rent"] / real["battery rent"]),
         0.05 * np.log(low_hours(simulated) / low_hours(year.prices)),
     ]
     return np.concatenate([hourly / np.sqrt(len(hourly)), yearly])
