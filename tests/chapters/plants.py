@@ -26,10 +26,10 @@ def edited(study, values=None, **more):
     return study.derive(study.assumptions.with_values((values or {}) | more))
 
 
-def compact_study(folder, *chapters):
+def compact_study(folder, *chapters, without=()):
     """The defaults on published rents, with no chapter but the calibration and those named."""
     rows = [f"include,{chapter}" for chapter in ("Calibration", *chapters)]
-    rows.append("start from,defaults")
+    rows += ["start from,defaults", *(f"leave out,{part}" for part in without)]
     rows += [f"leave out,{each.excel_name}" for each in result_tables() if each.constant]
     (folder / "contents.csv").write_text("\n".join(["action,name", *rows]), encoding="utf-8")
     return Study(Assumptions.from_folder(folder).with_values(_PUBLISHED))

@@ -14,7 +14,7 @@ FINANCE = Sheet(
     "The cost of capital behind every technology's hurdle rate, its cases, and tax and debt.",
 )
 CASES = ("low", "base", "high")
-HURDLE, AFTER_TAX, WITH_TAX = "hurdle rate", "after-tax WACC", "after-tax WACC, tax paid"
+HURDLE, AFTER_TAX, WITH_TAX = "hurdle rate", "after-tax WACC", "WACC plus tax"
 REAL, NOMINAL = "real", "nominal"
 YEAR_END, MID_YEAR = "year-end", "mid-year"
 
@@ -39,7 +39,7 @@ class CostOfCapital:
         "Inflation",
         low=-0.05,
         high=0.3,
-        help="Expected. It links nominal and real rates, and never moves an amount between years.",
+        help="Expected. It links nominal and real rates and cash flows, and restates no input.",
     )
     investment_period_years: float = number(
         "Investment period",
@@ -80,7 +80,7 @@ class ConeRate:
         (HURDLE, AFTER_TAX, WITH_TAX),
         absent=AFTER_TAX,
         help="hurdle rate: pre-tax WACC + premium. after-tax WACC: as Fichtner (2020), with "
-        "nothing for tax. tax paid: CONE also pays the tax after depreciation, as in PJM. A typed "
+        "nothing for tax. WACC plus tax: after tax too, but CONE pays the tax, as in PJM. A typed "
         "hurdle rate overrules all three.",
     )
     cone_level_terms: str = choice(

@@ -47,6 +47,7 @@ PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, li
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
 _INDEX = re.compile(r"\[\[([\w<>]+) to ([\w<>]+)\]\]")
+_IS_TYPED = re.compile(r"ISNUMBER\(\[\[\.(\w+)\]\]\)")
 _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[\.(\w+)\]\]")
 
 
@@ -79,6 +80,7 @@ class _Formulas:
 
     def text(self, line: Line) -> str:
         text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
+        text = _IS_TYPED.sub(lambda m: m[0] if self.study.has(Technology, m[1]) else "FALSE", text)
         for name, (table, column) in line.lookups.items():
             text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
         return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)

@@ -20,9 +20,9 @@ def picked_row(picker: Picker) -> str:
 
 
 def technology_cell(study: Study, field: str, row: str) -> str:
-    """FALSE stands in for a column that is lacking: it is no number, and counts as 0."""
+    """A column that is lacking counts as 0, like a blank cell. Only ISNUMBER tells them apart."""
     if not study.has(Technology, field):
-        return "FALSE"
+        return "0"
     return f"INDEX({column_reference(Technology, field)},{row})"
 
 

@@ -37,7 +37,7 @@ CASH_FLOWS = Sheet(
 _CONTRACT_YEARS = (1, 8, 15)
 # Boudt (2023), Table 4: the gearing of a plant that has a capacity contract.
 _BOUDT_GEARING = 0.75
-_NOTE = text_column("note", "Note", 36)
+_NOTE = text_column("note", "Note", 56)
 
 
 def amount_column(key: str, label: str) -> Column:
@@ -159,7 +159,7 @@ def _gearing_caption(study: Study) -> str:
         f"With a cover of {terms.contracted_cover_ratio:g} on contracted and "
         f"{terms.risky_cover_ratio:g} on risky income, for up to {terms.loan_years} years and "
         f"{terms.highest_gearing:.0%}. After its contract a plant still gets its net CONE, but as "
-        f"risky income. {net_cone_basis(study)}"
+        f"risky income. The default cover on that is illustrative. {net_cone_basis(study)}"
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_position, entrants
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
+from pyxl.chapters.calibration.rent_tables import PUBLISHED_RENT
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Draws
 from pyxl.engine.grid import folded
@@ -42,7 +43,7 @@ def _percentile_column(percent: float) -> Column:
     return price_column(f"p{percent:g}".replace(".", "_"), f"P{percent:g}")
 
 
-_RESULT = text_column("result", "Result", 30)
+_RESULT = text_column("result", "Result", 44)
 _SUMMARY = (
     price_column("base", "Base case"),
     price_column("mean", "Mean"),
@@ -66,11 +67,13 @@ def _summary(base: float | None, draws: Floats | None) -> Row:
 
 
 def _cap_caption(study: Study) -> str:
+    found = outcomes(study)
+    has_rents = any(each.field.name == PUBLISHED_RENT.name for each in found.typed)
     return (
         f"The factor is P{100 * study.read(Draws).covered_percentile:g} of net CONE over the base "
         f"case's. The last column is the chance that net CONE is within the base case's cap. Per "
-        f"de-rated kW. {draws_basis(study)}"
-    )
+        f"de-rated kW. {draws_basis(study)} Several default ranges are illustrative."
+    ) + " No draw varies the market's rents." * (not found.by_runs and not has_rents)
 
 
 @result_table(
@@ -111,7 +114,7 @@ def cap_distribution(study: Study) -> Iterator[Row]:
     "net_cone_histogram",
     "Histogram",
     sheet=UNCERTAINTY,
-    order=15,
+    order=11,
     heavy=True,
     caption=lambda study: (
         f"Shares of the draws; the outer bins hold the tails. {draws_basis(study)}"

@@ -12,7 +12,7 @@ from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import plain
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
-from tests.chapters.plants import compact_study, edited
+from tests.chapters.plants import compact_study, edited, typed
 from tests.cone.cases import BATTERY, CCGT, CHP, technology, with_rows
 
 EDITS = {
@@ -80,7 +80,8 @@ def names(study):
 
 def enter(book, values):
     """Neighbouring cells are written as one block, because each write recalculates."""
-    cells = sorted((*book.locate(name), value) for name, value in values.items())
+    places = book.do("names")
+    cells = sorted((*places[name], value) for name, value in values.items())
     for _, run in groupby(enumerate(cells), lambda each: (each[1][0], each[1][1][0] - each[0])):
         sheets, areas, typed = zip(*(cell for _, cell in run), strict=True)
         book.do("write", sheets[0], [*areas[0][:2], *areas[-1][2:]], [[each] for each in typed])
@@ -104,7 +105,7 @@ def test_every_technology_agrees_with_python(study, book):
 def test_the_formulas_follow_the_assumptions_and_each_convention(study, book):
     for edits in (
         EDITS | {"net_cone_rent_source": "published", "price_base_inflation": 0.04},
-        {"cone_rate_basis": "after-tax WACC, tax paid", "depreciation_years": 7.5},
+        {"cone_rate_basis": "WACC plus tax", "depreciation_years": 7.5},
         {"cone_level_terms": "nominal", "depreciation_method": "MACRS 20"},
         {"cone_timing": "mid-year"},
         {"cone_rate_basis": "after-tax WACC", "depreciation_method": "straight line"},
@@ -120,13 +121,22 @@ def test_the_formulas_follow_the_assumptions_and_each_convention(study, book):
 
 
 def test_the_formulas_follow_a_technologys_own_cells(study, book):
-    edits = {"net_cone_rent_source": "published", "cone_rate_basis": "after-tax WACC, tax paid"}
+    edits = {"net_cone_rent_source": "published", "cone_rate_basis": "WACC plus tax"}
     enter(book, edits)
     cells = {"construction_months": 0, "own_period_years": 8.5, "price_scope": "equipment"}
     for field, value in (cells | {"depreciation": "MACRS 15"}).items():
         set_cell(book, names(study).index(CCGT), field, value)
         edits[f"technologies[{CCGT}].{field}"] = value
     assert list(shown(book, CCGT)[0][1:]) == expected(edited(study, edits), CCGT)
+
+
+def test_a_workbook_without_the_optional_columns_agrees(libreoffice, tmp_path):
+    columns = ["hurdle_rate", "hurdle_premium", "depreciation", "own_period_years"]
+    study = compact_study(tmp_path, "Checks", without=[f"in_technologies.{c}" for c in columns])
+    build_workbooks(typed(study, cone_rate_basis="WACC plus tax"), tmp_path)
+    with libreoffice.open(tmp_path / "cone.xlsx") as book:
+        book.recalculate()
+        assert {check for check in shown(book)[2] if check} == {AGREES}
 
 
 def test_deleting_or_renaming_a_technology_leaves_no_error(study, book):

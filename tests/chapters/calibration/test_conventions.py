@@ -12,7 +12,7 @@ from pyxl.finance import npv
 from tests.chapters.plants import edited, plant, typed
 from tests.cone.cases import by_name, with_rows
 
-TAX_PAID = "after-tax WACC, tax paid"
+TAX_PAID = "WACC plus tax"
 CONVENTIONS = [
     {"cone_rate_basis": basis, "cone_level_terms": terms, "cone_timing": timing}
     for basis, terms, timing in product(

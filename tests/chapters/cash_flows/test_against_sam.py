@@ -37,7 +37,7 @@ def schedule_percent(study, life):
 @pytest.mark.parametrize("seed", range(10))
 def test_the_fixed_charge_rate(study, seed):
     _, values = drawn(seed)
-    study = typed(study, cone_rate_basis="after-tax WACC, tax paid", **values)
+    study = typed(study, cone_rate_basis="WACC plus tax", **values)
     model, life = fcr_model.new(), values["investment_period_years"]
     model.SystemControl.sim_type = 1
     model.SystemCosts.total_installed_cost = 1000

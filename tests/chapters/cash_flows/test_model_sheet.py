@@ -17,7 +17,7 @@ PLANTS = [
     plant("D", published_rent_eur_per_kw_y=None),
 ]
 PJM = {
-    "cone_rate_basis": "after-tax WACC, tax paid",
+    "cone_rate_basis": "WACC plus tax",
     "cone_level_terms": "nominal",
     "cone_timing": "mid-year",
     "loan_sizing": "cover ratio",

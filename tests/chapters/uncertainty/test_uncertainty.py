@@ -106,9 +106,7 @@ def test_each_draw_is_what_typing_its_values_gives(own, is_plain):
     study = uncertain(own, *(spread(name, share=0.04) for name in names))
     if not is_plain:
         study = with_rows(study, [RentPathPoint(year_of_life=9, rent_share=0.6)])
-        study = edited(
-            study, cone_rate_basis="after-tax WACC, tax paid", cone_level_terms="nominal"
-        )
+        study = edited(study, cone_rate_basis="WACC plus tax", cone_level_terms="nominal")
     found = outcomes(study)
     assert not found.by_runs
     one = edited(study, {each.name: values[7] for each, values in found.typed.items()})
