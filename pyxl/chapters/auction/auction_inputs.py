@@ -74,6 +74,14 @@ class AuctionSettings:
         absent=200.0,
         help="That much is left for the auction one year ahead. 0 reserves nothing.",
     )
+    load_growth: float = fraction(
+        "Yearly growth of the load",
+        low=-0.2,
+        high=0.2,
+        decimals=1,
+        absent=0.0,
+        help="It moves the simulated load in scarcity hours to each auction's delivery year.",
+    )
     clearing_time_limit_s: float = number(
         "Longest time for a clearing",
         "s",

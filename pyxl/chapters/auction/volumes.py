@@ -95,10 +95,17 @@ def _line(
     if name not in simulated_lines(study, auction):
         return 0.0, "None is entered."
     mw, year = simulated_mw(study, FIGURE_OF_LINE[name]), study.read(MarketYear).market_target_year
-    if delivery_year(study, auction) != year:
+    settings, years_on = study.read(AuctionSettings), delivery_year(study, auction) - year
+    if years_on and settings.load_growth and name == "load_mw":
+        return mw * (1 + settings.load_growth) ** years_on, (
+            f"The {mw:,.0f} MW simulated for {year}, moved to {year + years_on} by a growth of "
+            f"{settings.load_growth:.1%} a year."
+        )
+    if years_on and not settings.load_growth:
         study.notice(
             f'"{auction.auction}" delivers from {delivery_year(study, auction)}, but lines of its '
-            f"volume are simulated for {year}. Type them on {AUCTIONS.name} if they differ."
+            f"volume are simulated for {year}. Type them on {AUCTIONS.name} if they differ, or "
+            f"enter the load's growth on {AUCTION_RULES.name}."
         )
     if name == "non_eligible_mw":
         units = incumbents(study) if has_rows(study, ExistingUnit) else ()
@@ -108,6 +115,6 @@ def _line(
             f"{EXISTING_UNITS.name}, which bid."
         )
     if name == "reserved_mw":
-        hours = study.read(AuctionSettings).reserved_running_h
+        hours = settings.reserved_running_h
         return mw, f"Needed for under {hours:g} h a year, by the simulated load of {year}."
     return mw, f"Simulated for {year}, at the legal standard."
