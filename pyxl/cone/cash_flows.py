@@ -179,10 +179,10 @@ def service_shape(project: Project, loan: Loan) -> Floats:
     """
     is_repaying = (project.year >= 1) & (project.year <= loan.years)
     if not isinstance(cover := loan.size, Cover):
-        return is_repaying * 1.0
+        return is_repaying.astype(float)
     share = project.contracted_share(cover.contract_years)
     bearable = share / cover.contracted_ratio + (1 - share) / cover.risky_ratio
-    return is_repaying * np.maximum(project.operating, 0) * bearable
+    return np.where(is_repaying, np.maximum(project.operating, 0) * bearable, 0.0)
 
 
 def borrow(project: Project, loan: Loan) -> Debt:
