@@ -10,6 +10,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import SUMMARY, Sheet
+from pyxl.engine.shown import shown_headline, shown_text
 from pyxl.engine.study import Study
 
 NOTICES = Sheet("Notices", "Overview", 10, "What to know before you quote these results.")
@@ -28,7 +29,7 @@ PASSES, FAILS, NOT_APPLICABLE = "OK", "LOOK", "n.a."
     ],
 )
 def headline_table(study: Study) -> Iterator[Row]:
-    for each in study.headlines():
+    for each in (shown_headline(study, headline) for headline in study.headlines()):
         value, basis = each.calculate(study)
         shown = "none" if value is None else value
         yield {"result": each.label, "value": shown, "unit": each.unit, "basis": basis}
@@ -50,7 +51,11 @@ def check_table(study: Study) -> Iterator[Row]:
     for each in result_checks(study):
         passes, detail = each(study)
         verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
-        yield {"check": each.label, "verdict": verdict, "detail": detail}
+        yield {
+            "check": each.label,
+            "verdict": verdict,
+            "detail": shown_text(study, SUMMARY, detail),
+        }
 
 
 @result_table(
@@ -72,4 +77,7 @@ def notice_table(study: Study) -> Iterator[Row]:
                     each.calculate(study)
             for notice in study.notices[seen:]:
                 seen += 1
-                yield {"sheet": study.sheet_name(table), "notice": notice}
+                yield {
+                    "sheet": study.sheet_name(table),
+                    "notice": shown_text(study, table.sheet, notice),
+                }

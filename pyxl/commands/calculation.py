@@ -12,6 +12,7 @@ from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
 from pyxl.engine.result_files import write_csv_files
+from pyxl.engine.shown import shown_headline
 from pyxl.engine.study import Study
 
 _QUIET_SECONDS = 3
@@ -58,7 +59,8 @@ def report(study: Study, args: argparse.Namespace) -> None:
     rows = study.table(headline_table)
     width = max((len(row["result"]) for row in rows), default=0)
     for each, row in zip(study.headlines(), rows, strict=True):
-        print(f"{row['result']:<{width}}  {shown(row['value'], each.format):>9}  {each.unit}")
+        value = shown(row["value"], shown_headline(study, each).format)
+        print(f"{row['result']:<{width}}  {value:>9}  {row['unit'] or ''}".rstrip())
     for row in study.table(notice_table):
         print(f"Notice: {row['notice']}")
     if args.csv:

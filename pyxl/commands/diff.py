@@ -10,6 +10,7 @@ from pyxl.engine.calculable import calculable
 from pyxl.engine.compare import ChangedValue, changed_assumptions, changed_results, is_same
 from pyxl.engine.layout import cell_value
 from pyxl.engine.sheets import CHART_DATA, SUMMARY
+from pyxl.engine.shown import shown_headline
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.read import read_assumptions
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     a, b = calculable(a), calculable(b)
     print(f"Assumptions ({args.a} → {args.b})")
     for change in changes:
-        print(f"  {change if isinstance(change, str) else _described(change)}")
+        print(f"  {change if isinstance(change, str) else _described(b, change)}")
         if isinstance(change, ChangedValue) and 1 < len(changes) <= _MOST_TRACED_CHANGES:
             _print_effect_alone(a, change)
     print("\nHeadline results")
@@ -53,13 +54,14 @@ def _valid_assumptions(path: Path) -> Assumptions:
     return assumptions
 
 
-def _described(change: ChangedValue) -> str:
+def _described(study: Study, change: ChangedValue) -> str:
     def typed(value: Any) -> str:
         if change.field.is_numeric and value is not None:
             return change.field.shown(value)
         return "blank" if value is None else str(cell_value(value))
 
-    unit = "" if change.field.kind == "fraction" else change.field.unit.strip("-")
+    field = study.assumptions.units(change.sheet).field(change.field)
+    unit = "" if field.kind == "fraction" else field.unit.strip("-")
     return f"{change.name}: {typed(change.before)} → {typed(change.after)} {unit}".rstrip()
 
 
@@ -75,12 +77,14 @@ def _print_effect_alone(a: Study, change: ChangedValue) -> None:
 
 
 def _moved_headlines(a: Study, b: Study) -> list[str]:
-    figures = [(h, h.calculate(a)[0], h.calculate(b)[0]) for h in a.headlines() if b.has(h)]
-    return [
-        f"{each.label} ({each.unit}): {_move(old, new, each.format)}"
-        for each, old, new in figures
-        if not is_same(old, new)
-    ]
+    lines = []
+    for each in filter(b.has, a.headlines()):
+        before, after = shown_headline(a, each), shown_headline(b, each)
+        old, new = before.calculate(a)[0], after.calculate(b)[0]
+        if not is_same(old, new):
+            unit = " → ".join(dict.fromkeys([before.unit, after.unit]))
+            lines.append(f"{each.label} ({unit}): {_move(old, new, after.format)}")
+    return lines
 
 
 def _print_tables(a: Study, b: Study, most: int | None) -> None:

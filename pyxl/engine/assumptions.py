@@ -3,9 +3,11 @@
 import contextlib
 import copy
 import os
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,6 +30,7 @@ from pyxl.engine.result_tables import Column, Headline, ResultTable, result_tabl
 from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.source import Source
+from pyxl.engine.units import Units, is_per_day, units_of
 from pyxl.errors import CrmError, InputError, Problem
 
 T = TypeVar("T")
@@ -124,6 +127,29 @@ class Assumptions:
     def outline(self) -> Outline:
         return self.inventory.outline
 
+    def units(self, sheet: Sheet) -> Units:
+        """The currency and the unit of prices on a sheet. While those cells are wrong, EUR."""
+        try:
+            return units_of(self).on(sheet)
+        except InputError:
+            return Units()
+
+    def texts_with(self, *codes: str) -> tuple[str, ...]:
+        """The typed texts that hold one of the codes and are more than a unit, longest first."""
+        code = "|".join(codes)
+        found = (text for text in self._texts if re.search(code, text))
+        longer = (text for text in found if not re.fullmatch(rf"(?:{code})(?:/\S+)?", text))
+        return tuple(sorted(longer, key=len, reverse=True))
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        texts = set()
+        for group in filter(self.has, groups()):
+            names = [field.name for field in group.fields if field.kind in ("text", "any")]
+            records = self._parse(group).records if names else []
+            texts |= {str(record.get(name)) for record in records for name in names}
+        return texts
+
     def result_tables(self) -> list[ResultTable]:
         return [table for table in result_tables() if self.has(table)]
 
@@ -195,7 +221,7 @@ class Assumptions:
         if isinstance(places, Table):
             column = {**places.open_columns, **places.columns}.get(field)
             if column is None:
-                header = group.field(field).header
+                header = self.units(group.sheet).field(group.field(field)).header
                 remedy += f' First add a column "{header}" to the table, which it lacks.'
                 return Problem(places.sheet, "", None, message, remedy)
             rows = list(zip(self._parse(group).value, places.rows, strict=True))
@@ -218,7 +244,7 @@ class Assumptions:
                 address = edits.resolve(name)
                 cell = inventory.cell(address)
                 where = Cell(f"{name} at {cell.sheet}", cell.ref, raw)
-                value = parse_value(address.field, raw, self.inventory.options(address.group))
+                value = self._parse_typed(address, raw)
             except BadCell as bad:
                 problems.append(replace(where.problem(bad.message, bad.remedy), value=raw))
             else:
@@ -274,17 +300,17 @@ class Assumptions:
     def content(self, group: Group) -> Content:
         """What a fresh sheet or file is to hold of a group."""
         fields = [field.name for field in group.fixed_fields if self.has(group, field.name)]
-        records = self.records(group)
+        records, units = self.records(group), self.units(group.sheet)
         if not group.is_table:
-            return Content(fields, [record for record in records if record["name"] in fields])
+            return Content(fields, [each for each in records if each["name"] in fields], units)
         without = {field.name for field in group.fixed_fields} - set(fields)
-        return Content(fields, [{k: r[k] for k in r if k not in without} for r in records])
+        return Content(fields, [{k: r[k] for k in r if k not in without} for r in records], units)
 
     def value(self, group: Group) -> Any:
         if group not in self._checked:
             # Stored first, because the checks read the group themselves.
             self._checked[group] = self._complete_value(group)
-            problems: list[Problem] = []
+            problems = self._prices_in_another_unit(group)
             for rule in group.checks:
                 try:
                     # A rule about an input that is not there has nothing to check.
@@ -313,11 +339,44 @@ class Assumptions:
         for known_places, known_options, parsed in known:
             if known_places is places and known_options == options:
                 return parsed
-        known.append((places, options, parse_group(group, places, options)))
+        try:
+            known.append((places, options, parse_group(group, places, options)))
+        except InputError:
+            # Once more, for messages in the workbook's currency. Few inputs need it read otherwise.
+            if any(field != field.without_money() for field in group.fields):
+                shown = map(self.units(group.sheet).field, group.fields)
+                parse_group(replace(group, fields=tuple(shown)), places, options)
+            raise
         return known[-1][2]
+
+    def _parse_typed(self, address: edits.Address, raw: Any) -> Any:
+        field, options = address.field, self.inventory.options(address.group)
+        try:
+            return parse_value(field, raw, options)
+        except BadCell:
+            return parse_value(self.units(address.group.sheet).field(field), raw, options)
+
+    def _prices_in_another_unit(self, group: Group) -> list[Problem]:
+        """The unit of typed prices converts nothing, so changing it must not misread old ones."""
+        fields = [field for field in group.fields if field.is_capacity_price]
+        table = self.inventory.in_source(group) if fields else None
+        if not isinstance(table, Table):
+            return []
+        units, problems = units_of(self), []
+        for field in (each for each in fields if each.name in table.columns):
+            header = table.cell(table.header_row, column := table.columns[field.name])
+            is_filled = any(not is_blank(table.cell(row, column).value) for row in table.rows)
+            if is_filled and is_per_day(header.value) != units.takes_per_day:
+                wanted = units.field(field).header
+                wanted = units.field_name(field) if table.home == "file" else wanted
+                message = "The prices below it are not in the unit that typed_price_unit names."
+                remedy = f'Convert them and head the column "{wanted}", or change that setting.'
+                problems.append(header.problem(message, remedy))
+        return problems
 
     def _copy(self, **changes: Any) -> "Assumptions":
         other = copy.copy(self)
+        vars(other).pop("_texts", None)
         vars(other).update({"_checked": {}} | changes)
         return other
 

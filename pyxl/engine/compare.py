@@ -13,6 +13,8 @@ from pyxl.engine.input_groups import Group, groups, paste_sheets
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.places import SOURCE
 from pyxl.engine.result_tables import Column, ResultTable
+from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import shown_column, shown_rows
 from pyxl.engine.study import Study, plain
 
 # More changed cells than this in one table are told as a count.
@@ -27,6 +29,7 @@ class ChangedValue:
     field: Field
     before: Any
     after: Any
+    sheet: Sheet
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def changed_assumptions(a: Assumptions, b: Assumptions) -> Iterator[ChangedValue
         for field in group.fields:
             old, new = getattr(before, field.name), getattr(after, field.name)
             if old != new:
-                yield ChangedValue(field.name, field, old, new)
+                yield ChangedValue(field.name, field, old, new, group.sheet)
     for sheet in paste_sheets():
         if _filled(a.pasted(sheet)) != _filled(b.pasted(sheet)):
             yield f"{sheet.name}: the pasted cells differ"
@@ -60,7 +63,9 @@ def changed_assumptions(a: Assumptions, b: Assumptions) -> Iterator[ChangedValue
 
 def changed_results(table: ResultTable, a: Study, b: Study) -> Iterator[ChangedResult]:
     """The cells that differ; a row that one side lacks counts as empty there."""
-    sides = [[{k: plain(v) for k, v in row.items()} for row in s.table(table)] for s in (a, b)]
+    sides = [
+        [{k: plain(v) for k, v in row.items()} for row in shown_rows(s, table)] for s in (a, b)
+    ]
     names = [column.name for column in table.columns]
     # A row is named by as many of its first columns as tell it from the others.
     count = next(
@@ -71,7 +76,7 @@ def changed_results(table: ResultTable, a: Study, b: Study) -> Iterator[ChangedR
         for column in table.columns[count:]:
             old, new = (side.get(name, {}).get(column.name) for side in (before, after))
             if not is_same(old, new):
-                yield ChangedResult(name, column, old, new)
+                yield ChangedResult(name, shown_column(b, table, column), old, new)
 
 
 def is_same(old: Any, new: Any) -> bool:
@@ -103,7 +108,7 @@ def _changed_table(group: Group, a: Assumptions, b: Assumptions) -> Iterator[Cha
         yield f"{group.key}: rows in another order"
     fields = {field.name: field for field in group.fixed_fields}
     cells = [
-        ChangedValue(f"{group.key}[{name}].{column}", field, old, new)
+        ChangedValue(f"{group.key}[{name}].{column}", field, old, new, group.sheet)
         for name in common
         for column in {**before[name], **after[name]}
         if column != SOURCE

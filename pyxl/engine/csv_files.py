@@ -13,6 +13,7 @@ from pyxl.engine.fields import Field
 from pyxl.engine.grid import Grid, is_blank
 from pyxl.engine.input_groups import Group
 from pyxl.engine.places import SOURCE, Cell, Table
+from pyxl.engine.units import declared_name
 from pyxl.errors import InputError, Problem
 
 SCALAR_COLUMNS = ("name", "value", "unit", SOURCE)
@@ -37,8 +38,13 @@ def read_cells(path: Path) -> Grid:
     return [[_typed(text, is_number=True) for text in row] for row in _read_rows(path, ",")]
 
 
-def read_columns(path: Path, names: Sequence[str], *, is_open: bool = False) -> Table:
-    """A file whose first row names its columns. Its cells are still text."""
+def read_columns(
+    path: Path, names: Sequence[str], *, is_open: bool = False, money: Sequence[Field] = ()
+) -> Table:
+    """A file whose first row names its columns. Its cells are still text.
+
+    The names of the fields in `money` may be spelt in any currency.
+    """
     grid = _read_rows(path)
     top = next((index for index, row in enumerate(grid) if any(map(str.strip, row))), None)
     if top is None:
@@ -53,7 +59,7 @@ def read_columns(path: Path, names: Sequence[str], *, is_open: bool = False) -> 
         if not (header := _typed(text.strip())):
             continue
         try:
-            name, found = pick_option("That column", header, names), columns
+            name, found = pick_option("That column", declared_name(header, money), names), columns
         except BadCell as bad:
             if not is_open:
                 problems.append(table.cell(top, column).problem(bad.message, bad.remedy))
@@ -72,7 +78,8 @@ def read_columns(path: Path, names: Sequence[str], *, is_open: bool = False) -> 
 
 def read_table(path: Path, group: Group) -> Table:
     names = [field.name for field in group.fixed_fields]
-    table = read_columns(path, [*names, SOURCE], is_open=group.open_field is not None)
+    is_open = group.open_field is not None
+    table = read_columns(path, [*names, SOURCE], is_open=is_open, money=group.fixed_fields)
     numeric = {
         c for name, c in table.columns.items() if name in names and _counts(group.field(name))
     }

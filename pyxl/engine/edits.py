@@ -12,6 +12,7 @@ from pyxl.engine.grid import Block, folded, value_at, with_blocks
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.layout import cell_value
 from pyxl.engine.places import SOURCE, Record, Table
+from pyxl.engine.units import declared_name
 
 _TABLE_CELL = re.compile(r"\s*(\w+)\s*\[(.*)\]\s*\.\s*(\w+)\s*")
 
@@ -29,7 +30,8 @@ def resolve(name: str) -> Address:
     if match := _TABLE_CELL.fullmatch(name):
         tables = {group.key: group for group in groups() if group.is_table and group.unique}
         group = tables[pick_option("That table", match[1], list(tables))]
-        column = pick_option("That column", match[3], [f.name for f in group.fixed_fields])
+        typed = declared_name(match[3], group.fixed_fields)
+        column = pick_option("That column", typed, [f.name for f in group.fixed_fields])
         return Address(group, group.field(column), match[2])
     known = {f.name: Address(g, f) for g in groups() if not g.is_table for f in g.fields}
     if folded(name) in known:

@@ -45,10 +45,13 @@ def _files(assumptions: Assumptions) -> Iterator[tuple[str, Grid]]:
 
 def _rows(group: Group, content: Content) -> list[Any]:
     if not group.is_table:
+        units = {field.name: content.units.field(field).unit for field in group.fields}
         return [SCALAR_COLUMNS] + [
-            [r["name"], cell_value(r["value"]), group.field(r["name"]).unit, r[SOURCE]]
+            [r["name"], cell_value(r["value"]), units[r["name"]], r[SOURCE]]
             for r in content.records
         ]
     names = dict.fromkeys([*content.fields, *(n for record in content.records for n in record)])
     columns = [name for name in names if name != SOURCE] + [SOURCE] * group.has_source
-    return [columns, *([cell_value(r.get(name)) for name in columns] for r in content.records)]
+    spelt = {field.name: content.units.field_name(field) for field in group.fixed_fields}
+    header = [spelt.get(name, name) for name in columns]
+    return [header, *([cell_value(r.get(name)) for name in columns] for r in content.records)]

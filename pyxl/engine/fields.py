@@ -25,6 +25,8 @@ class Field:
     name: str = ""
     # The value in a workbook that lacks this input: the one that keeps the earlier behaviour.
     absent: Any = None
+    # It may be typed per MW-day.
+    is_capacity_price: bool = False
 
     @property
     def header(self) -> str:
@@ -38,6 +40,10 @@ class Field:
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("number", "fraction", "integer")
+
+    def without_money(self) -> "Field":
+        """For words that cannot follow the workbook's currency."""
+        return dataclasses.replace(self, unit="") if "EUR" in self.unit else self
 
     def shown(self, value: float) -> str:
         return f"{value * 100:g}%" if self.kind == "fraction" else f"{value:.10g}"
@@ -75,13 +81,13 @@ def number(
     decimals: int = 2,
     optional: bool = False,
     absent: Any = None,
+    is_capacity_price: bool = False,
     help: str = "",
 ) -> Any:
     """A float from `low` (or strictly `above`) to `high`. A blank optional one is None."""
     bound = low if above is None else above
-    return _declared(
-        Field(label, "number", unit, help, bound, high, above is None, decimals, optional), absent
-    )
+    field = Field(label, "number", unit, help, bound, high, above is None, decimals, optional)
+    return _declared(dataclasses.replace(field, is_capacity_price=is_capacity_price), absent)
 
 
 def fraction(

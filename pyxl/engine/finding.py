@@ -11,6 +11,7 @@ from pyxl.engine.cells import BadCell, as_text, number_from_text
 from pyxl.engine.grid import Area, Grid, cell_ref, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.places import SOURCE, Table
+from pyxl.engine.units import named_columns
 from pyxl.errors import InputError, Problem
 
 
@@ -55,13 +56,9 @@ def find_table(
 
     def headers_in(row: int) -> list[tuple[str, int]]:
         cells = enumerate(grid[row] if row < len(grid) else ())
-        return [
-            (names[folded(cell)], column)
-            for column, cell in cells
-            if isinstance(cell, str)
-            and folded(cell) in names
-            and not any(o.top <= row <= o.bottom and o.left <= column <= o.right for o in others)
-        ]
+        beside = [other for other in others if other.top <= row <= other.bottom]
+        free = (pair for pair in cells if not any(o.left <= pair[0] <= o.right for o in beside))
+        return named_columns(free, names)
 
     # Some programs insert rows without moving the Excel table along.
     is_in_place = area is not None and _is_header(group, dict(headers_in(area.top)))

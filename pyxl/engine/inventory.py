@@ -65,7 +65,7 @@ class Inventory:
         if (group, field) in self._given:
             return True
         if not self.is_for_a_build:
-            return _holds(self._in_source(group), group.field(field))
+            return _holds(self.in_source(group), group.field(field))
         if not self.outline.includes(group, field) or not (places := self.places(group)):
             return False
         return _holds(places, group.field(field)) or not group.field(field).is_required
@@ -167,7 +167,7 @@ class Inventory:
             _given=self._given | {(group, field) for field in fields},
         )
 
-    def _in_source(self, group: Group) -> Places | None:
+    def in_source(self, group: Group) -> Places | None:
         if group not in self._found:
             source = self.source
             self._found[group] = source.table(group) if group.is_table else source.scalars(group)
@@ -180,7 +180,7 @@ class Inventory:
         def is_new(name: str) -> bool:
             return self.is_for_a_build and is_wanted(None) and self.source.predates(name)
 
-        found = self._in_source(group) if is_wanted(None) else None
+        found = self.in_source(group) if is_wanted(None) else None
         if isinstance(found, Table):
             columns = {name: column for name, column in found.columns.items() if is_wanted(name)}
             return found if columns == found.columns else replace(found, columns=columns)

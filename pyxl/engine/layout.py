@@ -4,6 +4,7 @@ Tables are stacked, not side by side, so that deleting a row of the sheet never 
 table. Free rows under each leave room to type, and inserting rows makes more.
 """
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from pyxl.engine.grid import Grid, cell_ref
 from pyxl.engine.input_groups import Group
 from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.units import Units
 
 FIRST_ROW = 4
 SCALAR_HEADERS = ("Assumption", "Value", "Unit", "Name", "What it means", "Source")
@@ -26,6 +28,7 @@ class Content:
 
     fields: Sequence[str]
     records: Sequence[Record]
+    units: Units = dataclasses.field(default_factory=Units)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ def paste_page(sheet: Sheet, pasted: Grid = ()) -> Page:
 def add_table(
     grid: list[Sequence[Any]], group: Group, content: Content, *, is_last: bool = True
 ) -> Table:
-    headers = {f.name: f.header for f in group.fixed_fields if f.name in content.fields}
+    shown = map(content.units.field, group.fixed_fields)
+    headers = {field.name: field.header for field in shown if field.name in content.fields}
     if group.has_source:
         headers[SOURCE] = "Source"
     columns = {name: index for index, name in enumerate(headers)}
@@ -86,7 +90,7 @@ def _add_scalars(grid: list[Sequence[Any]], group: Group, content: Content) -> d
     grid.append([group.title])
     by_name = {record["name"]: record for record in content.records}
     cells = {}
-    for field in group.fields:
+    for field in map(content.units.field, group.fields):
         if record := by_name.get(field.name):
             row, value, source = len(grid), cell_value(record["value"]), record.get(SOURCE)
             notes = [field.unit, field.name, field.help, source]

@@ -16,12 +16,19 @@ from pyxl.engine.places import SOURCE, Cell, Scalars, Table
 from pyxl.engine.result_tables import Headline, ResultTable, result_tables
 from pyxl.engine.sheets import CHAPTERS, SUMMARY, Sheet
 from pyxl.engine.source import Source
+from pyxl.engine.units import PER_KW_YEAR, PER_MW_DAY, header_name, is_per_day, named_columns
 from pyxl.errors import InputError, Problem
 
 
 def paste_name(sheet: Sheet) -> str:
     """The hidden name by which a paste sheet is found."""
     return "paste_" + re.sub(r"\W", "_", sheet.name.lower(), flags=re.ASCII)
+
+
+def _price_columns(item: Group | ResultTable) -> list[str]:
+    if isinstance(item, Group):
+        return [field.name for field in item.fixed_fields if field.is_capacity_price]
+    return [column.name for column in item.columns if column.unit == PER_KW_YEAR]
 
 
 class SheetSource(Source):
@@ -70,17 +77,24 @@ class SheetSource(Source):
         """The field or column that each folded header stands for in this workbook."""
         now, then = headers_of(item), self.format.headers.get(item.excel_name, {})
         pairs = [*now.items(), *((name, header) for name, header in then.items() if name in now)]
+        # No workbook of format 1 has prices per MW-day, other than in an analyst's own column.
+        if self.version > 1:
+            prices = _price_columns(item)
+            pairs += [(name, now[name].replace(PER_KW_YEAR, PER_MW_DAY)) for name in prices]
         names = {folded(header): name for name, header in pairs}
         return {SOURCE: SOURCE} | names if isinstance(item, Group) else names
 
     def result_columns(self, table: ResultTable, area: Area) -> dict[str, int]:
         """The sheet's column for each of a result table's columns that is there."""
-        names, columns = self.names(table), {}
-        headers = self._values(Area(area.sheet, area.top, area.left, area.top, area.right))
-        for column in range(area.right, area.left - 1, -1):
-            if name := names.get(folded(value_at(headers, area.top, column))):
-                columns[name] = column
+        columns = dict(reversed(named_columns(self._headers(area).items(), self.names(table))))
         return {each.name: columns[each.name] for each in table.columns if each.name in columns}
+
+    def columns_per_day(self, table: ResultTable) -> list[str]:
+        """The columns of a result table that were last written per MW-day."""
+        if (area := self.table_area(table)) is None:
+            return []
+        headers, columns = self._headers(area), self.result_columns(table, area)
+        return [name for name, column in columns.items() if is_per_day(headers[column])]
 
     def pasted(self, sheet: Sheet) -> tuple[str, Grid] | None:
         name = self._paste_sheet(sheet)
@@ -163,7 +177,7 @@ class SheetSource(Source):
         sheet, left = (caption.sheet, caption.left) if caption else (SUMMARY.name, 0)
         grid, names = self._grid(sheet) or [], self.names(item)
         for top in [caption.top + 1] if caption else range(len(grid)):
-            if folded(value_at(grid, top, left)) in names:
+            if header_name(value_at(grid, top, left), names):
                 right = left + len(list(takewhile(lambda c: c is not None, grid[top][left + 1 :])))
                 filled = (any(c is not None for c in r[left : right + 1]) for r in grid[top + 1 :])
                 height = len(list(takewhile(bool, filled)))
@@ -233,6 +247,10 @@ class SheetSource(Source):
 
     def _find_list(self, sheet: str) -> ScalarList | None:
         return find_scalar_list(self._grid(sheet) or [])
+
+    def _headers(self, area: Area) -> dict[int, Any]:
+        grid = self._values(Area(area.sheet, area.top, area.left, area.top, area.right))
+        return {c: value_at(grid, area.top, c) for c in range(area.left, area.right + 1)}
 
     def _values(self, area: Area) -> Grid:
         """A grid from A1 that holds at least this area."""

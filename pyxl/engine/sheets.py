@@ -18,20 +18,36 @@ CHAPTERS = (
     "Levelised cost",
     "Checks",
 )
+# These reproduce a study on its own inputs, which are in euros whatever the workbook's currency.
+_IN_EUROS = ("Hurdle rates", "Viability", "Levelised cost")
+# Their results are capacity prices, or add up to them.
+_WITH_PRICES = ("Overview", "Calibration", "Auction", "Uncertainty", "Cases")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`intro` is one sentence, shown under the title and in the contents list."""
+    """`intro` is one sentence, shown under the title and in the contents list.
+
+    `quotes_studies`: its figures are published ones, although its chapter's are not.
+    """
 
     name: str
     chapter: str
     order: int
     intro: str
+    quotes_studies: bool = False
 
     def __post_init__(self) -> None:
         if self.chapter not in CHAPTERS:
             raise ValueError(f"The chapter of sheet {self.name} must be one of {CHAPTERS}")
+
+    @property
+    def is_in_euros(self) -> bool:
+        return self.quotes_studies or self.chapter in _IN_EUROS
+
+    @property
+    def holds_prices(self) -> bool:
+        return self.chapter in _WITH_PRICES
 
     @property
     def position(self) -> tuple[int, int, str]:

@@ -16,8 +16,9 @@ def overridden(group: T, **values: float | None) -> T:
     changes: dict[str, Any] = {}
     for name, value in values.items():
         if value is not None:
+            field = group_of(type(group)).field(name).without_money()
             try:
-                changes[name] = parse_cell(group_of(type(group)).field(name), value)
+                changes[name] = parse_cell(field, value)
             except BadCell as bad:
                 raise ModelError(f"{name} is {value:g}. {bad.message} {bad.remedy}") from None
     return dataclasses.replace(group, **changes)  # type: ignore[type-var]

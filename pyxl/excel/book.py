@@ -22,6 +22,15 @@ class Resize:
     new: Area
 
 
+@dataclass(frozen=True)
+class Rename:
+    """A column of an Excel table gets another header."""
+
+    table: str
+    old: str
+    new: str
+
+
 @dataclass
 class Update:
     """All that a recalculation writes. Text in a block is text; only a Formula is a formula.
@@ -35,6 +44,7 @@ class Update:
     cached: list[Block] = field(default_factory=list)
     number_formats: list[tuple[Area, str]] = field(default_factory=list)
     chart_titles: list[Area] = field(default_factory=list)
+    renames: list[Rename] = field(default_factory=list)
 
 
 def format_version(book: Book) -> int:

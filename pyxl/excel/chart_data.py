@@ -7,9 +7,12 @@ from typing import Any
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.investment_rents import RECONSTRUCTED
 from pyxl.engine.formats import chart_name, chart_shape
-from pyxl.engine.result_tables import Chart, ResultTable, Row, words
+from pyxl.engine.result_tables import Chart, Column, ResultTable, Row, words
+from pyxl.engine.shown import shown_column, shown_rows, shown_text
 from pyxl.engine.study import Study, plain
 
+# How many rows above its points a chart's axis titles stand.
+AXIS_TITLES_ABOVE = 3
 _MARKS = {
     RECONSTRUCTED: "reconstructed rents",
     # Without its article, which may begin a sentence.
@@ -27,6 +30,17 @@ class ChartData:
     title: str
     names: list[Any]
     rows: list[list[Any]]
+    x_column: Column
+    y_column: Column
+
+    @property
+    def axis_titles(self) -> list[str]:
+        """Of the x axis and the value axis."""
+        y = self.y_column
+        return [
+            self.x_column.header,
+            y.header if len(self.chart.series) == 1 else y.unit.strip("%"),
+        ]
 
     @property
     def headers(self) -> list[str]:
@@ -72,15 +86,17 @@ def drawn_chart(
 
 
 def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> ChartData:
-    kept = [row for row in study.table(table) if not chart.where or chart.where(study, row)]
+    pairs = zip(study.table(table), shown_rows(study, table), strict=True)
+    kept = [shown for row, shown in pairs if not chart.where or chart.where(study, row)]
     names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept)
     title = table.title if study.why_empty(table) else _title(study, table, chart)
-    return ChartData(table, chart, name, title, names, rows)
+    x, y = (shown_column(study, table, table.column(c)) for c in (chart.x, chart.series[0]))
+    return ChartData(table, chart, name, title, names, rows, x, y)
 
 
 def _title(study: Study, table: ResultTable, chart: Chart) -> str:
     """A chart is copied into slides without its table, so it repeats the caption's warning."""
-    title, caption = words(chart.title, study), words(table.caption, study)
+    title, caption = shown_text(study, table.sheet, chart.title), words(table.caption, study)
     marks = [mark for sign, mark in _MARKS.items() if sign in caption]
     return f"{title} ({', '.join(marks)})" if marks and "illustrative" not in title else title
 

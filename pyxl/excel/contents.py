@@ -9,7 +9,8 @@ from typing import Any
 from pyxl import __version__
 from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.engine.calculable import calculable
-from pyxl.engine.result_tables import Headline, ResultTable, Row, pickers, words
+from pyxl.engine.result_tables import Headline, ResultTable, Row, pickers
+from pyxl.engine.shown import shown_headline, shown_rows, shown_text
 from pyxl.engine.study import Study
 
 CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT = "calculated_at", "calculated_with", "notice_count"
@@ -18,7 +19,7 @@ PROGRAM = f"crm-cone {__version__}"
 
 @dataclass(frozen=True)
 class Contents:
-    """`study` has the results that could be calculated; `cells` are by defined name."""
+    """`study` has what could be calculated. `tables` are as shown; `cells` are by defined name."""
 
     study: Study
     tables: dict[ResultTable, list[Row]]
@@ -26,7 +27,8 @@ class Contents:
 
     @property
     def headlines(self) -> dict[Headline, Row]:
-        return dict(zip(self.study.headlines(), self.study.table(headline_table), strict=True))
+        shown = (shown_headline(self.study, each) for each in self.study.headlines())
+        return dict(zip(shown, self.study.table(headline_table), strict=True))
 
     def row_formats(self, table: ResultTable) -> list[str]:
         formats = table.row_formats
@@ -40,14 +42,14 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     notices = study.table(notice_table)
     tables = [table for table in study.result_tables() if table not in without]
     cells: dict[str, Any] = {
-        table.caption_name: study.why_empty(table) or words(table.caption, study)
+        table.caption_name: study.why_empty(table) or shown_text(study, table.sheet, table.caption)
         for table in tables
     }
     cells |= {picker.name: study.pick(picker) for picker in pickers(tables)}
     cells[NOTICE_COUNT] = f"{len(notices)} to read" if notices else "None"
     cells[CALCULATED_AT] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
     cells[CALCULATED_WITH] = PROGRAM
-    return Contents(study, {table: study.table(table) for table in tables}, cells)
+    return Contents(study, {table: shown_rows(study, table) for table in tables}, cells)
 
 
 def banner_name(sheet: str) -> str:

@@ -17,6 +17,7 @@ from pyxl.engine.outline import LEFT_OUT_PREFIX
 from pyxl.engine.places import SOURCE, Cell, Scalars, Table
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.sheet_source import SheetSource
+from pyxl.engine.units import header_name
 from pyxl.errors import CrmError
 from pyxl.excel.book import format_version
 from pyxl.excel.live_read import LiveBook
@@ -68,7 +69,7 @@ class DeclaredCells(SheetSource):
         names = self.names(group)
         grid = self._values(Area(area.sheet, area.top, area.left, area.top, area.right))
         fields = {
-            c: names.get(folded(cell)) for c, cell in enumerate(grid[area.top]) if cell is not None
+            c: header_name(cell, names) for c, cell in enumerate(grid[area.top]) if cell is not None
         }
         wanted = [c for c, name in fields.items() if name != SOURCE and (name or group.open_field)]
         for _, pairs in groupby(enumerate(wanted), key=lambda pair: pair[1] - pair[0]):

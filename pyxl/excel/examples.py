@@ -1,29 +1,53 @@
 """Calculates the example of each UDF, and keeps it current in a workbook that is closed."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, area_of, folded, value_at
 from pyxl.engine.sheets import CHART_DATA, Sheet
+from pyxl.engine.shown import gives_a_price
 from pyxl.engine.study import Study, step
 from pyxl.engine.udfs import Udf, all_udfs
+from pyxl.engine.units import EUR, PER_KW_YEAR, PER_MW_DAY, units_of
 from pyxl.excel.book import Update
 from pyxl.excel.file.cells import SheetCells
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.plan import Plan
 from pyxl.excel.udf_call import ExcelError, NoInput, Value, call_example
 
 FUNCTIONS = Sheet(
     "Functions", CHART_DATA.chapter, 80, "The CRM functions for your own formulas, by example."
 )
+# How far to the left of an example's result its function's help stands.
+HELP_OFFSET = 2
+# The functions of the studies that stay in euros.
+_IN_EUROS = ("pyxl.chapters.returns", "pyxl.chapters.lcoe")
 
 
 @step
 def example_results(study: Study) -> list[tuple[Udf, list[list[Value]]]]:
     """The examples of the functions whose inputs are there."""
-    results = [(udf, call_example(udf, study)) for udf in all_udfs()]
+    results = [(udf, call_example(udf, study)) for udf in shown_udfs(study)]
     return [(udf, rows) for udf, rows in results if not isinstance(rows[0][0], NoInput)]
+
+
+def shown_udfs(study: Study) -> list[Udf]:
+    """Every function, with its help in the workbook's currency and unit of prices."""
+    units = units_of(study)
+
+    def shown_udf(udf: Udf) -> Udf:
+        if udf.function.__module__.startswith(_IN_EUROS):
+            return udf
+        text = udf.help
+        if units.shows_per_day and gives_a_price(udf.name):
+            text = text.replace("kW and year", "MW and day").replace(PER_KW_YEAR, PER_MW_DAY)
+        arguments = (replace(each, help=units.text(each.help)) for each in udf.arguments)
+        return replace(udf, help=units.text(text), arguments=tuple(arguments))
+
+    return list(map(shown_udf, all_udfs()))
 
 
 def example_name(udf: Udf) -> str:
@@ -36,6 +60,16 @@ def shown(value: Value) -> Any:
     if isinstance(value, ExcelError):
         return "no result"
     return None if value == "" else value
+
+
+def plan_help(study: Study, plan: Plan) -> None:
+    """Renew the help of each function that names a unit, where it still reads much like ours."""
+    for declared, udf in zip(all_udfs(), shown_udfs(study), strict=True):
+        area = named_area(plan.book, example_name(udf)) if EUR in declared.help else None
+        if area and area.left >= HELP_OFFSET and plan.source.version > 1:
+            row, column = area.top, area.left - HELP_OFFSET
+            if str(plan.value(area.sheet, row, column)).startswith(declared.help.split(EUR)[0]):
+                plan.write(Block(area.sheet, row, column, [[udf.help]]))
 
 
 def plan_examples(study: Study, book: FileBook, update: Update) -> None:

@@ -4,10 +4,10 @@ import importlib.util
 import io
 import tempfile
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from pyxl.engine.udfs import all_udfs
+from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.excel import wrappers
 from pyxl.resources import VBA
 
@@ -45,9 +45,9 @@ def add_macros(xlsx: bytes, modules: Mapping[str, str] | None = None) -> bytes:
         return _with_part(path.read_bytes(), _PROJECT, _without_cache)
 
 
-def our_modules() -> dict[str, str]:
+def our_modules(udfs: Sequence[Udf] = ()) -> dict[str, str]:
     written = {path.stem: path.read_text(encoding="ascii") for path in sorted(VBA.glob("*.bas"))}
-    return written | {wrappers.MODULE: wrappers.wrapper_module(all_udfs())}
+    return written | {wrappers.MODULE: wrappers.wrapper_module(udfs or all_udfs())}
 
 
 def xlwings_modules() -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 from pyxl.engine.grid import Area, Block, Grid, cell_ref, value_at, with_blocks
 from pyxl.engine.sheet_source import SheetSource
 from pyxl.errors import Problem
-from pyxl.excel.book import Resize, Update
+from pyxl.excel.book import Rename, Resize, Update
 
 
 class Plan:
@@ -17,9 +17,23 @@ class Plan:
         self.grid = cache(lambda sheet: source.book.grid(sheet) or [])
         self.update = Update()
         self.problems: list[Problem] = []
+        self._headers: dict[tuple[str, int, int], str] = {}
 
     def value(self, sheet: str, row: int, column: int) -> Any:
         return value_at(self.grid(sheet), row, column)
+
+    def header(self, sheet: str, row: int, column: int) -> Any:
+        """A header cell, once the plan so far is carried out."""
+        return self._headers.get((sheet, row, column)) or self.value(sheet, row, column)
+
+    def rename(self, table: str, sheet: str, row: int, column: int, header: str) -> None:
+        self._headers[sheet, row, column] = header
+        self.update.blocks.append(Block(sheet, row, column, [[header]]))
+        if old := self.value(sheet, row, column):
+            self.update.renames.append(Rename(table, old, header))
+
+    def has_renamed(self, table: str) -> bool:
+        return any(each.table == table for each in self.update.renames)
 
     def column(self, table: Area, column: int) -> list[Any]:
         """The cells under one of a table's headers, as they are now."""
@@ -50,7 +64,8 @@ class Plan:
         for start, stop, left in _runs(list(columns.values())):
             cells = [row[start:stop] for row in [*rows, *blank]]
             self.write(Block(old.sheet, old.top + 1, left, cells))
-        if new != old:
+        # A table also keeps its headers as column names, which resizing renews.
+        if new != old or self.has_renamed(name):
             self.update.resizes.append(Resize(name, old, new))
         return new
 

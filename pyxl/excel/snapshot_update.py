@@ -96,7 +96,7 @@ class LastCalculation:
         if table.excel_name in self._written:
             columns, rows = self._written[table.excel_name]
             return {
-                plan.value(area.sheet, area.top, column): [row[name] for row in rows]
+                plan.header(area.sheet, area.top, column): [row[name] for row in rows]
                 for name, column in columns.items()
             }
         grid, formulas = plan.grid_afterwards(area.sheet), plan.book.formulas(area)

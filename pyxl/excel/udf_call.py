@@ -10,6 +10,7 @@ import numpy as np
 
 from pyxl.engine.grid import ErrorCell, is_blank
 from pyxl.engine.lacking import Lacking
+from pyxl.engine.shown import AUCTION, gives_a_price, price_factor
 from pyxl.engine.study import plain
 from pyxl.engine.udfs import Argument, Kind, Numbers, Udf
 from pyxl.errors import CrmError, ModelError, one_line
@@ -47,7 +48,7 @@ class _BadArgument(CrmError):
         self.code = code
 
 
-def call(udf: Udf, given: Sequence[Cells | None], study: object = None) -> list[list[Value]]:
+def call(udf: Udf, given: Sequence[Cells | None], study: Any = None) -> list[list[Value]]:
     """The rows that the formula shows. `given` holds each argument's cells, None if left out."""
     try:
         arguments = {
@@ -57,6 +58,8 @@ def call(udf: Udf, given: Sequence[Cells | None], study: object = None) -> list[
         }
         with np.errstate(all="ignore"):
             result = udf.function(*([study] if udf.reads_workbook else []), **arguments)
+            if result is not None and gives_a_price(udf.name):
+                result = plain(result) * price_factor(study, str(arguments.get(AUCTION, "")))
             return _table(result) if udf.spills else [[_scalar(plain(result))]]
     except _BadArgument as error:
         return [[ExcelError(error.code, f"{udf.name}: {error}")]]

@@ -15,6 +15,7 @@ from typing import Any
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Area, area_of
 from pyxl.engine.result_tables import ResultTable, Row
+from pyxl.engine.shown import as_calculated
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.errors import CrmError
@@ -68,7 +69,7 @@ def _answer(udf: Udf, arguments: tuple[Any, ...]) -> list[list[Any]]:
 def _call_with_workbook(udf: Udf, given: list[Any]) -> list[list[Value]]:
     source = DeclaredCells(LiveBook(xlwings.Book.caller()), _caller.pop() if _caller else None)
     try:
-        rows = call(udf, given, Study(Assumptions(source), stored=partial(_stored, source)))
+        rows = call(udf, given, _study(source))
     finally:
         _last_read[udf.name] = list(source.watched)
     first = rows[0][0]
@@ -77,14 +78,19 @@ def _call_with_workbook(udf: Udf, given: list[Any]) -> list[list[Value]]:
     return rows
 
 
-def _stored(source: DeclaredCells, table: ResultTable) -> list[Row]:
+def _study(source: DeclaredCells) -> Study:
+    study: Study = Study(Assumptions(source), stored=lambda table: _stored(study, source, table))
+    return study
+
+
+def _stored(study: Study, source: DeclaredCells, table: ResultTable) -> list[Row]:
     rows = source.stored_rows(table)
     if rows is None:
         raise CrmError(
             f'it needs the result "{table.title}", which this workbook lacks. '
             "Carry your assumptions into a fresh workbook with crm-cone build --from."
         )
-    return rows
+    return as_calculated(study, rows, source.columns_per_day(table))
 
 
 def _encoded(value: Value) -> Any:

@@ -17,14 +17,15 @@ from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError, InputError, Problem
 from pyxl.excel.book import REBUILD, Resize, Update
-from pyxl.excel.chart_data import drawn_chart
+from pyxl.excel.chart_data import AXIS_TITLES_ABOVE, drawn_chart
 from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents
-from pyxl.excel.examples import plan_examples
+from pyxl.excel.examples import plan_examples, plan_help
 from pyxl.excel.file.workbook import FileBook
 from pyxl.excel.formulas import Vocabulary
 from pyxl.excel.own_cells import OwnCells
 from pyxl.excel.plan import Plan
 from pyxl.excel.snapshot_update import LastCalculation
+from pyxl.excel.unit_update import plan_units
 
 _NO_CHART = "No longer calculated in this workbook"
 
@@ -44,7 +45,7 @@ def plan_update(study: Study) -> Update:
     kept = [t for t in result_tables() if t.constant and is_same_program and not last.is_edited(t)]
     contents = calculate_contents(study, without=kept)
 
-    _plan_inputs(plan, study.assumptions)
+    _plan_inputs(plan, contents)
     vocabulary = _vocabulary(plan, study.assumptions)
     for table in result_tables():
         area = source.table_area(table)
@@ -57,6 +58,7 @@ def plan_update(study: Study) -> Update:
         # An analyst may delete a caption; that is no reason to refuse.
         if cell := named_area(plan.book, name):
             plan.write(Block(cell.sheet, cell.top, cell.left, [[value or None]]))
+    plan_help(contents.study, plan)
     if isinstance(plan.book, FileBook):
         # A running Excel calculates the examples itself.
         plan_examples(contents.study, plan.book, plan.update)
@@ -66,10 +68,12 @@ def plan_update(study: Study) -> Update:
     return plan.update
 
 
-def _plan_inputs(plan: Plan, assumptions: Assumptions) -> None:
-    """Edits made on the way (an import, say), and input tables stretched over new rows."""
+def _plan_inputs(plan: Plan, contents: Contents) -> None:
+    """Edits made on the way (an import, say), units, and input tables stretched over new rows."""
+    assumptions = contents.study.assumptions
     edits = [block for block in assumptions.inventory.blocks if block.values]
     plan.update.blocks += edits
+    plan_units(plan, contents)
     plan.problems += assumptions.inventory.homeless
     for group in groups():
         places = assumptions.inventory.places(group)
@@ -87,7 +91,7 @@ def _plan_inputs(plan: Plan, assumptions: Assumptions) -> None:
         edited = {b.row for b in edits if b.sheet == old.sheet and b.row in (top, top + 1)}
         new = replace(old, bottom=bottom if edited else max(bottom, old.bottom), right=right)
         # A table also keeps its headers as column names, which resizing renews.
-        if new != old or top in edited:
+        if new != old or top in edited or plan.has_renamed(group.excel_name):
             plan.update.resizes.append(Resize(group.excel_name, old, new))
 
 
@@ -97,11 +101,16 @@ def _vocabulary(plan: Plan, assumptions: Assumptions) -> Vocabulary:
         places = assumptions.inventory.places(group)
         if isinstance(places, Table) and plan.source.table_area(group):
             row, columns = places.header_row, places.columns.items()
-            headers[group.excel_name] = {n: value_at(places.grid, row, c) for n, c in columns}
+            headers[group.excel_name] = {
+                name: plan.header(places.sheet, row, c) or value_at(places.grid, row, c)
+                for name, c in columns
+            }
     for table in result_tables():
         if area := plan.book.tables.get(table.excel_name):
             columns = plan.source.result_columns(table, area).items()
-            headers[table.excel_name] = {n: plan.value(area.sheet, area.top, c) for n, c in columns}
+            headers[table.excel_name] = {
+                n: plan.header(area.sheet, area.top, c) for n, c in columns
+            }
     known = [name for name in plan.book.names if not plan.source.predates(name)]
     pickers = [table.picker.name for table in result_tables() if table.picker]
     names = {name for name in [*known, *pickers] if named_area(plan.book, name)}
@@ -191,6 +200,9 @@ def _plan_charts(plan: Plan, contents: Contents, kept: list[ResultTable]) -> Non
             Block(area.sheet, area.top - 2, area.left, [[data.title if data else _NO_CHART]])
         )
         plan.write(Block(area.sheet, area.top - 1, area.left + 1, [data.names if data else []]))
+        if data and plan.source.version > 1 and area.top >= AXIS_TITLES_ABOVE:
+            titles = [title or None for title in data.axis_titles]
+            plan.write(Block(area.sheet, area.top - AXIS_TITLES_ABOVE, area.left, [titles]))
         plan.update.chart_titles.append(replace(area, top=area.top - 2, bottom=area.top - 2))
 
 

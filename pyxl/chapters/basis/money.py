@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.auction.delivery import per_mw_day
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.fields import fraction, integer, text
+from pyxl.engine.fields import choice, fraction, integer, text
 from pyxl.engine.input_groups import check, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
+from pyxl.engine.units import Units, declare_units
 from pyxl.errors import Problem
 from pyxl.finance.price_index import PriceIndex
 
@@ -19,18 +21,32 @@ MONEY = Sheet(
 )
 # Rules across cells get the assumptions, steps get a study, and both read in the same way.
 Inputs = Study | Assumptions
+_PER_KW_YEAR, _PER_MW_DAY = "per kW-year", "per MW-day"
 
 
 def price_year(label: str, help: str, *, optional: bool = False) -> Any:
     return integer(label, "year", low=1990, high=2100, optional=optional, help=help)
 
 
-@scalars("currency", "Currency", sheet=MONEY, rank=5)
+@scalars("currency", "Currency and units", sheet=MONEY, rank=5)
 class Currency:
     currency: str = text(
         "Currency",
         absent="EUR",
-        help="Three letters, such as EUR, GBP or USD. It names the money and converts nothing.",
+        help="A code of three letters, such as GBP or USD. It names the money and converts "
+        "nothing. The chapters that repeat a study on its own inputs stay in euros.",
+    )
+    capacity_price_unit: str = choice(
+        "Capacity prices are shown",
+        (_PER_KW_YEAR, _PER_MW_DAY),
+        absent=_PER_KW_YEAR,
+        help="CONE, caps and the auction's prices. The days are those of the delivery year.",
+    )
+    typed_price_unit: str = choice(
+        "Auction prices are typed",
+        (_PER_KW_YEAR, _PER_MW_DAY),
+        absent=_PER_KW_YEAR,
+        help="Those of auctions, bids and real auctions. It converts nothing that is typed there.",
     )
 
 
@@ -74,6 +90,23 @@ def _is_a_code(inputs: Assumptions) -> Iterator[Problem]:
 
 def currency(inputs: Inputs) -> str:
     return inputs.read(Currency).currency.upper()
+
+
+@declare_units
+def _units(inputs: Inputs) -> Units:
+    money = inputs.read(Currency)
+    return Units(
+        currency(inputs),
+        shows_per_day=money.capacity_price_unit == _PER_MW_DAY,
+        takes_per_day=money.typed_price_unit == _PER_MW_DAY,
+    )
+
+
+def typed_price(inputs: Inputs, price: float | None, days: int) -> Any:
+    """A typed capacity price in EUR/kW/y, or None for a blank. `days` is its year's length."""
+    if price is None or not _units(inputs).takes_per_day:
+        return price
+    return price / float(per_mw_day(1.0, days=days))
 
 
 def result_year(inputs: Inputs) -> int:

@@ -86,7 +86,8 @@ class _Formulas:
         return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
-        return lookup(table, column, key) if shows(self.study, table, column) else f'"{NONE}"'
+        is_shown = shows(self.study, table, column)
+        return lookup(self.study, table, column, key) if is_shown else f'"{NONE}"'
 
     def check(self, key: str) -> str:
         return "=" + agreement(self.live(key), f"{{python:{self.row_of[key]}}}", _TOLERANCE)

@@ -15,6 +15,7 @@ from pyxl.chapters.calibration.existing_fleet import (
 from pyxl.chapters.calibration.net_cone_tables import net_cone_by_wacc, net_cone_table
 from pyxl.chapters.calibration.net_cones import best_new_entrant, eligible_net_cones, net_cone_basis
 from pyxl.engine.result_tables import headline
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
 _PRICE = "EUR/kW/y"
@@ -46,9 +47,10 @@ def reference_rate(study: Study) -> tuple[float, str]:
 @headline("reference_gross_cone", "Gross CONE", _PRICE, table=net_cone_table, order=3)
 def reference_gross_cone(study: Study) -> tuple[float, str]:
     cone = best_new_entrant(study).cone
+    installed = price_text(study, cone.costs.gross_cone_eur_per_kw_y).split()[0]
     return cone.derated_gross_eur_per_kw_y, (
-        f"Per de-rated kW, like the prices below; {cone.costs.gross_cone_eur_per_kw_y:.1f} per "
-        f"installed kW. {in_result_money(study)}"
+        f"Per de-rated kW, like the prices below; {installed} per installed kW. "
+        f"{in_result_money(study)}"
     )
 
 
@@ -113,7 +115,8 @@ def _reference_can_bid(study: Study) -> Finding:
     bid = bid_eur_per_kw_y(study, best.cone) or 0.0
     fits = bid <= best.global_cap_eur_per_kw_y
     side = "within" if fits else "above"
-    return fits, f"{best.technology} needs {bid:.1f} {_PRICE} over its contract, {side} the cap."
+    needed = price_text(study, bid)
+    return fits, f"{best.technology} needs {needed} over its contract, {side} the cap."
 
 
 @result_check("The WACC lies in its range", table=net_cone_by_wacc, order=30)

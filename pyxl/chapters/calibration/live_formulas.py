@@ -5,6 +5,7 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.grid import table_column
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import ResultTable
+from pyxl.engine.shown import price_factor, shows_per_day
 from pyxl.engine.study import Study
 
 NONE = "none"
@@ -47,12 +48,18 @@ def result_column(table: ResultTable, column: str) -> str:
     return table_column(table.excel_name, table.column(column).header)
 
 
-def lookup(table: ResultTable, column: str, key: str) -> str:
-    """The number in the row whose first cell is `key`, wherever sorting has put it."""
+def lookup(study: Study, table: ResultTable, column: str, key: str) -> str:
+    """The number in the row whose first cell is `key`, wherever sorting has put it.
+
+    A price that its table shows per MW-day comes back per kW-year.
+    """
     values = result_column(table, column)
     found = f"--({result_column(table, table.columns[0].name)}={key})"
     count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
-    return f'IF({count}=0,"{NONE}",SUMPRODUCT({found},{values}))'
+    value = f"SUMPRODUCT({found},{values})"
+    if shows_per_day(study, table, table.column(column)):
+        value += f"*{round(1000 / price_factor(study))}/1000"
+    return f'IF({count}=0,"{NONE}",{value})'
 
 
 def agreement(live: str, python: str, tolerance: str) -> str:

@@ -38,6 +38,7 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study, step
 
 NET = number_column("net_cone_eur_per_kw_y", "Net CONE", "EUR/kW/y")
@@ -243,9 +244,9 @@ def _sources_agree(study: Study) -> Finding:
     if len(known) < 2:
         return None, f"{best.name} has one source of rents only."
     agree = max(known.values()) - min(known.values()) <= _WIDE_GAP * best.derated_gross_eur_per_kw_y
-    listed = ", ".join(f"{figure:.1f} on {source} rents" for source, figure in known.items())
+    listed = ", ".join(f"{price_text(study, v)} on {source} rents" for source, v in known.items())
     verdict = "" if agree else f" They differ by more than {_WIDE_GAP:.0%} of gross CONE."
-    return agree, f"Net CONE of {best.name} in EUR/kW/y: {listed}.{verdict}"
+    return agree, f"Net CONE of {best.name}: {listed}.{verdict}"
 
 
 @result_table(

@@ -18,6 +18,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError, one_line
 
@@ -81,7 +82,9 @@ def _declare(kind: str, order: int) -> ResultTable:
     def caption(study: Study) -> str:
         base = _cones(study, _technology(study))[kind]
         start = (
-            "has no rent, so no net CONE" if base is None else f"starts from {base:.1f} EUR/kW/y"
+            "has no rent, so no net CONE"
+            if base is None
+            else f"starts from {price_text(study, base)}"
         )
         basis = net_cone_basis(study) if kind == NET else in_result_money(study)
         return f"{_technology(study)} {start}. {basis}"

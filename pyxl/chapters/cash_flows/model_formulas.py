@@ -48,7 +48,7 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
     lived = shares_lived(rate=level_rate, life_years=life)
 
     def result(column: str) -> str:
-        return lookup(net_cone_table, column, "#name")
+        return lookup(study, net_cone_table, column, "#name")
 
     def cell(field: str) -> str:
         return technology_cell(study, field, "#row")

@@ -127,7 +127,7 @@ def model_returns(study: Study) -> Iterator[Row]:
         else:
             live = f"-SUM({column('drawn')})/{spending}"
         value = NONE if math.isnan(figures[result.name]) else figures[result.name]
-        stored = _with_terms(study, lookup(project_returns, result.name, "#name"))
+        stored = _with_terms(study, lookup(study, project_returns, result.name, "#name"))
         yield {
             "result": result.label,
             "live": Formula(f'=IF({spending}=0,"{NONE}",IFERROR({live},"{NONE}"))', value),

@@ -147,7 +147,7 @@ def _within_bounds(study: Study, each: Uncertain, values: Floats) -> Floats:
     if not is_impossible and (held == values).all():
         return values
     cell = study.assumptions.cell(each.name)
-    message = f"{each.label} ({cell.sheet}!{cell.ref}) takes {field.allowed}"
+    message = f"{each.label} ({cell.sheet}!{cell.ref}) takes {field.without_money().allowed}"
     if is_impossible:
         message += f", and its draws go down to {field.shown(float(f'{values[0]:.3g}'))}."
         raise study.error(each.row, "distribution", message, "Narrow it, or pick one with ends.")

@@ -27,6 +27,7 @@ VALIDATION = Sheet(
     "Checks",
     20,
     "Each published figure beside ours, what a match proves, and the reason for any difference.",
+    quotes_studies=True,
 )
 _FIGURE = "[>=1000]#,##0;[<=-1000]-#,##0;0.000#"
 _CAPTION = "Always on each study's own inputs: your edits do not change this sheet."

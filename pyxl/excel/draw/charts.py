@@ -6,7 +6,7 @@ from typing import Any
 from pyxl.engine.grid import Area
 from pyxl.engine.result_tables import Column
 from pyxl.engine.sheets import CHART_DATA
-from pyxl.excel.chart_data import ChartData
+from pyxl.excel.chart_data import AXIS_TITLES_ABOVE, ChartData
 from pyxl.excel.draw.canvas import AMBER, BLUE, GREEN, GREY, NAVY, Canvas, put
 
 WIDTH_PIXELS = 640
@@ -46,6 +46,8 @@ def draw_chart_data(canvas: Canvas, charts: list[ChartData]) -> None:
         page.set_column(area.left, area.left, 34)
         page.set_column(area.left + 1, area.right, 14)
         put(page, area.top - 2, area.left, data.title, canvas.style("caption"))
+        for column, title in enumerate(data.axis_titles, area.left):
+            put(page, area.top - AXIS_TITLES_ABOVE, column, title or None, canvas.style("caption"))
         for column, name in enumerate(data.names, area.left + 1):
             put(page, area.top - 1, column, name, canvas.style("caption"))
         canvas.table(page, area, data.excel_name, [(header, False) for header in data.headers])
@@ -67,7 +69,7 @@ def make_chart(canvas: Canvas, data: ChartData, area: Area) -> Any:
     kind = data.chart.kind
     chart = canvas.workbook.add_chart(_TYPES[kind])
     is_sideways = _TYPES[kind]["type"] == "bar"
-    y_column, x_column = data.table.column(data.chart.series[0]), data.table.column(data.chart.x)
+    y_column, x_column = data.y_column, data.x_column
     for index in range(len(data.names)):
         column = area.left + 1 + index
         chart.add_series(
@@ -79,6 +81,11 @@ def make_chart(canvas: Canvas, data: ChartData, area: Area) -> Any:
             | _look(data, index, y_column)
         )
     categories, values = _category_axis(data, x_column, is_sideways), _value_axis(data, y_column)
+    for column, (axis, title) in enumerate(
+        zip((categories, values), data.axis_titles, strict=True)
+    ):
+        if title and "name_font" in axis:
+            axis["name"] = [area.sheet, area.top - AXIS_TITLES_ABOVE, area.left + column]
     chart.set_x_axis(values if is_sideways else categories)
     chart.set_y_axis(categories if is_sideways else values)
     title_font = {"size": 11, "bold": True, "color": NAVY}
@@ -148,13 +155,12 @@ def _category_axis(data: ChartData, column: Column, is_sideways: bool) -> dict[s
         axis["num_font"] = _FONT | {"rotation": -45}
     if column.format:
         shown = _axis_format(column) if data.chart.has_numeric_x else column.format
-        axis |= {"name": column.header, "name_font": _FONT, "num_format": shown}
+        axis |= {"name_font": _FONT, "num_format": shown}
     return axis
 
 
 def _value_axis(data: ChartData, column: Column) -> dict[str, Any]:
     axis = {
-        "name": column.header if len(data.chart.series) == 1 else column.unit.strip("%"),
         "name_font": _FONT,
         "num_font": _FONT,
         "num_format": _axis_format(column),

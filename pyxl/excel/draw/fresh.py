@@ -1,5 +1,6 @@
 """Where everything stands in a fresh workbook, worked out once for the .xlsm and the .xlsx."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from pyxl.engine.assumptions import Assumptions
@@ -9,6 +10,7 @@ from pyxl.engine.layout import Page, lay_out, paste_page
 from pyxl.engine.places import Table
 from pyxl.engine.result_tables import Column, ResultTable, Row, pickers
 from pyxl.engine.sheets import SUMMARY, Sheet
+from pyxl.engine.shown import shown_column
 from pyxl.excel.chart_data import ChartData, declared_charts
 from pyxl.excel.contents import Contents
 from pyxl.excel.formulas import Vocabulary
@@ -33,7 +35,12 @@ class Fresh:
         self.contents, self.study = contents, contents.study
         self.pages = input_pages(self.study.assumptions)
         self.columns: dict[ResultTable, list[Column]] = {
-            table: self.study.columns(table) for table in contents.tables
+            table: [
+                # Rows keep their declared names.
+                replace(shown_column(self.study, table, column), name=column.name)
+                for column in self.study.columns(table)
+            ]
+            for table in contents.tables
         }
         self.charts: list[ChartData] = [
             data for table in contents.tables for data in declared_charts(self.study, table)

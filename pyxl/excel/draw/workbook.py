@@ -20,9 +20,9 @@ from pyxl.excel.draw.fresh import Fresh, input_pages
 from pyxl.excel.draw.inputs import draw_input_sheet
 from pyxl.excel.draw.results import draw_result_sheet
 from pyxl.excel.draw.summary import draw_summary, draw_template_cover
-from pyxl.excel.examples import FUNCTIONS
+from pyxl.excel.examples import FUNCTIONS, shown_udfs
 from pyxl.excel.function_sheet import draw_function_sheet
-from pyxl.excel.macros import BUTTONS, add_macros
+from pyxl.excel.macros import BUTTONS, add_macros, our_modules, xlwings_modules
 
 
 def draw_template(assumptions: Assumptions) -> bytes:
@@ -55,7 +55,9 @@ def draw_workbook(fresh: Fresh, created: datetime, *, macros: bool) -> bytes:
         _note_left_out(canvas, fresh)
         if macros:
             write_config_sheet(canvas.workbook)
-    return add_macros(buffer.getvalue()) if macros else buffer.getvalue()
+    if not macros:
+        return buffer.getvalue()
+    return add_macros(buffer.getvalue(), xlwings_modules() | our_modules(shown_udfs(fresh.study)))
 
 
 @contextmanager
