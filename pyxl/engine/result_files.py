@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from pyxl.engine.shown import shown_column, shown_rows
+from pyxl.engine.shown import published
 from pyxl.engine.study import Study, plain
 from pyxl.files import write_atomically
 
@@ -16,9 +16,9 @@ def write_csv_files(study: Study, folder: Path) -> int:
     for table in tables:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        columns = study.columns(table)
-        writer.writerow(shown_column(study, table, column).name for column in columns)
-        writer.writerows([_inert(row[c.name]) for c in columns] for row in shown_rows(study, table))
+        names, rows = published(study, table, study.columns(table))
+        writer.writerow(names)
+        writer.writerows(map(_inert, row.values()) for row in rows)
         write_atomically(folder / f"{table.key}.csv", text.getvalue().encode())
     return len(tables)
 

@@ -14,7 +14,7 @@ from pyxl.engine.result_tables import (
     words,
 )
 from pyxl.engine.sheets import SUMMARY, Sheet
-from pyxl.engine.units import EUR, PER_KW_YEAR, PER_MW_DAY, Units, units_of
+from pyxl.engine.units import EUR, PER_KW_YEAR, PER_MW_DAY, Units, is_per_day, units_of
 
 if TYPE_CHECKING:
     from pyxl.engine.study import Study
@@ -121,11 +121,22 @@ def shown_rows(study: "Study", table: ResultTable) -> list[Row]:
     return rows
 
 
-def published(study: "Study", table: ResultTable) -> tuple[list[str], list[Row]]:
-    """A table's column names and rows, as a CSV file or a program gets them."""
-    names = {column.name: shown_column(study, table, column).name for column in table.columns}
-    rows = [{names[name]: cell for name, cell in row.items()} for row in shown_rows(study, table)]
-    return list(names.values()), rows
+def published(
+    study: "Study", table: ResultTable, columns: Sequence[Column] = ()
+) -> tuple[list[str], list[Row]]:
+    """The names and rows of a table's columns, by default all, for a CSV file or a program.
+
+    A column that is named per MW-day comes per kW-year too, at the end, so that a program finds
+    the same columns whatever the setting.
+    """
+    names = {c.name: shown_column(study, table, c).name for c in columns or table.columns}
+    yearly = {
+        name: units_of(study).name(name) for name, shown in names.items() if is_per_day(shown)
+    }
+    rows = [{shown: row[name] for name, shown in names.items()} for row in shown_rows(study, table)]
+    for row, calculated in zip(rows, study.table(table) if yearly else [], strict=False):
+        row |= {shown: calculated[name] for name, shown in yearly.items()}
+    return [*names.values(), *yearly.values()], rows
 
 
 def as_calculated(study: "Study", rows: Sequence[Row], per_day: Collection[str]) -> list[Row]:

@@ -22,7 +22,7 @@ from tests.excel.workbooks import add_technology, run, shown_rows, type_into, ty
 # Published rents and a typed volume, so that nothing is simulated. 2027-28 has 366 days.
 FILES = {
     "contents.csv": "action,name\nstart from,defaults\ninclude,Calibration\ninclude,Auction\n"
-    "include,Cash flows\ninclude,Checks\nleave out,out_validation\n"
+    "include,Cost study\ninclude,Cash flows\ninclude,Checks\nleave out,out_validation\n"
     "leave out,out_validation_summary\nleave out,out_validation_evidence\n",
     "rent_sources.csv": "name,value\nnet_cone_rent_source,published\n"
     "intermediate_cap_rent_source,published\n",
@@ -71,7 +71,10 @@ def cells_naming(path, code):
 
 
 def test_no_header_caption_chart_or_file_is_left_in_euros(in_pounds):
-    assert cells_naming(in_pounds / "cone.xlsx", "EUR") == []
+    # One function also serves Boudt's investments, which stay in euros.
+    assert [
+        t for t in cells_naming(in_pounds / "cone.xlsx", "EUR") if "investment's" not in t
+    ] == []
     assert "Net CONE (GBP/kW/y)" in open_book(in_pounds / "cone.xlsx").grid(CHART_DATA.name)[3]
     for path in in_pounds.glob("*.csv"):
         assert "eur" not in path.read_text(encoding="utf-8").casefold(), path.name
@@ -107,6 +110,7 @@ def test_each_auction_has_the_days_of_its_own_delivery_year(euros, dollars):
     yearly = euros.table("auction_curves")[0]["price_eur_per_kw_y"]
     tops = dollars.frame("auction_curves").groupby("auction")["price_usd_per_mw_day"].max()
     assert tops.to_dict() == pytest.approx({"Leap": yearly / 0.366, "Plain": yearly / 0.365})
+    assert dollars.table("auction_curves")[0]["price_usd_per_kw_y"] == yearly
     first = dollars.table("auction_parameters")[0]
     assert (first["value"], first["unit"]) == (pytest.approx(yearly / 0.366), "USD/MW-day")
     assert "real_pre_tax_usd_per_kw" in dollars.table("cash_flows")[0]
