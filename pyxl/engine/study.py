@@ -3,18 +3,20 @@
 import functools
 import math
 import textwrap
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
 from itertools import groupby
 from pathlib import Path
+from time import perf_counter
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.cache_folder import CacheFolder, cache_path
 from pyxl.engine.grid import Formula, Grid
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.result_tables import Column, Headline, ResultTable, Row, headlines, result_tables
 from pyxl.engine.sheets import SUMMARY, Sheet
+from pyxl.engine.traces import Call, Family, Trace, reader, traced
 from pyxl.errors import CrmError, InputError
 
 if TYPE_CHECKING:
@@ -22,27 +24,14 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 P = ParamSpec("P")
-_Reading = tuple[Callable[[Assumptions, Any], Any], Any]
-
-
-@dataclass
-class _Trace:
-    """What a step read and said, which decides whether another study may use its value."""
-
-    readings: dict[_Reading, Any] = field(default_factory=dict)
-    notices: dict[str, None] = field(default_factory=dict)
-    value: Any = None
-
-    def absorb(self, other: "_Trace") -> None:
-        self.readings |= other.readings
-        self.notices |= other.notices
 
 
 class Study:
     """Calculates each result when it is first asked for.
 
     `progress` is called with a line of text now and then. With `stored`, the tables that are
-    declared heavy are taken from it instead of being calculated.
+    declared heavy are taken from it instead of being calculated. Unless `cache` is False, costly
+    steps are kept in the user's cache folder, and taken from there while their inputs stay.
     """
 
     def __init__(
@@ -51,14 +40,19 @@ class Study:
         *,
         progress: Callable[[str], None] | None = None,
         stored: Callable[[ResultTable], list[Row]] | None = None,
+        cache: bool = True,
     ) -> None:
         self._assumptions = assumptions or Assumptions.defaults()
         self.progress = progress or (lambda text: None)
         self._stored = stored
-        self._stack = [_Trace()]
-        self._own: dict[Hashable, _Trace] = {}
-        self._family: dict[Hashable, list[_Trace]] = {}
-        self._open_tables: list[ResultTable] = []
+        # Neither stored tables nor what a subclass makes up are traced, so neither may be kept.
+        path = cache_path() if cache and stored is None and type(self) is Study else None
+        self._family = Family(CacheFolder(path) if path else None)
+        self._stack = [Trace()]
+        self._own: dict[Call, Trace] = {}
+        self._failed: set[Call] = set()
+        self._seconds_in_steps = 0.0
+        self._open_tables = 0
 
     def __repr__(self) -> str:
         lines = [f"Study of {self._assumptions.summary}", "Ask table(name) or frame(name) for:"]
@@ -70,64 +64,72 @@ class Study:
         return "\n".join(lines)
 
     def read(self, cls: type[T]) -> T:
-        return self._reading(Assumptions.read, cls)
+        return self._reading(_read, cls)
 
     def read_one(self, cls: type, name: str) -> Any:
         """One scalar, for a costly step that the rest of its group has no bearing on."""
-        return self._reading(_one, (cls, name))
+        return self._reading(_one, cls, name)
 
     def rows(self, cls: type[T]) -> tuple[T, ...]:
-        return self._reading(Assumptions.rows, cls)
+        return self._reading(_rows, cls)
+
+    def get(self, name: str) -> Any:
+        """One value, by defined name or as `table[row].column`."""
+        return self._reading(_get, name)
 
     def has(self, item: type | ResultTable | Headline, field: str | None = None) -> bool:
         """Whether the workbook has a group, table or headline, or that field of a group."""
-        return self._reading(_has, (item, field))
+        return self._reading(_has, item, field)
 
     def result_tables(self) -> list[ResultTable]:
         """Those that the workbook has, in its order."""
-        return self._reading(_result_tables, None)
+        return list(self._reading(_result_tables))
 
     def headlines(self) -> list[Headline]:
         """Those that the workbook has, in its order."""
-        return [each for each in headlines() if self.has(each)]
+        return list(self._reading(_headlines))
 
     def columns(self, table: ResultTable) -> list[Column]:
         """A result table's columns, without those that are left out."""
-        return self._reading(Assumptions.columns, table)
+        return list(self._reading(_columns, table))
 
     def sheet_name(self, table: ResultTable) -> str:
         """What the workbook calls the sheet of a result table."""
-        return self._reading(Assumptions.sheet_name, table)
+        return self._reading(_sheet_name, table)
 
     def why_empty(self, table: ResultTable) -> str:
         """Why a result table is left empty, or "" if it is calculated."""
         return self._reading(_why_empty, table)
 
     def pasted(self, sheet: Sheet) -> Grid:
-        return self._reading(Assumptions.pasted, sheet)
+        return self._reading(_pasted, sheet)
 
     def pick(self, picker: Picker) -> str:
-        return self._reading(Assumptions.pick, picker)
+        return self._reading(_pick, picker)
 
     @property
     def folder(self) -> Path | None:
         """Where the workbook lies."""
-        return self._reading(getattr, "folder")
+        return self._reading(_folder)
+
+    @property
+    def cache_folder(self) -> CacheFolder | None:
+        return self._family.folder
 
     @property
     def assumptions(self) -> Assumptions:
         """All of them. A step that asks for this is never shared with another study."""
-        return self._reading(_everything, None)
+        return self._reading(_everything)
 
     def derive(self, assumptions: Assumptions) -> "Study":
         """A study of other assumptions that shares every step which they leave unchanged."""
-        other = Study(assumptions, progress=self.progress, stored=self._stored)
+        other = Study(assumptions, progress=self.progress, stored=self._stored, cache=False)
         other._family = self._family
         return other
 
     def error(self, item: object, name: str, message: str, remedy: str) -> InputError:
         """An error to raise, at the cell of field `name` in a group or row that was read."""
-        return InputError([self._assumptions.problem(item, name, message, remedy)])
+        return InputError([self.assumptions.problem(item, name, message, remedy)])
 
     def notice(self, text: str) -> None:
         """Tell the analyst something that does not stop the calculation."""
@@ -149,11 +151,11 @@ class Study:
             return self._stored(table)
         # A result that rests on this one must meet the cause itself, not a table with no rows.
         if not self._open_tables and (reason := self.why_empty(table)):
+            self._share_with_none()
             self.notice(reason)
             return []
         is_overview = table.sheet.chapter == SUMMARY.chapter
-        depth = len(self._open_tables)
-        self._open_tables += [table] * (not is_overview)
+        self._open_tables += not is_overview
         try:
             # Copies, so that whoever changes a row changes no later result.
             return [dict(row) for row in self._run(_table_rows, table)]
@@ -162,7 +164,7 @@ class Study:
                 raise
             raise error.needed_for([self.sheet_name(table)]) from None
         finally:
-            del self._open_tables[depth:]
+            self._open_tables -= not is_overview
 
     def frame(self, table: str) -> "pd.DataFrame":
         """A result table for pandas."""
@@ -172,39 +174,72 @@ class Study:
         columns = next(each.columns for each in result_tables() if each.key == table)
         return pd.DataFrame(rows, columns=[column.name for column in columns])
 
-    def _reading(self, read: Callable[[Assumptions, Any], Any], what: Any) -> Any:
-        value = self._stack[-1].readings[read, what] = read(self._assumptions, what)
-        return value
+    def _reading(self, read: Callable[..., T], *args: Any, **kwargs: Any) -> T:
+        try:
+            return self._run(read, *args, **kwargs)
+        except CrmError:
+            # The error names a cell, and a caller may put that in a result.
+            self._share_with_none()
+            raise
+
+    def _share_with_none(self) -> None:
+        self._run(_everything)
 
     def _run(self, function: Callable[..., T], *args: Any, **kwargs: Any) -> T:
-        key = (function, args, tuple(sorted(kwargs.items())))
-        trace = self._own.get(key) or next(filter(self._holds, self._family.get(key, [])), None)
-        if trace is None:
-            self._stack.append(trace := _Trace())
-            try:
-                trace.value = function(self, *args, **kwargs)
-            except CrmError:
-                # A caller that recovers from the error still depends on what caused it.
-                self._stack[-2].readings |= trace.readings
-                raise
-            finally:
-                self._stack.pop()
-            self._family.setdefault(key, []).append(trace)
-        self._own[key] = trace
-        self._stack[-1].absorb(trace)
+        call = self._family.call(function, args, tuple(sorted(kwargs.items())))
+        trace = self._own.get(call) or self._obtain(call)
+        self._stack[-1].rest_on(call, trace)
         return trace.value
 
-    def _holds(self, trace: _Trace) -> bool:
-        return all(
-            read(self._assumptions, what) == value for (read, what), value in trace.readings.items()
-        )
+    def _obtain(self, call: Call) -> Trace:
+        started, before = perf_counter(), self._seconds_in_steps
+        try:
+            if call.is_reading:
+                trace = self._family.reading(call.on(self._assumptions))
+            else:
+                trace = self._family.find(call, self._is_met) or self._calculate(call)
+        finally:
+            self._seconds_in_steps = before + perf_counter() - started
+        self._own[call] = trace
+        return trace
+
+    def _calculate(self, call: Call) -> Trace:
+        started, before = perf_counter(), self._seconds_in_steps
+        self._stack.append(trace := Trace())
+        try:
+            trace.value = call.on(self)
+        except Exception:
+            # A caller that recovers from the error still depends on what caused it.
+            self._stack[-2].conditions |= trace.conditions
+            raise
+        finally:
+            self._stack.pop()
+        self._family.add(call, trace, perf_counter() - started - (self._seconds_in_steps - before))
+        return trace
+
+    def _is_met(self, call: Call, digest: str) -> bool:
+        if call not in self._own and call not in self._failed:
+            # Whatever the check reads or notices is no part of the step that is running.
+            self._stack.append(Trace())
+            self._open_tables += 1
+            try:
+                self._obtain(call)
+            except Exception:
+                # The calculation will meet this error itself, and raise or handle it.
+                self._failed.add(call)
+            finally:
+                self._open_tables -= 1
+                self._stack.pop()
+        return call in self._own and self._own[call].digest == digest
 
 
 def step(function: Callable[Concatenate[Study, P], T]) -> Callable[Concatenate[Study, P], T]:
     """Calculate a function once for each study and set of (hashable) arguments.
 
-    The value is shared, so callers must not change it.
+    The value is shared, so callers must not change it. It may also be kept for later runs, so the
+    function must take all that can vary from its arguments and the study, or through `outside`.
     """
+    traced(function)
 
     @functools.wraps(function)
     def run(study: Study, /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -213,31 +248,65 @@ def step(function: Callable[Concatenate[Study, P], T]) -> Callable[Concatenate[S
     return run
 
 
+def outside(function: Callable[P, T]) -> Callable[Concatenate[Study, P], T]:
+    """Declare a look at something outside the workbook, such as a file's checksum.
+
+    Call it with the study first. Each study looks again, and repeats the steps that saw otherwise.
+    """
+
+    @reader
+    @functools.wraps(function)
+    def read(_: Assumptions, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return function(*args, **kwargs)
+
+    def look(study: Study, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return study._reading(read, *args, **kwargs)
+
+    return look
+
+
 def plain(cell: Any) -> Any:
     """A result cell's value, without the formula that it may carry."""
     return cell.value if isinstance(cell, Formula) else cell
 
 
-def _one(assumptions: Assumptions, which: tuple[type, str]) -> Any:
-    return getattr(assumptions.read(which[0]), which[1])
+_read = reader(Assumptions.read)
+_rows = reader(Assumptions.rows)
+_get = reader(Assumptions.get)
+_has = reader(Assumptions.has)
+_result_tables = reader(Assumptions.result_tables)
+_columns = reader(Assumptions.columns)
+_sheet_name = reader(Assumptions.sheet_name)
+_pasted = reader(Assumptions.pasted)
+_pick = reader(Assumptions.pick)
 
 
-def _has(assumptions: Assumptions, which: tuple[Any, str | None]) -> bool:
-    return assumptions.has(*which)
+@reader
+def _one(assumptions: Assumptions, cls: type, name: str) -> Any:
+    return getattr(assumptions.read(cls), name)
 
 
-def _result_tables(assumptions: Assumptions, _: None) -> list[ResultTable]:
-    return assumptions.result_tables()
+@reader
+def _headlines(assumptions: Assumptions) -> list[Headline]:
+    return [each for each in headlines() if assumptions.has(each)]
 
 
+@reader
 def _why_empty(assumptions: Assumptions, table: ResultTable) -> str:
     return assumptions.emptied.get(table, "")
 
 
-def _everything(assumptions: Assumptions, _: None) -> Assumptions:
+@reader
+def _folder(assumptions: Assumptions) -> Path | None:
+    return assumptions.folder
+
+
+@reader
+def _everything(assumptions: Assumptions) -> Assumptions:
     return assumptions
 
 
+@traced
 def _table_rows(study: Study, table: ResultTable) -> list[Row]:
     return [_tidy_row(table, row) for row in table.calculate(study)]
 

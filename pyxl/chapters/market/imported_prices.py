@@ -16,7 +16,8 @@ from pyxl.chapters.market.import_inputs import (
     PasteOptions,
 )
 from pyxl.engine.grid import folded
-from pyxl.engine.study import Study, step
+from pyxl.engine.study import Study, outside, step
+from pyxl.series import links
 from pyxl.series.errors import ANSWERS, Question, SeriesError, YearsOrNot
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from pyxl.series.series import Floats, Report
 
 # The reader is imported inside the steps, so that a workbook without imports never loads it.
+
+_files_at, _fingerprint = outside(links.places), outside(links.fingerprint)
 
 
 @step
@@ -103,7 +106,7 @@ def _combined(files: "list[Loaded]") -> "tuple[YearsByKind, Report]":
         report.warn(f"{names}: {warning}")
     by_kind = {}
     for kind in dict.fromkeys(loaded.kind for loaded in files):
-        by_kind[kind.key] = combine([loaded for loaded in files if loaded.kind is kind], report)
+        by_kind[kind.key] = combine([loaded for loaded in files if loaded.kind == kind], report)
         limits.check_years(len(by_kind[kind.key]))
     return by_kind, report
 
@@ -151,20 +154,22 @@ def _linked(study: Study, row: ImportedFile) -> "Loaded":
             # An import answers this question, unless it is from before the question was asked.
             series = read_series(path, replace(options, column=ALL))
             series.report.warn("Its numbered columns count as simulated years, as when imported.")
+        if links.fingerprint(path) != _fingerprint(study, path):
+            raise SeriesError(f"{path.name} changed while it was read. Calculate again.")
         return from_series(series).in_currency(options.currency, row.eur_rate)
     except Question as question:
         raise study.error(row, question.option, question.prompt, "\nAnswer in this cell.") from None
 
 
 def _linked_path(study: Study, row: ImportedFile) -> Path:
-    from pyxl.series import links
-
-    name, found = links.file_name(str(row.file)), links.places(str(row.file), study.folder)
+    name, found = links.file_name(str(row.file)), _files_at(study, str(row.file), study.folder)
     if not found:
         remedy = "Put it in the workbook's folder, correct this path, or delete this row."
         raise study.error(row, "file", f"The linked file {name} is missing.", remedy)
     for path in found:
-        if row.fingerprint in (None, links.fingerprint(path)):
+        # Asked even if any content will do, so that the step is repeated for another.
+        fingerprint = _fingerprint(study, path)
+        if row.fingerprint in (None, fingerprint):
             return path
     remedy = "Import it again, or empty this cell to accept it as it is now."
     raise study.error(row, "fingerprint", f"{name} has changed since it was imported.", remedy)
