@@ -27,7 +27,7 @@ def test_a_step_runs_again_only_when_something_that_it_read_has_changed(defaults
         for values in ({"gearing": 0.3}, {"co2_price": 5}, {"gas_price": 10})
     ]
     assert [total(each) for each in (study, study, *cases)] == [3, 3, 3, 6, 12]
-    assert runs == ["total", "gas", "total", "total", "gas"]
+    assert runs == ["total", "gas", "total", "gas", "total"]
     assert [each.notices for each in cases] == [["Gas was read."]] * 3
 
 
