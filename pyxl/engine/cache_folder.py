@@ -63,19 +63,19 @@ def code_version() -> str:
     """
     paths = [*_files(Path(resources.__file__).parent), *_files(resources.DEFAULTS)]
     specs = (importlib.util.find_spec(name) for name in _LIBRARIES.split())
-    paths += [spec.origin for spec in specs if spec and spec.origin]
-    facts = [sys.version, platform.machine(), os.environ.get("NUMBA_DISABLE_JIT")]
-    for path in sorted(paths):
+    paths += [Path(spec.origin) for spec in specs if spec and spec.origin]
+    facts = [sys.version, platform.machine(), os.environ.get("NUMBA_DISABLE_JIT", "")]
+    for path in paths:
         with suppress(OSError):
-            found = os.stat(path)
+            found = path.stat()
             facts.append(f"{path} {found.st_size} {found.st_mtime_ns}")
-    return hashlib.sha256(ascii(facts).encode()).hexdigest()
+    return hashlib.sha256(ascii(sorted(facts)).encode()).hexdigest()
 
 
-def _files(root: Path) -> Iterator[str]:
+def _files(root: Path) -> Iterator[Path]:
     for folder, below, names in os.walk(root):
         below[:] = [name for name in below if name != "__pycache__"]
-        yield from (os.path.join(folder, name) for name in names)
+        yield from map(Path(folder).joinpath, names)
 
 
 class CacheFolder:
@@ -91,7 +91,7 @@ class CacheFolder:
         used = {}
         for name in self._names_by_key.get(key, ()):
             with suppress(OSError):
-                used[name] = os.stat(self.path / name).st_mtime_ns
+                used[name] = (self.path / name).stat().st_mtime_ns
         newest_first = sorted(used, key=used.__getitem__, reverse=True)
         for name in newest_first[MOST_FILES_PER_KEY:]:
             self.remove(name)
@@ -120,11 +120,11 @@ class CacheFolder:
             if size > self._spare_bytes:
                 return
             self._spare_bytes, self._spare_files = self._spare_bytes - size, self._spare_files - 1
-            with open(self.path / partial, "xb") as file:
+            with (self.path / partial).open("xb") as file:
                 for section in sections:
                     file.write(_SECTION.pack(len(section), zlib.crc32(section)))
                     file.write(section)
-            os.replace(self.path / partial, target)
+            (self.path / partial).replace(target)
         except OSError:
             self.remove(partial)
 
@@ -134,19 +134,19 @@ class CacheFolder:
 
     def remove(self, name: str) -> None:
         with suppress(OSError):
-            os.unlink(self.path / name)
+            (self.path / name).unlink()
 
     @cached_property
     def _names_by_key(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
-        with suppress(OSError):
-            for name in os.listdir(self.path):
+        with suppress(OSError), os.scandir(self.path) as entries:
+            for name in (entry.name for entry in entries):
                 if name.endswith(".step") and _OURS.fullmatch(name):
                     found.setdefault(name.partition("-")[0], []).append(name)
         return found
 
     def _sections(self, name: str) -> Iterator[np.ndarray]:
-        with open(self.path / name, "rb") as file:
+        with (self.path / name).open("rb") as file:
             end = os.fstat(file.fileno()).st_size
             while True:
                 length, checksum = _SECTION.unpack(file.read(_SECTION.size))
