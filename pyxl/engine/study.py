@@ -16,6 +16,7 @@ from pyxl.engine.input_groups import Picker
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.result_tables import Column, Headline, ResultTable, Row, headlines, result_tables
 from pyxl.engine.sheets import SUMMARY, Sheet
+from pyxl.engine.shown import published
 from pyxl.engine.traces import Call, Family, Trace, reader, traced
 from pyxl.errors import CrmError, InputError
 
@@ -141,12 +142,15 @@ class Study:
         return list(self._stack[-1].notices)
 
     def table(self, table: ResultTable | str) -> list[Row]:
-        """A result table's rows, by declaration or by the name of its CSV file."""
+        """A result table's rows, by declaration or by the name of its CSV file.
+
+        By name they are as in that file: in the workbook's currency and unit of prices.
+        """
         if isinstance(table, str):
             known = {each.key: each for each in result_tables()}
             if table not in known:
                 raise CrmError(f'There is no result table "{table}". Ask for {", ".join(known)}.')
-            table = known[table]
+            return published(self, known[table])[1]
         if self._stored and table.heavy:
             return self._stored(table)
         # A result that rests on this one must meet the cause itself, not a table with no rows.
@@ -171,8 +175,8 @@ class Study:
         import pandas as pd
 
         rows = [{name: plain(cell) for name, cell in row.items()} for row in self.table(table)]
-        columns = next(each.columns for each in result_tables() if each.key == table)
-        return pd.DataFrame(rows, columns=[column.name for column in columns])
+        declared = next(each for each in result_tables() if each.key == table)
+        return pd.DataFrame(rows, columns=published(self, declared)[0])
 
     def _reading(self, read: Callable[..., T], *args: Any, **kwargs: Any) -> T:
         try:

@@ -19,6 +19,7 @@ from pyxl.excel.file.package import MAIN, read_file
 from pyxl.excel.file.references import LAST_COLUMN, LAST_ROW
 from pyxl.excel.file.styles import set_number_format
 from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.renames import rename_columns
 from pyxl.files import keep_backup, require_unlocked, write_atomically
 
 # What may follow calcPr in a workbook part; Excel insists on the order.
@@ -41,6 +42,7 @@ def save_update(path: Path, book: FileBook, update: Update) -> Path:
 
 
 def apply_update(book: FileBook, update: Update) -> None:
+    rename_columns(book, update.renames)
     opened: dict[str, SheetCells] = {}
 
     def cells_of(sheet: str) -> SheetCells:
