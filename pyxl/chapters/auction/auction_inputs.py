@@ -25,8 +25,10 @@ _HIGHEST_SHARE = 5
 
 
 def _price(label: str, help: str, *, low: float = 0) -> Any:
-    help = f"Per de-rated kW, in the money of the results. {help}"
-    return number(label, "EUR/kW/y", low=low, high=10_000, optional=True, help=help)
+    help = f"De-rated, in the money of the results. {help}"
+    return number(
+        label, "EUR/kW/y", low=low, high=10_000, optional=True, is_capacity_price=True, help=help
+    )
 
 
 def _volume(label: str, help: str, *, low: float = 0) -> Any:
@@ -210,7 +212,12 @@ class RealAuction:
     held_year: int = price_year("Held in", "Its price is taken to be in this year's money.")
     volume_mw: float = number("Bought", "MW", high=10_000_000, decimals=0, help="De-rated.")
     mean_price_eur_per_kw_y: float | None = number(
-        "Mean price", "EUR/kW/y", high=10_000, optional=True, help="As published."
+        "Mean price",
+        "EUR/kW/y",
+        high=10_000,
+        optional=True,
+        is_capacity_price=True,
+        help="As published.",
     )
 
 

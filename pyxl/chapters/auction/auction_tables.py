@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator
 
-from pyxl.auction import delivery_days
 from pyxl.chapters.auction import rounds, terms
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction, AuctionSettings
-from pyxl.chapters.auction.simulated_need import legal_standard_h, simulated_need
+from pyxl.chapters.auction.curves import top_price
+from pyxl.chapters.auction.price_headlines import (
+    best_net_cone,
+    existing_cap,
+    existing_cap_figure,
+    global_cap,
+)
+from pyxl.chapters.auction.simulated_need import has_simulation, legal_standard_h, simulated_need
 from pyxl.chapters.auction.standard import reliability_standard, standard_table
-from pyxl.chapters.auction.terms import AUCTION, auctions
-from pyxl.chapters.basis.existing_inputs import ExistingUnit
+from pyxl.chapters.auction.terms import AUCTION, auctions, days_of_delivery
 from pyxl.chapters.basis.finance import CASES, wacc
 from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
-from pyxl.chapters.calibration.headlines import best_net_cone, existing_cap, global_cap
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.engine.result_tables import (
     Chart,
-    Headline,
     Row,
     headline,
     integer_column,
@@ -33,7 +36,6 @@ NAME = text_column("auction", "Auction", 24)
 VOLUME = number_column("volume_mw", "De-rated volume", "MW", 0)
 PRICE = number_column("price_eur_per_kw_y", "Price", "EUR/kW/y")
 _POINT = text_column("point", "Point", 20)
-_TYPED = f"As entered on {AUCTIONS.name}."
 _UNVERIFIED = "Not every rule is verified against a legal text: each input's source says how far."
 
 
@@ -67,18 +69,12 @@ def auction_parameters(study: Study) -> Iterator[Row]:
 
 
 def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, str, str]]:
-    def price(figure: Headline, own: float | None, why: str) -> tuple[str, object, str, str]:
-        value, basis = figure.calculate(study) if own is None else (own, why)
-        return figure.label, value, figure.unit, basis
-
-    net, threshold = auction.net_cone_eur_per_kw_y, auction.price_taker_eur_per_kw_y
-    yield price(best_net_cone, net, _TYPED)
-    top = rounds.curve(study, auction).cap_eur_per_kw_y
-    is_calibrated = net is None and top == best_new_entrant(study).global_cap_eur_per_kw_y
-    why = _TYPED if top == auction.cap_eur_per_kw_y else "The top of the demand curve."
-    yield price(global_cap, None if is_calibrated else top, why)
-    if threshold is not None or terms.has_rows(study, ExistingUnit):
-        yield price(existing_cap, threshold, _TYPED)
+    for figure in (best_net_cone, global_cap):
+        value, basis = figure.calculate(study)
+        yield figure.label, value, figure.unit, basis
+    if terms.has_existing_cap(study, auction):
+        value, basis = existing_cap_figure(study)
+        yield existing_cap.label, value, existing_cap.unit, basis
     if terms.has_rows(study, Technology):
         hours, name = reliability_standard(study)
         value = study.read(AuctionRules).value_of_lost_load
@@ -87,7 +83,9 @@ def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, s
     target = rounds.volume(study, auction)[-1]
     yield target.label, target.mw, "MW", target.basis
     if study.has(standard_table) and (legal_h := legal_standard_h(study)) is not None:
-        basis = "An input. It sets the simulated volume, which the calculated standard does not."
+        basis = "An input."
+        if has_simulation(study):
+            basis += " It sets the simulated volume, which the calculated standard does not."
         yield "Legal standard", legal_h, "h/y", basis
 
 
@@ -125,7 +123,8 @@ def target_volume(study: Study) -> tuple[float, str]:
     "Volume, line by line",
     sheet=AUCTION,
     order=25,
-    caption=f"Belgium's construction [unverified]. Each line can be typed on {AUCTIONS.name}.",
+    caption=f"The target, or each line of it, can be typed on {AUCTIONS.name}. The lines follow "
+    "Belgium's construction [unverified].",
     columns=[NAME, text_column("line", "Line", 30), VOLUME, text_column("basis", "Basis", 80)],
 )
 def auction_volume(study: Study) -> Iterator[Row]:
@@ -157,11 +156,6 @@ def auction_curves(study: Study) -> Iterator[Row]:
             yield row | {"delivery_days": days_of_delivery(study, auction)} | point
 
 
-def days_of_delivery(study: Study, auction: Auction) -> int:
-    month = study.read(AuctionSettings).delivery_first_month
-    return delivery_days(terms.delivery_year(study, auction), first_month=month)
-
-
 def _delivery(study: Study, auction: Auction) -> str:
     year = terms.delivery_year(study, auction)
     is_calendar_year = study.read(AuctionSettings).delivery_first_month == 1
@@ -173,7 +167,7 @@ def _delivery(study: Study, auction: Auction) -> str:
     "Range over the WACC cases",
     sheet=AUCTION,
     order=60,
-    caption=net_cone_basis,
+    caption=lambda study: f"Typed prices stay as they are. {net_cone_basis(study)}",
     columns=[
         text_column("case", "Case"),
         percent_column("real_wacc", "Real WACC"),
@@ -192,13 +186,13 @@ def _delivery(study: Study, auction: Auction) -> str:
     ],
 )
 def auction_by_wacc(study: Study) -> Iterator[Row]:
+    auction = auctions(study)[0]
     for case in CASES:
-        best = best_new_entrant(study, case)
         yield {
             "case": case,
             "real_wacc": wacc(study, case).real,
-            "best_new_entrant": best.technology,
-            "net_cone_eur_per_kw_y": best.net_cone_eur_per_kw_y,
-            "global_cap_eur_per_kw_y": best.global_cap_eur_per_kw_y,
+            "best_new_entrant": best_new_entrant(study, case).technology,
+            "net_cone_eur_per_kw_y": terms.net_cone(study, auction, case),
+            "global_cap_eur_per_kw_y": top_price(study, auction, case),
             "reliability_standard_h": reliability_standard(study, case)[0],
         }

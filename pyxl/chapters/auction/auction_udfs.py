@@ -1,22 +1,64 @@
 """Worksheet functions for the auctions. None loads numba."""
 
-from pyxl.chapters.auction import rounds
+from pyxl.chapters.auction import rounds, terms
 from pyxl.chapters.auction.auction_inputs import Auction
+from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.auction.standard import reliability_standard
 from pyxl.chapters.auction.terms import auctions
+from pyxl.chapters.basis.finance import CASES
+from pyxl.chapters.basis.finance_udfs import WACC_CASE
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.cone_udfs import TECHNOLOGY_NAME, named_net_cone
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import udf
-from pyxl.errors import ModelError
+from pyxl.errors import CrmError, ModelError
 
 _AUCTION = "A name on the Auctions sheet. Leave it out for the first."
+_STORED_RENTS = "Rents from hourly prices are those of the last recalculation."
 _STORED = "Simulated figures are those of the last recalculation."
 
 
 def _auction(study: Study, name: str | None) -> Auction:
     known = {each.auction: each for each in auctions(study)}
     return known[one_of("auction", name, list(known))] if name else auctions(study)[0]
+
+
+@udf(
+    "CRM_NET_CONE",
+    f"Net CONE in EUR per de-rated kW and year. {_STORED_RENTS}",
+    args={
+        "technology": f"{TECHNOLOGY_NAME} Leave it out for the first auction's.",
+        "rent": "Your own rent for that technology, in EUR/kW/y in the price base of the results.",
+        "wacc_case": WACC_CASE,
+    },
+)
+def crm_net_cone(
+    study: Study, technology: str | None = None, rent: float | None = None, wacc_case: str = "base"
+) -> float | None:
+    case = one_of("wacc_case", wacc_case, CASES)
+    if technology is None:
+        if rent is not None:
+            raise CrmError("name the technology that earns this rent.")
+        return terms.net_cone(study, auctions(study)[0], case)
+    return named_net_cone(study, technology, rent, case).eur_per_kw_y
+
+
+@udf(
+    "CRM_GLOBAL_CAP",
+    f"The auction's global price cap, in EUR per de-rated kW and year. {_STORED_RENTS}",
+    args={"wacc_case": WACC_CASE},
+)
+def crm_global_cap(study: Study, wacc_case: str = "base") -> float:
+    return top_price(study, auctions(study)[0], one_of("wacc_case", wacc_case, CASES))
+
+
+@udf(
+    "CRM_INTERMEDIATE_CAP",
+    f"The price cap for existing capacity, in EUR per de-rated kW and year. {_STORED_RENTS}",
+)
+def crm_intermediate_cap(study: Study) -> float:
+    return terms.existing_cap(study, auctions(study)[0])
 
 
 @udf(

@@ -31,7 +31,11 @@ class PastedBid:
     bid: str = text("Bid", help="Any name.")
     volume_mw: float = number("Volume", "MW", above=0, high=1_000_000, help="De-rated.")
     price_eur_per_kw_y: float = number(
-        "Price", "EUR/kW/y", high=10_000, help="Per de-rated kW, in the money of the results."
+        "Price",
+        "EUR/kW/y",
+        high=10_000,
+        is_capacity_price=True,
+        help="De-rated, in the money of the results.",
     )
     divisible: bool | None = flag(
         "Divisible", optional=True, help="yes: any part may win. Blank: all of it or nothing."

@@ -11,7 +11,7 @@ from pyxl.chapters.auction.bid_inputs import BIDS
 from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
 from pyxl.chapters.basis.checks import Finding, result_check
-from pyxl.chapters.basis.money import money_factor, result_year
+from pyxl.chapters.basis.money import money_factor, result_year, typed_price
 from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.result_tables import (
@@ -23,6 +23,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
 CLEARING = Sheet(
@@ -196,13 +197,23 @@ def auction_outcomes(study: Study) -> Iterator[Row]:
         figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name)}
         yield {"auction": f"Ours: {row['auction']}"} | figures
     for real in study.rows(RealAuction):
-        price = real.mean_price_eur_per_kw_y
+        price = _real_price(study, real)
         yield {
             "auction": real.auction,
             _BOUGHT.name: real.volume_mw,
             _MEAN.name: price and price * money_factor(study, real.held_year),
             "published_eur_per_kw_y": price,
         }
+
+
+def _real_price(study: Study, real: RealAuction) -> float | None:
+    """[EUR/kW/y]. Its delivery year is not known, and counts 365 days."""
+    return typed_price(study, real.mean_price_eur_per_kw_y, 365)
+
+
+def _in_words(study: Study, real: RealAuction) -> str:
+    bought, price = f"{real.auction}: {real.volume_mw:,.0f} MW", _real_price(study, real)
+    return bought if price is None else f"{bought} at {price_text(study, price, real.auction)}"
 
 
 @headline("clearing_price", "Clearing price", PRICE.unit, table=clearing_table, order=20)
@@ -222,11 +233,7 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
 
 @headline("mean_price_paid", "Mean price paid", PRICE.unit, table=auction_outcomes, order=30)
 def mean_price_paid(study: Study) -> tuple[float | None, str]:
-    real = [
-        f"{row.auction}: {row.volume_mw:,.0f} MW"
-        + ("" if (price := row.mean_price_eur_per_kw_y) is None else f" at {price:.1f}")
-        for row in study.rows(RealAuction)
-    ]
+    real = [_in_words(study, row) for row in study.rows(RealAuction)]
     basis = f"Real auctions, as published. {'; '.join(real)}." if real else "Weighted by volume."
     return rounds.held(study, auctions(study)[0]).clearing.mean_price_eur_per_kw_y, basis
 

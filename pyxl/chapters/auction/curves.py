@@ -28,13 +28,23 @@ def curve_around(study: Study, auction: Auction, target_mw: float) -> Curve:
         )
         for rule, share in zip(rules, shares, strict=True)
     ]
-    cap = math.inf if auction.cap_eur_per_kw_y is None else auction.cap_eur_per_kw_y
+    floor, cap = _limits(study, auction)
     try:
-        return demand_curve(
-            points, cap_eur_per_kw_y=cap, floor_eur_per_kw_y=auction.floor_eur_per_kw_y or 0.0
-        )
+        return demand_curve(points, cap_eur_per_kw_y=cap, floor_eur_per_kw_y=floor)
     except CurveError as error:
         raise _at_its_cell(study, auction, rules[error.position], error) from None
+
+
+def top_price(study: Study, auction: Auction, case: str = "base") -> float:
+    """The most that the auction pays: its global price cap. It needs no volume."""
+    floor, cap = _limits(study, auction)
+    return min(max(_price(study, auction, point_rules(study, auction)[0], case), floor), cap)
+
+
+def _limits(study: Study, auction: Auction) -> tuple[float, float]:
+    """The typed floor and cap of the whole curve."""
+    floor, cap = (terms.typed(study, auction, f"{end}_eur_per_kw_y") for end in ("floor", "cap"))
+    return floor or 0.0, math.inf if cap is None else cap
 
 
 def _volume_mw(study: Study, auction: Auction, rule: PointRule, target_mw: float) -> float:
@@ -51,13 +61,13 @@ def _volume_mw(study: Study, auction: Auction, rule: PointRule, target_mw: float
     return target_mw + rule.volume_figure
 
 
-def _price(study: Study, auction: Auction, rule: PointRule) -> float:
+def _price(study: Study, auction: Auction, rule: PointRule, case: str = "base") -> float:
     """A figure with no weight is not asked for, so that it need not be known."""
     net, gross, cap, floor = (getattr(rule, name) or 0.0 for name in _PRICE_FIELDS)
     return point_price(
-        net_cone_eur_per_kw_y=terms.net_cone(study, auction) if net else 0.0,
-        gross_cone_eur_per_kw_y=terms.gross_cone(study, auction) if gross or floor else 0.0,
-        cap_eur_per_kw_y=terms.global_cap(study, auction) if cap else 0.0,
+        net_cone_eur_per_kw_y=terms.net_cone(study, auction, case) if net else 0.0,
+        gross_cone_eur_per_kw_y=terms.gross_cone(study, auction, case) if gross or floor else 0.0,
+        cap_eur_per_kw_y=terms.global_cap(study, auction, case) if cap else 0.0,
         net_share=net,
         gross_share=gross,
         cap_share=cap,

@@ -8,11 +8,19 @@ from pyxl.auction import Bid, Curve
 from pyxl.auction.allocation import SAME_MW
 from pyxl.chapters.auction.auction_inputs import CALCULATED, PASTED, Auction
 from pyxl.chapters.auction.bid_inputs import PastedBid
-from pyxl.chapters.auction.terms import auctions, has_rows, price_taker_cap
+from pyxl.chapters.auction.terms import (
+    auctions,
+    days_of_delivery,
+    existing_cap,
+    has_existing_cap,
+    has_rows,
+)
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
+from pyxl.chapters.basis.money import typed_price
 from pyxl.chapters.calibration.existing_fleet import missing_money_of_units
 from pyxl.chapters.calibration.net_cones import eligible_net_cones
 from pyxl.engine.grid import folded
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
 EXISTING, NEW = "existing", "new"
@@ -53,7 +61,7 @@ def _existing(
     """Each unit bids its missing money as one block, up to its cap."""
     if not has_rows(study, ExistingUnit):
         return
-    limit = min(price_taker_cap(study, auction) or 0.0, curve.cap_eur_per_kw_y)
+    limit = min(existing_cap(study, auction), curve.cap_eur_per_kw_y)
     for unit in missing_money_of_units(study):
         volume_mw = unit.capacity_mw * (unit.technology.derating or 0.0)
         volume_mw -= won_mw.get(folded(unit.name), 0.0)
@@ -61,9 +69,13 @@ def _existing(
         if asked is None:
             asked, note = limit, "No rent is known, so it bids its cap"
         elif asked > limit + 1e-9:
-            note = f"Cut to its cap from {asked:.1f}"
+            note = _cut_from(study, auction, asked)
         if volume_mw > SAME_MW:
             yield Offer(Bid(unit.name, volume_mw, min(asked, limit)), EXISTING, note)
+
+
+def _cut_from(study: Study, auction: Auction, asked_eur_per_kw_y: float) -> str:
+    return f"Cut to its cap from {price_text(study, asked_eur_per_kw_y, auction.auction)}"
 
 
 def _new(
@@ -90,12 +102,14 @@ def _new(
 
 def _pasted(study: Study, auction: Auction, curve: Curve, rows: list[PastedBid]) -> Iterator[Offer]:
     names = {folded(row.bid): row.bid for row in rows}
-    limit = price_taker_cap(study, auction) if any(row.price_taker for row in rows) else None
+    has_limit = any(row.price_taker for row in rows) and has_existing_cap(study, auction)
+    limit = existing_cap(study, auction) if has_limit else math.inf
+    days = days_of_delivery(study, auction)
     changed = []
     for row in rows:
-        price, note = row.price_eur_per_kw_y, ""
-        if row.price_taker and limit is not None and price > limit:
-            price, note = limit, f"Cut to its cap from {price:.1f}"
+        price, note = typed_price(study, row.price_eur_per_kw_y, days), ""
+        if row.price_taker and price > limit:
+            price, note = limit, _cut_from(study, auction, price)
         if price > curve.cap_eur_per_kw_y:
             note = "Above the price cap, so it cannot win"
         if note:

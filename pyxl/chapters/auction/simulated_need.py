@@ -35,8 +35,8 @@ def has_simulation(study: Study) -> bool:
 
 
 def legal_standard_h(study: Study) -> float | None:
-    """The market simulation's input, so a workbook without that has none."""
-    return market.standard_h(study) if study.has(SearchRules) else None
+    """None in a format 1 workbook whose market simulation was deleted."""
+    return market.standard_h(study) if study.has(SearchRules, "adequate_lole_h") else None
 
 
 def simulated_lines(study: Study, auction: Auction) -> list[str]:

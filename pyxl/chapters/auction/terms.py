@@ -1,8 +1,16 @@
 """The auctions in force, and the prices that each starts from: typed, or else calibrated."""
 
-from pyxl.chapters.auction.auction_inputs import PASTED, PAY_AS_BID, Auction, DemandVolume
+from pyxl.auction import delivery_days
+from pyxl.chapters.auction.auction_inputs import (
+    PASTED,
+    PAY_AS_BID,
+    Auction,
+    AuctionSettings,
+    DemandVolume,
+)
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.market_prices import MarketYear
+from pyxl.chapters.basis.money import typed_price
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
 from pyxl.chapters.calibration.net_cones import best_new_entrant
@@ -38,6 +46,11 @@ def delivery_year(study: Study, auction: Auction) -> int:
     return auction.delivery_year or study.read(MarketYear).market_target_year
 
 
+def days_of_delivery(study: Study, auction: Auction) -> int:
+    month = study.read(AuctionSettings).delivery_first_month
+    return delivery_days(delivery_year(study, auction), first_month=month)
+
+
 def has_rows(study: Study, cls: type) -> bool:
     """A workbook that starts from published figures may leave a table out, or empty."""
     try:
@@ -48,31 +61,40 @@ def has_rows(study: Study, cls: type) -> bool:
         raise
 
 
-def net_cone(study: Study, auction: Auction) -> float:
-    typed = auction.net_cone_eur_per_kw_y
-    return best_new_entrant(study).net_cone_eur_per_kw_y if typed is None else typed
+def typed(study: Study, auction: Auction, column: str) -> float | None:
+    """A price in the auction's row [EUR/kW/y], in whichever unit it was typed."""
+    return typed_price(study, getattr(auction, column), days_of_delivery(study, auction))
 
 
-def gross_cone(study: Study, auction: Auction) -> float:
-    typed = auction.gross_cone_eur_per_kw_y
-    return best_new_entrant(study).cone.derated_gross_eur_per_kw_y if typed is None else typed
+def net_cone(study: Study, auction: Auction, case: str = "base") -> float:
+    own = typed(study, auction, "net_cone_eur_per_kw_y")
+    return best_new_entrant(study, case).net_cone_eur_per_kw_y if own is None else own
 
 
-def global_cap(study: Study, auction: Auction) -> float:
-    if auction.cap_eur_per_kw_y is not None:
-        return auction.cap_eur_per_kw_y
+def gross_cone(study: Study, auction: Auction, case: str = "base") -> float:
+    own = typed(study, auction, "gross_cone_eur_per_kw_y")
+    return best_new_entrant(study, case).cone.derated_gross_eur_per_kw_y if own is None else own
+
+
+def global_cap(study: Study, auction: Auction, case: str = "base") -> float:
+    """What a point of the curve means by the cap."""
+    if (own := typed(study, auction, "cap_eur_per_kw_y")) is not None:
+        return own
     rules = study.read(AuctionRules)
     cap = price_cap(
-        net_cone_eur_per_kw_y=net_cone(study, auction),
-        derated_gross_cone_eur_per_kw_y=rules.cap_floor_share and gross_cone(study, auction),
+        net_cone_eur_per_kw_y=net_cone(study, auction, case),
+        derated_gross_cone_eur_per_kw_y=rules.cap_floor_share and gross_cone(study, auction, case),
         correction_factor=rules.cap_correction_factor,
         floor_share=rules.cap_floor_share,
     )
     return float(cap)
 
 
-def price_taker_cap(study: Study, auction: Auction) -> float | None:
-    """The most that an existing plant may bid; None if none is typed and there are no units."""
-    if auction.price_taker_eur_per_kw_y is None and has_rows(study, ExistingUnit):
-        return intermediate_cap(study)[0]
-    return auction.price_taker_eur_per_kw_y
+def existing_cap(study: Study, auction: Auction) -> float:
+    """The most that an existing plant may bid."""
+    own = typed(study, auction, "price_taker_eur_per_kw_y")
+    return intermediate_cap(study)[0] if own is None else own
+
+
+def has_existing_cap(study: Study, auction: Auction) -> bool:
+    return auction.price_taker_eur_per_kw_y is not None or has_rows(study, ExistingUnit)

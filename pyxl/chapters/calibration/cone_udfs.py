@@ -1,17 +1,15 @@
-"""Worksheet functions for the cost of new entry and the auction's caps."""
+"""Worksheet functions for a technology's costs and emissions."""
 
 from pyxl.chapters.basis.costs import after_tax_costs, ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import entrant_position, entrants
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.existing_units import incumbents
-from pyxl.chapters.basis.finance import CASES
-from pyxl.chapters.basis.finance_udfs import WACC_CASE, plausible_rate
+from pyxl.chapters.basis.finance_udfs import plausible_rate
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices, fuel_prices, tested
 from pyxl.chapters.basis.generators import Generator, fuel_use_of, variable_cost_of
 from pyxl.chapters.basis.money import PriceBase
 from pyxl.chapters.calibration.earners import entrant_deratings
-from pyxl.chapters.calibration.existing_fleet import intermediate_cap
-from pyxl.chapters.calibration.net_cones import NetCone, best_new_entrant
+from pyxl.chapters.calibration.net_cones import NetCone
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents
 from pyxl.cone.emissions import HOURS_PER_YEAR
 from pyxl.cone.variable_cost import variable_cost
@@ -21,9 +19,8 @@ from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import udf
 from pyxl.errors import CrmError, ModelError
 
-_TECHNOLOGY = "A name on the Technologies sheet."
+TECHNOLOGY_NAME = "A name on the Technologies sheet."
 _GENERATOR = "A name on the Technologies or Existing units sheet."
-_STORED_RENTS = "Rents from hourly prices are those of the last recalculation."
 _EXAMPLE = {"technology": "OCGT large (200 MW)"}
 
 
@@ -53,7 +50,7 @@ def named_net_cone(
     "Gross cost of new entry of a technology, in EUR per installed kW and year: after tax and in "
     "the money of the costs, as in Fichtner (2020), unless you ask for the calibrated figure.",
     args={
-        "technology": _TECHNOLOGY,
+        "technology": TECHNOLOGY_NAME,
         "real_wacc": "Real after-tax WACC, such as 5%. Leave it out for the base case.",
         "calibrated": "TRUE for the figure behind net CONE: at the technology's own rate, by the "
         "convention on the Finance sheet and in the money of the results.",
@@ -97,43 +94,6 @@ def crm_variable_cost(
         co2_eur_per_t=prices["co2"] if co2_price is None else co2_price,
         variable_om_eur_per_mwh=variable_cost_of(study, generator).variable_om,
     ).total
-
-
-@udf(
-    "CRM_NET_CONE",
-    f"Net CONE in EUR per de-rated kW and year. {_STORED_RENTS}",
-    args={
-        "technology": f"{_TECHNOLOGY} Leave it out for the best new entrant.",
-        "rent": "Your own rent for that technology, in EUR/kW/y in the price base of the results.",
-        "wacc_case": WACC_CASE,
-    },
-)
-def crm_net_cone(
-    study: Study, technology: str | None = None, rent: float | None = None, wacc_case: str = "base"
-) -> float | None:
-    case = one_of("wacc_case", wacc_case, CASES)
-    if technology is None:
-        if rent is not None:
-            raise CrmError("name the technology that earns this rent.")
-        return best_new_entrant(study, case).net_cone_eur_per_kw_y
-    return named_net_cone(study, technology, rent, case).eur_per_kw_y
-
-
-@udf(
-    "CRM_GLOBAL_CAP",
-    f"The auction's global price cap, in EUR per de-rated kW and year. {_STORED_RENTS}",
-    args={"wacc_case": WACC_CASE},
-)
-def crm_global_cap(study: Study, wacc_case: str = "base") -> float:
-    return best_new_entrant(study, one_of("wacc_case", wacc_case, CASES)).global_cap_eur_per_kw_y
-
-
-@udf(
-    "CRM_INTERMEDIATE_CAP",
-    f"The price cap for existing capacity, in EUR per de-rated kW and year. {_STORED_RENTS}",
-)
-def crm_intermediate_cap(study: Study) -> float:
-    return intermediate_cap(study)[0]
 
 
 @udf(

@@ -211,3 +211,21 @@ def test_udfs_take_simulated_figures_from_the_sheet(study, defaults):
     stale = Study(defaults.with_values({"cap_correction_factor": 2}), stored=study.table)
     with pytest.raises(CrmError, match="Press Recalculate"):
         crm_demand_price(stale, target_mw)
+
+
+def test_growth_moves_the_simulated_load_to_the_delivery_year(study, changed):
+    later = changed({f"{FIRST}.delivery_year": 2032, "load_growth": 0.1})
+    load_mw = [each.table("auction_volume")[0]["volume_mw"] for each in (study, later)]
+    assert load_mw[1] == pytest.approx(1.21 * load_mw[0])
+    assert not any("delivers from" in notice for notice in later.notices)
+
+
+def test_prices_typed_per_day_count_the_days_of_the_delivery_year(listing):
+    # The year from November 2027 has 366 days.
+    bids = [bid("Old", 7000, 100, price_taker=True), bid("New", 700, 40)]
+    study = listing(TYPED, *bids, typed_price_unit="per MW-day")
+    assert by(study, "demand_curve", "point", "price_eur_per_kw_y")["B"] == pytest.approx(
+        49 * 0.366
+    )
+    asked = by(study, "cleared_bids", "bid", "price_eur_per_kw_y")
+    assert asked == pytest.approx({"Old": 25 * 0.366, "New": 40 * 0.366})

@@ -1,0 +1,154 @@
+"""The first auction's CONE and caps on the Summary, and the checks that they hold together.
+
+Each is the figure in force: the one typed on Auctions, or else the calibration's.
+"""
+
+from pyxl.chapters.auction import terms
+from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction
+from pyxl.chapters.auction.curves import top_price
+from pyxl.chapters.basis.checks import Finding, result_check
+from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentSources
+from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y, technology_payments
+from pyxl.chapters.calibration.existing_fleet import (
+    intermediate_cap,
+    missing_money_basis,
+    missing_money_by_technology,
+)
+from pyxl.chapters.calibration.net_cone_tables import net_cone_table
+from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.result_tables import headline
+from pyxl.engine.shown import price_text
+from pyxl.engine.study import Study
+
+_PRICE = "EUR/kW/y"
+_TYPED = f"As entered on {AUCTIONS.name}."
+_NET, _GROSS, _CAP = "net_cone_eur_per_kw_y", "gross_cone_eur_per_kw_y", "cap_eur_per_kw_y"
+
+
+def _first(study: Study) -> Auction:
+    return terms.auctions(study)[0]
+
+
+def _in_place_of(study: Study, calculated_eur_per_kw_y: float) -> str:
+    return (
+        f"{_TYPED} Clear it there to take the {price_text(study, calculated_eur_per_kw_y)} of "
+        f"{best_new_entrant(study).technology}."
+    )
+
+
+@headline("reference_gross_cone", "Gross CONE", _PRICE, table=net_cone_table, order=3)
+def reference_gross_cone(study: Study) -> tuple[float, str]:
+    auction, cone = _first(study), best_new_entrant(study).cone
+    installed = price_text(study, cone.costs.gross_cone_eur_per_kw_y).split()[0]
+    basis = (
+        f"Per de-rated kW, like the prices below; {installed} per installed kW. "
+        f"{in_result_money(study)}"
+    )
+    if auction.gross_cone_eur_per_kw_y is not None:
+        basis = _in_place_of(study, cone.derated_gross_eur_per_kw_y)
+    return terms.gross_cone(study, auction), basis
+
+
+@headline("best_net_cone", "Net CONE", _PRICE, table=net_cone_table, order=10)
+def best_net_cone(study: Study) -> tuple[float, str]:
+    auction, basis = _first(study), _TYPED
+    if auction.net_cone_eur_per_kw_y is None:
+        basis = f"{best_new_entrant(study).technology}. {net_cone_basis(study)}"
+    elif terms.has_rows(study, Technology):
+        basis = _in_place_of(study, best_new_entrant(study).net_cone_eur_per_kw_y)
+    return terms.net_cone(study, auction), basis
+
+
+@headline("global_cap", "Global price cap", _PRICE, table=net_cone_table, order=20)
+def global_cap(study: Study) -> tuple[float, str]:
+    auction, rules = _first(study), study.read(AuctionRules)
+    top = top_price(study, auction)
+    # Made here as well, for the notice in a workbook that has no block of checks.
+    _cap_follows_net_cone(study)
+    if top == terms.typed(study, auction, _CAP):
+        return top, _TYPED
+    if not _is_calibrated(study):
+        return top, "The top of the demand curve."
+    best = best_new_entrant(study)
+    if best.is_at_floor:
+        return top, f"The floor binds: {rules.cap_floor_share:.0%} of gross CONE."
+    if best.net_cone_eur_per_kw_y <= 0:
+        return top, f"Zero, because {best.technology} misses no money."
+    return top, f"{rules.cap_correction_factor:g} × net CONE; the factor is illustrative."
+
+
+def existing_cap_figure(study: Study) -> tuple[float, str]:
+    """A typed one is known even in a workbook that has no existing units, and so no headline."""
+    auction, basis = _first(study), _TYPED
+    if auction.price_taker_eur_per_kw_y is None:
+        name = intermediate_cap(study)[1]
+        cause = f"Set by {name}." if name else "No existing plant misses money."
+        basis = f"{cause} {missing_money_basis(study)}"
+    _caps_are_in_order(study)
+    return terms.existing_cap(study, auction), basis
+
+
+existing_cap = headline(
+    "intermediate_cap",
+    "Intermediate price cap",
+    _PRICE,
+    table=missing_money_by_technology,
+    order=30,
+)(existing_cap_figure)
+
+
+def _is_calibrated(study: Study) -> bool:
+    """Whether the curve starts at the cap that the reference technology sets."""
+    auction = _first(study)
+    if auction.net_cone_eur_per_kw_y is not None:
+        return False
+    return top_price(study, auction) == best_new_entrant(study).global_cap_eur_per_kw_y
+
+
+@result_check("The caps are in order", table=missing_money_by_technology, order=10)
+def _caps_are_in_order(study: Study) -> Finding:
+    if terms.existing_cap(study, _first(study)) <= top_price(study, _first(study)):
+        return True, "The intermediate cap is below the global cap."
+    sources = study.read(RentSources)
+    text = "The intermediate cap is above the global cap, so it would not bind."
+    if sources.intermediate_cap_rent_source != sources.net_cone_rent_source:
+        text += f" They take their rents from different sources: see {MARKET_PRICES.name}."
+    return False, text
+
+
+@result_check("The global cap follows net CONE", table=net_cone_table, order=15)
+def _cap_follows_net_cone(study: Study) -> Finding:
+    auction = _first(study)
+    typed = [name for name in (_NET, _GROSS, _CAP) if getattr(auction, name) is not None]
+    labels = " and ".join(f'"{group_of(Auction).field(name).label}"' for name in typed)
+    if typed == [_CAP]:
+        return None, (
+            f"Costs and prices move the curve, but only below the {labels} that is typed on "
+            f"{AUCTIONS.name}."
+        )
+    if typed:
+        return False, (
+            f'The curve of "{auction.auction}" rests on typed figures. For your own costs and '
+            f"prices to set it, clear {labels} on {AUCTIONS.name}."
+        )
+    if not _is_calibrated(study):
+        return None, f'The curve "{auction.curve}" sets its own cap.'
+    best = best_new_entrant(study)
+    if best.is_at_floor:
+        return False, f"Net CONE of {best.technology} is so low that the floor sets the global cap."
+    if best.net_cone_eur_per_kw_y <= 0:
+        return False, f"{best.technology} earns its gross CONE in the market: the global cap is 0."
+    return True, "The floor does not bind."
+
+
+@result_check("The reference plant can bid", table=technology_payments, order=20)
+def _reference_can_bid(study: Study) -> Finding:
+    best = best_new_entrant(study)
+    bid = bid_eur_per_kw_y(study, best.cone) or 0.0
+    fits = bid <= top_price(study, _first(study))
+    side, needed = "within" if fits else "above", price_text(study, bid)
+    return fits, f"{best.technology} needs {needed} over its contract, {side} the cap."
