@@ -65,8 +65,8 @@ def against_highs(market: Market) -> float:
         best_seconds(lambda m=m: simulate(m), repeats=2) / years for m in (plain, market)
     )
     print(
-        f"{len(market.system.zones)} zones: {ours_s * 1e3:.1f} ms a year, HiGHS {highs_s * 1e3:,.0f} "
-        f"ms, {highs_s / ours_s:,.0f} times faster. With storage and starts: {full_s * 1e3:.1f} ms."
+        f"{len(market.system.zones)} zones: {ours_s * 1e3:.1f} ms a year, HiGHS {highs_s:.1f} "
+        f"s, {highs_s / ours_s:,.0f} times faster. With storage and starts: {full_s * 1e3:.1f} ms."
     )
     return highs_s / ours_s
 

@@ -1,7 +1,6 @@
 """What the market simulation shows of adequacy: need, de-rating, fleets and the search."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_plants, entrants
@@ -14,7 +13,6 @@ from pyxl.chapters.market.simulation_steps import (
     adequate_volume_mw,
     derated_capacity_mw,
     fuel_prices,
-    outcome,
     scarcity_need,
     standard_h,
     standing,
@@ -123,11 +121,9 @@ def need_table(study: Study) -> Iterator[Row]:
 )
 def technology_derating_table(study: Study) -> Iterator[Row]:
     for entrant, plant in zip(entrants(study), entrant_plants(study), strict=True):
-        # Demand response that can last only so long counts like a store of that duration.
-        derating = adequacy(study).derating(replace(plant, storage_h=entrant.storage_h or 0.0))
         yield {
             "technology": entrant.name,
-            "derating": derating,
+            "derating": adequacy(study).derating(plant),
             "typed_derating": entrant.row.derating,
         }
 
@@ -162,7 +158,7 @@ def _fleet_caption(study: Study) -> str:
         f"Corrected to {standard_h(study):g} h of lost load, that "
         f"is {adequate_volume_mw(study):,.0f} MW. De-rating is availability in its scarcity hours"
     )
-    has_scarcity = outcome(study, ADEQUATE).adequacy.lole_h[0] > 0
+    has_scarcity = adequacy(study).lole_h[0] > 0
     return f"{text}." if has_scarcity else f"{text}: there are none, so each year's tightest hour."
 
 
@@ -187,7 +183,7 @@ def _fleet_caption(study: Study) -> str:
 def fleet_table(study: Study) -> Iterator[Row]:
     systems = entered_system(study), scenario_system(study, BASE), scenario_system(study, ADEQUATE)
     fleets = [{unit.name: unit for unit in each.fleet if unit.zone == 0} for each in systems]
-    factors, prices = outcome(study, ADEQUATE).adequacy.unit_factors, fuel_prices(study, BASE)
+    factors, prices = adequacy(study).unit_factors, fuel_prices(study, BASE)
     for name, unit in (fleets[0] | fleets[1] | fleets[2]).items():
         entered, base, adequate = (
             each[name].capacity_mw if name in each else 0.0 for each in fleets
@@ -223,7 +219,7 @@ def fleet_table(study: Study) -> Iterator[Row]:
     charts=[Chart("bar", "Availability in scarcity hours (illustrative)", "kind", ["derating"])],
 )
 def derating_table(study: Study) -> Iterator[Row]:
-    factors = outcome(study, ADEQUATE).adequacy.unit_factors
+    factors = adequacy(study).unit_factors
     fleet = scenario_system(study, ADEQUATE).fleet
     built = [unit for unit in fleet if unit.capacity_mw and unit.name in factors]
     for kind in dict.fromkeys(unit.kind for unit in built):

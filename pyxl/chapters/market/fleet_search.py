@@ -47,6 +47,7 @@ from pyxl.market.years import Yearly
 # Boudt (2022) draws this many lives. The `paths` input is not used, so that changing it leaves the
 # stored fleets up to date.
 _PATHS = 10_000
+_OUT_OF_DATE = "searched for other inputs"
 _SEARCH_AGAIN = "Press Search fleet, or pass --search-fleet."
 
 
@@ -185,7 +186,8 @@ def _inputs_code(study: Study, steps: Sequence[FleetStep], money_rules: tuple[fl
         # Three digits only: the last bits of generated weather may differ between processors.
         *([f"{series[:, ::7].mean():.3g}" for series in zone] for zone in years.series),
         *((s.scenario, s.action, s.unit) for s in steps if s.action in CHANGES),
-        *map(astuple, (*study.rows(ZoneRow), *study.rows(ZoneLink))),
+        *(astuple(zone) for zone in study.rows(ZoneRow)),
+        *(astuple(link) for link in study.rows(ZoneLink)),
     ]
     for row, unit in zip(study.rows(FleetRow), entered_system(study).fleet, strict=True):
         cells = asdict(row)
@@ -218,29 +220,32 @@ def _is_up_to_date(study: Study, steps: Sequence[FleetStep]) -> bool:
 
 @step
 def search_states(study: Study) -> dict[str, str]:
-    """A few words on each searched fleet. What the analyst should act on is also a notice."""
+    """A few words on each searched fleet."""
+    steps = study.rows(FleetStep)
+    if not steps or not _is_up_to_date(study, steps):
+        return dict.fromkeys((BASE, ADEQUATE), _OUT_OF_DATE if steps else "not searched")
+    unsettled = {each.scenario: NOT_SETTLED for each in steps if each.action == NOT_SETTLED}
+    return dict.fromkeys((BASE, ADEQUATE), SETTLED) | unsettled
+
+
+def search_notices(study: Study) -> Iterator[str]:
+    """What the analyst should act on."""
     steps, is_kept = study.rows(FleetStep), is_kept_on_standard(study)
     if not steps:
         which = "The base scenario" if is_kept else "Every market scenario"
-        study.notice(f"{which} has the {FLEET.name} sheet as it is. {_SEARCH_AGAIN}")
-        return dict.fromkeys((BASE, ADEQUATE), "not searched")
-    for problem in _unknown_units(study):
-        study.notice(problem)
-    if not _is_up_to_date(study, steps):
+        yield f"{which} has the {FLEET.name} sheet as it is. {_SEARCH_AGAIN}"
+    yield from _unknown_units(study)
+    if search_states(study)[BASE] == _OUT_OF_DATE:
         adequate = "not be the cheapest mix" if is_kept else "be off its target"
-        study.notice(
-            "The stored fleets were searched for other inputs. Prices and rents follow your "
-            "changes, but the base fleet may be off its tipping point, and the adequate one may "
-            f"{adequate}. {_SEARCH_AGAIN}"
+        yield (
+            f"The stored fleets were {_OUT_OF_DATE}. Prices and rents follow your changes, but the "
+            f"base fleet may be off its tipping point, and the adequate one may {adequate}. "
+            f"{_SEARCH_AGAIN}"
         )
-        return dict.fromkeys((BASE, ADEQUATE), "searched for other inputs")
-    states = dict.fromkeys((BASE, ADEQUATE), SETTLED)
+        return
     for each in steps:
         if each.action == NOT_SETTLED:
-            states[each.scenario] = NOT_SETTLED
-            remark = each.remark or ""
-            study.notice(f"The search for the {each.scenario} fleet did not settle. {remark}")
-    return states
+            yield f"The search for the {each.scenario} fleet did not settle. {each.remark or ''}"
 
 
 def _unknown_units(study: Study) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Imported prices, moved to the fuel and CO₂ prices of the delivery year."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def rescaled_years(study: Study) -> PriceYears:
     now, base = market_fuel_prices(study), market_year(study)
     own_years = years.price_base_years or (base,) * len(years)
     factors = np.array([[money_factor(study, year, base)] for year in own_years])
-    then, notes = {}, [*years.notes]
+    then: dict[str, Any] = {}
+    notes = [*years.notes]
     for name, spoken in (("gas", "gas"), (CO2, "CO₂")):
         series = np.broadcast_to(years.fuel_prices.get(name, np.nan), years.prices.shape)
         then[name] = np.where(np.isnan(series), now[name], series * factors)

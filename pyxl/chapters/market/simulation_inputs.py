@@ -101,7 +101,8 @@ class BiddingRules:
         "It saves fuel for dearer hours. The rest bids below zero.",
     )
     nuclear_top_bid: float = _multiple(
-        "Its highest bid", "Bids rise from zero. The CCGT is 56% efficient, at market fuel prices."
+        "Highest bid of nuclear",
+        "Bids rise from zero. The CCGT is 56% efficient, at market fuel prices.",
     )
     reservoir_top_bid: float = _multiple("Highest bid of reservoirs", "Bids rise from zero.", 2.0)
     held_back_share: float = _share(
@@ -109,7 +110,7 @@ class BiddingRules:
         "For reserves and ramps. It is offered from 1.5 times the CCGT's cost upwards.",
     )
     held_back_premium: float = number(
-        "Rise in its bids",
+        "Rise in the bids held back",
         "EUR/MWh",
         high=100_000,
         decimals=0,
@@ -130,8 +131,12 @@ class BiddingRules:
         "Price outside, when not tight", "At which a zone trades nothing with the outside."
     )
     outside_tight_price: float = _multiple("Price outside, when fully tight", "Likewise.")
-    import_spread: float = _multiple("Its rise at full import", "From the outside.", 0.0)
-    export_spread: float = _multiple("Its fall at full export", "To the outside.", 0.0)
+    import_spread: float = _multiple(
+        "Rise outside at full import", "Added to the price outside.", 0.0
+    )
+    export_spread: float = _multiple(
+        "Fall outside at full export", "Taken off the price outside.", 0.0
+    )
 
 
 @scalars("market_high_gas", "High gas prices", sheet=MARKET_MODEL, rank=40)

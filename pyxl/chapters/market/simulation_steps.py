@@ -135,11 +135,18 @@ def simulated_years(study: Study, scenario: str) -> PriceYears:
     return _shared_years(study, scenario_system(study, stage), prices, scenario, notes)
 
 
-def adequacy(study: Study) -> Adequacy:
-    """Of the adequate fleet. `adequacy(study).derating(plant)` gives any plant's de-rating."""
-    if is_kept_on_standard(study):
+def adequacy(study: Study, stage: str = ADEQUATE) -> Adequacy:
+    """Of the `base` or `adequate` fleet. Its `derating(plant)` gives any plant's de-rating.
+
+    With foresight it is that of the priced run, but found on the tight days alone, so that all
+    fuel prices share it.
+    """
+    if stage == ADEQUATE and is_kept_on_standard(study):
         return adequate_balance(study)[1].adequacy
-    return outcome(study, ADEQUATE).adequacy
+    system = scenario_system(study, stage)
+    if system.rules.foresight:
+        return balance(study, system, (Standard(0, 0.0, most_mw=0.0),)).adequacy
+    return outcome(study, stage).adequacy
 
 
 def standard_h(study: Study) -> float:

@@ -7,9 +7,15 @@ import numpy as np
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import MarketYear
 from pyxl.chapters.market.fleet_scenarios import scenario_system
-from pyxl.chapters.market.fleet_search import search_states
+from pyxl.chapters.market.fleet_search import search_notices, search_states
 from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
-from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE, SCENARIOS, fuel_prices, outcome
+from pyxl.chapters.market.simulation_steps import (
+    ILLUSTRATIVE,
+    SCENARIOS,
+    adequacy,
+    fuel_prices,
+    outcome,
+)
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.engine.result_tables import (
     Chart,
@@ -82,6 +88,8 @@ def scenario_columns(suffix: str, unit: str) -> list[Column]:
     charts=[Chart("column", "Loss of load (illustrative)", x="label", series=["lole_h"])],
 )
 def summary_table(study: Study) -> Iterator[Row]:
+    for notice in search_notices(study):
+        study.notice(notice)
     for scenario, (fleet, _) in SCENARIOS.items():
         found = outcome(study, scenario).adequacy
         lole_h, unserved_gwh = Estimate.of(found.lost_h[0]), Estimate.of(found.unserved_gwh[0])
@@ -103,7 +111,7 @@ def summary_table(study: Study) -> Iterator[Row]:
 
 @headline("base_lole_h", "Loss of load without support", "h/y", table=summary_table, order=10)
 def lole_headline(study: Study) -> tuple[float, str]:
-    lole_h = float(outcome(study, BASE).adequacy.lole_h[0])
+    lole_h = float(adequacy(study, BASE).lole_h[0])
     return lole_h, f"Base scenario of {ILLUSTRATIVE}; fleet {search_states(study)[BASE]}"
 
 

@@ -60,8 +60,8 @@ class ZoneRow:
         help="Capacity is added until loss of load is down to this. Blank: none is. The home "
         "zone's is on Market model.",
     )
-    onshore_capacity_factor: float | None = _capacity_factor("Onshore wind yields")
-    offshore_capacity_factor: float | None = _capacity_factor("Offshore wind yields")
+    onshore_capacity_factor: float | None = _capacity_factor("Onshore wind yield")
+    offshore_capacity_factor: float | None = _capacity_factor("Offshore wind yield")
 
 
 @table(

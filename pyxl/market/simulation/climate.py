@@ -7,7 +7,6 @@ all zones, so a lull or a cold spell reaches them together.
 """
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +61,8 @@ class ZoneWeather(NamedTuple):
 
 def yield_multiple(climate: Climate, series: int, capacity_factor: float) -> float:
     """By how much to multiply a wind series, held to `WIND_CEILING`, for it to have that mean."""
+    from statistics import NormalDist
+
     scores = [NormalDist().inv_cdf(share) for share in np.arange(0.01, 1, 0.02)]
     ratios = np.array([np.interp(scores, SCORES, month) for month in climate.ratios[series]])
     values = ratios * climate.shapes[series].mean(axis=1, keepdims=True)

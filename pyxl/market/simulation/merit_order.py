@@ -98,7 +98,7 @@ class _Batch:
         weather, zones = runner.market.weather, len(firm_mw)
         self._runner, self._days, self._priced = runner, days, priced
         stack = runner.supply.stack(days, priced)
-        drivers = np.empty((len(days), 24, zones, len(VARYING)))
+        drivers = np.empty((len(days), 24, zones, stack.weights.shape[-1]))
         self._demand = np.repeat(-firm_mw, 24 * len(days)).reshape(zones, -1, 24)
         self.deficit = np.empty(self._demand.shape, np.float32)
         series = weather.series.reshape(*weather.series.shape[:2], -1)

@@ -10,7 +10,7 @@ from pyxl.chapters.market import simulation_steps as steps
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
 from pyxl.chapters.market.fleet_scenarios import scenario_system
-from pyxl.chapters.market.fleet_search import assess, search_fleets, search_states
+from pyxl.chapters.market.fleet_search import assess, search_fleets, search_notices, search_states
 from pyxl.chapters.market.rescaled_history import can_rescale, rescaled_years
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.chapters.market.store_series import import_series
@@ -41,6 +41,7 @@ def test_the_default_fleets_are_up_to_date_and_on_their_standards(study):
         summary["base"]["lole_h"] > summary["adequate"]["lole_h"] == steps.adequacy(study).lole_h[0]
     )
     assert summary["adequate_high_gas"]["lole_h"] == summary["adequate"]["lole_h"]
+    assert summary["base"]["lole_h"] == steps.adequacy(study, "base").lole_h[0]
     assert summary["high_gas"]["mean_price"] > summary["base"]["mean_price"]
     assert study.table("market_zones")[0]["negative_h"] > 0
 
@@ -103,7 +104,7 @@ def test_a_fleet_that_stays_off_its_standard_is_flagged_with_its_prices(few, edi
     assert flag in steps.simulated_years(few(edit), "adequate").notes[0]
 
 
-def test_nothing_is_built_beyond_its_potential(few, defaults):
+def test_nothing_is_built_beyond_its_potential(few):
     names = [row["technology"] for row in few().table("market_technology_derating")]
     study = few(
         {f"technologies[{name}].potential_mw": 250 for name in names}, market_demand_twh=150
@@ -127,7 +128,8 @@ def test_the_search_builds_technologies_until_each_unit_is_viable_and_the_fleet_
     assert all(name.startswith("New ") and each.is_viable for name, each in appraisals.items())
     assert searched.rows(FleetStep)[-1].lole_h <= 3
     dearer = searched.assumptions.with_values({f"technologies[{OCGT}].hurdle_premium": 0.1})
-    assert search_states(study.derive(dearer))["base"] == "searched for other inputs"
+    assert not list(search_notices(searched))
+    assert "searched for other inputs" in next(search_notices(study.derive(dearer)))
 
 
 def test_a_format_1_market_keeps_its_results(study):

@@ -131,7 +131,6 @@ def test_loss_of_load_is_that_of_the_ieee_reliability_test_system(shared_data):
         (1.176, [run.unserved_gwh[0] for run in runs]),
     ):
         estimate = Estimate.of(np.concatenate(yearly))
-        print(estimate)
         assert estimate.standard_error < 0.1 * published
         assert abs(estimate.mean - published) < 2 * estimate.standard_error
 

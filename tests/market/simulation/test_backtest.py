@@ -74,5 +74,4 @@ def test_one_zone_still_runs_on_a_folder_of_belgium_alone(shared_data, capsys):
     errors = next(
         line for line in capsys.readouterr().out.splitlines() if line.startswith("error %")
     )
-    print(errors)
-    assert abs(float(errors.split()[-1])) < 20
+    assert [round(float(error)) for error in errors.split()[-2:]] == [-8, 16]

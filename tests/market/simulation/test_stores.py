@@ -69,9 +69,8 @@ def test_storage_avoids_nearly_as_much_lost_load_as_perfect_foresight():
 
     best = with_storage(market([*plants, *stores], weather, links=links), 0, winter).shed_mw.sum()
     without, ours = shed_mwh(plants), shed_mwh([*plants, *stores])
-    print(without, ours, best)
     assert 0 < best <= ours + 1
-    assert without - ours > 0.9 * (without - best)
+    assert without - ours > 0.97 * (without - best)
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -18,7 +18,8 @@ def generated():
     return calibrate_weather.generated_years(fitted_climate(), years=100)
 
 
-def draw(years, seed=1, zones=(ZoneWeather(0, 10_000),)):
+def draw(years, seed=1, zones=None):
+    zones = zones or [ZoneWeather(0, 10_000)]
     return generate_weather(fitted_climate(), years=years, zones=zones, seed=seed)
 
 
