@@ -34,7 +34,7 @@ def _files(assumptions: Assumptions) -> Iterator[tuple[str, Grid]]:
     yield CONTENTS, [CONTENTS_COLUMNS, *contents]
     for group in filter(assumptions.has, groups()):
         yield f"{group.key}.csv", _rows(group, assumptions.content(group))
-    for sheet in filter(outline.has_chapter, paste_sheets()):
+    for sheet in filter(outline.has_paste_sheet, paste_sheets()):
         pasted = paste_page(sheet, assumptions.pasted(sheet)).grid[FIRST_ROW:]
         yield f"{paste_name(sheet)}.csv", pasted
     shown = [

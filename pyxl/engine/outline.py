@@ -20,6 +20,11 @@ class Outline:
     def has_chapter(self, sheet: Sheet) -> bool:
         return sheet.chapter in self.chapters or sheet.chapter == SUMMARY.chapter
 
+    def has_paste_sheet(self, sheet: Sheet) -> bool:
+        """It is left out with the inputs of its own name, which say how to read it."""
+        settings = "in_" + sheet.name.lower().replace(" ", "_")
+        return self.has_chapter(sheet) and settings not in self.left_out
+
     def includes(self, item: Group | ResultTable, column: str | None = None) -> bool:
         if item.sheet == SUMMARY:
             return True

@@ -36,6 +36,7 @@ class Sheet:
     order: int
     intro: str
     quotes_studies: bool = False
+    is_hidden: bool = False
 
     def __post_init__(self) -> None:
         if self.chapter not in CHAPTERS:
@@ -60,4 +61,4 @@ SUMMARY = Sheet(
     0,
     "From the cost of capital to the auction: the economics of a capacity remuneration mechanism.",
 )
-CHART_DATA = Sheet("Chart data", "Checks", 90, "The points that each chart draws.")
+CHART_DATA = Sheet("Chart data", "Checks", 90, "The points that each chart draws.", is_hidden=True)

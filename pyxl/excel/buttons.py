@@ -161,7 +161,7 @@ def _ask(live: LiveBook, prompt: str, suggestion: str = "") -> str:
 def _how_read(assumptions: Assumptions, kind: str) -> str:
     lines = [f"Imported: {KINDS[kind].noun}. See the sheets Imported files and Notices."]
     if kind == "prices":
-        lines.append("Every rent now rests on them; the sheet Market prices switches that back.")
+        lines.append("Every rent now rests on them; the sheet Auction rules switches that back.")
         lines.append(
             "If they describe a future year, enter it under Target year on Imported files."
         )

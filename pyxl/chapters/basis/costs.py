@@ -23,15 +23,15 @@ from pyxl.engine.records import record
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
 
-COST_PERCENTAGES = Sheet(
-    "Cost percentages",
+COST_STUDY_INPUTS = Sheet(
+    "Cost study inputs",
     "Cost study",
     18,
-    "Bottom-up cost lines that are alike for all technologies. The others are on Technologies.",
+    "Cost lines that are alike for all technologies, investment rules and lifetime extensions.",
 )
 
 
-@scalars("cost_percentages", "Costs common to all technologies", sheet=COST_PERCENTAGES)
+@scalars("cost_percentages", "Costs common to all technologies", sheet=COST_STUDY_INPUTS, rank=5)
 class CostShares:
     engineering_share: float = fraction(
         "Engineering", help="Share of procurement. With construction it makes up the EPC price."

@@ -10,25 +10,23 @@ from pyxl.engine.input_groups import check, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
-EXISTING_TECHNOLOGIES = Sheet(
-    "Existing technologies",
-    "Calibration",
-    22,
-    "Installed capacity by technology, and what the units of each have in common.",
-)
 EXISTING_UNITS = Sheet(
-    "Existing units", "Calibration", 24, "The units whose missing money sets the intermediate cap."
+    "Existing units",
+    "Calibration",
+    24,
+    "Existing technologies, and the units whose missing money sets the intermediate cap.",
 )
 
 
 @table(
     "existing_technologies",
     "Existing technologies",
-    sheet=EXISTING_TECHNOLOGIES,
+    sheet=EXISTING_UNITS,
+    rank=10,
     unique=("technology",),
 )
 class ExistingTechnology:
-    technology: str = text("Technology", help="Rows on Existing units refer to this name.")
+    technology: str = text("Technology", help="The units below refer to this name.")
     installed_mw: float = number(
         "Installed", "MW", high=1_000_000, decimals=0, help="Shown beside the results only."
     )
@@ -86,7 +84,7 @@ class ExistingTechnology:
 class ExistingUnit:
     unit: str = text("Unit", help="Any name.")
     technology: str = text(
-        "Technology", refers_to=ExistingTechnology, help="A row of Existing technologies."
+        "Technology", refers_to=ExistingTechnology, help="A row of the table above."
     )
     capacity_mw: float = generators.capacity()
     fuel: str = choice("Fuel", FUELS, help="The fuel that the unit is costed on.")
@@ -115,10 +113,10 @@ def _units_can_be_costed(inputs: Assumptions) -> Iterator[Problem]:
         kind = kinds[unit.technology]
         for field in ("derating", "availability"):
             if getattr(kind, field) is None:
-                message = f"{kind.technology} has units on Existing units, which need this."
+                message = f"{kind.technology} has existing units, which need this."
                 yield inputs.problem(kind, field, message, "Enter a percentage.")
         curve = (kind.fixed_om_at_1_mw_keur_per_y, kind.fixed_om_exponent)
         if unit.fixed_om_keur_per_y is None and None in curve:
             message = f"{kind.technology} has no curve from which to estimate fixed O&M."
-            remedy = "Enter it here, or both fixed O&M cells on Existing technologies."
+            remedy = "Enter it here, or both fixed O&M cells of its existing technology."
             yield inputs.problem(unit, "fixed_om_keur_per_y", message, remedy)

@@ -13,17 +13,11 @@ LONGLIST = Sheet(
     "Longlist",
     "Cost study",
     20,
-    "Every technology considered as best new entrant, with the figures and judgements on it.",
-)
-DERATING = Sheet(
-    "De-rating",
-    "Cost study",
-    22,
-    "The screening's de-rating threshold, and the de-rating of storage by duration.",
+    "Every technology considered as best new entrant, and the de-rating that screens them.",
 )
 
 
-@scalars("screening_rules", "De-rating in the screening", sheet=DERATING)
+@scalars("screening_rules", "De-rating in the screening", sheet=LONGLIST)
 class ScreeningRules:
     minimum_derating: float = fraction(
         "Lowest accepted de-rating", help="A longlist entry below this fails criterion 3."
@@ -35,7 +29,7 @@ class ScreeningRules:
     )
 
 
-@table("storage_derating", "De-rating of storage", sheet=DERATING, unique=("duration_h",))
+@table("storage_derating", "De-rating of storage", sheet=LONGLIST, unique=("duration_h",), rank=60)
 class StorageDerating:
     duration_h: float = number(
         "Duration from",
@@ -69,7 +63,7 @@ class LonglistEntry:
         high=10_000,
         decimals=1,
         optional=True,
-        help="How long storage or demand response can deliver; see the De-rating sheet.",
+        help="How long storage or demand response can deliver; see the de-rating below.",
     )
     lawful: bool = flag("Lawful", help="Criterion 4: national law admits it to the mechanism.")
     fuel: str = choice("Fuel", FUELS, help="With the efficiency it gives the emissions.")

@@ -13,12 +13,13 @@ from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.market.earnings import Strike
 
-MARKET_PRICES = Sheet(
-    "Market prices",
+AUCTION_RULES = Sheet(
+    "Auction rules",
     "Calibration",
     18,
-    "Which prices the rents come from, the strike price, and how rents move over a plant's life.",
+    "Where rents come from, the strike price, and the way from net CONE to the caps.",
 )
+MARKET_PRICES = AUCTION_RULES
 
 HOURLY_SOURCES = ("imported", "simulated", "rescaled")
 SOURCES = ("published", *HOURLY_SOURCES)
@@ -35,7 +36,7 @@ _EXEMPTIBLE = {
 }
 
 
-@scalars("rent_sources", "Where rents come from", sheet=MARKET_PRICES, rank=10)
+@scalars("rent_sources", "Where rents come from", sheet=AUCTION_RULES, rank=10)
 class RentSources:
     net_cone_rent_source: str = choice("Rents of new plants", SOURCES, help=_CHOICE)
     intermediate_cap_rent_source: str = choice(
@@ -53,7 +54,7 @@ class RentSources:
 SOURCE_NAMES = tuple(field.name for field in dataclasses.fields(RentSources))
 
 
-@scalars("market_year", "Delivery year", sheet=MARKET_PRICES, rank=15)
+@scalars("market_year", "Delivery year", sheet=AUCTION_RULES, rank=15)
 class MarketYear:
     market_target_year: int = integer(
         "Year that the market describes",
@@ -65,7 +66,7 @@ class MarketYear:
     )
 
 
-@scalars("auction_rents", "Rents from hourly prices", sheet=MARKET_PRICES, rank=20)
+@scalars("auction_rents", "Rents from hourly prices", sheet=AUCTION_RULES, rank=20)
 class RentRules:
     auction_scenario: str = choice(
         "Simulated scenario",
@@ -117,7 +118,8 @@ class RentRules:
 @table(
     "rent_path",
     "Rents over a plant's life",
-    sheet=MARKET_PRICES,
+    sheet=AUCTION_RULES,
+    rank=10,
     unique=("year_of_life", "technology"),
     min_rows=0,
     absent="empty",

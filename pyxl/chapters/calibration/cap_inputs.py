@@ -1,15 +1,8 @@
 """The rules that turn net CONE and missing money into price caps."""
 
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.engine.fields import choice, fraction, integer, number
 from pyxl.engine.input_groups import scalars
-from pyxl.engine.sheets import Sheet
-
-AUCTION_RULES = Sheet(
-    "Auction rules",
-    "Calibration",
-    20,
-    "From net CONE and missing money to the caps. Each source says how well the rule is verified.",
-)
 
 
 @scalars("auction_rules", "Price caps", sheet=AUCTION_RULES, rank=30)

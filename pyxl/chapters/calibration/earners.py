@@ -8,7 +8,7 @@ import numpy as np
 
 from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants
-from pyxl.chapters.basis.existing_inputs import EXISTING_TECHNOLOGIES
+from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.generators import market_plant
 from pyxl.chapters.basis.market_prices import MarketYear, RentPathPoint, RentRules, RentSources
@@ -107,7 +107,7 @@ def existing_earners(study: Study) -> tuple[Earner, ...]:
             study,
             unit.name,
             unit.technology.published_rent_eur_per_kw_y,
-            EXISTING_TECHNOLOGIES.name,
+            EXISTING_UNITS.name,
             Holder(
                 uncovered_eur_per_kw_y=staying_cost(study, unit) - existing_ancillary(study, unit),
                 derating=unit.derating,

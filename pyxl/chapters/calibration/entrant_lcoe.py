@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pyxl.chapters.basis.costs import Costs, entrant_costs
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_position
 from pyxl.chapters.basis.generators import STORAGE, variable_cost_of
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentSources
+from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentSources
 from pyxl.chapters.basis.money import money_factor, result_year
 from pyxl.chapters.calibration.earners import PUBLISHED, Earned, new_life_rents
 from pyxl.chapters.calibration.entrant_returns import NEW_PLANTS
@@ -39,7 +39,7 @@ def _caption(study: Study) -> str:
     if _source(study) == PUBLISHED:
         return (
             "Published rents come without hours. Choose imported or simulated prices for new "
-            f"plants on {MARKET_PRICES.name}, or give your own hours to CRM_LEVELISED_COST."
+            f"plants on {AUCTION_RULES.name}, or give your own hours to CRM_LEVELISED_COST."
         )
     return (
         "Per MWh sold, at each plant's own rate. Revenue is sales and ancillary income less "

@@ -121,7 +121,7 @@ def intermediate_cap(study: Study) -> tuple[float, str]:
             study.read(RentSources),
             "intermediate_cap_rent_source",
             "No unit that may set the intermediate cap has a rent from this source.",
-            "Choose another source, or enter a published rent on Existing technologies.",
+            "Choose another source, or enter a published rent on Existing units.",
         )
     if without := [each.name for each in counted if each.name not in known]:
         study.notice(f"No rent, so left out of the intermediate cap: {'; '.join(without)}.")

@@ -119,7 +119,7 @@ def net_cone_table(study: Study) -> Iterator[Row]:
 
 @result_table(
     "net_cone_bridge",
-    "From the cost study to net CONE",
+    "From costs to net CONE",
     sheet=NET_CONE,
     order=15,
     caption=lambda study: (

@@ -17,10 +17,7 @@ CASES = Sheet(
     "Cases",
     "Cases",
     10,
-    "Each row overrides one assumption; rows with the same name make one case.",
-)
-TORNADO_INPUTS = Sheet(
-    "Tornado inputs", "Cases", 20, "The assumptions that the tornado varies, one at a time."
+    "Each row of a case overrides one assumption. The tornado varies one assumption at a time.",
 )
 REFERENCE = "Reference"
 MAX_CASES = 12
@@ -35,7 +32,7 @@ class Override:
     value: Any = anything("Value", help="As you would type it on its own sheet.")
 
 
-@scalars("tornado_choice", "Technology", sheet=TORNADO_INPUTS)
+@scalars("tornado_choice", "Tornado", sheet=CASES)
 class TornadoChoice:
     tornado_technology: str | None = text(
         "Technology of the tornado",
@@ -45,7 +42,7 @@ class TornadoChoice:
     )
 
 
-@table("tornado", "Swings", sheet=TORNADO_INPUTS, unique=("assumption",), max_rows=40)
+@table("tornado", "Swings", sheet=CASES, rank=60, unique=("assumption",), max_rows=40)
 class Swing:
     assumption: str = text(
         "Assumption",

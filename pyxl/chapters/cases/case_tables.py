@@ -23,7 +23,10 @@ from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError, one_line
 
 CASE_RESULTS = Sheet(
-    "Case results", "Cases", 50, "The headline results of each case, side by side."
+    "Case results",
+    "Cases",
+    50,
+    "The headline results of each case side by side, and the assumptions that move CONE most.",
 )
 _CASE = text_column("case", "Case", 18)
 

@@ -7,6 +7,7 @@ from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
 from pyxl.chapters.cases.case_inputs import Swing, TornadoChoice, swing_address
+from pyxl.chapters.cases.case_tables import CASE_RESULTS
 from pyxl.engine import edits
 from pyxl.engine.fields import Field
 from pyxl.engine.result_tables import (
@@ -17,12 +18,10 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError, one_line
 
-TORNADO = Sheet("Tornado", "Cases", 60, "Which assumptions move gross and net CONE most.")
 GROSS, NET = "gross", "net"
 _Cones = dict[str, float | None]
 
@@ -115,7 +114,7 @@ def _declare(kind: str, order: int) -> ResultTable:
     return result_table(
         f"tornado_{kind}_cone",
         f"Tornado of {kind} CONE",
-        sheet=TORNADO,
+        sheet=CASE_RESULTS,
         order=order,
         caption=caption,
         columns=[
@@ -135,5 +134,5 @@ def _declare(kind: str, order: int) -> ResultTable:
     )(rows)
 
 
-gross_cone_tornado = _declare(GROSS, 10)
-net_cone_tornado = _declare(NET, 20)
+gross_cone_tornado = _declare(GROSS, 30)
+net_cone_tornado = _declare(NET, 40)

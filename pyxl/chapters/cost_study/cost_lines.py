@@ -12,17 +12,11 @@ from pyxl.engine.result_tables import Chart, Column, Row, number_column, result_
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 
-CAPITAL_COST = Sheet(
-    "Capital cost",
+COST_LINES = Sheet(
+    "Cost lines",
     "Cost study",
     56,
-    "The twelve capital cost lines of each new technology, per kW and for the whole plant.",
-)
-RUNNING_COST = Sheet(
-    "Running cost",
-    "Cost study",
-    58,
-    "Variable cost, emissions and fixed O&M of each new technology, line by line.",
+    "Capital, variable and fixed cost of each new technology line by line, and of existing units.",
 )
 
 CAPITAL_LINES = {
@@ -64,7 +58,7 @@ def _caption(study: Study) -> str:
 @result_table(
     "capital_cost_per_kw",
     "Capital cost per kW",
-    sheet=CAPITAL_COST,
+    sheet=COST_LINES,
     order=10,
     caption=_caption,
     columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "eur_per_kw", "EUR/kW")],
@@ -86,7 +80,7 @@ def capital_cost_per_kw(study: Study) -> Iterator[Row]:
 @result_table(
     "capital_cost",
     "Capital cost of the plant",
-    sheet=CAPITAL_COST,
+    sheet=COST_LINES,
     order=20,
     caption=_caption,
     columns=[TECHNOLOGY, *_line_columns(CAPITAL_LINES, "keur", "kEUR")],
@@ -103,8 +97,8 @@ def capital_cost(study: Study) -> Iterator[Row]:
 @result_table(
     "variable_cost",
     "Variable cost and emissions",
-    sheet=RUNNING_COST,
-    order=10,
+    sheet=COST_LINES,
+    order=30,
     caption=lambda study: (
         f"{in_cost_money(study)} With the {study.read(Emissions).chp_credit} CHP credit. The "
         "emission test is the study's: net of a CHP unit's boiler, and with the yearly limit."
@@ -149,8 +143,8 @@ def variable_cost_table(study: Study) -> Iterator[Row]:
 @result_table(
     "fixed_om",
     "Fixed O&M",
-    sheet=RUNNING_COST,
-    order=20,
+    sheet=COST_LINES,
+    order=40,
     caption=_caption,
     columns=[
         TECHNOLOGY,

@@ -6,22 +6,15 @@ from pyxl.chapters.basis.existing_units import UNIT, fixed_om, incumbents
 from pyxl.chapters.basis.fuel import tested
 from pyxl.chapters.basis.generators import fuel_use_of, variable_cost_of
 from pyxl.chapters.basis.money import PriceBase, in_cost_money
+from pyxl.chapters.cost_study.cost_lines import COST_LINES
 from pyxl.engine.result_tables import Chart, Row, number_column, result_table, text_column
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
-
-EXISTING_COSTS = Sheet(
-    "Existing costs",
-    "Cost study",
-    59,
-    "Fixed and variable cost and emissions of each existing unit.",
-)
 
 
 @result_table(
     "existing_costs",
     "Costs of existing units",
-    sheet=EXISTING_COSTS,
+    sheet=COST_LINES,
     caption=lambda study: f"{in_cost_money(study)} At the prices on the Fuel sheet.",
     columns=[
         UNIT,

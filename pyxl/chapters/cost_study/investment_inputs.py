@@ -3,24 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.chapters.basis.costs import COST_STUDY_INPUTS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import flag, fraction, number, text
 from pyxl.engine.input_groups import check, scalars, table
-from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
-EXTENSIONS = Sheet(
-    "Lifetime extensions",
-    "Cost study",
-    30,
-    "Refurbishments of existing plants: add a row for a plant or project of your own.",
-)
-MEASURES = Sheet(
-    "Investment rules",
-    "Cost study",
-    32,
-    "Thresholds for multi-year contracts, maintenance intervals, and the measures that qualify.",
-)
+EXTENSIONS = COST_STUDY_INPUTS
 
 
 def _cost(label: str, help: str, *, optional: bool = False) -> Any:
@@ -31,7 +20,9 @@ def _hours(label: str, help: str, *, low: float = 1) -> Any:
     return number(label, "EOH", low=low, high=10_000_000, decimals=0, help=help)
 
 
-@scalars("contract_thresholds", "Investment thresholds (illustrative)", sheet=MEASURES, rank=10)
+@scalars(
+    "contract_thresholds", "Investment thresholds (illustrative)", sheet=COST_STUDY_INPUTS, rank=10
+)
 class ContractThresholds:
     threshold_3_years: float = _cost(
         "Threshold for 3 years", "Eligible cost per installed kW, in the price base of the costs."
@@ -40,7 +31,7 @@ class ContractThresholds:
     threshold_15_years: float = _cost("Threshold for 15 years", "At least that for 8 years.")
 
 
-@scalars("maintenance_intervals", "Maintenance", sheet=MEASURES, rank=20)
+@scalars("maintenance_intervals", "Maintenance", sheet=COST_STUDY_INPUTS, rank=20)
 class MaintenanceIntervals:
     inspection_interval_eoh: float = _hours(
         "Regular inspection every", "EOH are equivalent operating hours, which count starts too."
@@ -53,7 +44,7 @@ class MaintenanceIntervals:
     )
 
 
-@table("measures", "Measures", sheet=MEASURES, unique=("measure",), min_rows=0)
+@table("measures", "Measures", sheet=COST_STUDY_INPUTS, unique=("measure",), min_rows=0)
 class Measure:
     measure: str = text("Measure", help="Work on an existing plant.")
     adds_capacity: bool = flag("Adds capacity", help="It raises the installed capacity.")
@@ -63,7 +54,7 @@ class Measure:
     )
 
 
-@table("extensions", "Lifetime extensions", sheet=EXTENSIONS, unique=("plant",), min_rows=0)
+@table("extensions", "Lifetime extensions", sheet=COST_STUDY_INPUTS, unique=("plant",), min_rows=0)
 class Extension:
     plant: str = text("Plant", help="A technology or a single unit.")
     initial_capex_eur_per_kw: float = _cost("Initial CAPEX", "Of such a plant when new.")

@@ -142,7 +142,7 @@ def lifetime_extension(study: Study) -> Iterator[Row]:
     "Measures",
     sheet=INVESTMENT,
     order=30,
-    caption="The study prices no single measure. Enter planned costs on Investment rules to see "
+    caption="The study prices no single measure. Enter planned costs on Cost study inputs to see "
     "the contract that they earn.",
     columns=[
         text_column("measure", "Measure", 44),

@@ -19,15 +19,11 @@ TECHNOLOGIES = Sheet(
     11,
     "One row for each technology. Your own needs a name, investment, lifetime, WACC and hours.",
 )
-SITES = Sheet(
-    "LCOE sites", CHAPTER, 12, "Full-load hours by site, or by how much a thermal plant is used."
-)
-BATTERIES = Sheet("LCOE batteries", CHAPTER, 13, "Price paths, replacement and losses of storage.")
-MARKETS = Sheet(
-    "LCOE learning",
+PARTS = Sheet(
+    "LCOE details",
     CHAPTER,
-    14,
-    "World capacity in GW by year, which drives the learning curves. Add a column for any year.",
+    12,
+    "Full-load hours by site, batteries, and the world capacity in GW behind the learning curves.",
 )
 
 SHARED_FUEL, BOILER = "shared fuel", "boiler"
@@ -121,7 +117,7 @@ def _hours(label: str, help: str, *, optional: bool = True) -> Any:
     return number(label, "h/y", low=1, high=8760, decimals=0, optional=optional, help=help)
 
 
-@table("lcoe_sites", "Sites", sheet=SITES, unique=("group", "name"), min_rows=0)
+@table("lcoe_sites", "Sites", sheet=PARTS, rank=30, unique=("group", "name"), min_rows=0)
 class LcoeSite:
     group: str = text(
         "Site group",
@@ -150,7 +146,7 @@ def _cycles(bound: str) -> Any:
     return number(f"Cycles, {bound}", "1/y", high=2000, decimals=0, help=help)
 
 
-@table("lcoe_batteries", "Batteries", sheet=BATTERIES, unique=("name",), min_rows=0)
+@table("lcoe_batteries", "Batteries", sheet=PARTS, rank=10, unique=("name",), min_rows=0)
 class LcoeBattery:
     name: str = text("Battery", help="The name by which a technology picks this battery.")
     price_low_2024: float = _battery_price("low", 2024)
@@ -170,7 +166,7 @@ class LcoeBattery:
     efficiency: float = fraction("Efficiency", low=0.1, decimals=0, help="Over a full cycle.")
 
 
-@table("lcoe_markets", "Market scenarios", sheet=MARKETS, unique=("name",), min_rows=0)
+@table("lcoe_markets", "Market scenarios", sheet=PARTS, rank=20, unique=("name",), min_rows=0)
 class LcoeMarket:
     name: str = text("Scenario", help="The name by which a technology picks this scenario.")
     market: str = text("Market", help="Scenarios of one market are shown as each other's variants.")
@@ -216,7 +212,7 @@ class LcoeTechnology:
         "Real WACC", "Leave blank to derive it from debt and equity.", low=-0.05, high=0.5
     )
     sites: str | None = text(
-        "Site group", refers_to=LcoeSite, optional=True, help="Its hours, from LCOE sites."
+        "Site group", refers_to=LcoeSite, optional=True, help="Its hours, from LCOE details."
     )
     hours_low: float | None = _hours("Hours, fewest", "Constant hours, in place of a site group.")
     hours_high: float | None = _hours("Hours, most", "Constant hours, in place of a site group.")
@@ -250,7 +246,7 @@ class LcoeTechnology:
         "Conversion cost", "As a share of the investment.", high=2, decimals=0
     )
     battery: str | None = text(
-        "Battery", refers_to=LcoeBattery, optional=True, help="From LCOE batteries."
+        "Battery", refers_to=LcoeBattery, optional=True, help="From LCOE details."
     )
     battery_kwh_per_kw: float | None = number(
         "Battery size", "kWh/kW", high=24, optional=True, help="Usable capacity per kW of plant."
@@ -262,7 +258,7 @@ class LcoeTechnology:
         "Hours gain", "Extra hours of a new plant for each year after 2024.", high=0.1
     )
     market: str | None = text(
-        "Market scenario", refers_to=LcoeMarket, optional=True, help="From LCOE learning."
+        "Market scenario", refers_to=LcoeMarket, optional=True, help="From LCOE details."
     )
     learning_rate: float | None = _share(
         "Learning rate", "Fall in investment for each doubling of world capacity.", high=0.5

@@ -120,7 +120,6 @@ def lcoe_range(study: Study, projects: list[Project], stem: str = "", method: st
             x="technology",
             series=LOW_HIGH,
             where=having(lambda row: not row.region),
-            on_summary=True,
         ),
         Chart(
             "range",

@@ -22,7 +22,7 @@ _METHODS = '"npv", "annuity" or "simple annuity".'
         "technology": "Its name.",
         "year": "Installation year, 2024 to 2045. Default: the one on LCOE settings.",
         "bound": '"low", "high" or "mid" (the default), the middle of each input\'s range.',
-        "site": "A site in its group on LCOE sites. Default: the hours that go with the bound.",
+        "site": "A site in its group on LCOE details. Default: the hours that go with the bound.",
         "heat_credit": "TRUE or FALSE. Default: as on the technology's row.",
         "method": f"{_METHODS} Default: the one on LCOE settings.",
     },

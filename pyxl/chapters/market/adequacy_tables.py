@@ -17,7 +17,7 @@ from pyxl.chapters.market.simulation_steps import (
     standard_h,
     standing,
 )
-from pyxl.chapters.market.simulation_tables import simulation_basis
+from pyxl.chapters.market.simulation_tables import SIMULATED_MARKET, simulation_basis
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -27,19 +27,12 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.market.plants import plant_of
 from pyxl.market.simulation.adequacy import Estimate
 from pyxl.market.simulation.search import ADEQUATE, BASE
 from pyxl.market.simulation.units import MUST_RUN, NUCLEAR, RESERVOIR, STORAGE
 
-ADEQUACY = Sheet(
-    "Adequacy",
-    "Market simulation",
-    42,
-    "Each zone against its standard, the home zone's need, de-rating factors and the fleets.",
-)
 _STORAGE_HOURS = (1, 2, 3, 4, 6, 8, 12)
 
 
@@ -54,8 +47,8 @@ def _standards_caption(study: Study) -> str:
 @result_table(
     "market_standards",
     "Each zone against its standard",
-    sheet=ADEQUACY,
-    order=10,
+    sheet=SIMULATED_MARKET,
+    order=110,
     heavy=True,
     caption=_standards_caption,
     columns=[
@@ -90,8 +83,8 @@ def fleet_is_adequate(study: Study) -> Finding:
 @result_table(
     "market_need",
     "The home zone in its scarcity hours",
-    sheet=ADEQUACY,
-    order=20,
+    sheet=SIMULATED_MARKET,
+    order=120,
     heavy=True,
     caption="Means, on the standard. Zones that are short each shed the same share of their own "
     "deficit.",
@@ -108,8 +101,8 @@ def need_table(study: Study) -> Iterator[Row]:
 @result_table(
     "market_technology_derating",
     "De-rating of new plants",
-    sheet=ADEQUACY,
-    order=30,
+    sheet=SIMULATED_MARKET,
+    order=130,
     heavy=True,
     caption="What a small new plant has available in the home zone's scarcity hours. A row on "
     "Technologies takes this where its de-rating is blank.",
@@ -136,8 +129,8 @@ def simulated_deratings(study: Study) -> dict[str, float]:
 @result_table(
     "market_storage_derating",
     "De-rating of storage by duration",
-    sheet=ADEQUACY,
-    order=40,
+    sheet=SIMULATED_MARKET,
+    order=140,
     heavy=True,
     caption="Without outages: one full charge a day, spread over that day's scarcity hours.",
     columns=[
@@ -165,8 +158,8 @@ def _fleet_caption(study: Study) -> str:
 @result_table(
     "market_fleets",
     "The home zone's fleets",
-    sheet=ADEQUACY,
-    order=60,
+    sheet=SIMULATED_MARKET,
+    order=160,
     heavy=True,
     caption=_fleet_caption,
     columns=[
@@ -206,8 +199,8 @@ def fleet_table(study: Study) -> Iterator[Row]:
 @result_table(
     "market_derating",
     "De-rating by kind",
-    sheet=ADEQUACY,
-    order=50,
+    sheet=SIMULATED_MARKET,
+    order=150,
     heavy=True,
     caption="The home zone's adequate fleet.",
     columns=[
@@ -241,8 +234,8 @@ def _search_caption(study: Study) -> str:
 @result_table(
     "market_search",
     "Steps of the fleet search",
-    sheet=ADEQUACY,
-    order=70,
+    sheet=SIMULATED_MARKET,
+    order=170,
     heavy=True,
     caption=_search_caption,
     columns=[

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 # The zones of the joint climate, in its order.
 CLIMATES = ("Belgium", "Netherlands", "Germany", "France")
 JOINT = Path(__file__).with_name("climate_zones.json")
-# A workbook with no rows on Zones draws its years from this one, and so keeps its results.
+# A workbook with no rows of zones draws its years from this one, and so keeps its results.
 BELGIUM_ALONE = Path(__file__).with_name("climate_belgium.json")
 
 

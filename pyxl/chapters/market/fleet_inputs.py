@@ -26,13 +26,7 @@ FLEET = Sheet(
     "Fleet",
     "Market simulation",
     33,
-    "The capacity of each zone in the delivery year, before anything on Technologies is built.",
-)
-STORED_FLEETS = Sheet(
-    "Stored fleets",
-    "Market simulation",
-    34,
-    "Written by the fleet search: what it built and what it retired.",
+    "The capacity of each zone in the delivery year, and below it what the fleet search changed.",
 )
 
 MAX_SEARCH_STEPS = 200
@@ -44,7 +38,7 @@ class FleetRow:
 
     name: str = text("Name")
     zone: str | None = text(
-        "Zone", refers_to=ZoneRow, optional=True, help="On the Zones sheet. Blank: the home zone."
+        "Zone", refers_to=ZoneRow, optional=True, help="On Market model. Blank: the home zone."
     )
     kind: str = choice(
         "Kind",
@@ -146,7 +140,8 @@ class FleetRow:
 @table(
     "fleet_steps",
     "Steps of the fleet search",
-    sheet=STORED_FLEETS,
+    sheet=FLEET,
+    rank=60,
     min_rows=0,
     max_rows=2 * (MAX_SEARCH_STEPS + 2),
     has_source=False,

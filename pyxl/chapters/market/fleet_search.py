@@ -65,7 +65,7 @@ class _Terms:
 
 
 def search_fleets(study: Study) -> Assumptions:
-    """The study's assumptions, with the steps of a fresh search on the Stored fleets sheet."""
+    """The study's assumptions, with the steps of a fresh search on the Fleet sheet."""
     steps: list[FleetStep] = []
     limits = study.read(SearchLimits)
     for each in search(

@@ -27,13 +27,14 @@ IMPORTED_DATA = Sheet(
     13,
     "The imported values that travel with the workbook: a column for each year, in the file's "
     "currency.",
+    is_hidden=True,
 )
 PASTED_PRICES = paste_sheet(
     Sheet(
         "Pasted prices",
         "Market",
         14,
-        "Paste a download here with its header, set the rent sources on Market prices to "
+        "Paste a download here with its header, set the rent sources on Auction rules to "
         '"imported", and recalculate.',
     )
 )
@@ -94,7 +95,9 @@ class ImportedFile:
     series: str = text("Series", help="Begins the header of its columns on Imported data.")
     kind: str = choice("Kind", list(KINDS))
     kept: str = choice(
-        "Kept", (STORED, LINKED), help="stored: on Imported data; linked: read from the file."
+        "Kept",
+        (STORED, LINKED),
+        help="stored: on the hidden sheet Imported data; linked: read from the file.",
     )
     file: str = anything(
         "File", help="For a linked file its path, which may start at the workbook's folder."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, SOURCE_NAMES, RentSources
+from pyxl.chapters.basis.market_prices import AUCTION_RULES, SOURCE_NAMES, RentSources
 from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market.import_inputs import LINKED, ImportedFile
 from pyxl.chapters.market.imported_prices import (
@@ -111,5 +111,5 @@ def _overall_warnings(study: Study) -> Iterator[str]:
         if all(getattr(sources, name) not in ("imported", "rescaled") for name in SOURCE_NAMES):
             yield (
                 "No result uses your electricity prices. Set a rent source on the "
-                f'{MARKET_PRICES.name} sheet to "imported".'
+                f'{AUCTION_RULES.name} sheet to "imported".'
             )

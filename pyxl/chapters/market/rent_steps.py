@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyxl.chapters.basis.fuel import FUEL, market_fuel_prices, market_year
-from pyxl.chapters.basis.market_prices import MARKET_PRICES
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.import_inputs import ImportedFile
@@ -151,7 +151,7 @@ def _supplied_years(study: Study, source: str, scenario: str, target: int | None
     years = imported_years(study, target)
     if years is None:
         raise CrmError(
-            f'The {MARKET_PRICES.name} sheet takes rents from "imported", but no prices are '
+            f'The {AUCTION_RULES.name} sheet takes rents from "imported", but no prices are '
             "imported. Press Import prices, pass --prices FILE, or pick another source there."
         )
     return years

@@ -4,18 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from pyxl.chapters.market.fleet_inputs import MAX_SEARCH_STEPS
+from pyxl.chapters.market.zone_inputs import MARKET_MODEL
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import flag, fraction, integer, number
 from pyxl.engine.input_groups import check, scalars
-from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
-
-MARKET_MODEL = Sheet(
-    "Market model",
-    "Market simulation",
-    30,
-    "Demand, weather, price limits, bidding and scenarios of the illustrative market simulation.",
-)
 
 
 @scalars("market_weather", "Demand and weather", sheet=MARKET_MODEL, rank=20)

@@ -39,7 +39,7 @@ SIMULATED_MARKET = Sheet(
     "Simulated market",
     "Market simulation",
     40,
-    "Prices and loss of load in the four scenarios of the illustrative simulation, and its trade.",
+    "Prices and trade in the illustrative simulation; then its adequacy, de-rating and fleets.",
 )
 SCENARIO_LABELS = {
     "base": "Base",

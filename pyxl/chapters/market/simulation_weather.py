@@ -9,7 +9,7 @@ from pyxl.chapters.market.fitted_climate import BELGIUM_ALONE, CLIMATES, JOINT, 
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_weather
 from pyxl.chapters.market.simulation_inputs import WeatherSettings
-from pyxl.chapters.market.zone_inputs import ZONES, ZoneRow
+from pyxl.chapters.market.zone_inputs import ZoneRow
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.market.simulation.climate import ZoneWeather
@@ -67,7 +67,7 @@ def _imported(study: Study) -> "dict[int, ImportedWeather]":
     for row in files:
         if row.zone and folded(row.zone) not in map(folded, names):
             remedy = f"Enter one of {', '.join(names)}, or clear" if names else "Clear"
-            message = f"The {ZONES.name} sheet has no such zone."
+            message = "The table of zones has no such zone."
             raise study.error(row, "zone", message, f"{remedy} this cell for the home zone.")
     own: dict[int, ImportedWeather] = {}
     for number, name in [(0, None), *enumerate(names)]:

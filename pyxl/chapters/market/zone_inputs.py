@@ -12,11 +12,11 @@ from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.market.simulation.system import MAX_ZONES, Border, Link
 
-ZONES = Sheet(
-    "Zones",
+MARKET_MODEL = Sheet(
+    "Market model",
     "Market simulation",
-    31,
-    "The coupled zones, of which the first is the home zone, and the limits on their trade.",
+    30,
+    "Demand, weather, bidding, scenarios and coupled zones of the illustrative market simulation.",
 )
 OUTSIDE = "outside"
 
@@ -29,7 +29,7 @@ def _capacity_factor(label: str) -> Any:
 @table(
     "zones",
     "Zones",
-    sheet=ZONES,
+    sheet=MARKET_MODEL,
     unique=("zone",),
     min_rows=0,
     max_rows=MAX_ZONES,
@@ -50,7 +50,7 @@ class ZoneRow:
         high=5000,
         decimals=1,
         optional=True,
-        help="In an average year. The home zone's is on Market model.",
+        help="In an average year. The home zone's is above.",
     )
     standard_lole_h: float | None = number(
         "Reliability standard",
@@ -58,7 +58,7 @@ class ZoneRow:
         high=1000,
         optional=True,
         help="Capacity is added until loss of load is down to this. Blank: none is. The home "
-        "zone's is on Market model.",
+        "zone's is above.",
     )
     onshore_capacity_factor: float | None = _capacity_factor("Onshore wind yield")
     offshore_capacity_factor: float | None = _capacity_factor("Offshore wind yield")
@@ -67,7 +67,7 @@ class ZoneRow:
 @table(
     "links",
     "Links",
-    sheet=ZONES,
+    sheet=MARKET_MODEL,
     unique=("from_zone", "to_zone"),
     min_rows=0,
     rank=20,
@@ -94,7 +94,7 @@ class ZoneLink:
 
 
 def zone_number(zones: Sequence[ZoneRow], name: str | None) -> int:
-    """Its place on the Zones sheet. No name is the home zone."""
+    """Its place in the table of zones. No name is the home zone."""
     return [folded(row.zone) for row in zones].index(folded(name)) if name else 0
 
 

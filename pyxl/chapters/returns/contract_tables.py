@@ -27,17 +27,10 @@ from pyxl.engine.result_tables import (
     percent_column,
     result_table,
 )
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.hurdle.contract import Bid, break_even_payment
 from pyxl.threads import thread_map
 
-CONTRACT_STEPS = Sheet(
-    "Contract steps",
-    "Hurdle rates",
-    110,
-    "Behind the capacity contract: missing money year by year, and each iteration.",
-)
 _UNIT = "EUR/kW/y"
 _HURDLE = percent_column("hurdle_nominal", "Nominal hurdle rate")
 _REMUNERATION = number_column("remuneration_eur_per_kw_y", "Remuneration", _UNIT, 2)
@@ -168,8 +161,8 @@ def contract_payments(study: Study) -> Iterator[Row]:
 @result_table(
     "contract_missing_money",
     "Missing money by year",
-    sheet=CONTRACT_STEPS,
-    order=10,
+    sheet=CAPACITY_CONTRACT,
+    order=30,
     heavy=True,
     caption=_with_origin(
         "Nominal: annualised CAPEX, plus FOM less market income grown with inflation."
@@ -182,7 +175,7 @@ def contract_payments(study: Study) -> Iterator[Row]:
     charts=[
         Chart(
             "line",
-            "Missing money by year, first six technologies",
+            "Missing money by year",
             x="year",
             series=["missing_money_eur_per_kw_y"],
             split_by="technology",
@@ -198,8 +191,8 @@ def contract_missing_money(study: Study) -> Iterator[Row]:
 @result_table(
     "contract_iterations",
     "Iterations",
-    sheet=CONTRACT_STEPS,
-    order=20,
+    sheet=CAPACITY_CONTRACT,
+    order=40,
     heavy=True,
     caption=_with_origin(
         "Each starts midway between the lowest rate and the rate without a contract."

@@ -63,6 +63,8 @@ class Canvas:
         page.set_footer("&L&8&F: &A&R&8Page &P of &N")
         page.fit_to_pages(1, 0)
         page.set_row(0, 30)
+        if sheet.is_hidden:
+            page.hide()
         if sheet != SUMMARY:
             page.write_string(0, 0, sheet.name, self.style("title"))
             page.write_string(1, 0, sheet.intro, self.style("intro"))

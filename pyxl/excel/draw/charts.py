@@ -54,7 +54,6 @@ def draw_chart_data(canvas: Canvas, charts: list[ChartData]) -> None:
         for row, values in enumerate(data.rows, area.top + 1):
             for column, value in enumerate(values, area.left):
                 put(page, row, column, value)
-    page.hide()
 
 
 def height_pixels(data: ChartData) -> int:

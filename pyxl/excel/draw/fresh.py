@@ -25,7 +25,7 @@ def input_pages(assumptions: Assumptions) -> list[Page]:
     for sheet in input_sheets():
         if here := list(filter(assumptions.has, groups(sheet))):
             pages.append(lay_out(sheet, {group: assumptions.content(group) for group in here}))
-        elif sheet in paste_sheets() and assumptions.outline.has_chapter(sheet):
+        elif sheet in paste_sheets() and assumptions.outline.has_paste_sheet(sheet):
             pages.append(paste_page(sheet, assumptions.pasted(sheet)))
     return pages
 

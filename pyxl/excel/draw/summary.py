@@ -124,7 +124,9 @@ def _draw_contents(
     canvas: Canvas, page: Any, sheets: Sequence[Sheet], inputs: Sequence[Sheet], row: int
 ) -> None:
     row = _heading(canvas, page, row, "Contents")
-    for chapter, in_chapter in groupby(sheets, key=lambda sheet: sheet.chapter):
+    for chapter, in_chapter in groupby(
+        (s for s in sheets if not s.is_hidden), key=lambda sheet: sheet.chapter
+    ):
         for column in range(len(_WIDTHS)):
             put(page, row, column, None if column else chapter, canvas.style("band"))
         row += 1
