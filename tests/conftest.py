@@ -1,4 +1,7 @@
+import compileall
+import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,23 @@ from tests.excel.toy import toy, toy_book  # noqa: F401
 from tests.libreoffice.fixtures import libreoffice, windows  # noqa: F401
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_configure(config):
+    """One cache for the session, which the workers inherit. The user's own is left alone."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="crm-cone-cache-")
+        config.add_cleanup(folder.cleanup)
+        os.environ["CRM_CONE_CACHE"] = folder.name
+        # Where Python writes no bytecode, each process that a test starts would compile it anew.
+        compileall.compile_dir(config.rootpath / "pyxl", quiet=2)
+
+
+@pytest.fixture(autouse=True)
+def no_cache_for_patched_code(request):
+    """The cache cannot know that a test has changed the code."""
+    if "monkeypatch" in request.fixturenames:
+        request.getfixturevalue("monkeypatch").setenv("CRM_CONE_CACHE", "off")
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,9 @@ from itertools import product
 
 import pytest
 
+from pyxl.chapters.auction.auction_udfs import crm_net_cone
 from pyxl.chapters.basis.tax import SCHEDULES, DepreciationYear, depreciation_of
-from pyxl.chapters.calibration.cone_udfs import crm_gross_cone, crm_net_cone
+from pyxl.chapters.calibration.cone_udfs import crm_gross_cone
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.errors import InputError
 from pyxl.finance import npv
