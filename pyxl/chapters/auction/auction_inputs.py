@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import price_year
-from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, number, text
 from pyxl.engine.input_groups import check, scalars, table
@@ -15,8 +15,7 @@ AUCTIONS = Sheet(
     "Auctions",
     "Auction",
     10,
-    "Each auction and its demand curve. A blank price or volume is calculated; type one to "
-    "replace it.",
+    "Each auction, its demand curve and any bids. A blank price or volume is calculated.",
 )
 SHARE, OFFSET, HOURS = "share of target", "offset in MW", "multiple of hours"
 PAY_AS_BID = "pay as bid"
@@ -136,7 +135,7 @@ class PointRule:
 class Auction:
     auction: str = text("Auction", help="Any name. The first row is the one on the Summary.")
     delivery_year: int | None = price_year(
-        "Delivery starts", "Blank: the delivery year on Market prices.", optional=True
+        "Delivery starts", "Blank: the delivery year on Auction rules.", optional=True
     )
     lead_years: float = number(
         "Held ahead",
@@ -155,7 +154,7 @@ class Auction:
         (CALCULATED, PASTED, BOTH),
         optional=True,
         help="both: a pasted bid replaces the calculated one of its name. Blank: pasted if the "
-        "Bids sheet has any for this auction, otherwise calculated.",
+        "table of bids below has any for this auction, otherwise calculated.",
     )
     net_cone_eur_per_kw_y: float | None = _price(
         "Net CONE", "Blank: the reference technology's.", low=-10_000

@@ -57,8 +57,8 @@ def curve_basis(study: Study) -> str:
     ),
     columns=[
         text_column("parameter", "Parameter", 24),
-        number_column("value", "Value", ""),
-        text_column("unit", "Unit", 10),
+        number_column("value", "Value", "", 2),
+        text_column("unit", "Unit", 14),
         text_column("basis", "What sets it", 60),
     ],
 )

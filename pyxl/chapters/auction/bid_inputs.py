@@ -7,21 +7,14 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import flag, number, text
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import check, table
-from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
-
-BIDS = Sheet(
-    "Bids",
-    "Auction",
-    20,
-    "Paste your own bids here; three cells make one. With none, they are calculated.",
-)
 
 
 @table(
     "bids",
-    "Bids",
-    sheet=BIDS,
+    "Your own bids: three cells make one. With none, they are calculated",
+    sheet=AUCTIONS,
+    rank=90,
     unique=("bid", "auction"),
     min_rows=0,
     max_rows=5000,
@@ -63,7 +56,7 @@ def _bids_fit_together(inputs: Assumptions) -> Iterator[Problem]:
     rows, auctions = inputs.rows(PastedBid), [each.auction for each in inputs.rows(Auction)]
     if not auctions:
         for row in rows[:1]:
-            remedy = f"Add a row on {AUCTIONS.name}."
+            remedy = f"Add one to the first table on {AUCTIONS.name}."
             yield inputs.problem(row, "auction", "There is no auction to bid in.", remedy)
         return
     named = {(row.auction or auctions[0], folded(row.bid)): row for row in rows}
@@ -74,5 +67,5 @@ def _bids_fit_together(inputs: Assumptions) -> Iterator[Problem]:
             yield inputs.problem(row, "bid", message, "Rename or remove one.")
         if row.linked_to is not None and named.get((auction, folded(row.linked_to)), row) is row:
             message = f'No other bid in the auction "{auction}" has that name.'
-            remedy = "Enter the name of another bid on this sheet, or clear the cell."
+            remedy = "Enter the name of another bid in this table, or clear the cell."
             yield inputs.problem(row, "linked_to", message, remedy)

@@ -7,12 +7,11 @@ from pyxl.auction import Bid
 from pyxl.chapters.auction import rounds
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, PASTED, Auction, RealAuction
 from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
-from pyxl.chapters.auction.bid_inputs import BIDS
 from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
 from pyxl.chapters.basis.checks import Finding, result_check
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import money_factor, result_year, typed_price
-from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.result_tables import (
     Chart,
@@ -23,7 +22,6 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
 CLEARING = Sheet(
@@ -197,23 +195,14 @@ def auction_outcomes(study: Study) -> Iterator[Row]:
         figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name)}
         yield {"auction": f"Ours: {row['auction']}"} | figures
     for real in study.rows(RealAuction):
-        price = _real_price(study, real)
+        # Its delivery year is not known, and counts 365 days.
+        price = typed_price(study, real.mean_price_eur_per_kw_y, 365)
         yield {
             "auction": real.auction,
             _BOUGHT.name: real.volume_mw,
             _MEAN.name: price and price * money_factor(study, real.held_year),
             "published_eur_per_kw_y": price,
         }
-
-
-def _real_price(study: Study, real: RealAuction) -> float | None:
-    """[EUR/kW/y]. Its delivery year is not known, and counts 365 days."""
-    return typed_price(study, real.mean_price_eur_per_kw_y, 365)
-
-
-def _in_words(study: Study, real: RealAuction) -> str:
-    bought, price = f"{real.auction}: {real.volume_mw:,.0f} MW", _real_price(study, real)
-    return bought if price is None else f"{bought} at {price_text(study, price, real.auction)}"
 
 
 @headline("clearing_price", "Clearing price", PRICE.unit, table=clearing_table, order=20)
@@ -223,7 +212,7 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
         return None, f"No auction is listed. Add a row on {AUCTIONS.name} to clear one."
     held = rounds.held(study, auction)
     if not held.offers:
-        return None, f"There are no bids. Paste some on {BIDS.name}."
+        return None, f"There are no bids. Paste some on {AUCTIONS.name}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
     return held.clearing.price_eur_per_kw_y, (
         f"{held.clearing.volume_mw:,.0f} MW are bought for {held.clearing.cost_meur_per_y:,.0f} "
@@ -233,8 +222,7 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
 
 @headline("mean_price_paid", "Mean price paid", PRICE.unit, table=auction_outcomes, order=30)
 def mean_price_paid(study: Study) -> tuple[float | None, str]:
-    real = [_in_words(study, row) for row in study.rows(RealAuction)]
-    basis = f"Real auctions, as published. {'; '.join(real)}." if real else "Weighted by volume."
+    basis = "Weighted by the volume that each winner sells."
     return rounds.held(study, auctions(study)[0]).clearing.mean_price_eur_per_kw_y, basis
 
 

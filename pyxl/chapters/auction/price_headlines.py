@@ -7,7 +7,7 @@ from pyxl.chapters.auction import terms
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction
 from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.basis.checks import Finding, result_check
-from pyxl.chapters.basis.market_prices import MARKET_PRICES, RentSources
+from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentSources
 from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
@@ -116,7 +116,7 @@ def _caps_are_in_order(study: Study) -> Finding:
     sources = study.read(RentSources)
     text = "The intermediate cap is above the global cap, so it would not bind."
     if sources.intermediate_cap_rent_source != sources.net_cone_rent_source:
-        text += f" They take their rents from different sources: see {MARKET_PRICES.name}."
+        text += f" They take their rents from different sources: see {AUCTION_RULES.name}."
     return False, text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.auction.auction_inputs import AUCTIONS
-from pyxl.chapters.cost_study.investment_inputs import EXTENSIONS, Extension
+from pyxl.chapters.cost_study.investment_inputs import Extension
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import fraction, number, text
 from pyxl.engine.input_groups import check, table
@@ -33,7 +33,7 @@ class Prolongation:
         "Costed as",
         refers_to=Extension,
         optional=True,
-        help=f"A row of {EXTENSIONS.name}, which gives the next two cells if they are blank.",
+        help="A row of Lifetime extensions, which gives the next two cells if they are blank.",
     )
     capex_eur_per_kw: float | None = number(
         "Cost", "EUR/kW", high=100_000, decimals=0, optional=True, help=_MONEY
@@ -63,5 +63,5 @@ def _has_a_cost(inputs: Assumptions) -> Iterator[Problem]:
         if row.extension is None or not inputs.has(Extension):
             for field in ("capex_eur_per_kw", "added_years"):
                 if getattr(row, field) is None:
-                    message = f"{row.option} takes this from no row of {EXTENSIONS.name}."
+                    message = f"{row.option} takes this from no row of Lifetime extensions."
                     yield inputs.problem(row, field, message, "Enter it here.")

@@ -20,8 +20,7 @@ from pyxl.chapters.auction.terms import (
 )
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS, ExistingUnit
 from pyxl.chapters.basis.existing_units import incumbents
-from pyxl.chapters.basis.market_prices import MarketYear
-from pyxl.chapters.calibration.cap_inputs import AUCTION_RULES
+from pyxl.chapters.basis.market_prices import AUCTION_RULES, MarketYear
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.engine.study import Study
 

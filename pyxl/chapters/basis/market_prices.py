@@ -19,7 +19,6 @@ AUCTION_RULES = Sheet(
     18,
     "Where rents come from, the strike price, and the way from net CONE to the caps.",
 )
-MARKET_PRICES = AUCTION_RULES
 
 HOURLY_SOURCES = ("imported", "simulated", "rescaled")
 SOURCES = ("published", *HOURLY_SOURCES)
@@ -42,11 +41,16 @@ class RentSources:
     intermediate_cap_rent_source: str = choice(
         "Rents for the intermediate cap", SOURCES, help=_CHOICE
     )
-    returns_rent_source: str = choice("Rents for Boudt's simulated returns", SOURCES, help=_CHOICE)
-    contract_rent_source: str = choice("Rents for Boudt's capacity contract", SOURCES, help=_CHOICE)
+    returns_rent_source: str = choice(
+        "Rents for Boudt's simulated returns", SOURCES, absent="published", help=_CHOICE
+    )
+    contract_rent_source: str = choice(
+        "Rents for Boudt's capacity contract", SOURCES, absent="published", help=_CHOICE
+    )
     viability_rent_source: str = choice(
         "Prices for market rents and viability",
         HOURLY_SOURCES,
+        absent="simulated",
         help="These need hourly prices, so published rents will not do.",
     )
 

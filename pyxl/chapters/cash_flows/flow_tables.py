@@ -202,6 +202,13 @@ def supported_gearing(study: Study) -> Iterator[Row]:
         yield row
 
 
+def _charted(study: Study) -> str:
+    """The best new entrant. If that has no capital cost, its flows show nothing: then another."""
+    best = best_new_entrant(study).cone
+    cones = [best, *(plant.cone for plant in plant_flows(study) if plant.has_net_cone)]
+    return next((cone for cone in cones if cone.costs.capex_eur_per_kw), best).name
+
+
 @result_table(
     "cash_flows",
     "Year by year",
@@ -217,7 +224,7 @@ def supported_gearing(study: Study) -> Iterator[Row]:
     charts=[
         Chart(
             "stacked_column",
-            lambda study: f"Cash flows of {best_new_entrant(study).technology}",
+            lambda study: f"Cash flows of {_charted(study)}",
             x="year",
             series=[
                 YEAR_COLUMNS[key].name
@@ -226,7 +233,7 @@ def supported_gearing(study: Study) -> Iterator[Row]:
                     *("tax", "service", "construction", "drawn"),
                 )
             ],
-            where=lambda study, row: row["technology"] == best_new_entrant(study).technology,
+            where=lambda study, row: row["technology"] == _charted(study),
         )
     ],
 )

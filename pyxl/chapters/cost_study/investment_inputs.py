@@ -9,8 +9,6 @@ from pyxl.engine.fields import flag, fraction, number, text
 from pyxl.engine.input_groups import check, scalars, table
 from pyxl.errors import Problem
 
-EXTENSIONS = COST_STUDY_INPUTS
-
 
 def _cost(label: str, help: str, *, optional: bool = False) -> Any:
     return number(label, "EUR/kW", high=100_000, decimals=0, optional=optional, help=help)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.market.fleet_inputs import MAX_SEARCH_STEPS
 from pyxl.chapters.market.zone_inputs import MARKET_MODEL
 from pyxl.engine.assumptions import Assumptions
@@ -143,15 +144,16 @@ class HighGas:
     )
 
 
-@scalars("market_search", "Standard and fleet search", sheet=MARKET_MODEL, rank=50)
+# On a sheet of the calibration, since a workbook without the simulation has a standard too.
+@scalars("market_search", "Standard and fleet search", sheet=AUCTION_RULES, rank=50)
 class SearchRules:
     adequate_lole_h: float = number(
         "Legal reliability standard",
         "h/y",
         high=1000,
         decimals=1,
-        help="The home zone's loss of load. The adequate scenario meets it, it sets the auction's "
-        "volume, and the Auction sheet compares it with the calculated standard.",
+        help="The accepted loss of load, which the Auction sheet compares with the calculated one. "
+        "A simulation's adequate scenario meets it, and takes the auction's volume from it.",
     )
     keep_on_standard: bool = flag(
         "Keep each zone on its standard",
@@ -170,6 +172,7 @@ class SearchRules:
         "year",
         low=1990,
         high=2100,
+        absent=2022,
         help="Capital cost and fixed O&M on the Fleet sheet; rents are deflated to this year.",
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pyxl.chapters.basis.market_prices import SOURCE_NAMES
+from pyxl.chapters.basis.market_prices import SOURCE_NAMES, RentSources
 from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market import stored_series as stored
 from pyxl.chapters.market.import_inputs import (
@@ -84,7 +84,8 @@ def import_series(
     changed = changed.with_rows(ImportedHour, stored.rows_of(columns))
     if kind != "prices":
         return changed
-    return changed.with_values(dict.fromkeys(SOURCE_NAMES, "imported"), source="Set by the import")
+    names = [name for name in SOURCE_NAMES if changed.has(RentSources, name)]
+    return changed.with_values(dict.fromkeys(names, "imported"), source="Set by the import")
 
 
 def _read_all(paths: Sequence[str | Path], options: ReadOptions, room: int) -> dict[Path, Loaded]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.market.fitted_climate import CLIMATES
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, number, text
@@ -122,11 +123,11 @@ def _zones_are_complete(inputs: Assumptions) -> Iterator[Problem]:
         if place and row.demand_twh is None:
             yield inputs.problem(row, "demand_twh", "A neighbour needs this.", "Enter a value.")
         for field, name in (
-            ("demand_twh", "market_demand_twh"),
-            ("standard_lole_h", "adequate_lole_h"),
+            ("demand_twh", f"market_demand_twh on {MARKET_MODEL.name}"),
+            ("standard_lole_h", f"adequate_lole_h on {AUCTION_RULES.name}"),
         ):
             if not place and getattr(row, field) is not None:
-                message = f"The first row is the home zone, which takes {name} on Market model."
+                message = f"The first row is the home zone, which takes {name}."
                 yield inputs.problem(row, field, message, "Enter it there, and clear this cell.")
 
 

@@ -131,7 +131,7 @@ def test_a_typed_auction_needs_no_units_and_no_simulation(listing):
     assert by(study, "cleared_bids", "bid", "price_eur_per_kw_y")["Old"] == 25
     assert study.table("clearing")[0]["cost_meur_per_y"] == pytest.approx(7.4 * (75 - 0.7 * 26))
     assert study.table("auction_curves")[0]["delivery_days"] == 366
-    assert any("above their cap" in text and "Bids!C" in text for text in study.notices)
+    assert any("above their cap" in text and "Auctions!C" in text for text in study.notices)
 
 
 def test_a_pasted_bid_replaces_the_calculated_one_of_its_name(study, listing):
@@ -150,10 +150,13 @@ OWN = replace(TYPED, curve="x")
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([bid("a", -5, 1)], r"Bids!B\d+ is -5"),
-        ([bid("a", 5, 1, linked_to="z")], r'Bids!F\d+ is "z": No other bid'),
-        ([bid("a", 5, 1, linked_to="A")], r'Bids!F\d+ is "A": No other bid'),
-        ([bid("a", 5, 1), bid("a", 6, 1, auction="Four years ahead")], r"Bids!A\d+.*another bid"),
+        ([bid("a", -5, 1)], r"Auctions!B\d+ is -5"),
+        ([bid("a", 5, 1, linked_to="z")], r'Auctions!F\d+ is "z": No other bid'),
+        ([bid("a", 5, 1, linked_to="A")], r'Auctions!F\d+ is "A": No other bid'),
+        (
+            [bid("a", 5, 1), bid("a", 6, 1, auction="Four years ahead")],
+            r"Auctions!A\d+.*another bid",
+        ),
         ([OWN, point("a", 1, 1), point("b", 1.1, 1.2)], r"Auctions!E\d+ is 1.2: The curve rises"),
         ([OWN, point("a", 1, 1), point("b", 0.9, 0)], r"Auctions!D\d+ is 0.9: .*backwards"),
         ([OWN, point("a", -9000, 1, "offset in MW")], r"Auctions!D\d+ is -9000: .*negative"),
