@@ -9,10 +9,9 @@ They allocate nothing, so numba need not count references, which makes them quic
 """
 
 import numpy as np
-from numba import njit
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from pyxl.compiling import helper, kernel
 from pyxl.market.simulation.shortfall import SAFE_MW
 from pyxl.market.simulation.system import MAX_ZONES, membership
 from pyxl.market.simulation.weather import Array
@@ -38,10 +37,10 @@ _ONE = np.uintp(1)
 _FIRST_ZONE = membership(MAX_ZONES).argmax(axis=1)
 
 # No value is NaN, and knowing that makes min and max one instruction each.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}, "_nrt": False}
-_kernel = njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-_helper = register_jitable(**_OPTIONS)
-_inlined = register_jitable(forceinline=True, **_OPTIONS)
+_OPTIONS = {"fastmath": {"nnan", "nsz"}, "_nrt": False}
+_kernel = kernel(**_OPTIONS)
+_helper = helper(**_OPTIONS)
+_inlined = helper(forceinline=True, **_OPTIONS)
 
 
 @_kernel
@@ -121,7 +120,7 @@ def _take_zone(group: int) -> tuple[int, int]:
     return _FIRST_ZONE[np.uintp(group)], group & (group - 1)
 
 
-@register_jitable(forceinline=True, **_OPTIONS | {"fastmath": {"contract"}})
+@helper(forceinline=True, **_OPTIONS | {"fastmath": {"contract"}})
 def _supply(curves: Curves, place: Place, knot: int, zone: int) -> float:
     at = knot * place[0] + zone
     weight, driver = curves[1][np.uintp(place[3] + at)], curves[2][np.uintp(place[4] + zone)]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from pyxl.compiling import kernel
 from pyxl.market.simulation.climate import (
     MEMORY_H,
     SCORES,
@@ -30,7 +30,7 @@ _BYTE_SD = np.sqrt((256**2 - 1) / 12)
 _MONTH_STARTS = np.searchsorted(MONTH_OF_HOUR, np.arange(13))
 
 # These kernels allocate nothing, and compile sooner without numba's reference counts.
-_kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+_kernel = kernel(_nrt=False)
 
 
 def generate_weather(
