@@ -14,6 +14,8 @@ from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
+from pyxl.startup import compile_ahead
+
 Decorator = Callable[[Callable[..., Any]], Any]
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -55,7 +57,10 @@ class _QuickCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+            if found := self._load_overload(sig, target_context):
+                return found
+        compile_ahead()
+        return None
 
 
 class _OnlyForLinking(JITCodeLibrary):

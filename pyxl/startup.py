@@ -3,7 +3,12 @@
 import atexit
 import gc
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+
+# A program that uses pyxl as a library would not expect it to start a process.
+_may_start_a_compiler = False
 
 
 class _NoLinearAlgebraForNumba:
@@ -20,7 +25,36 @@ class _NoLinearAlgebraForNumba:
 
 
 def tune_for_one_run() -> None:
+    global _may_start_a_compiler
+    _may_start_a_compiler = True
     # Hardly anything dies before the process does, so looking for garbage is wasted time.
     gc.set_threshold(500_000, 50, 100)
     atexit.register(gc.freeze)
     sys.meta_path.insert(0, _NoLinearAlgebraForNumba())
+
+
+def compile_ahead() -> None:
+    """One kernel has to be compiled, so the others will too. A second process starts on them.
+
+    Nothing waits for it: a kernel that is not in numba's cache when it is needed is compiled here.
+    """
+    global _may_start_a_compiler
+    import subprocess
+
+    from pyxl.threads import thread_count
+
+    if not _may_start_a_compiler or thread_count() == 1:
+        return
+    _may_start_a_compiler = False
+    with suppress(OSError):
+        process = subprocess.Popen(
+            [sys.executable, "-m", "pyxl.tools.compile_kernels"],
+            cwd=Path(__file__).resolve().parents[1],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        # They run in reverse order.
+        atexit.register(process.wait)
+        atexit.register(process.terminate)

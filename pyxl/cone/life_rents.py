@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Holder:
     life_years: Values = 1.0
     path: tuple[tuple[int, float], ...] = ()
 
-    @property
+    @cached_property
     def path_shares(self) -> Floats:
         years, shares = np.array(sorted(({1: 1.0} | dict(self.path)).items())).T
         return np.interp(years_of_life(self.life_years), years, shares)
@@ -53,9 +54,12 @@ class Holder:
     def levelised(self, by_year: Floats) -> Values:
         level = by_year[..., 0]
         if (by_year != by_year[..., :1]).any():
-            weights = level_weights(rate=self.rate, life_years=self.life_years)
-            level = (weights * by_year).sum(axis=-1)
+            level = (self._level_weights * by_year).sum(axis=-1)
         return level if level.ndim else float(level)
+
+    @cached_property
+    def _level_weights(self) -> Floats:
+        return level_weights(rate=self.rate, life_years=self.life_years)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +87,7 @@ class LifeRent:
     def after_payback(self) -> Floats:
         return self.before_payback - self.payback
 
-    @property
+    @cached_property
     def eur_per_kw_y(self) -> Values:
         """After payback, and levelised at the holder's rate."""
         return self.holder.levelised(self.after_payback)

@@ -17,7 +17,8 @@ Floats = NDArray[np.float64]
 
 def years_of_life(life_years: Values) -> Floats:
     """1, 2, … up to the last year in which the plant runs at all."""
-    return np.arange(1.0, math.ceil(np.max(life_years) - 1e-9) + 1)
+    longest = life_years if isinstance(life_years, float | int) else np.max(life_years)
+    return np.arange(1.0, math.ceil(longest - 1e-9) + 1)
 
 
 def for_each_year(values: Values) -> Floats:
@@ -31,6 +32,8 @@ def shares_lived(*, rate: Values, life_years: Values) -> Floats:
     That part is the one which agrees with the annuity factor.
     """
     lived = np.clip(for_each_year(life_years) + 1 - years_of_life(life_years), 0, 1)
+    if (lived == 1).all():
+        return lived
     growth = np.log1p(for_each_year(rate))
     # A rate of zero would give 0 / 0. One of 1e-30 gives the limit.
     growth = np.where(growth == 0, 1e-30, growth)
@@ -54,4 +57,6 @@ def interpolation_weights(years: Floats, known_years: Sequence[float]) -> Floats
     >>> interpolation_weights(np.array([2030.0, 2031, 2040]), [2030, 2035]).round(2).tolist()
     [[1.0, 0.0], [0.8, 0.2], [0.0, 1.0]]
     """
+    if len(known_years) == 1:
+        return np.ones((len(years), 1))
     return np.array([np.interp(years, known_years, one) for one in np.eye(len(known_years))]).T

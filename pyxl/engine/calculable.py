@@ -2,6 +2,7 @@
 
 from pyxl.engine.input_groups import Group
 from pyxl.engine.lacking import Lacking
+from pyxl.engine.progress import Estimate
 from pyxl.engine.result_tables import ResultTable, words
 from pyxl.engine.sheets import SUMMARY
 from pyxl.engine.study import Study
@@ -15,11 +16,23 @@ def calculable(study: Study) -> Study:
     that needs inputs which were left out.
     """
     study.assumptions.validate()
-    needs: dict[Group, tuple[Lacking, dict[str, None]]] = {}
     with_headline = {each.table for each in study.headlines()}
     tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]
     # Those with a headline go first, since other results repeat every headline that is left.
-    for table in sorted(tables, key=lambda table: table not in with_headline):
+    tables.sort(key=lambda table: table not in with_headline)
+    report = study.progress
+    study.progress = estimate = Estimate(report, tables, study.cache_folder)
+    try:
+        settled = _settled(study, tables, estimate)
+    finally:
+        study.progress = report
+    settled.progress = report
+    return settled
+
+
+def _settled(study: Study, tables: list[ResultTable], estimate: Estimate) -> Study:
+    needs: dict[Group, tuple[Lacking, dict[str, None]]] = {}
+    for table in tables:
         inputs = study.assumptions
         try:
             _calculate(study, table)
@@ -34,6 +47,8 @@ def calculable(study: Study) -> Study:
                 sheets = needs.setdefault(error.group, (error, {}))[1]
                 sheets[study.sheet_name(table)] = None
             study = study.derive(inputs.without_result(table))
+        finally:
+            estimate.finish(table)
     if needs:
         errors = (error.needed_for(list(sheets)) for error, sheets in needs.values())
         raise InputError(problem for error in errors for problem in error.problems)

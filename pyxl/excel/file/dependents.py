@@ -62,7 +62,7 @@ def forget_stale_values(book: FileBook, changes: Changes, fresh: set[Any]) -> No
 
     We cannot calculate such a formula, and no value is better than an outdated one.
     """
-    pending = [each for each in _dependents(book) if each.cell not in fresh]
+    pending = list(_dependents(book, fresh))
     while pending:
         unaffected = []
         for each in pending:
@@ -88,18 +88,21 @@ def _forget(book: FileBook, dependent: _Dependent, changes: Changes) -> None:
 def _sheets_with_formulas(book: FileBook) -> Iterator[tuple[str, str]]:
     """Spares the parsing of an analyst's large sheets of plain data."""
     for sheet, part in book.sheet_parts.items():
-        raw = book.package.raw(part)
-        if b"<f" in raw or b":f" in raw:
+        if book.package.is_parsed(part) or _may_hold_formulas(book.package.raw(part)):
             yield sheet, part
 
 
-def _dependents(book: FileBook) -> Iterator[_Dependent]:
+def _may_hold_formulas(xml: bytes) -> bool:
+    return b"<f" in xml or b":f" in xml
+
+
+def _dependents(book: FileBook, fresh: set[Any]) -> Iterator[_Dependent]:
     named = _named_areas(book)
     for sheet, part in _sheets_with_formulas(book):
         shared: dict[str, tuple[tuple[int, int], list[Area | str]]] = {}
         for formula in book.package.xml(part).iter(MAIN + "f"):
             cell = formula.getparent()
-            if not cell.get("r"):
+            if not cell.get("r") or (cell in fresh and formula.get("t") != "shared"):
                 continue
             row, column = cell_position(cell.get("r"))
             found = list(references(formula.text or "", sheet))
@@ -109,7 +112,8 @@ def _dependents(book: FileBook) -> Iterator[_Dependent]:
             areas = [
                 a for each in found for a in (named[each] if isinstance(each, str) else [each])
             ]
-            yield _Dependent(sheet, cell, areas, _UNTRACEABLE in found)
+            if cell not in fresh:
+                yield _Dependent(sheet, cell, areas, _UNTRACEABLE in found)
 
 
 def _widened(reference: Area | str, rows: int, columns: int) -> Area | str:

@@ -94,6 +94,9 @@ class Package:
                 raise self.corrupt(f"its part {part} is damaged") from None
         return self._trees[part]
 
+    def is_parsed(self, part: str) -> bool:
+        return part in self._trees
+
     def touch(self, part: str) -> None:
         self._changed.add(part)
 

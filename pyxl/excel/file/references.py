@@ -10,6 +10,7 @@ from pyxl.excel.book import Resize
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 
 _CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_ANY_ROW, _END_ROW = re.compile(r"\d+"), re.compile(r":\$?[A-Z]+\$?(\d+)")
 _COORDINATE = re.compile(r"(\$?)([A-Z]+|\d+)")
 _TOKEN = re.compile(
     rf"""
@@ -58,6 +59,10 @@ def stretched(
                 return f"{token[0].removesuffix(ref)}{first}:{end}"
         return token[0]
 
+    # Most formulas name no such row, and that is much quicker to tell than to parse them.
+    last_rows = {str(resize.old.bottom + 1) for resize in resizes}
+    if last_rows.isdisjoint((_ANY_ROW if single_cells else _END_ROW).findall(formula)):
+        return formula
     return _TOKEN.sub(stretch, formula)
 
 
