@@ -21,6 +21,8 @@ TOLERANCE = 1e-7
 _TANGENTS_PER_SLOPE = 8
 # Where tangents are added around a volume, as shares of the width of the sloping part.
 _NEARBY = (0.0, *(side / 2**power for power in range(4, 11) for side in (-1, 1)))
+# With few lots the search itself ends sooner than these ways of guessing a good choice.
+_FEW_LOTS, _HEURISTICS = 40, ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
 
 def best_shares(
@@ -63,6 +65,9 @@ class _Programme:
         highs.setOptionValue("mip_rel_gap", TOLERANCE / 4)
         highs.setOptionValue("mip_abs_gap", TOLERANCE / 4)
         highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        for heuristic in _HEURISTICS if len(lots) <= _FEW_LOTS else ():
+            # An older HiGHS ignores an option that it does not know.
+            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         for column, lot in enumerate(lots):
             unit_mw = lot.volume_mw / lot.units if lot.units else 0.0

@@ -5,7 +5,7 @@ from pyxl.engine.lacking import Lacking
 from pyxl.engine.progress import Estimate
 from pyxl.engine.result_tables import ResultTable, words
 from pyxl.engine.sheets import SUMMARY
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, cache_folder_of
 from pyxl.errors import InputError
 
 
@@ -21,7 +21,7 @@ def calculable(study: Study) -> Study:
     # Those with a headline go first, since other results repeat every headline that is left.
     tables.sort(key=lambda table: table not in with_headline)
     report = study.progress
-    study.progress = estimate = Estimate(report, tables, study.cache_folder)
+    study.progress = estimate = Estimate(report, tables, cache_folder_of(study))
     try:
         settled = _settled(study, tables, estimate)
     finally:

@@ -47,8 +47,8 @@ class Packed:
     def digest(self) -> str:
         # Version 2 is the last in which equal data always give equal bytes. It is never read back.
         found = hashlib.sha256(marshal.dumps(self.tree, 2))
-        for buffer in self.buffers():
-            found.update(buffer)
+        for array in self.arrays:
+            found.update(array.tobytes())
         return found.hexdigest()[:24]
 
 
@@ -110,7 +110,7 @@ def _packer(cls: type) -> Callable[[Packed, Any], list[Any]]:
     def pack_record(packed: Packed, value: Any) -> list[Any]:
         if not known.issuperset(getattr(value, "__dict__", ())):
             raise NotPlain(f"{name} holds more than its fields")
-        return ["record", name, *packed.each([getattr(value, field) for field in fields])]
+        return ["record", name, *packed.each(map(value.__getattribute__, fields))]
 
     return pack_record
 
@@ -118,10 +118,8 @@ def _packer(cls: type) -> Callable[[Packed, Any], list[Any]]:
 def _pack_array(packed: Packed, array: np.ndarray) -> list[Any]:
     """With its layout in memory, which decides the order of a sum and so its last digit."""
     dtype, is_writeable = _plain_type(array.dtype), array.flags.writeable
-    if array.ndim == 1 or not array.size:
-        array = np.ascontiguousarray(array)
-    if array.flags.c_contiguous:
-        strides, flat = None, array.reshape(-1)
+    if array.ndim == 1 or array.flags.c_contiguous:
+        strides, flat = None, array.ravel()
     else:
         span = 1 + np.dot(np.subtract(array.shape, 1), array.strides) // dtype.itemsize
         if min(array.strides) < 0 or span > 4 * array.size:

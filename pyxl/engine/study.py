@@ -114,10 +114,6 @@ class Study:
         return self._reading(_folder)
 
     @property
-    def cache_folder(self) -> CacheFolder | None:
-        return self._family.folder
-
-    @property
     def assumptions(self) -> Assumptions:
         """All of them. A step that asks for this is never shared with another study."""
         return self._reading(_everything)
@@ -190,7 +186,7 @@ class Study:
         self._run(_everything)
 
     def _run(self, function: Callable[..., T], *args: Any, **kwargs: Any) -> T:
-        call = self._family.call(function, args, tuple(sorted(kwargs.items())))
+        call = self._family.call(function, args, tuple(sorted(kwargs.items())) if kwargs else ())
         trace = self._own.get(call) or self._obtain(call)
         self._stack[-1].rest_on(call, trace)
         return trace.value
@@ -267,6 +263,15 @@ def outside(function: Callable[P, T]) -> Callable[Concatenate[Study, P], T]:
         return study._reading(read, *args, **kwargs)
 
     return look
+
+
+def cache_folder_of(study: Study) -> CacheFolder | None:
+    return study._family.folder
+
+
+def takes_stored_tables(study: Study) -> bool:
+    """Whether it is a worksheet function's study, which must reach heavy steps through a table."""
+    return study._stored is not None
 
 
 def plain(cell: Any) -> Any:

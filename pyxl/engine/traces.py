@@ -19,8 +19,10 @@ from pyxl.engine.plain_data import NotPlain, Packed, own_name, unpack
 F = TypeVar("F", bound=Callable[..., Any])
 Check = Callable[["Call", str], bool]
 
-# A step is kept if it takes longer than fetching it would: this, and the reading of its arrays.
-FETCHING_SECONDS = 0.002
+# A step is kept if it takes longer than writing and fetching it would. That has a fixed part, and
+# grows with the number of its records, which the time to pack them shows, and with its arrays.
+FETCHING_SECONDS = 0.003
+_FETCHING_PER_PACKING = 8
 _BYTES_READ_PER_SECOND = 500e6
 # A value with an hourly series or a set of draws gets no digest. What rests on it lists that
 # value's own conditions instead, and so can be checked without loading it.
@@ -96,7 +98,8 @@ class Trace:
         else:
             self.conditions |= other.conditions
             self.seconds += other.seconds
-        self.notices |= other.notices
+        if other.notices:
+            self.notices |= other.notices
 
 
 class Family:
@@ -142,16 +145,18 @@ class Family:
         """`own_seconds` are without those of the steps that it called."""
         self._traces.setdefault(call, []).append(trace)
         trace.seconds += own_seconds
+        started = perf_counter()
         try:
             packed = Packed((trace.value, tuple(trace.notices)))
         except NotPlain:
             return
+        fetching = FETCHING_SECONDS + _FETCHING_PER_PACKING * (perf_counter() - started)
         if all(array.size <= _LARGE_ARRAY for array in packed.arrays):
             trace.digest = packed.digest()
         # A large value that only wraps another would be a second copy of it.
         saved = trace.seconds if trace.digest else own_seconds
         size = sum(array.nbytes for array in packed.arrays)
-        if saved > FETCHING_SECONDS + size / _BYTES_READ_PER_SECOND:
+        if saved > fetching + size / _BYTES_READ_PER_SECOND:
             self._keep(call, trace, packed)
 
     def _keep(self, call: Call, trace: Trace, packed: Packed) -> None:

@@ -63,19 +63,18 @@ def apply_update(book: FileBook, update: Update) -> None:
         old, cells, sheet = book.grid(block.sheet) or [], cells_of(block.sheet), folded(block.sheet)
         formulas = book.formulas(Area(block.sheet, 0, 0, LAST_ROW, LAST_COLUMN))
         for row, column, value in _cells(block):
-            is_changed = value_at(old, row, column) != (
-                value.value if isinstance(value, Formula) else value
-            )
-            had_formula = (row, column) in formulas
-            if (
-                is_changed
-                or had_formula
-                or isinstance(value, Formula)
-                or (sheet, row, column) in written
-            ):
-                cells.write(row, column, value)
-                written.add((sheet, row, column))
-                fresh.add(cells.find(row, column))
+            is_formula = isinstance(value, Formula)
+            is_changed = value_at(old, row, column) != (value.value if is_formula else value)
+            old_formula, place = formulas.get((row, column)), (sheet, row, column)
+            is_as_read = place not in written
+            if is_formula and is_as_read and old_formula == value.text:
+                fresh.add(cell := cells.find(row, column))
+                if is_changed:
+                    set_stored_value(cell, "" if value.value is None else value.value)
+                    written.add(place)
+            elif is_changed or is_formula or old_formula or not is_as_read:
+                fresh.add(cells.write(row, column, value))
+                written.add(place)
             if is_changed:
                 changes.add(sheet, row, column)
     for block in update.cached:

@@ -1,4 +1,5 @@
 import errno
+import math
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -27,7 +28,7 @@ KEY = "0" * 24
 def folder(monkeypatch, tmp_path):
     """An empty cache that keeps every step, however quick."""
     monkeypatch.setenv("CRM_CONE_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(traces, "FETCHING_SECONDS", -1)
+    monkeypatch.setattr(traces, "FETCHING_SECONDS", -math.inf)
     return tmp_path / "cache"
 
 

@@ -24,7 +24,6 @@ from pyxl.series.errors import Question, SeriesError
 from pyxl.series.kinds import KINDS, date_order_named
 from pyxl.series.links import fingerprint
 from pyxl.series.loaded import Loaded, from_series
-from pyxl.series.reader import read_series
 from pyxl.series.series import ReadOptions
 
 
@@ -89,6 +88,8 @@ def import_series(
 
 
 def _read_all(paths: Sequence[str | Path], options: ReadOptions, room: int) -> dict[Path, Loaded]:
+    from pyxl.series.reader import read_series
+
     files = list(dict.fromkeys(Path(path).resolve() for path in paths))
     # PyPSA's times are read along with the file that they belong to.
     files = [path for path in files if not path.name.lower().endswith("snapshots.csv")] or files

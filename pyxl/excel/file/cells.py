@@ -11,6 +11,7 @@ from pyxl.engine.grid import Formula, cell_position, cell_ref, column_index
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.references import shifted
 
+_VALUE = MAIN + "v"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 # What XML cannot hold, and text that would be read as an escape.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -53,10 +54,15 @@ class SheetCells:
             self._is_extended = True
         return cells[column]
 
-    def write(self, row: int, column: int, value: Any) -> None:
+    def write(self, row: int, column: int, value: Any) -> Any:
+        """Returns the cell, unless there is none and it is to stay empty."""
         cell = self.find(row, column) if value is None else self.make(row, column)
         if cell is None:
-            return
+            return None
+        # The usual case, and several times quicker: one number takes the place of another.
+        if type(value) is float and len(cell) == 1 and cell[0].tag == _VALUE and not cell.get("t"):
+            cell[0].text = _digits(value)
+            return cell
         if len(cell) and cell[0].get("t") == "shared" and cell[0].text:
             self._unshare(cell[0].get("si"))
         del cell[:]
@@ -72,6 +78,7 @@ class SheetCells:
             text.set(_SPACE, "preserve")
         elif value is not None:
             set_stored_value(cell, value)
+        return cell
 
     def copy_look(self, column: int, from_row: int, rows: range) -> None:
         model = self.find(from_row, column)
@@ -120,13 +127,13 @@ def formulas_in(root: Any) -> Iterator[tuple[tuple[int, int], Any, str]]:
 
 def set_stored_value(cell: Any, value: float | str | None) -> None:
     """Set the value of a number or formula cell. With None, whoever opens it must calculate."""
-    for old in cell.findall(MAIN + "v"):
+    for old in list(cell.iterchildren(_VALUE)):
         cell.remove(old)
     cell.attrib.pop("t", None)
     cell.attrib.pop("vm", None)
     if value is None:
         return
-    stored = etree.SubElement(cell, MAIN + "v")
+    stored = etree.SubElement(cell, _VALUE)
     if isinstance(value, str):
         cell.set("t", "str")
         stored.text = escaped(value)
@@ -134,7 +141,11 @@ def set_stored_value(cell: Any, value: float | str | None) -> None:
         cell.set("t", "b")
         stored.text = str(int(value))
     else:
-        stored.text = repr(float(value)).removesuffix(".0")
+        stored.text = _digits(value)
+
+
+def _digits(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
 
 
 def escaped(text: str) -> str:
