@@ -1,70 +1,104 @@
-"""Times a recalculation and a build of the default workbook against Python's own start-up.
+"""Times builds and recalculations against Python's own start-up, with caches of their own.
 
-Run from the checkout: python -m benchmarks.workbook
+Run from the checkout: python -m benchmarks.workbook [ROUNDS]
 """
 
 import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
+from pyxl.chapters.basis.technologies import Technology
+from pyxl.engine.assumptions import Assumptions
 from pyxl.excel.book import Update, book_assumptions
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import apply_update
 
 ROOT = Path(__file__).resolve().parents[1]
-ROUNDS = 7
+ROUNDS = 3
 BASELINE = "import pandas, numba, openpyxl"
+FIRST, WARM = "first build, compiling the kernels", "build, with an empty cache"
+# The workbook, what is edited, and the target as a multiple of the baseline.
+EDITS = [
+    ("belgium", "a rate", 2),
+    ("belgium", "a cost", 2),
+    ("full", "a rate", 3),
+    ("full", "a cost", 3),
+    ("full", "the gas price", 8),
+]
 
 
-def measure(arguments: list[str]) -> tuple[float, float]:
-    """Seconds and peak memory [MB] of a fresh Python."""
+class Run(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+
+
+def measure(arguments: list[str]) -> Run:
+    """A fresh Python."""
     start, quiet = time.perf_counter(), subprocess.DEVNULL
     process = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=quiet, stderr=quiet)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{arguments} failed")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6
+    peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb)
 
 
-def main() -> None:
+def main(rounds: int) -> None:
     # As pip and crm-cone setup do; a checkout may have no bytecode yet.
     compileall.compile_dir(ROOT / "pyxl", quiet=1)
-    with tempfile.TemporaryDirectory() as folder:
-        build = ["-m", "pyxl", "build", "-o"]
-        # Another gas price than the stored one, so that most results have to be written.
-        edited = Path(folder, "edited.xlsm")
-        measure([*build, folder])
-        edited.write_bytes(_with_dearer_gas(Path(folder, "cone.xlsm")))
-        jobs = {
-            BASELINE: ["-c", BASELINE],
-            "recalc (target: 5)": ["-m", "pyxl", "recalc", str(Path(folder, "mine.xlsm"))],
-            "build (target: 8)": [*build, folder],
-        }
-        runs: dict[str, list[tuple[float, float]]] = {name: [] for name in jobs}
-        for _ in range(ROUNDS):
-            Path(folder, "mine.xlsm").write_bytes(edited.read_bytes())
-            for name, arguments in jobs.items():
-                runs[name].append(measure(arguments))
-    baseline = median(seconds for seconds, _ in runs[BASELINE])
-    print(f"{f'Median of {ROUNDS}, warm caches':34} seconds  ratio  peak MB")
-    for name, results in runs.items():
-        seconds, peak_mb = median(s for s, _ in results), max(mb for _, mb in results)
-        print(f"{name:34} {seconds:7.2f} {seconds / baseline:6.1f} {peak_mb:8.0f}")
+    runs: dict[str, list[Run]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as name:
+        folder, build = Path(name), ["-m", "pyxl", "build", "-o"]
+        os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")
+        os.environ["CRM_CONE_CACHE"] = str(folder / "steps")
+        runs[BASELINE].append(measure(["-c", BASELINE]))
+        runs[FIRST].append(measure([*build, str(folder / "first")]))
+        shutil.rmtree(folder / "steps")
+        runs[WARM].append(measure([*build, str(folder / "full")]))
+        runs["build --preset belgium"].append(
+            measure([*build, str(folder / "belgium"), "--preset", "belgium"])
+        )
+        for _ in range(rounds):
+            for book, what, target in EDITS:
+                path = folder / book / "cone.xlsm"
+                _edit(path, what)
+                label = f"recalc {book}, after {what} (target {target})"
+                runs[label].append(measure(["-m", "pyxl", "recalc", str(path)]))
+                if what == "a cost":
+                    runs[BASELINE].append(measure(["-c", BASELINE]))
+    typical = {label: Run(*map(median, zip(*each, strict=True))) for label, each in runs.items()}
+    first, warm, base = typical[FIRST], typical[WARM], typical[BASELINE]
+    typical["compilation alone"] = Run(first[0] - warm[0], first[1] - warm[1], first.peak_mb)
+    print(f"{f'Median of {rounds}; each build once':46} seconds  ratio  CPU ratio  peak MB")
+    for label, run in typical.items():
+        ratios = f"{run.seconds / base.seconds:6.1f} {run.cpu_seconds / base.cpu_seconds:10.1f}"
+        print(f"{label:46} {run.seconds:7.2f} {ratios} {run.peak_mb:8.0f}")
 
 
-def _with_dearer_gas(path: Path) -> bytes:
+def _edit(path: Path, what: str) -> None:
+    """Each edit adds to the earlier ones, so that no run finds its own results in the cache."""
     book = open_book(path)
     inputs = book_assumptions(book)
-    dearer = {"gas_price": 1.1 * inputs.get("gas_price")}
-    apply_update(book, Update(list(inputs.with_values(dearer).inventory.blocks)))
-    return book.package.to_bytes()
+    name = {"a rate": "cost_of_debt", "the gas price": "gas_price"}.get(what) or _cost_cell(inputs)
+    edited = inputs.with_values({name: 1.01 * inputs.get(name)})
+    apply_update(book, Update(list(edited.inventory.blocks)))
+    path.write_bytes(book.package.to_bytes())
+
+
+def _cost_cell(inputs: Assumptions) -> str:
+    row = next(row for row in inputs.rows(Technology) if row.technology.startswith("OCGT"))
+    column = "plant_price_eur_per_kw" if row.capex_eur_per_kw is None else "capex_eur_per_kw"
+    return f"technologies[{row.technology}].{column}"
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if sys.argv[1:] else ROUNDS)

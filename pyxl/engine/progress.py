@@ -27,14 +27,18 @@ class Estimate:
         self._report, self._kept = report, kept
         known = self._last_long_run()
         self._expected = {
-            table.key: max(known.get(table.key, _GUESSED_HEAVY_SECONDS * table.heavy), _GUESSED_SECONDS)
+            table.key: max(
+                known.get(table.key, _GUESSED_HEAVY_SECONDS * table.heavy), _GUESSED_SECONDS
+            )
             for table in tables
         }
         self._taken: dict[str, float] = {}
         self._started = self._last_finished = monotonic()
 
     def __call__(self, text: str) -> None:
-        if monotonic() - self._started >= LONG_RUN_SECONDS and len(self._taken) < len(self._expected):
+        if monotonic() - self._started >= LONG_RUN_SECONDS and len(self._taken) < len(
+            self._expected
+        ):
             place = f"table {len(self._taken) + 1} of {len(self._expected)}"
             text = f"{text} ({place}, {_spoken(self._seconds_left())} left)"
         self._report(text)

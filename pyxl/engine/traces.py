@@ -166,7 +166,7 @@ class Family:
         if all(text and not digest.startswith(_LOCAL) for text, digest in conditions):
             key = _key(call)
             header = json.dumps([key, conditions, trace.digest]).encode()
-            sections = [header, json.dumps(packed.tree).encode(), *packed.buffers()]
+            sections: list[Any] = [header, json.dumps(packed.tree).encode(), *packed.buffers()]
             self.folder.write(key, hashlib.sha256(header).hexdigest()[:24], sections)
 
     def _fetch(self, call: Call, is_met: Check) -> Trace | None:
