@@ -20,8 +20,8 @@ from tests.cone.cases import CHP, OCGT
         ({f"technologies[{CHP}].fuel": "none"}, "Technologies", "Pick a fuel"),
         ({"longlist[CCGT].efficiency": None}, "Longlist", "depend on its efficiency"),
         ({"longlist[CCGT].lcoe_high_eur_per_mwh": 10}, "Longlist", "below the low end"),
-        ({"existing_units[Ham].technology": "Nuclear"}, "Existing technologies", "has units"),
-        ({"existing_technologies[CCGT].derating": 0}, "Existing technologies", "above 0%"),
+        ({"existing_units[Ham].technology": "Nuclear"}, "Existing units", "has existing units"),
+        ({"existing_technologies[CCGT].derating": 0}, "Existing units", "above 0%"),
         (
             {
                 "existing_units[Ham].fixed_om_keur_per_y": None,
@@ -30,7 +30,7 @@ from tests.cone.cases import CHP, OCGT
             "Existing units",
             "no curve",
         ),
-        ({"threshold_15_years": 200}, "Investment rules", "Enter 239 or more"),
+        ({"threshold_15_years": 200}, "Cost study inputs", "Enter 239 or more"),
     ],
 )
 def test_an_impossible_input_is_reported_at_its_cell(defaults, edits, sheet, words):
