@@ -1,8 +1,7 @@
 """What a capacity price per MW-day rests on: the days of the auction's delivery year."""
 
 from pyxl.auction import per_mw_day
-from pyxl.chapters.auction.auction_tables import days_of_delivery
-from pyxl.chapters.auction.terms import auctions
+from pyxl.chapters.auction.terms import auctions, days_of_delivery
 from pyxl.engine.grid import folded
 from pyxl.engine.shown import DayPrices, declare_day_prices
 from pyxl.engine.study import Study, step

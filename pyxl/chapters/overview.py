@@ -39,12 +39,12 @@ def headline_table(study: Study) -> Iterator[Row]:
     "checks",
     "Checks",
     sheet=NOTICES,
-    order=10,
+    order=60,
     caption="Whether the results agree with each other.",
     columns=[
-        text_column("check", "Check", 34),
+        text_column("check", "Check", 42),
         text_column("verdict", "Verdict", 10),
-        text_column("detail", "Why", 80),
+        text_column("detail", "Why", 130),
     ],
 )
 def check_table(study: Study) -> Iterator[Row]:
@@ -63,7 +63,7 @@ def check_table(study: Study) -> Iterator[Row]:
     "Notices",
     sheet=NOTICES,
     caption="None of these stopped the calculation.",
-    columns=[text_column("sheet", "First met on", 24), text_column("notice", "Notice", 120)],
+    columns=[text_column("sheet", "First met on", 24), text_column("notice", "Notice", 140)],
 )
 def notice_table(study: Study) -> Iterator[Row]:
     tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]

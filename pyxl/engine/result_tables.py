@@ -25,6 +25,7 @@ ChartKind = Literal[
     "points",
     "range",
     "tornado",
+    "waterfall",
 ]
 
 
@@ -78,8 +79,10 @@ class Chart:
 
     "scatter" joins points on a numeric x axis; "points" leaves them as dots, with a grey diagonal
     if x is among the series. "range" draws a bar from the first series to the
-    second; "tornado" draws two series of changes around zero. `where` keeps some rows only. With
-    `split_by`, the one series is drawn once for each of that column's first `lines` values.
+    second, and "waterfall" colours each such bar by its direction, between a first and a last
+    total; "tornado" draws two series of changes around zero. `where` keeps some rows only. With
+    `split_by`, the one series is drawn once for each of that column's first `lines` values, and the
+    title says so if there are more.
     """
 
     kind: ChartKind

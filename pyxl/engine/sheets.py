@@ -20,6 +20,8 @@ CHAPTERS = (
 )
 # These reproduce a study on its own inputs, which are in euros whatever the workbook's currency.
 _IN_EUROS = ("Hurdle rates", "Viability", "Levelised cost")
+# The cost study works on the calibration's own technologies, and so in their currency.
+_STUDIES = ("Cost study", *_IN_EUROS)
 # Their results are capacity prices, or add up to them.
 _WITH_PRICES = ("Overview", "Calibration", "Auction", "Uncertainty", "Cases")
 
@@ -41,6 +43,10 @@ class Sheet:
     def __post_init__(self) -> None:
         if self.chapter not in CHAPTERS:
             raise ValueError(f"The chapter of sheet {self.name} must be one of {CHAPTERS}")
+
+    @property
+    def is_of_a_study(self) -> bool:
+        return self.chapter in _STUDIES
 
     @property
     def is_in_euros(self) -> bool:

@@ -13,6 +13,7 @@ from pyxl.engine.study import Study, plain
 
 # How many rows above its points a chart's axis titles stand.
 AXIS_TITLES_ABOVE = 3
+WATERFALL = ("Total", "Rise", "Fall")
 _MARKS = {
     RECONSTRUCTED: "reconstructed rents",
     # Without its article, which may begin a sentence.
@@ -32,6 +33,10 @@ class ChartData:
     rows: list[list[Any]]
     x_column: Column
     y_column: Column
+
+    @property
+    def is_sideways(self) -> bool:
+        return self.chart.kind in ("bar", "stacked_bar", "range", "tornado", "waterfall")
 
     @property
     def axis_titles(self) -> list[str]:
@@ -90,6 +95,8 @@ def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> Ch
     kept = [shown for row, shown in pairs if not chart.where or chart.where(study, row)]
     names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept)
     title = table.title if study.why_empty(table) else _title(study, table, chart)
+    if chart.split_by and (count := len({row[chart.split_by] for row in kept})) > chart.lines:
+        title += f": the first {chart.lines} of {count}"
     x, y = (shown_column(study, table, table.column(c)) for c in (chart.x, chart.series[0]))
     return ChartData(table, chart, name, title, names, rows, x, y)
 
@@ -107,7 +114,19 @@ def _columns(table: ResultTable, chart: Chart, kept: list[Row]) -> tuple[list[An
     if chart.kind == "range":
         names = [names[0], "Below zero", "Above zero"]
         rows = [[x, *_floating_bar(low, high)] for x, low, high in rows]
+    if chart.kind == "waterfall":
+        names = [names[0], *(f"{n}, {side} zero" for n in WATERFALL for side in ("below", "above"))]
+        rows = [_step(*row, is_total=i in (0, len(rows) - 1)) for i, row in enumerate(rows)]
     return names, rows
+
+
+def _step(label: str, before: float, after: float, *, is_total: bool) -> list[Any]:
+    """One bar of a waterfall. Its label has the figure, since the bar may come in two parts."""
+    unseen, *seen = _floating_bar(before, after)
+    kind = 0 if is_total else 1 if after > before else 2
+    parts = [part if n == kind else None for n in range(len(WATERFALL)) for part in seen]
+    figure = f"{after:,.1f}" if is_total else f"{round(after - before, 1) or 0:+,.1f}"
+    return [f"{label}: {figure.replace('-', '−')}", unseen, *parts]
 
 
 def _floating_bar(low: float | None, high: float | None) -> list[float | None]:

@@ -7,13 +7,14 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pyxl import __version__
-from pyxl.chapters.overview import headline_table, notice_table
+from pyxl.chapters.overview import FAILS, check_table, headline_table, notice_table
 from pyxl.engine.calculable import calculable
 from pyxl.engine.result_tables import Headline, ResultTable, Row, pickers
 from pyxl.engine.shown import shown_headline, shown_rows, shown_text
 from pyxl.engine.study import Study
 
 CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT = "calculated_at", "calculated_with", "notice_count"
+CHECK_COUNT = "check_count"
 PROGRAM = f"crm-cone {__version__}"
 
 
@@ -47,6 +48,10 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     }
     cells |= {picker.name: study.pick(picker) for picker in pickers(tables)}
     cells[NOTICE_COUNT] = f"{len(notices)} to read" if notices else "None"
+    if check_table in tables:
+        failed = sum(row["verdict"] == FAILS for row in study.table(check_table))
+        said = {0: "No check fails", 1: "1 check needs a look"}
+        cells[CHECK_COUNT] = said.get(failed, f"{failed} checks need a look")
     cells[CALCULATED_AT] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
     cells[CALCULATED_WITH] = PROGRAM
     return Contents(study, {table: shown_rows(study, table) for table in tables}, cells)

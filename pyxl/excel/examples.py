@@ -4,8 +4,10 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, area_of, folded, value_at
+from pyxl.engine.input_groups import group_of
 from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.shown import gives_a_price
 from pyxl.engine.study import Study, step
@@ -35,12 +37,16 @@ def example_results(study: Study) -> list[tuple[Udf, list[list[Value]]]]:
 
 
 def shown_udfs(study: Study) -> list[Udf]:
-    """Every function, with its help in the workbook's currency and unit of prices."""
+    """Every function, with its help in the workbook's units and an example from its own rows."""
     units = units_of(study)
+    has_studies = any(t.sheet.is_in_euros and t.sheet.is_of_a_study for t in study.result_tables())
+    names = study.assumptions.inventory.row_names(group_of(Technology)) or []
 
     def shown_udf(udf: Udf) -> Udf:
-        if udf.function.__module__.startswith(_IN_EUROS):
+        if has_studies and udf.function.__module__.startswith(_IN_EUROS):
             return udf
+        if names and udf.example.get("technology", names[0]) not in names:
+            udf = replace(udf, example={**udf.example, "technology": names[0]})
         text = udf.help
         if units.shows_per_day and gives_a_price(udf.name):
             text = text.replace("kW and year", "MW and day").replace(PER_KW_YEAR, PER_MW_DAY)
@@ -75,9 +81,12 @@ def plan_help(study: Study, plan: Plan) -> None:
 def plan_examples(study: Study, book: FileBook, update: Update) -> None:
     """Add the examples' results to an update. A table keeps its size, so it overwrites nothing."""
     cells_of = cache(lambda sheet: SheetCells(book.package.xml(book.sheet_parts[folded(sheet)])))
-    for udf in all_udfs():
-        if not (area := named_area(book, example_name(udf))):
+    for declared, fitted in zip(all_udfs(), shown_udfs(study), strict=True):
+        if not (area := named_area(book, example_name(declared))):
             continue
+        # The example that the sheet spells out beside its result.
+        spelt = value_at(book.grid(area.sheet) or [], area.top, max(area.left - 1, 0))
+        udf = fitted if spelt == fitted.example_formula else declared
         rows, cells = call_example(udf, study), cells_of(area.sheet)
         cell = cells.find(area.top, area.left)
         formula = None if cell is None else cell.find(MAIN + "f")

@@ -31,6 +31,7 @@ def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
     for column, (header, width) in enumerate(_COLUMNS.items()):
         page.set_column(column, column, width)
         put(page, _HEADER_ROW, column, header, _header_style(canvas, column == _RESULT_COLUMN))
+    page.set_portrait()
     results = example_results(study)
     last_row = _HEADER_ROW + len(results) + 1
     table_top = last_row + _GAP_ROWS

@@ -1,12 +1,16 @@
 """Plans the headers and units of a workbook whose currency or unit of prices has been changed."""
 
+from dataclasses import replace
+
+from pyxl.engine.book import named_area
 from pyxl.engine.fields import Field
-from pyxl.engine.grid import Block, folded, value_at
+from pyxl.engine.grid import Area, Block, folded, value_at
 from pyxl.engine.input_groups import groups
 from pyxl.engine.layout import SCALAR_HEADERS
 from pyxl.engine.places import Cell, Table
+from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.shown import shown_column
-from pyxl.engine.units import EUR, header_name
+from pyxl.engine.units import EUR, header_name, is_per_day
 from pyxl.excel.contents import Contents
 from pyxl.excel.plan import Plan
 
@@ -29,9 +33,22 @@ def plan_units(plan: Plan, contents: Contents) -> None:
         if area := plan.source.table_area(table):
             for name, column in plan.source.result_columns(table, area).items():
                 if EUR in table.column(name).unit:
-                    unit = shown_column(study, table, table.column(name)).unit
-                    if header := _with_unit(plan.value(area.sheet, area.top, column), unit):
-                        plan.rename(table.excel_name, area.sheet, area.top, column, header)
+                    shown = shown_column(study, table, table.column(name))
+                    _plan_column(plan, table, replace(area, left=column, right=column), shown)
+    for headline in contents.headlines:
+        cell = named_area(plan.book, headline.name)
+        old = cell and plan.value(cell.sheet, cell.top, cell.left + 1)
+        if cell and is_per_day(f"({old})") != is_per_day(f"({headline.unit})"):
+            plan.update.number_formats.append((cell, headline.format))
+
+
+def _plan_column(plan: Plan, table: ResultTable, cells: Area, shown: Column) -> None:
+    """`cells` are the column's header and its rows."""
+    old = plan.value(cells.sheet, cells.top, cells.left)
+    if header := _with_unit(old, shown.unit):
+        plan.rename(table.excel_name, cells.sheet, cells.top, cells.left, header)
+        if shown.format and is_per_day(old) != is_per_day(header):
+            plan.update.number_formats.append((replace(cells, top=cells.top + 1), shown.format))
 
 
 def _with_unit(header: str, unit: str) -> str | None:

@@ -20,6 +20,7 @@ from pyxl.excel.book import REBUILD, Resize, Update
 from pyxl.excel.chart_data import AXIS_TITLES_ABOVE, drawn_chart
 from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents
 from pyxl.excel.examples import plan_examples, plan_help
+from pyxl.excel.excerpts import plan_excerpts
 from pyxl.excel.file.workbook import FileBook
 from pyxl.excel.formulas import Vocabulary
 from pyxl.excel.own_cells import OwnCells
@@ -54,6 +55,7 @@ def plan_update(study: Study) -> Update:
         elif area and table in contents.tables:
             _plan_table(plan, table, area, contents, vocabulary, last)
     _plan_charts(plan, contents, kept)
+    plan_excerpts(plan, contents)
     for name, value in contents.cells.items():
         # An analyst may delete a caption; that is no reason to refuse.
         if cell := named_area(plan.book, name):

@@ -1,6 +1,8 @@
 """Renders sheets to PNG with LibreOffice and Poppler, each as one picture.
 
 python -m pyxl.tools.render build/cone.xlsx pictures Summary "Gross CONE"
+
+With --printed it writes the workbook's printed pages as one PDF file instead.
 """
 
 import argparse
@@ -31,6 +33,7 @@ def main() -> None:
     parser.add_argument("sheets", nargs="*", help="default: every visible sheet")
     parser.add_argument("--width", type=int, default=2600, help="pixels kept, from the left")
     parser.add_argument("--height", type=int, default=1500, help="pixels kept, from the top")
+    parser.add_argument("--printed", action="store_true", help="write FOLDER/NAME.pdf")
     args = parser.parse_args()
     sheets = list(open_book(args.workbook).root.iter(MAIN + "sheet"))
     names = [sheet.get("name") for sheet in sheets]
@@ -40,11 +43,15 @@ def main() -> None:
         profile = f"-env:UserInstallation={Path(scratch, 'profile').as_uri()}"
         copy = Path(scratch, args.workbook.name)
         copy.write_bytes(_with_printed_buttons(args.workbook))
-        convert = ["--convert-to", _ONE_PAGE_A_SHEET, "--outdir", scratch, str(copy)]
+        kind, folder = ("pdf", args.folder) if args.printed else (_ONE_PAGE_A_SHEET, scratch)
+        convert = ["--convert-to", kind, "--outdir", str(folder), str(copy)]
         subprocess.run(
             ["soffice", profile, "--headless", *convert], check=True, capture_output=True
         )
-        pdf = Path(scratch, args.workbook.stem + ".pdf")
+        pdf = Path(folder, args.workbook.stem + ".pdf")
+        if args.printed:
+            print(pdf)
+            return
         for name in wanted:
             page = str(names.index(name) + 1)
             crop = ["-W", str(args.width), "-H", str(args.height), "-f", page, "-l", page]

@@ -25,6 +25,7 @@ def target(book, cell):
 
 def test_the_first_sheet_links_to_every_visible_sheet(book):
     linked = {target(book, cell)[0].title for cell in book["Summary"]["A"] if cell.hyperlink}
+    assert len(linked) < 58
     assert linked == {page.title for page in book.worksheets[1:] if page.sheet_state == "visible"}
 
 
@@ -68,3 +69,44 @@ def test_no_chart_is_empty_and_made_up_data_say_so(study):
         assert "reconstructed" in titles[key]
     for key in ("net_cone", "demand_curve", "market_summary", "tornado_net_cone"):
         assert "illustrative" in titles[key]
+
+
+def test_a_chart_says_when_it_lacks_lines(study):
+    for data in Fresh(calculate_contents(study)).charts:
+        if split := data.chart.split_by:
+            kept = [
+                r
+                for r in study.table(data.table)
+                if not data.chart.where or data.chart.where(study, r)
+            ]
+            count = len({row[split] for row in kept})
+            assert data.title.endswith(f" of {count}") == (count > len(data.names)), data.title
+
+
+def test_captions_end_within_a_laptops_screen(book):
+    for page in book.worksheets[1:]:
+        widths = {
+            column: each.width
+            for each in page.column_dimensions.values()
+            for column in range(each.min, each.max + 1)
+        }
+        first = min(page.merged_cells.ranges, key=lambda cells: cells.min_col, default=None)
+        if first and first.min_col <= 3:
+            assert 7 * sum(widths[c] for c in range(1, first.max_col + 1)) < 1340, page.title
+
+
+def test_no_printed_page_ends_inside_a_chart(built):
+    checked = 0
+    for page in openpyxl.load_workbook(built / "cone.xlsx"):
+        if page._charts:
+            assert (page.page_setup.fitToWidth or 1, page.page_setup.fitToHeight) in [
+                (1, 1),
+                (1, None),
+            ]
+            last_row = int(re.search(r"\$(\d+)(?:,|$)", page.print_area)[1])
+            for chart in page._charts:
+                assert chart.anchor.to.row < last_row or chart.anchor._from.row >= last_row, (
+                    page.title
+                )
+                checked += 1
+    assert checked > 50

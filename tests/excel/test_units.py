@@ -1,6 +1,7 @@
 """A workbook in another currency, and with capacity prices per MW-day."""
 
 import csv
+import re
 import shutil
 
 import pytest
@@ -16,30 +17,16 @@ from pyxl.errors import InputError
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.excel.snapshot import UP_TO_DATE
 from pyxl.excel.udf_call import call
+from tests.excel.compact import compact_folder
 from tests.excel.repair_rules import repairs
 from tests.excel.workbooks import add_technology, run, shown_rows, type_into, type_value
 
-# Published rents and a typed volume, so that nothing is simulated. 2027-28 has 366 days.
-FILES = {
-    "contents.csv": "action,name\nstart from,defaults\ninclude,Calibration\ninclude,Auction\n"
-    "include,Cost study\ninclude,Cash flows\ninclude,Checks\nleave out,out_validation\n"
-    "leave out,out_validation_summary\nleave out,out_validation_evidence\n",
-    "rent_sources.csv": "name,value\nnet_cone_rent_source,published\n"
-    "intermediate_cap_rent_source,published\n",
-    "auctions.csv": "auction,delivery_year,lead_years,curve,pricing,target_mw\n"
-    "Leap,2027,4,Flat,pay as clear,5000\nPlain,2028,4,Flat,pay as clear,5000\n",
-    "curve_points.csv": "curve,point,volume_rule,volume_figure,net_share\n"
-    "Flat,B,share of target,1,1\nFlat,C,share of target,1,0\n",
-}
 PJM = {"currency": "usd", "capacity_price_unit": "per MW-day"}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    path = tmp_path_factory.mktemp("compact")
-    for name, text in FILES.items():
-        (path / name).write_text(text, encoding="utf-8")
-    return path
+    return compact_folder(tmp_path_factory.mktemp("compact"))
 
 
 @pytest.fixture(scope="module")
@@ -71,13 +58,10 @@ def cells_naming(path, code):
 
 
 def test_no_header_caption_chart_or_file_is_left_in_euros(in_pounds):
-    # One function also serves Boudt's investments, which stay in euros.
-    assert [
-        t for t in cells_naming(in_pounds / "cone.xlsx", "EUR") if "investment's" not in t
-    ] == []
+    assert cells_naming(in_pounds / "cone.xlsx", "EUR") == []
     assert "Net CONE (GBP/kW/y)" in open_book(in_pounds / "cone.xlsx").grid(CHART_DATA.name)[3]
     for path in in_pounds.glob("*.csv"):
-        assert "eur" not in path.read_text(encoding="utf-8").casefold(), path.name
+        assert not re.search("EUR|_k?eur", path.read_text(encoding="utf-8")), path.name
     assert "price_gbp_per_kw_y" in (in_pounds / "demand_curve.csv").read_text(encoding="utf-8")
 
 

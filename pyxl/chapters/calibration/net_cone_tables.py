@@ -133,7 +133,7 @@ def net_cone_table(study: Study) -> Iterator[Row]:
     ],
     charts=[
         Chart(
-            "range",
+            "waterfall",
             lambda study: f"From gross to net CONE: {best_new_entrant(study).technology}",
             x="step",
             series=["from_eur_per_kw_y", "to_eur_per_kw_y"],

@@ -13,6 +13,7 @@ from pyxl.engine.sheets import SUMMARY, Sheet
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
 LINE_POINTS = 15
+ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 _ROWS_ON_A_PAGE = 80
 
 _RULE = {"bottom": 1, "bottom_color": "#DDE2E8", "valign": "vcenter", "align": "left", "indent": 1}
@@ -60,7 +61,7 @@ class Canvas:
         page.set_landscape()
         page.set_paper(9)
         page.set_margins(0.4, 0.4, 0.5, 0.6)
-        page.set_footer("&L&8&F: &A&R&8Page &P of &N")
+        page.set_footer(footer())
         page.fit_to_pages(1, 0)
         page.set_row(0, 30)
         if sheet.is_hidden:
@@ -72,10 +73,18 @@ class Canvas:
         return page
 
     def link(
-        self, page: Any, row: int, column: int, target: str | Area, text: str, style: str = "link"
+        self,
+        page: Any,
+        row: int,
+        column: int,
+        target: str | Area,
+        text: str,
+        style: str = "link",
+        **more: Any,
     ) -> None:
         place = f"{quoted(target)}!A1" if isinstance(target, str) else target.absolute
-        page.write_url(row, column, "internal:" + place.replace("$", ""), self.style(style), text)
+        url = "internal:" + place.replace("$", "")
+        page.write_url(row, column, url, self.style(style, **more), text)
 
     def name(self, name: str, page: Any, row: int, column: int, *, hidden: bool = False) -> None:
         self.define(name, Area(page.name, row, column, row, column).absolute, hidden=hidden)
@@ -101,6 +110,10 @@ class Canvas:
         options = {"name": name, "columns": columns, "style": None, "autofilter": is_long}
         if page.add_table(area.top, area.left, area.bottom, area.right, options):
             raise ValueError(f"XlsxWriter refused the table {name}")
+
+
+def footer(remark: str = "") -> str:
+    return f"&L&8&F: &A&C&8{remark}&R&8Page &P of &N"
 
 
 def repeat_header(page: Any, row: int, last_row: int) -> None:

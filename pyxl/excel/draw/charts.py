@@ -9,9 +9,10 @@ from pyxl.engine.sheets import CHART_DATA
 from pyxl.excel.chart_data import AXIS_TITLES_ABOVE, ChartData
 from pyxl.excel.draw.canvas import AMBER, BLUE, GREEN, GREY, NAVY, Canvas, put
 
-WIDTH_PIXELS = 640
+WIDTH_PIXELS = 580
 
 _TOP = 6
+_ZERO = (0, 2)
 _COLOURS = (BLUE, AMBER, GREEN, "#C4504A", "#7A5FA8", "#3FA9B8", "#8C6D4F", "#9AA5B1", NAVY,
             "#D67FB0", "#A9B83F", "#000000")  # fmt: skip
 _TYPES = {
@@ -24,7 +25,9 @@ _TYPES = {
     "points": {"type": "scatter"},
     "range": {"type": "bar", "subtype": "stacked"},
     "tornado": {"type": "bar"},
+    "waterfall": {"type": "bar", "subtype": "stacked"},
 }
+_WATERFALL_COLOURS = (NAVY, "#C4504A", GREEN)
 _FONT = {"size": 9, "color": GREY, "bold": False}
 
 
@@ -42,6 +45,7 @@ def chart_areas(charts: list[ChartData]) -> dict[str, Area]:
 
 def draw_chart_data(canvas: Canvas, charts: list[ChartData]) -> None:
     page = canvas.page(CHART_DATA, GREY)
+    put(page, *_ZERO, 0)
     for data, area in zip(charts, chart_areas(charts).values(), strict=True):
         page.set_column(area.left, area.left, 34)
         page.set_column(area.left + 1, area.right, 14)
@@ -57,17 +61,20 @@ def draw_chart_data(canvas: Canvas, charts: list[ChartData]) -> None:
 
 
 def height_pixels(data: ChartData) -> int:
-    kind = data.chart.kind
-    if _TYPES[kind]["type"] != "bar":
-        return 320 + _legend_pixels(data)
-    bars = len(data.names) if kind == "bar" else 1
-    return min(1200, 110 + max(len(data.rows), 5) * max(21, 8 + 9 * bars) + _legend_pixels(data))
+    if not data.is_sideways:
+        return 300 + _legend_pixels(data)
+    bars = len(data.names) if data.chart.kind == "bar" else 1
+    return min(1200, 128 + max(len(data.rows), 5) * max(21, 8 + 9 * bars) + _legend_pixels(data))
 
 
-def make_chart(canvas: Canvas, data: ChartData, area: Area) -> Any:
+def make_chart(
+    canvas: Canvas, data: ChartData, area: Area, size: tuple[int, int] | None = None
+) -> Any:
+    """`size` is the width and the height in pixels, if not the usual ones."""
+    width, height = size or (WIDTH_PIXELS, height_pixels(data))
     kind = data.chart.kind
     chart = canvas.workbook.add_chart(_TYPES[kind])
-    is_sideways = _TYPES[kind]["type"] == "bar"
+    is_sideways = data.is_sideways
     y_column, x_column = data.y_column, data.x_column
     for index in range(len(data.names)):
         column = area.left + 1 + index
@@ -79,6 +86,11 @@ def make_chart(canvas: Canvas, data: ChartData, area: Area) -> Any:
             }
             | _look(data, index, y_column)
         )
+    if kind in ("bar", "column") and len(data.names) == 1:
+        # An unseen bar of zero keeps zero on the axis; a fixed minimum would hide negative bars.
+        labels = [area.sheet, area.top + 1, area.left, area.bottom, area.left]
+        zero = {"values": [area.sheet, *_ZERO, *_ZERO], "categories": labels}
+        chart.add_series(zero | {"fill": {"none": True}, "overlap": 100, "gap": 50})
     categories, values = _category_axis(data, x_column, is_sideways), _value_axis(data, y_column)
     for column, (axis, title) in enumerate(
         zip((categories, values), data.axis_titles, strict=True)
@@ -89,24 +101,23 @@ def make_chart(canvas: Canvas, data: ChartData, area: Area) -> Any:
     chart.set_y_axis(categories if is_sideways else values)
     title_font = {"size": 11, "bold": True, "color": NAVY}
     chart.set_title({"name": [area.sheet, area.top - 2, area.left], "name_font": title_font})
-    has_legend = len(data.names) > 1 and kind != "range"
+    has_legend = _legend_pixels(data) > 0
     chart.set_legend({"position": "bottom", "font": _FONT} if has_legend else {"none": True})
     if is_sideways:
-        chart.set_plotarea({"layout": _room_for_labels(data, has_legend)})
+        chart.set_plotarea({"layout": _room_for_labels(data, width, height)})
     chart.set_chartarea({"border": {"color": "#DDE2E8"}})
-    chart.set_size({"width": WIDTH_PIXELS, "height": height_pixels(data)})
+    chart.set_size({"width": width, "height": height})
     chart.show_blanks_as("span" if kind == "scatter" else "gap")
     chart.show_hidden_data()
     return chart
 
 
-def _room_for_labels(data: ChartData, has_legend: bool) -> dict[str, float]:
+def _room_for_labels(data: ChartData, width: int, height: int) -> dict[str, float]:
     """A plot area that leaves each category label one line."""
     longest = max((len(str(row[0])) for row in data.rows), default=0)
-    left = min(0.5, max(0.25, (30 + 5.8 * longest) / WIDTH_PIXELS))
-    height = height_pixels(data)
-    above = 62 if len(data.title) > 60 else 44
-    below = 56 + has_legend * _legend_pixels(data)
+    left = min(0.52, max(0.25, (30 + 6 * longest) / width))
+    above = 60 if len(data.title) > width / 10.5 else 42
+    below = 56 + _legend_pixels(data)
     return {
         "x": left,
         "y": above / height,
@@ -116,6 +127,8 @@ def _room_for_labels(data: ChartData, has_legend: bool) -> dict[str, float]:
 
 
 def _legend_pixels(data: ChartData) -> int:
+    if len(data.names) == 1 or data.chart.kind in ("range", "waterfall"):
+        return 0
     longest = max(len(name or "") for name in map(str, data.names))
     per_line = max(1, int((WIDTH_PIXELS - 40) / (34 + 5.8 * longest)))
     return 8 + 19 * math.ceil(len(data.names) / per_line)
@@ -132,6 +145,9 @@ def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
         return {"line": {"none": True}, "marker": dot}
     if kind == "range":
         return {"fill": {"color": BLUE} if index else {"none": True}, "gap": 60}
+    if kind == "waterfall":
+        fill = {"color": _WATERFALL_COLOURS[(index - 1) // 2]} if index else {"none": True}
+        return {"fill": fill, "gap": 30}
     look: dict[str, Any] = {"fill": {"color": colour}, "gap": 50}
     if kind == "tornado":
         look["overlap"] = 100
@@ -165,7 +181,7 @@ def _value_axis(data: ChartData, column: Column) -> dict[str, Any]:
         "num_format": _axis_format(column),
         "line": {"none": True},
         "major_gridlines": {"visible": True, "line": {"color": "#E6EAEF"}},
-        "label_position": "high" if _TYPES[data.chart.kind]["type"] == "bar" else "low",
+        "label_position": "high" if data.is_sideways else "low",
     }
     return axis | ({"log_base": 10} if data.chart.log_scale else {})
 

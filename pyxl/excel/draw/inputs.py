@@ -23,9 +23,13 @@ from pyxl.excel.draw.canvas import (
     repeat_header,
 )
 
-_SCALAR_WIDTHS = (42, 16, 15, 30, 62, 44)
+_SCALAR_WIDTHS = (36, 15, 14, 27, 48, 36)
+# Above a wide table, whose figures share these columns.
+_NARROW_SCALAR_WIDTHS = (34, 14, 12, 22, 32, 24)
 _SOURCE_WIDTH = 100
 _WIDEST_TEXT = 44
+_ROWS_ON_A_WIDE_PAGE = 30
+_PORTRAIT_WIDTH, _PAGE_WIDTH = 200, 340
 _VALIDATED_SPARE_ROWS = 200
 
 
@@ -37,20 +41,25 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
         return
     tables = [places for places in laid_out.places.values() if isinstance(places, Table)]
     has_scalars = len(tables) < len(laid_out.places)
-    widths: dict[int, float] = dict(enumerate(_SCALAR_WIDTHS)) if has_scalars else {}
+    last_columns = [len(grid[table.header_row]) - 1 for table in tables]
+    usual = _NARROW_SCALAR_WIDTHS if max(last_columns, default=0) > 8 else _SCALAR_WIDTHS
+    widths: dict[int, float] = dict(enumerate(usual)) if has_scalars else {}
     for column, header in enumerate(SCALAR_HEADERS if has_scalars else ()):
         style = canvas.style("header", align="right" if column == 1 else "left", indent=1)
         page.write_string(FIRST_ROW, column, header, style)
-    # A wide column of sources would stretch the figures of a table above or below it.
-    widest_source = _SOURCE_WIDTH if len(tables) == 1 else _WIDEST_TEXT
     for group, places in laid_out.places.items():
         if isinstance(places, Table):
-            _draw_table(canvas, page, group, places, widths, widest_source)
+            _draw_table(canvas, page, group, places, widths)
         else:
             _draw_scalars(canvas, page, group, places, grid)
+    unwrapped: set[tuple[int, int]] = set()
+    for table in sorted(tables, key=lambda table: -table.columns.get(SOURCE, 0)):
+        unwrapped |= _draw_sources(canvas, page, table, widths)
     for column, width in widths.items():
         page.set_column(column, column, width)
-    _fit_rows(page, grid, widths)
+    _fit_rows(page, grid, widths, unwrapped)
+    if sum(widths.values()) < _PORTRAIT_WIDTH and len(grid) > _ROWS_ON_A_WIDE_PAGE:
+        page.set_portrait()
     for table in tables:
         headers = enumerate(grid[table.header_row])
         page.set_row(table.header_row, header_height([(text, widths[c]) for c, text in headers]))
@@ -58,12 +67,12 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
         page.freeze_panes(FIRST_ROW + 1 if len(tables) == 1 else 0, 1)
         if len(tables) == 1:
             repeat_header(page, FIRST_ROW, len(grid))
-        pages = 1 + int(sum(widths.values()) // 260)
-        page.fit_to_pages(pages, 0)
-        if pages > 1:
-            page.repeat_columns(0)
     elif not tables:
         page.freeze_panes(FIRST_ROW + 1, 0)
+    pages = 1 + int(sum(widths.values()) // _PAGE_WIDTH)
+    page.fit_to_pages(pages, 0)
+    if pages > 1:
+        page.repeat_columns(0)
 
 
 def names_list(canvas: Canvas, rows: type) -> str | None:
@@ -77,13 +86,14 @@ def names_list(canvas: Canvas, rows: type) -> str | None:
     return "=" + name
 
 
-def _fit_rows(page: Any, grid: Grid, widths: dict[int, float]) -> None:
+def _fit_rows(
+    page: Any, grid: Grid, widths: dict[int, float], unwrapped: set[tuple[int, int]]
+) -> None:
     for index, row in enumerate(grid):
         is_heading = sum(cell is not None for cell in row) == 1
         if index > FIRST_ROW and not is_heading:
-            lines = max(
-                (line_count(cell, widths[c] * 1.1) for c, cell in enumerate(row)), default=1
-            )
+            wrapped = (pair for pair in enumerate(row) if (index, pair[0]) not in unwrapped)
+            lines = max((line_count(cell, widths[c] * 1.1) for c, cell in wrapped), default=1)
             page.set_row(index, 3 + LINE_POINTS * lines)
 
 
@@ -118,7 +128,6 @@ def _draw_table(
     group: Group,
     places: Table,
     widths: dict[int, float],
-    widest_source: int,
 ) -> None:
     grid = places.grid
     top, headers = places.header_row, grid[places.header_row]
@@ -138,15 +147,36 @@ def _draw_table(
             width = max(header_width(header), min(longest + 4, _WIDEST_TEXT), 11 if column else 22)
             last = rows[-1] + _VALIDATED_SPARE_ROWS if places.end is None else places.end - 1
             page.data_validation(top + 1, column, last, column, _validation(canvas, field))
-        else:
-            style, width = canvas.style("note", indent=1), min(max(longest + 2, 24), widest_source)
-        widths[column] = max(widths.get(column, 0), width)
+            widths[column] = max(widths.get(column, 0), width)
+            for row, value in zip(rows, values, strict=True):
+                put(page, row, column, value, style)
         marked.append((header, bool(field and field.is_numeric)))
-        for row, value in zip(rows, values, strict=True):
-            put(page, row, column, value, style)
     canvas.table(
         page, Area(page.name, top, 0, rows[-1], len(headers) - 1), group.excel_name, marked
     )
+
+
+def _draw_sources(
+    canvas: Canvas, page: Any, table: Table, widths: dict[int, float]
+) -> set[tuple[int, int]]:
+    """Returns the cells that run on to the right instead of wrapping.
+
+    They do so where a wide column of sources would stretch the figures above or below it.
+    """
+    if (column := table.columns.get(SOURCE)) is None:
+        return set()
+    rows = table.rows or [table.header_row + 1]
+    sources = [value_at(table.grid, row, column) for row in rows]
+    longest = max(len(source or "") for source in sources)
+    is_last_of_its_table = column == len(table.grid[table.header_row]) - 1
+    room = sum(width for each, width in widths.items() if each >= column)
+    runs_on = is_last_of_its_table and column in widths and longest <= room * 1.1
+    if not runs_on:
+        widest = _WIDEST_TEXT if column in widths else _SOURCE_WIDTH
+        widths[column] = max(widths.get(column, 0), min(max(longest + 2, 24), widest))
+    for row, source in zip(rows, sources, strict=True):
+        put(page, row, column, source, canvas.style("note", text_wrap=not runs_on))
+    return {(row, column) for row in rows if runs_on}
 
 
 def _input_style(canvas: Canvas, field: Field, values: Iterable[Any], align: str = "left") -> Any:

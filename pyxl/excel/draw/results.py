@@ -1,16 +1,19 @@
 """Draws a result sheet: charts down the left, then the tables side by side."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
-from pyxl.engine.grid import Area, Grid
+from pyxl.chapters.overview import FAILS, PASSES, check_table
+from pyxl.engine.grid import Area, Grid, cell_ref
 from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.study import plain
+from pyxl.excel.chart_data import ChartData
 from pyxl.excel.contents import Contents, banner_name
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import (
+    ALERT,
     BLUE,
     GREEN,
     LINE_POINTS,
@@ -19,16 +22,22 @@ from pyxl.excel.draw.canvas import (
     header_width,
     line_count,
     put,
-    repeat_header,
 )
 from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.inputs import names_list
+from pyxl.excel.draw.printing import Strip, row_pixels, set_print_areas
 from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
 
 _ROWS_ON_A_SCREEN = 25
-_WIDEST_TEXT = 48
-_PAGE_WIDTH = 250
-_ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
+_NARROWEST_TEXT, _WIDEST_TEXT = 40, 48
+_GAP_WIDTH = 4
+# The chapters whose further tables are printed too, on a second page.
+_REPORTED = ("Calibration", "Auction")
+_UNDER_THE_BANNER = 4
+# What a laptop of 1366 pixels shows beside the row numbers and the scroll bar, in characters.
+_SCREEN_WIDTH = 180
+# A caption in a narrower space would be so tall as to push every table off the screen.
+_NARROWEST_CAPTION = 90
 
 
 def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
@@ -36,41 +45,62 @@ def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
     draw_banner(canvas, page, sheet, 3, 0)
     tables = fresh.tables_on(sheet)
     drawn = [data for data in fresh.charts if data.table.sheet == sheet]
+    chart_width = charts.WIDTH_PIXELS + 24 if drawn else 0
     heights: dict[int, float] = {}
-    starts = [(0, charts.WIDTH_PIXELS / 7)] if drawn else []
+    strips = []
     for table in tables:
-        area = fresh.area(table)
-        starts.append((area.left, _draw_table(canvas, page, table, area, fresh, heights)))
-    top = area.top
-    longest = max(len(fresh.rows[table]) for table in tables)
-    is_long = longest > _ROWS_ON_A_SCREEN
+        room = _SCREEN_WIDTH - chart_width / 7 * (table is tables[0])
+        width = _draw_table(canvas, page, table, fresh, heights, room)
+        strips.append(Strip(fresh.area(table), 7 * width))
+    top = strips[0].area.top
+    is_long = len(fresh.rows[tables[0]]) > _ROWS_ON_A_SCREEN
     _draw_signposts(canvas, page, tables, fresh)
     for row, height in heights.items():
-        # Left alone, Excel fits a row to its text; but that would stretch the charts beside it.
-        if row <= top or (drawn and height > LINE_POINTS):
+        # Excel would fit a row to its text, but LibreOffice does not always, nor do the charts.
+        if row <= top or height > LINE_POINTS:
             page.set_row(row, height)
+    if is_long:
+        page.freeze_panes(top + 1, 0)
+    bottoms = _draw_charts(canvas, page, fresh, drawn, top + 1 if is_long else _UNDER_THE_BANNER)
+    set_print_areas(page, strips, bottoms, chart_width, 1 + (sheet.chapter in _REPORTED))
+
+
+def _draw_charts(
+    canvas: Canvas, page: Any, fresh: Fresh, drawn: list[ChartData], row: int
+) -> list[float]:
+    """Returns how far down each ends, in pixels. Each starts on a row, where a page may end."""
     if drawn:
         page.set_column_pixels(0, 0, charts.WIDTH_PIXELS + 4)
         page.set_column(1, 1, 2)
-        areas, offset = charts.chart_areas(fresh.charts), 4
-        for data in drawn:
-            chart = charts.make_chart(canvas, data, areas[data.excel_name])
-            place = {"x_offset": 2, "y_offset": offset, "object_position": 3}
-            page.insert_chart(
-                top + 1 if is_long else top - 2, 0, chart, place | {"description": data.title}
-            )
-            offset += charts.height_pixels(data) + 12
-    if is_long:
-        page.freeze_panes(top + 1, 0)
-    repeat_header(page, top, top + longest)
-    _paginate(page, starts)
+    areas, bottoms = charts.chart_areas(fresh.charts), []
+    top = sum(row_pixels(page, above) for above in range(row))
+    for data in drawn:
+        chart = charts.make_chart(canvas, data, areas[data.excel_name])
+        place = {"x_offset": 2, "y_offset": 4, "object_position": 2, "description": data.title}
+        page.insert_chart(row, 0, chart, place)
+        bottoms.append(top + charts.height_pixels(data) + 6)
+        while top < bottoms[-1]:
+            top, row = top + row_pixels(page, row), row + 1
+    return bottoms
+
+
+def colour_verdicts(canvas: Canvas, page: Any, rows: Area, column: int) -> None:
+    """Marks the whole row of a check that fails, and the verdict of one that passes."""
+    verdict = f"${cell_ref(rows.top, column)}"
+    for said, look, left, right in (
+        (FAILS, ALERT, rows.left, rows.right),
+        (PASSES, {"font_color": GREEN, "bold": True}, column, column),
+    ):
+        rule = {"type": "formula", "criteria": f'={verdict}="{said}"'}
+        rule["format"] = canvas.workbook.add_format(look)
+        page.conditional_format(rows.top, left, rows.bottom, right, rule)
 
 
 def draw_banner(canvas: Canvas, page: Any, sheet: Sheet, row: int, column: int) -> None:
     page.write_array_formula(row, column, row, column, BANNER, canvas.style("banner"), UP_TO_DATE)
     canvas.name(banner_name(sheet.name), page, row, column, hidden=True)
     rule = {"type": "formula", "criteria": IS_OUTDATED}
-    alert = canvas.workbook.add_format(_ALERT)
+    alert = canvas.workbook.add_format(ALERT)
     page.conditional_format(row, column, row, column + 3, rule | {"format": alert})
 
 
@@ -88,21 +118,24 @@ def _draw_table(
     canvas: Canvas,
     page: Any,
     table: ResultTable,
-    area: Area,
     fresh: Fresh,
     heights: dict[int, float],
+    room: float,
 ) -> float:
-    """Returns the table's width, and raises `heights` to what its rows need."""
-    contents, columns = fresh.contents, fresh.columns[table]
+    """Returns the table's width, and raises `heights` to what its rows need.
+
+    Its caption keeps within `room`, the width that a screen shows of it.
+    """
+    contents, columns, area = fresh.contents, fresh.columns[table], fresh.area(table)
     rows = [list(row.values()) for row in fresh.rows[table]] or [[None] * len(columns)]
     row_formats = contents.row_formats(table)
-    widths = [_width(column, rows, index) for index, column in enumerate(columns)]
+    widths = _widths(columns, rows, room)
     caption = contents.cells[table.caption_name]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
-    if area.right > area.left:
-        page.merge_range(
-            area.top - 1, area.left, area.top - 1, area.right, "", canvas.style("caption")
-        )
+    gap = max(_GAP_WIDTH, _NARROWEST_CAPTION - sum(widths) if len(caption) > 120 else 0)
+    spanned = [edge for edge in accumulate([*widths, gap]) if edge <= room] or widths[:1]
+    if (right := area.left + len(spanned) - 1) > area.left:
+        page.merge_range(area.top - 1, area.left, area.top - 1, right, "", canvas.style("caption"))
     put(page, area.top - 1, area.left, caption or None, canvas.style("caption"))
     canvas.name(table.caption_name, page, area.top - 1, area.left, hidden=True)
     canvas.table(page, area, table.excel_name, [(c.header, bool(c.format)) for c in columns])
@@ -115,7 +148,7 @@ def _draw_table(
     need(area.top - 2, 22)
     # A caption that follows the inputs may grow, so it gets a line to spare.
     need(
-        area.top - 1, 13.5 * (line_count(caption, sum(widths) * 1.1) + callable(table.caption)) + 3
+        area.top - 1, 13.5 * (line_count(caption, spanned[-1] * 1.15) + callable(table.caption)) + 3
     )
     need(area.top, header_height([(c.header, w) for c, w in zip(columns, widths, strict=True)]))
     for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
@@ -127,10 +160,12 @@ def _draw_table(
             put(page, area.top + 1 + number, area.left + index, row[index], style)
             if not column.format:
                 need(
-                    area.top + 1 + number, LINE_POINTS * line_count(plain(row[index]), width * 1.05)
+                    area.top + 1 + number, LINE_POINTS * line_count(plain(row[index]), width * 1.12)
                 )
-    page.set_column(area.right + 1, area.right + 1, 4)
-    return sum(widths) + 4
+    page.set_column(area.right + 1, area.right + 1, gap)
+    if table is check_table:
+        colour_verdicts(canvas, page, replace(area, top=area.top + 1), area.left + 1)
+    return sum(widths) + gap
 
 
 def _draw_picker(
@@ -153,6 +188,20 @@ def _style(canvas: Canvas, number_format: str | None) -> Any:
     return canvas.style("cell", text_wrap=True, align="left", indent=1)
 
 
+def _widths(columns: list[Column], rows: Grid, room: float) -> list[float]:
+    """Words end at the screen's edge if they can. Beyond it they spread, to keep the rows low."""
+    widths: list[float] = []
+    for index, column in enumerate(columns):
+        width, left = _width(column, rows, index), room - sum(widths)
+        if not column.format and left < 0:
+            longest = max(len(str(plain(row[index]) or "")) for row in rows)
+            width = max(width, min(longest / 2, 2 * _WIDEST_TEXT))
+        elif not column.format and _NARROWEST_TEXT <= left < width:
+            width = int(left)
+        widths.append(width)
+    return widths
+
+
 def _width(column: Column, rows: Grid, index: int) -> float:
     values = [plain(row[index]) for row in rows]
     longest = max(len(value) if isinstance(value, str) else 0 for value in values)
@@ -161,16 +210,3 @@ def _width(column: Column, rows: Grid, index: int) -> float:
         decimals = len(column.format.rpartition(".")[2]) if "." in column.format else 0
         longest = max(longest, len(f"{largest:,.0f}") + decimals + 3)
     return max(column.width or min(longest + 4, _WIDEST_TEXT), header_width(column.header), 11)
-
-
-def _paginate(page: Any, starts: list[tuple[int, float]]) -> None:
-    """Break pages between tables, at a scale that fits the widest page."""
-    breaks, widths = [], [0.0]
-    for left, width in starts:
-        if widths[-1] and widths[-1] + width > _PAGE_WIDTH:
-            breaks.append(left)
-            widths.append(0.0)
-        widths[-1] += width
-    if breaks:
-        page.set_v_pagebreaks(breaks)
-        page.set_print_scale(max(10, min(100, int(13_500 / max(widths)))))

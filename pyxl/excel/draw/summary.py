@@ -1,4 +1,4 @@
-"""Draws the first sheet: headline results, charts, how to start and the contents."""
+"""Draws the first sheet: a printed page of results, and below it the contents."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,17 +7,25 @@ from typing import Any
 
 from pyxl.chapters.overview import NOTICES, headline_table
 from pyxl.engine.formats import FORMAT_VERSION
-from pyxl.engine.grid import Formula
+from pyxl.engine.grid import Area, Formula, cell_ref
 from pyxl.engine.sheets import CHART_DATA, SUMMARY, Sheet
+from pyxl.excel import excerpts
 from pyxl.excel.book import FORMAT_NAME
-from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT
+from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, CHECK_COUNT, NOTICE_COUNT
 from pyxl.excel.draw import charts
-from pyxl.excel.draw.canvas import LINE_POINTS, NAVY, Canvas, line_count, put
+from pyxl.excel.draw.canvas import ALERT, GREY, NAVY, Canvas, line_count, put
 from pyxl.excel.draw.fresh import Fresh
-from pyxl.excel.draw.results import draw_banner
+from pyxl.excel.draw.printing import row_pixels
+from pyxl.excel.draw.results import colour_verdicts, draw_banner
 
-_WIDTHS = (40, 12, 12, 66)
-_CHART_COLUMN = len(_WIDTHS) + 1
+# The four columns of the headlines, a gap, and three under the charts.
+_WIDTHS = (27, 19, 13, 53, 2, 30, 12, 18)
+_BASIS, _CHARTS, _LAST = 3, 5, 7
+_CHART_PIXELS = 7 * sum(_WIDTHS[_CHARTS:]) + 15
+_SMALL_LINE_POINTS = 12.5
+# How many more letters of the small type fit a column than its width says.
+_SMALL_LETTERS = 1.25
+_STUDIES = "The studies, each on its own inputs and in its own money"
 _EDIT = "Edit the blue figures on the sheets with an amber tab. Each has a unit and a source."
 _READ = "Click a result to see its table. Blue tabs hold results, green tabs hold checks."
 _WITH_BUTTONS = (
@@ -27,6 +35,9 @@ _WITH_BUTTONS = (
     _READ,
 )
 _WITHOUT_BUTTONS = (_EDIT, "Save, close, and run: crm-cone recalc cone.xlsx", _READ)
+# The first and the last column of a cell.
+_Span = tuple[int, int]
+_PLAIN: list[_Span] = [(column, column) for column in range(4)]
 
 
 def draw_summary(
@@ -34,25 +45,30 @@ def draw_summary(
 ) -> None:
     page = _start(canvas, SUMMARY.intro)
     draw_banner(canvas, page, SUMMARY, 3, 0)
-    page.set_row(2, 36 if buttons else 6)
+    page.set_row(2, 30 if buttons else 4)
     page.set_row(3, 22)
     for index, (caption, macro) in enumerate(buttons):
-        size = {"width": 150, "height": 32, "x_offset": 2 + 160 * index, "y_offset": 8}
+        size = {"width": 150, "height": 30, "x_offset": 2 + 160 * index, "y_offset": 6}
         page.insert_button(2, 0, {"caption": caption, "macro": macro} | size)
     row = _draw_headlines(canvas, page, fresh)
-    row = _draw_stamps(canvas, page, fresh, row + 1)
-    row = _heading(canvas, page, row, "How to start")
+    row = _draw_excerpt(canvas, page, fresh, excerpts.SOURCES, _PLAIN, row)
+    row = _draw_excerpt(canvas, page, fresh, excerpts.OUTCOMES, _PLAIN[:3], row)
+    row = _draw_charts(canvas, page, fresh, row)
+    _draw_counts(canvas, page, fresh, row)
+    row = _draw_excerpt(canvas, page, fresh, excerpts.CHECKS, [(0, 1), (2, 2), (3, _LAST)], row)
+    row = _draw_excerpt(canvas, page, fresh, excerpts.NOTICES, [(0, _LAST)], row)
+    _draw_stamps(canvas, page, fresh, row + 1)
+    page.set_portrait()
+    page.print_area(0, 0, row + 1, _LAST)
+    page.fit_to_pages(1, 1)
+
+    start = Area(page.name, row + 3, 0, row + 3, 0)
+    canvas.link(page, 0, _CHARTS, start, "How to start, and the contents")
+    row = _heading(canvas, page, start.top, "How to start")
     for number, text in enumerate(_WITH_BUTTONS if buttons else _WITHOUT_BUTTONS, 1):
         page.write_string(row, 0, f"{number}. {text}")
         row += 1
     _draw_contents(canvas, page, sheets, [each.sheet for each in fresh.pages], row)
-    areas, offset = charts.chart_areas(fresh.charts), 0
-    for data in fresh.charts:
-        if data.chart.on_summary:
-            chart = charts.make_chart(canvas, data, areas[data.excel_name])
-            place = {"y_offset": offset, "object_position": 3, "description": data.title}
-            page.insert_chart(4, _CHART_COLUMN, chart, place)
-            offset += charts.height_pixels(data) + 12
 
 
 def draw_template_cover(canvas: Canvas, sheets: Sequence[Sheet]) -> None:
@@ -64,9 +80,8 @@ def draw_template_cover(canvas: Canvas, sheets: Sequence[Sheet]) -> None:
 
 def _start(canvas: Canvas, intro: str) -> Any:
     page = canvas.page(SUMMARY, NAVY)
-    for column, width in enumerate([*_WIDTHS, 3]):
+    for column, width in enumerate(_WIDTHS):
         page.set_column(column, column, width)
-    page.set_column_pixels(_CHART_COLUMN, _CHART_COLUMN, charts.WIDTH_PIXELS + 4)
     page.write_string(0, 0, "crm-cone", canvas.style("title", font_size=22))
     page.write_string(1, 0, intro, canvas.style("intro"))
     canvas.define(FORMAT_NAME, str(FORMAT_VERSION))
@@ -74,59 +89,161 @@ def _start(canvas: Canvas, intro: str) -> Any:
 
 
 def _heading(canvas: Canvas, page: Any, row: int, text: str) -> int:
-    page.set_row(row, 28)
+    page.set_row(row, 26)
     page.write_string(row, 0, text, canvas.style("heading"))
     return row + 1
 
 
+def _small(canvas: Canvas) -> Any:
+    return canvas.style("note", font_size=9)
+
+
+def _small_height(text: Any, span: _Span, least_lines: int = 1) -> float:
+    lines = line_count(text, sum(_WIDTHS[span[0] : span[1] + 1]) * _SMALL_LETTERS)
+    return _SMALL_LINE_POINTS * max(lines, least_lines) + 4
+
+
 def _draw_headlines(canvas: Canvas, page: Any, fresh: Fresh) -> int:
     area = fresh.area(headline_table)
-    top = area.top
     headers = [(column.header, bool(column.format)) for column in headline_table.columns]
     canvas.table(page, area, headline_table.excel_name, headers)
-    page.set_row(top, 19)
-    for row, (each, figure) in enumerate(fresh.contents.headlines.items(), top + 1):
+    page.set_row(area.top, 19)
+    follows_calibration = False
+    for row, (each, figure) in enumerate(fresh.contents.headlines.items(), area.top + 1):
         label, value, unit, basis = figure.values()
+        is_study = each.table.sheet.is_of_a_study
+        # The words on the calibration change with its inputs, so they get room to grow.
+        height = _small_height(basis, (_BASIS, _BASIS), 1 if is_study else 2)
+        look: dict[str, Any] = {}
+        if is_study and follows_calibration:
+            height, look = height + _draw_study_heading(page, row), {"valign": "bottom"}
+        follows_calibration = not is_study
+        page.set_row(row, height)
         target = fresh.area(each.table)
-        canvas.link(page, row, 0, replace(target, bottom=target.top), label, "link cell")
-        shown = canvas.style("cell", bold=True, num_format=each.format, align="right", indent=1)
-        put(page, row, 1, value, shown)
+        canvas.link(page, row, 0, replace(target, bottom=target.top), label, "link cell", **look)
+        figure_look = look | {"num_format": each.format, "align": "right", "bold": not is_study}
+        # A name may be long, and a number never wraps.
+        put(page, row, 1, value, canvas.style("cell", text_wrap=True, **figure_look))
         canvas.name(each.name, page, row, 1)
-        put(page, row, 2, unit, canvas.style("note", indent=1))
-        put(page, row, 3, basis, canvas.style("note", indent=1))
-        page.set_row(row, 13.5 * max(2, line_count(basis, _WIDTHS[3] * 1.1)) + 2)
+        put(page, row, 2, unit, canvas.style("note", font_size=9, **look))
+        put(page, row, _BASIS, basis, canvas.style("note", font_size=9, **look))
     return area.bottom + 1
 
 
-def _draw_stamps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
+def _draw_study_heading(page: Any, row: int) -> float:
+    """In a box, because every row of the table has to be a result. Returns its height in points."""
+    box = {
+        "width": 7 * sum(_WIDTHS[: _BASIS + 1]) + 20,
+        "height": 24,
+        "y_offset": 10,
+        "font": {"bold": True, "color": NAVY, "size": 11},
+        "align": {"vertical": "middle"},
+        "fill": {"color": "#E6EDF6"},
+        "line": {"none": True},
+        "object_position": 2,
+    }
+    page.insert_textbox(row, 0, _STUDIES, box)
+    return 26
+
+
+def _draw_excerpt(
+    canvas: Canvas,
+    page: Any,
+    fresh: Fresh,
+    excerpt: excerpts.Excerpt,
+    spans: Sequence[_Span],
+    row: int,
+) -> int:
     contents = fresh.contents
-    labels = {NOTICE_COUNT: "Notices", CALCULATED_AT: "Calculated", CALCULATED_WITH: "With"}
-    for name, label in labels.items():
-        page.write_string(row, 0, label, canvas.style("intro"))
-        if name == NOTICE_COUNT and NOTICES in fresh.result_sheets:
-            canvas.link(page, row, 1, NOTICES.name, contents.cells[name])
-        else:
-            put(page, row, 1, contents.cells[name])
-        canvas.name(name, page, row, 1)
+    if not contents.tables.get(excerpt.table) and excerpt is not excerpts.NOTICES:
+        return row
+    row = _heading(canvas, page, row, excerpt.title)
+    columns = excerpt.columns(contents)
+    grid = excerpt.grid(contents, excerpt.room(contents))
+    # One column needs no header under its heading.
+    for number, values in list(enumerate(grid))[len(columns) == 1 :]:
+        height = 0.0
+        for index, (column, span, value) in enumerate(zip(columns, spans, values, strict=True)):
+            align = "right" if column.format else "left"
+            style = canvas.style("cell", font_size=10, align=align, num_format=column.format or "")
+            if number == 0:
+                style = canvas.style("header", font_size=10, align=align, indent=1)
+                lines = line_count(value, sum(_WIDTHS[span[0] : span[1] + 1]) * 1.15)
+                height = max(height, 13.5 * lines + 4)
+            elif span[1] >= _BASIS:
+                style = _small(canvas)
+                height = max(height, _small_height(value, span, 1 + (len(columns) == 1)))
+            if span[1] > span[0]:
+                page.merge_range(row, span[0], row, span[1], "", style)
+            put(page, row, span[0], value, style)
+            canvas.name(excerpt.cell_name(number, index), page, row, span[0], hidden=True)
+        page.set_row(row, max(height, 16))
         row += 1
-    page.write_string(row, 0, "Workbook format", canvas.style("intro"))
-    put(
-        page,
-        row,
-        1,
-        Formula(f"={FORMAT_NAME}", FORMAT_VERSION),
-        canvas.style("plain", align="left"),
-    )
-    return row + 1
+    if excerpt is excerpts.CHECKS:
+        colour_verdicts(canvas, page, Area(page.name, row - len(grid) + 1, 0, row - 1, _LAST), 2)
+    return row
+
+
+def _draw_charts(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
+    """Beside the rows above `row`, the demand curve first. Returns the first row below them."""
+    drawn = [data for data in fresh.charts if data.chart.on_summary]
+    drawn.sort(key=lambda data: not data.chart.has_numeric_x)
+    top = fresh.area(headline_table).top
+    room = sum(row_pixels(page, each) for each in range(top, row))
+    heights = [min(charts.height_pixels(data), 380 if data.is_sideways else 270) for data in drawn]
+    while len(heights) > 2 and sum(heights) > 1.05 * room:
+        heights.pop()
+    while room < 0.95 * sum(heights):
+        room, row = room + row_pixels(page, row), row + 1
+    scale, offset = min(room / max(sum(heights), 1), 1.2), 0
+    areas = charts.chart_areas(fresh.charts)
+    for data, height in zip(drawn, heights, strict=False):
+        size = (_CHART_PIXELS, int(height * scale) - 6)
+        chart = charts.make_chart(canvas, data, areas[data.excel_name], size)
+        # Sized with the cells, since columns are wider where the font has to be replaced.
+        place = {"y_offset": offset, "object_position": 1, "description": data.title}
+        page.insert_chart(top, _CHARTS, chart, place)
+        offset += size[1] + 6
+    return row
+
+
+def _draw_counts(canvas: Canvas, page: Any, fresh: Fresh, checks_row: int) -> None:
+    """Beside the banner, so that the first screen says whether to look further down."""
+    cells, row = fresh.contents.cells, 3
+    if CHECK_COUNT in cells:
+        checks = Area(page.name, checks_row, 0, checks_row + 8, 0)
+        canvas.link(page, row, _CHARTS, checks, cells[CHECK_COUNT], valign="vcenter")
+        canvas.name(CHECK_COUNT, page, row, _CHARTS, hidden=True)
+        rule = {"type": "formula", "criteria": f'=RIGHT({cell_ref(row, _CHARTS)},4)="look"'}
+        alert = canvas.workbook.add_format(ALERT)
+        page.conditional_format(row, _CHARTS, row, _CHARTS, rule | {"format": alert})
+    label = canvas.style("intro", align="right", valign="vcenter", indent=1)
+    page.write_string(row, _LAST - 1, "Notices", label)
+    if NOTICES in fresh.result_sheets:
+        canvas.link(page, row, _LAST, NOTICES.name, cells[NOTICE_COUNT], valign="vcenter")
+    else:
+        put(page, row, _LAST, cells[NOTICE_COUNT], canvas.style("plain", valign="vcenter"))
+    canvas.name(NOTICE_COUNT, page, row, _LAST)
+
+
+def _draw_stamps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> None:
+    page.set_row(row - 1, 8)
+    small = canvas.style("plain", font_size=9, font_color=GREY, align="left", indent=1)
+    label = canvas.style("plain", font_size=9, font_color=GREY, align="right")
+    page.write_string(row, 0, "Calculated", label)
+    for name, column in ((CALCULATED_AT, 1), (CALCULATED_WITH, _BASIS)):
+        put(page, row, column, fresh.contents.cells[name], small)
+        canvas.name(name, page, row, column)
+    page.write_string(row, _CHARTS, "Workbook format", label)
+    put(page, row, _CHARTS + 1, Formula(f"={FORMAT_NAME}", FORMAT_VERSION), small)
 
 
 def _draw_contents(
     canvas: Canvas, page: Any, sheets: Sequence[Sheet], inputs: Sequence[Sheet], row: int
 ) -> None:
     row = _heading(canvas, page, row, "Contents")
-    for chapter, in_chapter in groupby(
-        (s for s in sheets if not s.is_hidden), key=lambda sheet: sheet.chapter
-    ):
+    visible = (sheet for sheet in sheets if not sheet.is_hidden)
+    for chapter, in_chapter in groupby(visible, key=lambda sheet: sheet.chapter):
         for column in range(len(_WIDTHS)):
             put(page, row, column, None if column else chapter, canvas.style("band"))
         row += 1
@@ -136,8 +253,8 @@ def _draw_contents(
                 put(page, row, 1, "Inputs", canvas.style("note", font_color="#A86A00", bold=True))
             else:
                 kind = "Checks" if chapter == CHART_DATA.chapter else "Results"
-                put(page, row, 1, kind, canvas.style("note", indent=1))
-            page.merge_range(row, 2, row, 3, "", canvas.style("note"))
-            put(page, row, 2, sheet.intro, canvas.style("note", indent=1))
-            page.set_row(row, 2 + LINE_POINTS * line_count(sheet.intro, sum(_WIDTHS[2:]) * 1.2))
+                put(page, row, 1, kind, canvas.style("note"))
+            page.merge_range(row, 2, row, _LAST, "", canvas.style("note"))
+            put(page, row, 2, sheet.intro, canvas.style("note"))
+            page.set_row(row, 17)
             row += 1
