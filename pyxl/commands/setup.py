@@ -64,6 +64,7 @@ def install_mac_script(installation: Installation) -> None:
 def warm_caches() -> None:
     # xlwings starts Python with -B, so a button would compile our modules at every press.
     compileall.compile_dir(Path(pyxl.__file__).parent, quiet=2)
-    study = Study(progress=slow_run_progress())
+    # A step that came from the cache would leave its kernel uncompiled.
+    study = Study(progress=slow_run_progress(), cache=False)
     calculate_contents(study)
     example_results(study)

@@ -60,6 +60,7 @@ def balance(
 ) -> Balance:
     from pyxl.market.simulation.standard import meet_standards
 
+    study.progress("Bringing the zones to their reliability standards")
     start = None if start_mw is None else np.array(start_mw)
     firm_mw, adequacy = meet_standards(market_of(study, system), standards, start)
     return Balance(tuple(firm_mw.tolist()), adequacy)

@@ -89,6 +89,7 @@ def run_market(study: Study, system: System, prices: Mapping[str, float]) -> Run
 @step
 def _shared_run(study: Study, system: System, prices: tuple[tuple[str, float], ...]) -> Run:
     """Keyed by its arguments, so that a change of a cost or a rate does not repeat it."""
+    study.progress("Simulating the market")
     return run_market(study, system, dict(prices))
 
 
