@@ -91,7 +91,7 @@ def whole_simulation(assumptions: Assumptions) -> None:
 
 def main() -> int:
     defaults = Assumptions.defaults()
-    study = Study(defaults)
+    study = Study(defaults, cache=False)
     market = priced_market(study, scenario_system(study, "adequate"), fuel_prices(study, "base"))
     years = len(market.weather)
     print(f"Threads: {thread_count()}. {len(market.bids)} bids, {years} weather years.")
@@ -99,9 +99,9 @@ def main() -> int:
     against_highs(doubled(market))
     against_perfect_foresight(market)
     for name, run in {
-        "Weather": lambda: weather(Study(defaults)),
+        "Weather": lambda: weather(Study(defaults, cache=False)),
         "Weather, outages and meeting the standards": lambda: scenario_system(
-            Study(defaults), "adequate"
+            Study(defaults, cache=False), "adequate"
         ),
         "One run": lambda: simulate(market),
     }.items():

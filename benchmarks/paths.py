@@ -45,7 +45,9 @@ def measure(paths: int, repeats: int) -> Measurement:
     moments: list[float] = []
     defaults = Assumptions.defaults()
     warm = Study(
-        defaults.with_values({"paths": 100}), progress=lambda _: moments.append(time.perf_counter())
+        defaults.with_values({"paths": 100}),
+        progress=lambda _: moments.append(time.perf_counter()),
+        cache=False,
     )
     # Loads the kernels and calculates the rents, which the studies below then share.
     calculate(warm)

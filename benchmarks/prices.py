@@ -3,6 +3,7 @@
 Run from the checkout: python -m benchmarks.prices
 """
 
+import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -46,6 +47,7 @@ def show(job: str, figures: list[tuple[float, float]]) -> None:
 
 
 def main() -> None:
+    os.environ["CRM_CONE_CACHE"] = "off"
     print(f"{'Years':<34} {20:7} {200:8} {20:18} {200:8}")
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{years}.csv") for years in YEARS]
@@ -54,7 +56,8 @@ def main() -> None:
         for layout in ("a column for each year", "a row for each hour"):
             for path, years in zip(paths, YEARS, strict=True):
                 write_file(path, layout, years)
-            show(f"build, {layout}", [measure([*build, str(path)]) for path in paths])
+            runs = [measure([*build, str(path)]) for path in paths]
+            show(f"build, {layout}", [(run.seconds, run.peak_mb) for run in runs])
             jobs = [partial(read, path) for path in paths]
             show(
                 f"read, {layout}",

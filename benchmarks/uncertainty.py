@@ -20,7 +20,7 @@ TIMED = {"Uncertainty": "target: 0.25", "Cash flows": "no target"}
 
 def seconds_by_part() -> Counter[str]:
     """The timed chapters go last, so that they are charged with their own steps only."""
-    study, seconds = Study(Assumptions.defaults()), Counter[str]()
+    study, seconds = Study(Assumptions.defaults(), cache=False), Counter[str]()
     tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]
     for table in sorted(tables, key=lambda table: table.sheet.chapter in TIMED):
         if not table.constant:

@@ -8,6 +8,7 @@ import dataclasses
 import hashlib
 import importlib
 import marshal
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from enum import Enum
@@ -31,25 +32,64 @@ class NotPlain(TypeError):
     """The value holds something that cannot be written down, such as a function."""
 
 
-class Packed:
-    """`tree` is fit for JSON, and refers by position to `arrays`, which are flat."""
-
-    def __init__(self, value: Any) -> None:
-        self.arrays: list[np.ndarray] = []
-        [self.tree] = self.each([value])
+class _Packing(ABC):
+    """Walks through a value. What becomes of its records and arrays is up to a subclass."""
 
     def each(self, values: Iterable[Any]) -> list[Any]:
         return [v if type(v) in _ATOMS else _packer(type(v))(self, v) for v in values]  # type: ignore[arg-type]
 
-    def buffers(self) -> list[memoryview]:
-        return [array.view(np.uint8).data for array in self.arrays]
+    def record(self, value: Any, name: str, fields: Iterable[str]) -> list[Any]:
+        return ["record", name, *self.each(map(value.__getattribute__, fields))]
 
-    def digest(self) -> str:
-        # Version 2 is the last in which equal data always give equal bytes. It is never read back.
-        found = hashlib.sha256(marshal.dumps(self.tree, 2))
-        for array in self.arrays:
-            found.update(array.tobytes())
-        return found.hexdigest()[:24]
+    @abstractmethod
+    def numbers(self, flat: np.ndarray) -> Any:
+        """What stands for the numbers of an array."""
+
+
+class Packed(_Packing):
+    """`tree` is fit for JSON, and refers by position to `buffers`, the bytes of its arrays."""
+
+    def __init__(self, value: Any) -> None:
+        self.buffers: list[memoryview] = []
+        [self.tree] = self.each([value])
+
+    def numbers(self, flat: np.ndarray) -> int:
+        self.buffers.append(flat.view(np.uint8).data)
+        return len(self.buffers) - 1
+
+
+class Digests(_Packing):
+    """Gives a short text that is equal for equal values only. Values must not change afterwards.
+
+    Steps pass the same records on to each other, so each record's digest is remembered.
+    """
+
+    def __init__(self, longest_array: int) -> None:
+        self._longest_array = longest_array
+        # With the record itself, so that no other object can get its id.
+        self._known: dict[int, tuple[Any, list[Any]]] = {}
+
+    def of(self, value: Any) -> str | None:
+        """None for a value that is not plain, or has a longer array."""
+        try:
+            return _digest(self.each([value]))
+        except NotPlain:
+            return None
+
+    def record(self, value: Any, name: str, fields: Iterable[str]) -> list[Any]:
+        if id(value) not in self._known:
+            self._known[id(value)] = value, ["digest", _digest(super().record(value, name, fields))]
+        return self._known[id(value)][1]
+
+    def numbers(self, flat: np.ndarray) -> bytes:
+        if flat.size > self._longest_array:
+            raise NotPlain("a long array")
+        return flat.tobytes()
+
+
+def _digest(tree: list[Any]) -> str:
+    # Version 2 is the last in which equal data always give equal bytes. It is never read back.
+    return hashlib.sha256(marshal.dumps(tree, 2)).hexdigest()[:24]
 
 
 def unpack(tree: Any, buffers: Sequence[np.ndarray] = ()) -> Any:
@@ -72,7 +112,7 @@ def own_name(item: Any) -> str | None:
 
 
 @cache
-def _packer(cls: type) -> Callable[[Packed, Any], list[Any]]:
+def _packer(cls: type) -> Callable[[_Packing, Any], list[Any]]:
     kind = cls.__name__
     if cls in _CONTAINERS.values():
         if cls is frozenset:
@@ -107,15 +147,15 @@ def _packer(cls: type) -> Callable[[Packed, Any], list[Any]]:
     fields = _fields(cls)
     known = {*fields, *(n for n in dir(cls) if isinstance(getattr(cls, n, None), cached_property))}
 
-    def pack_record(packed: Packed, value: Any) -> list[Any]:
+    def pack_record(packed: _Packing, value: Any) -> list[Any]:
         if not known.issuperset(getattr(value, "__dict__", ())):
             raise NotPlain(f"{name} holds more than its fields")
-        return ["record", name, *packed.each(map(value.__getattribute__, fields))]
+        return packed.record(value, name, fields)
 
     return pack_record
 
 
-def _pack_array(packed: Packed, array: np.ndarray) -> list[Any]:
+def _pack_array(packed: _Packing, array: np.ndarray) -> list[Any]:
     """With its layout in memory, which decides the order of a sum and so its last digit."""
     dtype, is_writeable = _plain_type(array.dtype), array.flags.writeable
     if array.ndim == 1 or array.flags.c_contiguous:
@@ -126,9 +166,8 @@ def _pack_array(packed: Packed, array: np.ndarray) -> list[Any]:
             raise NotPlain("a few values out of a larger array")
         strides = ["tuple", *array.strides]
         flat = np.lib.stride_tricks.as_strided(array, [span], [dtype.itemsize])
-    packed.arrays.append(flat)
     shape = ["tuple", *array.shape]
-    return ["array", len(packed.arrays) - 1, dtype.str, is_writeable, shape, strides]
+    return ["array", packed.numbers(flat), dtype.str, is_writeable, shape, strides]
 
 
 def _plain_type(dtype: np.dtype) -> np.dtype:
@@ -137,7 +176,7 @@ def _plain_type(dtype: np.dtype) -> np.dtype:
     return dtype
 
 
-def _pack_moment(_: Packed, moment: Any) -> list[Any]:
+def _pack_moment(_: _Packing, moment: Any) -> list[Any]:
     if getattr(moment, "tzinfo", None):
         raise NotPlain("a time zone")
     return ["moment", type(moment).__name__, moment.isoformat()]

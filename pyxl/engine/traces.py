@@ -8,13 +8,14 @@ runs again and gives what it gave before spares everything that rests on it.
 import hashlib
 import json
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from time import perf_counter
 from typing import Any, TypeVar
 
 from pyxl.engine.cache_folder import CacheFolder, code_version
-from pyxl.engine.plain_data import NotPlain, Packed, own_name, unpack
+from pyxl.engine.plain_data import Digests, NotPlain, Packed, own_name, unpack
 
 F = TypeVar("F", bound=Callable[..., Any])
 Check = Callable[["Call", str], bool]
@@ -76,7 +77,7 @@ class Call:
             packed = Packed((name, self.args, self.keywords))
         except NotPlain:
             return None
-        return None if packed.arrays else json.dumps(packed.tree, separators=(",", ":"))
+        return None if packed.buffers else json.dumps(packed.tree, separators=(",", ":"))
 
 
 @dataclass(eq=False)
@@ -107,6 +108,7 @@ class Family:
 
     def __init__(self, folder: CacheFolder | None) -> None:
         self.folder = folder
+        self._digests = Digests(_LARGE_ARRAY)
         self._calls: dict[Hashable, Call] = {}
         self._named: dict[str, Call] = {}
         self._traces: dict[Call, list[Trace]] = {}
@@ -123,10 +125,7 @@ class Family:
     def reading(self, value: Any) -> Trace:
         """Studies share the inputs that are unchanged, so each is digested only once."""
         if id(value) not in self._readings:
-            try:
-                digest = Packed(value).digest()
-            except NotPlain:
-                digest = f"{_LOCAL}{id(value)}"
+            digest = self._digests.of(value) or f"{_LOCAL}{id(value)}"
             self._readings[id(value)] = Trace(value=value, digest=digest)
         return self._readings[id(value)]
 
@@ -145,29 +144,12 @@ class Family:
         """`own_seconds` are without those of the steps that it called."""
         self._traces.setdefault(call, []).append(trace)
         trace.seconds += own_seconds
-        started = perf_counter()
-        try:
-            packed = Packed((trace.value, tuple(trace.notices)))
-        except NotPlain:
-            return
-        fetching = FETCHING_SECONDS + _FETCHING_PER_PACKING * (perf_counter() - started)
-        if all(array.size <= _LARGE_ARRAY for array in packed.arrays):
-            trace.digest = packed.digest()
+        trace.digest = self._digests.of((trace.value, tuple(trace.notices)))
         # A large value that only wraps another would be a second copy of it.
-        saved = trace.seconds if trace.digest else own_seconds
-        size = sum(array.nbytes for array in packed.arrays)
-        if saved > fetching + size / _BYTES_READ_PER_SECOND:
-            self._keep(call, trace, packed)
-
-    def _keep(self, call: Call, trace: Trace, packed: Packed) -> None:
-        if self.folder is None or call.text is None:
-            return
-        conditions = [(each.text, digest) for each, digest in trace.conditions.items()]
-        if all(text and not digest.startswith(_LOCAL) for text, digest in conditions):
-            key = _key(call)
-            header = json.dumps([key, conditions, trace.digest]).encode()
-            sections: list[Any] = [header, json.dumps(packed.tree).encode(), *packed.buffers()]
-            self.folder.write(key, hashlib.sha256(header).hexdigest()[:24], sections)
+        saved_seconds = trace.seconds if trace.digest else own_seconds
+        if self.folder and saved_seconds > FETCHING_SECONDS and call.text:
+            with suppress(NotPlain):
+                _keep(self.folder, call, trace, saved_seconds)
 
     def _fetch(self, call: Call, is_met: Check) -> Trace | None:
         if self.folder is None or call.text is None:
@@ -210,6 +192,19 @@ class Family:
                 name, args, keywords = unpack(json.loads(text))
                 self._named[text] = self.call(_FUNCTIONS[name], args, keywords)
             yield self._named[text], digest
+
+
+def _keep(folder: CacheFolder, call: Call, trace: Trace, saved_seconds: float) -> None:
+    conditions = [(each.text, digest) for each, digest in trace.conditions.items()]
+    if any(text is None or digest.startswith(_LOCAL) for text, digest in conditions):
+        return
+    started = perf_counter()
+    packed = Packed((trace.value, tuple(trace.notices)))
+    fetching_seconds = FETCHING_SECONDS + _FETCHING_PER_PACKING * (perf_counter() - started)
+    if saved_seconds > fetching_seconds + sum(map(len, packed.buffers)) / _BYTES_READ_PER_SECOND:
+        header = json.dumps([_key(call), conditions, trace.digest]).encode()
+        sections: list[Any] = [header, json.dumps(packed.tree).encode(), *packed.buffers]
+        folder.write(_key(call), hashlib.sha256(header).hexdigest()[:24], sections)
 
 
 def _key(call: Call) -> str:

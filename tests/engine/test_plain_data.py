@@ -10,7 +10,7 @@ from pyxl.chapters.basis.fuel import FuelPrices
 from pyxl.chapters.overview import notice_table
 from pyxl.chapters.validation.comparison import Evidence
 from pyxl.engine.grid import Formula
-from pyxl.engine.plain_data import NotPlain, Packed, unpack
+from pyxl.engine.plain_data import Digests, NotPlain, Packed, unpack
 from pyxl.market.simulation.market import Hours
 
 TABLE = np.arange(24.0).reshape(4, 6)
@@ -18,7 +18,7 @@ TABLE = np.arange(24.0).reshape(4, 6)
 
 def again(value):
     packed = Packed(value)
-    buffers = [np.frombuffer(bytearray(buffer), np.uint8) for buffer in packed.buffers()]
+    buffers = [np.frombuffer(bytearray(buffer), np.uint8) for buffer in packed.buffers]
     return unpack(json.loads(json.dumps(packed.tree)), buffers)
 
 
@@ -31,7 +31,9 @@ def test_values_come_back_with_their_types_and_have_digests_of_their_own():
         *(Formula("=1", 1.0), Hours(1, 2, 3, 4, 5)),
     ]
     assert repr(again(values)) == repr(values)
-    assert len({Packed(value).digest() for value in values}) == len(values)
+    digests = [Digests(10).of(value) for value in values]
+    assert list(map(Digests(10).of, again(values))) == digests
+    assert len(set(digests) - {None}) == len(values)
 
 
 @pytest.mark.parametrize("array", [TABLE, TABLE.T, TABLE.T[1:], np.broadcast_to(TABLE[0], (3, 6))])
@@ -50,6 +52,7 @@ class Foreign:
 def test_anything_else_is_refused(value):
     with pytest.raises(NotPlain):
         Packed(value)
+    assert Digests(10).of(value) is None
 
 
 @pytest.mark.parametrize("name", ["pathlib:Path", "pyxl.files:Path", "pyxl.files:keep_backup"])
