@@ -33,9 +33,9 @@ def resolve(name: str) -> Address:
         typed = declared_name(match[3], group.fixed_fields)
         column = pick_option("That column", typed, [f.name for f in group.fixed_fields])
         return Address(group, group.field(column), match[2])
-    known = {f.name: Address(g, f) for g in groups() if not g.is_table for f in g.fields}
-    if folded(name) in known:
-        return known[folded(name)]
+    known = {f.name: g for g in groups() if not g.is_table for f in g.fields}
+    if (key := folded(name)) in known:
+        return Address(known[key], known[key].field(key))
     near = difflib.get_close_matches(folded(name), known, n=3)
     hint = f"Did you mean {' or '.join(near)}? " if near else ""
     raise BadCell(

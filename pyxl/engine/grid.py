@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 ERROR_CODES = frozenset(
@@ -142,7 +142,12 @@ def is_blank(value: object) -> bool:
 
 def folded(text: object) -> str:
     """Text as it is compared: without stray spaces or letter case."""
-    return unicodedata.normalize("NFC", " ".join(str(text).split())).casefold()
+    return _folded(str(text))
+
+
+@lru_cache(maxsize=10_000)
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(text.split())).casefold()
 
 
 def with_blocks(grid: Grid, blocks: Sequence[Block]) -> Grid:

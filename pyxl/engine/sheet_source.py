@@ -37,6 +37,7 @@ class SheetSource(Source):
     ) -> None:
         self.book, self.version, self.title = book, version, title
         self._grid = cache(book.grid)
+        self._names = cache(self._find_names)
         self._list_on = cache(self._find_list)
 
     @cached_property
@@ -75,6 +76,9 @@ class SheetSource(Source):
 
     def names(self, item: Group | ResultTable) -> dict[str, str]:
         """The field or column that each folded header stands for in this workbook."""
+        return self._names(item)
+
+    def _find_names(self, item: Group | ResultTable) -> dict[str, str]:
         now, then = headers_of(item), self.format.headers.get(item.excel_name, {})
         pairs = [*now.items(), *((name, header) for name, header in then.items() if name in now)]
         # No workbook of format 1 has prices per MW-day, other than in an analyst's own column.

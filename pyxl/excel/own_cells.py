@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
@@ -37,7 +38,6 @@ class OwnCells:
             dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
         ]
         self._formulas = plan.book.formulas(replace(area, top=area.top + 1))
-        self._old_keys, self._new_keys = self._keys()
 
     def require_no_own_rows(self, rows_written: int | None) -> None:
         """Stop at a cell that new results would overwrite. A typed-over result is no such cell."""
@@ -63,7 +63,7 @@ class OwnCells:
     def follow_rows(self) -> None:
         """Move the cells in the analyst's own columns along with their rows."""
         for column in range(self._area.left, self._area.right + 1):
-            if column not in self._columns.values() and self._old_keys != self._new_keys:
+            if column not in self._columns.values() and self._keys[0] != self._keys[1]:
                 self._move(column)
 
     def _move(self, column: int) -> None:
@@ -79,10 +79,9 @@ class OwnCells:
                 cells[index] = shifted(first, index, 0)
             self._write(column, start, [text and Formula(text, None) for text in cells[start:]])
             return
-        places = {key: index for index, key in enumerate(self._new_keys)}
-        for index, (key, value, text) in enumerate(
-            zip(self._old_keys, values, formulas, strict=True)
-        ):
+        old_keys, new_keys = self._keys
+        places = {key: index for index, key in enumerate(new_keys)}
+        for index, (key, value, text) in enumerate(zip(old_keys, values, formulas, strict=True)):
             if value is None and text is None:
                 continue
             if key not in places:
@@ -111,9 +110,11 @@ class OwnCells:
             self._plan.update.cached.append(Block(sheet, top, column, [[None]] * len(cells)))
 
     def _inserted_rows(self, rows_written: int | None) -> list[int]:
-        known = set(self._new_keys)
+        if rows_written is not None and len(self._old) <= rows_written:
+            return []
+        old_keys, known = self._keys[0], set(self._keys[1])
         filled = [sum(cell is not None for cell in row.values()) for row in self._old]
-        strange = [i for i, key in enumerate(self._old_keys) if key not in known and filled[i]]
+        strange = [i for i, key in enumerate(old_keys) if key not in known and filled[i]]
         if rows_written is not None:
             # The others are results that have gone; those have more cells than a row of notes.
             extra = sum(map(bool, filled)) - rows_written
@@ -124,8 +125,9 @@ class OwnCells:
         last = list(self._columns)[-1]
         return [i for i in strange if 2 * filled[i] <= fewest and self._old[i][last] is None]
 
+    @cached_property
     def _keys(self) -> tuple[list[_Key], list[_Key]]:
-        """A row is named by as many of its first columns as tell it from the others."""
+        """Of the old rows and the new: as many of the first columns as tell them apart."""
         first, *rest = self._columns
         labels = takewhile(lambda name: self._table.column(name).format in (None, "0"), rest)
         names = [first, *labels]

@@ -5,7 +5,7 @@ from pyxl.engine.fields import choice, fraction, number
 from pyxl.engine.input_groups import scalars
 from pyxl.engine.records import record
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, step
 
 FINANCE = Sheet(
     "Finance",
@@ -98,6 +98,7 @@ class ConeRate:
     )
 
 
+@step
 def wacc(study: Study, case: str = "base") -> Wacc:
     spread = None if case == "base" else study.read(WaccRange)
     return case_wacc(study.read(CostOfCapital), spread, case)

@@ -33,7 +33,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, step, takes_stored_tables
 from pyxl.errors import CrmError
 
 NET_CONE = Sheet(
@@ -74,9 +74,14 @@ class Rent:
     origin: str
 
 
+@step
 def new_entrant_rents(study: Study) -> list[Rent]:
     """In the order of the Technologies sheet."""
     source = study.read(RentSources).net_cone_rent_source
+    if source != PUBLISHED and not takes_stored_tables(study):
+        # Cases and the tornado need none of the table's other columns, which double the work.
+        earned = new_life_rents(study, source)
+        return [Rent(e.rent.eur_per_kw_y if e.rent else None, e.origin) for e in earned]
     return _rents(study, new_earners(study), source, new_entrant_rent_table)
 
 
