@@ -11,6 +11,7 @@ from typing import Any
 
 from pyxl.chapters.auction.clearing_tables import auction_outcomes
 from pyxl.chapters.calibration.net_cone_tables import net_cone_by_source
+from pyxl.chapters.calibration.rent_tables import RENT
 from pyxl.chapters.overview import check_table, notice_table
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Block
@@ -61,7 +62,7 @@ class Excerpt:
 SOURCES = Excerpt(
     "The reference technology on each source of rents",
     net_cone_by_source,
-    ("source", "net_cone_eur_per_kw_y", "global_cap_eur_per_kw_y", "best_new_entrant"),
+    ("source", "net_cone_eur_per_kw_y", RENT.name, "best_new_entrant"),
 )
 OUTCOMES = Excerpt(
     "Ours beside real auctions, in the same money",

@@ -25,7 +25,7 @@ from pyxl.excel.draw.canvas import (
 
 _SCALAR_WIDTHS = (36, 15, 14, 27, 48, 36)
 # Above a wide table, whose figures share these columns.
-_NARROW_SCALAR_WIDTHS = (34, 14, 12, 22, 32, 24)
+_NARROW_SCALAR_WIDTHS = (34, 14, 12, 26, 34, 30)
 _SOURCE_WIDTH = 100
 _WIDEST_TEXT = 44
 _ROWS_ON_A_WIDE_PAGE = 30

@@ -30,6 +30,9 @@ from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
 
 _ROWS_ON_A_SCREEN = 25
 _NARROWEST_TEXT, _WIDEST_TEXT = 40, 48
+_WIDEST_LINE = 140
+# How many letters of running text fit one unit of a column's width.
+_LETTERS = 1.12
 _GAP_WIDTH = 4
 # The chapters whose further tables are printed too, on a second page.
 _REPORTED = ("Calibration", "Auction")
@@ -50,8 +53,8 @@ def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
     strips = []
     for table in tables:
         room = _SCREEN_WIDTH - chart_width / 7 * (table is tables[0])
-        width = _draw_table(canvas, page, table, fresh, heights, room)
-        strips.append(Strip(fresh.area(table), 7 * width))
+        widths = _draw_table(canvas, page, table, fresh, heights, room)
+        strips.append(Strip(fresh.area(table), [7 * width + 5 for width in widths]))
     top = strips[0].area.top
     is_long = len(fresh.rows[tables[0]]) > _ROWS_ON_A_SCREEN
     _draw_signposts(canvas, page, tables, fresh)
@@ -108,7 +111,7 @@ def _draw_signposts(canvas: Canvas, page: Any, tables: list[ResultTable], fresh:
     """Above each table a link to the next, which may lie beyond the edge of the screen."""
     for table, following in pairwise(tables):
         here, there = fresh.area(table), fresh.area(following)
-        column = here.left if here.left else 2
+        column = here.left if here.left else 1 + (len(fresh.columns[table]) > 2)
         canvas.link(
             page, 2, column, replace(there, bottom=there.top), f"Next table: {following.title} →"
         )
@@ -121,15 +124,16 @@ def _draw_table(
     fresh: Fresh,
     heights: dict[int, float],
     room: float,
-) -> float:
-    """Returns the table's width, and raises `heights` to what its rows need.
+) -> list[float]:
+    """Returns the width of each column and of the gap beside them.
 
-    Its caption keeps within `room`, the width that a screen shows of it.
+    It raises `heights` to what its rows need. Its caption keeps within `room`, the width that
+    a screen shows of it.
     """
     contents, columns, area = fresh.contents, fresh.columns[table], fresh.area(table)
     rows = [list(row.values()) for row in fresh.rows[table]] or [[None] * len(columns)]
     row_formats = contents.row_formats(table)
-    widths = _widths(columns, rows, room)
+    widths = _widths(columns, rows, room, is_main=table is fresh.tables_on(table.sheet)[0])
     caption = contents.cells[table.caption_name]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
     gap = max(_GAP_WIDTH, _NARROWEST_CAPTION - sum(widths) if len(caption) > 120 else 0)
@@ -160,12 +164,13 @@ def _draw_table(
             put(page, area.top + 1 + number, area.left + index, row[index], style)
             if not column.format:
                 need(
-                    area.top + 1 + number, LINE_POINTS * line_count(plain(row[index]), width * 1.12)
+                    area.top + 1 + number,
+                    LINE_POINTS * line_count(plain(row[index]), width * _LETTERS),
                 )
     page.set_column(area.right + 1, area.right + 1, gap)
     if table is check_table:
         colour_verdicts(canvas, page, replace(area, top=area.top + 1), area.left + 1)
-    return sum(widths) + gap
+    return [*widths, gap]
 
 
 def _draw_picker(
@@ -188,14 +193,14 @@ def _style(canvas: Canvas, number_format: str | None) -> Any:
     return canvas.style("cell", text_wrap=True, align="left", indent=1)
 
 
-def _widths(columns: list[Column], rows: Grid, room: float) -> list[float]:
+def _widths(columns: list[Column], rows: Grid, room: float, *, is_main: bool) -> list[float]:
     """Words end at the screen's edge if they can. Beyond it they spread, to keep the rows low."""
     widths: list[float] = []
     for index, column in enumerate(columns):
         width, left = _width(column, rows, index), room - sum(widths)
-        if not column.format and left < 0:
+        if not column.format and (left < 0 or not is_main):
             longest = max(len(str(plain(row[index]) or "")) for row in rows)
-            width = max(width, min(longest / 2, 2 * _WIDEST_TEXT))
+            width = max(width, min(longest / _LETTERS + 4, _WIDEST_LINE))
         elif not column.format and _NARROWEST_TEXT <= left < width:
             width = int(left)
         widths.append(width)

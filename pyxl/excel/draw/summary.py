@@ -58,7 +58,8 @@ def draw_summary(
     row = _draw_excerpt(canvas, page, fresh, excerpts.CHECKS, [(0, 1), (2, 2), (3, _LAST)], row)
     row = _draw_excerpt(canvas, page, fresh, excerpts.NOTICES, [(0, _LAST)], row)
     _draw_stamps(canvas, page, fresh, row + 1)
-    page.set_portrait()
+    if sum(row_pixels(page, each) for each in range(row + 2)) > 7 * sum(_WIDTHS):
+        page.set_portrait()
     page.print_area(0, 0, row + 1, _LAST)
     page.fit_to_pages(1, 1)
 
