@@ -84,7 +84,7 @@ def against_perfect_foresight(market: Market) -> None:
 
 
 def whole_simulation(assumptions: Assumptions) -> None:
-    study = Study(assumptions)
+    study = Study(assumptions, cache=False)
     for scenario in SCENARIOS:
         outcome(study, scenario)
 

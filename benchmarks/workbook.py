@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -70,7 +71,9 @@ def main(rounds: int) -> None:
         for _ in range(rounds):
             for book, what, target in EDITS:
                 path = folder / book / "cone.xlsm"
-                _edit(path, what)
+                # In another process, since a child's peak memory starts from its parent's.
+                with ProcessPoolExecutor(1) as elsewhere:
+                    elsewhere.submit(_edit, path, what).result()
                 label = f"recalc {book}, after {what} (target {target})"
                 runs[label].append(measure(["-m", "pyxl", "recalc", str(path)]))
                 if what == "a cost":

@@ -144,10 +144,12 @@ class Family:
         """`own_seconds` are without those of the steps that it called."""
         self._traces.setdefault(call, []).append(trace)
         trace.seconds += own_seconds
+        started = perf_counter()
         trace.digest = self._digests.of((trace.value, tuple(trace.notices)))
         # A large value that only wraps another would be a second copy of it.
         saved_seconds = trace.seconds if trace.digest else own_seconds
-        if self.folder and saved_seconds > FETCHING_SECONDS and call.text:
+        # Packing takes no less than the digest did, so most steps need not be packed to tell.
+        if self.folder and saved_seconds > _fetching_seconds(started) and call.text:
             with suppress(NotPlain):
                 _keep(self.folder, call, trace, saved_seconds)
 
@@ -200,11 +202,15 @@ def _keep(folder: CacheFolder, call: Call, trace: Trace, saved_seconds: float) -
         return
     started = perf_counter()
     packed = Packed((trace.value, tuple(trace.notices)))
-    fetching_seconds = FETCHING_SECONDS + _FETCHING_PER_PACKING * (perf_counter() - started)
-    if saved_seconds > fetching_seconds + sum(map(len, packed.buffers)) / _BYTES_READ_PER_SECOND:
+    reading_seconds = sum(map(len, packed.buffers)) / _BYTES_READ_PER_SECOND
+    if saved_seconds > _fetching_seconds(started) + reading_seconds:
         header = json.dumps([_key(call), conditions, trace.digest]).encode()
         sections: list[Any] = [header, json.dumps(packed.tree).encode(), *packed.buffers]
         folder.write(_key(call), hashlib.sha256(header).hexdigest()[:24], sections)
+
+
+def _fetching_seconds(packing_started: float) -> float:
+    return FETCHING_SECONDS + _FETCHING_PER_PACKING * (perf_counter() - packing_started)
 
 
 def _key(call: Call) -> str:
