@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from pyxl.chapters.cases.case_inputs import Override
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
@@ -60,6 +61,16 @@ def built(study, tmp_path_factory):
     """The folder of a default build. Tests that change a workbook take `xlsx` or `xlsm`."""
     folder = tmp_path_factory.mktemp("built")
     build_workbooks(study, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def compact(tmp_path_factory):
+    """The folder of a Belgian preset on few years, which LibreOffice opens in half the time."""
+    folder = tmp_path_factory.mktemp("compact")
+    inputs = Assumptions.preset("belgium").with_rows(Override, [])
+    light = {"weather_years": 4, "paths": 1000, "draw_count": 200}
+    build_workbooks(Study(inputs.with_values(light)), folder)
     return folder
 
 

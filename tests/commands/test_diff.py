@@ -12,7 +12,8 @@ def test_changes_and_their_effects_are_told_even_before_a_recalculation(built, x
     add_technology(xlsx, "Tenth")
     assert run("diff", built / "cone.xlsx", xlsx, "--all") == 0
     told = capsys.readouterr().out
-    assert "cost_of_debt: 5.25% → 3%\n      alone: Real WACC, after tax (%): 4.41 → 3.62" in told
+    assert "cost_of_debt: 5.25% → 3%\n      alone: " in told
+    assert "alone: Real WACC, after tax (%): 4.41 → 3.62" in told
     assert "technologies[CCGT large (850 MW)].efficiency: 64.1% → 60%" in told
     assert "technologies[Tenth]: row added" in told
     assert "CCGT large (850 MW): Variable cost (EUR/MWh): 49.8 → 52.9" in told

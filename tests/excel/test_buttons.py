@@ -1,4 +1,4 @@
-"""The buttons' Python, through xlwings' real Windows code, on the built .xlsm in LibreOffice."""
+"""The buttons' Python, through xlwings' real Windows code, on a built .xlsm in LibreOffice."""
 
 import math
 import shutil
@@ -8,8 +8,7 @@ import pytest
 
 from pyxl.chapters.market.store_series import import_series
 from pyxl.engine.grid import value_at
-from pyxl.engine.result_tables import result_tables
-from pyxl.engine.study import plain
+from pyxl.engine.study import Study, plain
 from pyxl.excel.contents import CALCULATED_AT
 from pyxl.excel.read import open_book, read_assumptions
 from tests.excel.workbooks import run
@@ -29,9 +28,9 @@ AS_FOUND = {
 
 
 @pytest.fixture(scope="module")
-def book(libreoffice, built, tmp_path_factory):
+def book(libreoffice, compact, tmp_path_factory):
     with libreoffice.open(
-        shutil.copy(built / "cone.xlsm", tmp_path_factory.mktemp("open"))
+        shutil.copy(compact / "cone.xlsm", tmp_path_factory.mktemp("open"))
     ) as book:
         yield book
 
@@ -73,29 +72,32 @@ def cut(grid, top, left, bottom, right):
 
 def assert_shows(book, study):
     shown = shown_tables(book)
-    for table in result_tables():
-        rows = study.table(table) or [dict.fromkeys(table.columns)]
-        expected = [plain(cell) for row in rows for cell in row.values()]
+    for table in study.result_tables():
+        rows, columns = study.table(table) or [{}], study.columns(table)
+        expected = [plain(row.get(column.name)) for row in rows for column in columns]
         assert shown[table.excel_name] == about(expected), table.key
 
 
-def test_a_new_gas_price_gives_the_numbers_of_a_headless_build(book, pressed, typed, tmp_path):
-    before = book["out_gross_cone"]
+def test_a_new_gas_price_gives_the_numbers_of_a_headless_build(
+    book, compact, pressed, typed, tmp_path
+):
+    before = book["out_net_cone"]
     typed("gas_price", 31.5)
     assert "Inputs have changed" in book["banner_summary"]
     result = pressed("recalculate")
     assert (result.alerts, result.state) == ([], AS_FOUND)
     assert len(result.statuses) > 3
     assert "up to date" in book["banner_summary"]
-    assert book["out_gross_cone"] != before
+    assert book["out_net_cone"] != before
 
-    assert run("build", "-o", tmp_path, "--set", "gas_price=31.5") == 0
+    source = compact / "cone.xlsx"
+    assert run("build", "--from", source, "-o", tmp_path, "--set", "gas_price=31.5") == 0
     headless, places, shown = (
         open_book(tmp_path / "cone.xlsx"),
         book.do("tables"),
         shown_tables(book),
     )
-    assert len(shown) > len(result_tables())
+    assert len(shown) > len(read_assumptions(source).result_tables())
     for name, cells in shown.items():
         area = headless.tables[name]
         expected = cut(headless.grid(area.sheet), area.top, area.left, area.bottom, area.right)
@@ -105,7 +107,7 @@ def test_a_new_gas_price_gives_the_numbers_of_a_headless_build(book, pressed, ty
 
 
 def test_bad_input_is_listed_and_nothing_is_written(book, pressed, typed):
-    before = book[CALCULATED_AT], book["out_gross_cone"]
+    before = book[CALCULATED_AT], book["out_net_cone"]
     typed("gas_price", "dear")
     typed("paths", None)
     typed("co2_price", None)
@@ -118,11 +120,11 @@ def test_bad_input_is_listed_and_nothing_is_written(book, pressed, typed):
         assert f"{sheet}!B{row} is" in message
     assert "#DIV/0!" in message
     assert result.state == AS_FOUND | found
-    assert (book[CALCULATED_AT], book["out_gross_cone"]) == before
+    assert (book[CALCULATED_AT], book["out_net_cone"]) == before
 
 
 def test_more_problems_than_fit_in_a_message_go_to_a_new_workbook(book, pressed, typed):
-    sheet, (top, *_) = book.locate("in_rents")
+    sheet, (top, *_) = book.locate("in_fleet")
     typed(f"{sheet}!C{top + 1}:C{top + 40}", [["=x"]] * 40)
     result = pressed("recalculate")
     assert len(result.alerts[0]) <= 1500
@@ -132,13 +134,11 @@ def test_more_problems_than_fit_in_a_message_go_to_a_new_workbook(book, pressed,
     assert f'{sheet}!C{top + 40} is "=x"' in lines[-1][0]
 
 
-def test_tables_follow_a_new_technology_but_spare_an_analysts_cell(
-    book, pressed, typed, study, tmp_path
-):
+def test_tables_follow_a_new_technology_but_spare_an_analysts_cell(book, pressed, typed, tmp_path):
     sheet, (top, _, bottom, right) = book.locate("in_technologies")
     row = book.do("read", sheet, [top + 1, 1, top + 1, right])[0]
     book.do("write", sheet, [bottom + 1, 1, bottom + 1, right], [["=1+1", *row[1:]]])
-    results, (_, left, last, _) = book.locate("out_gross_cone")
+    results, (_, left, last, _) = book.locate("out_net_cone")
     below = [last + 1, left, last + 1, left]
     try:
         book.do("write", results, below, [["mine"]])
@@ -147,13 +147,13 @@ def test_tables_follow_a_new_technology_but_spare_an_analysts_cell(
 
         book.do("write", results, below, [[None]])
         assert "CrmFitCharts" in pressed("recalculate").macros
-        assert book["out_gross_cone"][-1][0] == "=1+1"
+        assert book["out_net_cone"][-1][0] == "=1+1"
         book.save_as(tmp_path / "edited.xlsx")
-        assert_shows(book, study.derive(read_assumptions(tmp_path / "edited.xlsx")))
+        assert_shows(book, Study(read_assumptions(tmp_path / "edited.xlsx")))
     finally:
         book.delete_rows(sheet, bottom + 1)
     assert pressed("recalculate").alerts == []
-    assert book.locate("out_gross_cone")[1][2] == last
+    assert book.locate("out_net_cone")[1][2] == last
     assert book.do("read", results, below) == [[None]]
 
 
@@ -177,19 +177,18 @@ def test_a_cancelled_import_changes_nothing(book, pressed, tmp_path):
 # The last two leave the workbook changed.
 
 
-def test_the_search_stores_its_fleets(book, pressed, typed, study, tmp_path):
+def test_the_search_stores_its_fleets(book, pressed, typed, tmp_path):
     before = book["in_fleet_steps"]
-    typed("weather_years", 4)
     typed("search_max_steps", 2)
     result = pressed("search_fleet")
     assert "finished" in result.alerts[0]
     assert 1 < len(book["in_fleet_steps"]) < len(before)
     assert "up to date" in book["banner_summary"]
     book.save_as(tmp_path / "searched.xlsx")
-    assert_shows(book, study.derive(read_assumptions(tmp_path / "searched.xlsx")))
+    assert_shows(book, Study(read_assumptions(tmp_path / "searched.xlsx")))
 
 
-def test_an_import_asks_for_the_column_and_reaches_the_results(book, pressed, study, tmp_path):
+def test_an_import_asks_for_the_column_and_reaches_the_results(book, pressed, tmp_path):
     path = two_price_columns(tmp_path)
     book.save_as(tmp_path / "before.xlsx")
     result = pressed("import_prices", files=[path], answers=["1", "south"])
@@ -197,5 +196,5 @@ def test_an_import_asks_for_the_column_and_reaches_the_results(book, pressed, st
     assert path.name in result.alerts[0]
     assert len(book["in_imported_data"]) == 1 + 8760
     imported = import_series(read_assumptions(tmp_path / "before.xlsx"), [path], column="south")
-    assert_shows(book, study.derive(imported))
+    assert_shows(book, Study(imported))
     assert result.calls < 40 * len(book.do("tables"))

@@ -12,8 +12,8 @@ def banner(book):
     return book["banner_summary"]
 
 
-def test_the_banner_names_the_sheet_of_any_changed_assumption(libreoffice, built):
-    with libreoffice.open(built / "cone.xlsx") as book:
+def test_the_banner_names_the_sheet_of_any_changed_assumption(libreoffice, compact):
+    with libreoffice.open(compact / "cone.xlsx") as book:
         _, (top, _, bottom, _) = book.locate("in_technologies")
         book["Technologies!BZ6"] = "a note"
         book.recalculate()

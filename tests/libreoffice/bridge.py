@@ -111,10 +111,11 @@ class Document:
         cursor.gotoEndOfUsedArea(True)
         return self._place(cursor.RangeAddress)[1]
 
-    def names(self):
-        """Sheet and area of each defined name that stands for cells."""
-        found = ((name.Name, name.ReferredCells) for name in self.model.NamedRanges)
-        return {name: self._place(cells.RangeAddress) for name, cells in found if cells}
+    def place(self, name):
+        """Of one table or defined name. Listing them all takes seconds."""
+        if self.model.DatabaseRanges.hasByName(name):
+            return self._place(self.model.DatabaseRanges.getByName(name).DataArea)
+        return self._place(self.model.NamedRanges.getByName(name).ReferredCells.RangeAddress)
 
     def meanings(self):
         """What each defined name stands for, in Excel's notation if it is a range."""

@@ -145,7 +145,7 @@ class Book:
         """The sheet and [first row, first column, last row, last column]."""
         sheet, _, address = reference.rpartition("!")
         if not sheet:
-            return self.do("tables").get(reference) or self.do("names")[reference]
+            return self.do("place", reference)
         left, top, right, bottom = range_boundaries(address)
         return [sheet.strip("'"), [top, left, bottom, right]]
 

@@ -80,8 +80,7 @@ def names(study):
 
 def enter(book, values):
     """Neighbouring cells are written as one block, because each write recalculates."""
-    places = book.do("names")
-    cells = sorted((*places[name], value) for name, value in values.items())
+    cells = sorted((*book.locate(name), value) for name, value in values.items())
     for _, run in groupby(enumerate(cells), lambda each: (each[1][0], each[1][1][0] - each[0])):
         sheets, areas, typed = zip(*(cell for _, cell in run), strict=True)
         book.do("write", sheets[0], [*areas[0][:2], *areas[-1][2:]], [[each] for each in typed])

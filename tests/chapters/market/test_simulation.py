@@ -202,8 +202,16 @@ def test_imported_prices_are_rescaled_to_the_fuel_sheet(study, tmp_path):
             ZoneLink(from_zone="France", to_zone="France", limit_mw=1),
             "two different zones",
         ),
-        (ZoneRow, ZoneRow(zone="Spain", climate="France", demand_twh=1), "Market model!A.*has no plants"),
-        (ZoneRow, ZoneRow(zone="Spain", climate="France"), "Market model!C.*A neighbour needs this"),
+        (
+            ZoneRow,
+            ZoneRow(zone="Spain", climate="France", demand_twh=1),
+            "Market model!A.*has no plants",
+        ),
+        (
+            ZoneRow,
+            ZoneRow(zone="Spain", climate="France"),
+            "Market model!C.*A neighbour needs this",
+        ),
         (FleetRow, FleetRow(name="X", zone="Spain", kind="solar", units=1, unit_mw=1), "Fleet!B"),
         (FleetRow, FleetRow(name="X", kind="solar", units=1, unit_mw=-5), "Fleet!E.* is -5"),
     ],
