@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = ["Assumptions", "CrmError", "InputError", "Study", "irr", "read_assumptions"]
 
 # Imported on first use: every press of a button starts a new Python.

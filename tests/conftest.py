@@ -10,6 +10,7 @@ from pyxl.chapters.cases.case_inputs import Override
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
+from tests.chapters.plants import compact_study
 from tests.excel.toy import toy, toy_book  # noqa: F401
 from tests.libreoffice.fixtures import libreoffice, windows  # noqa: F401
 
@@ -74,11 +75,30 @@ def compact(tmp_path_factory):
     return folder
 
 
-@pytest.fixture
-def xlsx(built, tmp_path):
-    return Path(shutil.copy(built / "cone.xlsx", tmp_path))
+@pytest.fixture(scope="session")
+def small_study(tmp_path_factory):
+    """The calibration on published rents and the cost study, in which nothing is simulated."""
+    return compact_study(tmp_path_factory.mktemp("inputs"), "Cost study", "Market")
+
+
+@pytest.fixture(scope="session")
+def small(small_study, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    build_workbooks(small_study, folder)
+    return folder
 
 
 @pytest.fixture
-def xlsm(built, tmp_path):
-    return Path(shutil.copy(built / "cone.xlsm", tmp_path))
+def original(request):
+    """The build that a test changes a copy of: `built`, unless the test is marked `small`."""
+    return request.getfixturevalue("small" if request.node.get_closest_marker("small") else "built")
+
+
+@pytest.fixture
+def xlsx(original, tmp_path):
+    return Path(shutil.copy(original / "cone.xlsx", tmp_path))
+
+
+@pytest.fixture
+def xlsm(original, tmp_path):
+    return Path(shutil.copy(original / "cone.xlsm", tmp_path))

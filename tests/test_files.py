@@ -16,6 +16,8 @@ from pyxl.excel.refresh import save_update
 from pyxl.files import BACKUPS, backup_path, keep_backup
 from tests.excel.workbooks import run
 
+pytestmark = pytest.mark.small
+
 UPDATE = Update([Block("Summary", 0, 9, [["new"]])])
 KILLED_IN_A_WRITE = """
 import os, sys

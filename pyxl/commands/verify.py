@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    study = Study()
+    study = Study(cache=False)
     rows = study.table(validation)
     failures = [row for row in rows if row["verdict"] == UNEXPLAINED]
     for row in rows if args.all else failures:

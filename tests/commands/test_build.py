@@ -33,6 +33,7 @@ def test_the_script_builds_both_workbooks_and_every_csv_file(tmp_path, changed):
     assert written == [row["variable_cost_eur_per_mwh"] for row in expected]
 
 
+@pytest.mark.small
 def test_from_carries_assumptions_over_and_the_edited_file_is_kept(xlsx):
     type_value(xlsx, "gearing", "50,5 %")
     add_technology(xlsx, "Tenth")

@@ -13,6 +13,8 @@ from pyxl.excel.config_sheet import SHEET, Installation, read_settings
 from pyxl.excel.read import open_book
 from tests.excel.workbooks import parts, run, type_into
 
+pytestmark = pytest.mark.small
+
 WINDOWS = Installation(
     "win32",
     PureWindowsPath(r"C:\Users\me\crm\Scripts\python.exe"),

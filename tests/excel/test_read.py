@@ -10,6 +10,8 @@ from msoffcrypto.format.ooxml import OOXMLFile
 from pyxl.excel.file import package
 from tests.excel.workbooks import parts, rewrite, run
 
+pytestmark = pytest.mark.small
+
 _ODS = "application/vnd.oasis.opendocument.spreadsheet"
 _XLSB = '<r><l Id="1" Type="x/officeDocument" Target="xl/workbook.bin"/></r>'
 

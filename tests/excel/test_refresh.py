@@ -9,6 +9,7 @@ from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
 
 from pyxl.engine.grid import Block, Formula, Uncalculated
+from pyxl.engine.study import Study
 from pyxl.excel.read import open_book
 from pyxl.files import backup_path
 from tests.excel.workbooks import (
@@ -22,6 +23,8 @@ from tests.excel.workbooks import (
 )
 from tests.libreoffice.office import about
 
+pytestmark = pytest.mark.small
+
 
 def assert_shows(path, study):
     shown = table_cells(path, "Net CONE", "out_net_cone")
@@ -33,11 +36,11 @@ def add_boiler(path, name):
     type_into(path, Block("Boilers", 13, 0, [[name, 0.9]]))
 
 
-def test_new_inputs_reach_the_results_and_the_old_file_is_kept(xlsm, changed):
+def test_new_inputs_reach_the_results_and_the_old_file_is_kept(xlsm, small_study):
     type_value(xlsm, "cost_of_debt", "3,25 %")
     before = xlsm.read_bytes()
     assert run("recalc", xlsm) == 0
-    assert_shows(xlsm, changed(cost_of_debt=0.0325))
+    assert_shows(xlsm, Study(small_study.assumptions.with_values({"cost_of_debt": 0.0325})))
     assert backup_path(xlsm).read_bytes() == before
 
 

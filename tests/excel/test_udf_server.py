@@ -149,6 +149,7 @@ def test_sorted_scalars_are_not_mixed_up(windows, xlsm, study):
     assert [[reply]] == call_example(UDFS["CRM_WACC"], study)
 
 
+@pytest.mark.small
 def test_a_deleted_sheet_is_named(windows, xlsx):
     with edited(xlsx) as book:
         book.remove(book["Finance"])

@@ -39,7 +39,8 @@ def test_a_fresh_workbook(built, validate, name):
     assert (repairs(open_book(built / name)), validate(built / name)) == ([], set())
 
 
-def test_a_grown_workbook(xlsm, validate, tmp_path):
+def test_a_grown_workbook(compact, validate, tmp_path):
+    xlsm = Path(shutil.copy(compact / "cone.xlsm", tmp_path))
     add_technology(xlsm, "Tenth")
     prices = tmp_path / "load.csv"
     lines = [f"2023-01-01T{hour:02}:00+01:00,{hour}" for hour in range(24)]

@@ -123,7 +123,9 @@ def differences(then, now):
         before, after = figures(then / f"{key}.csv"), figures(now / f"{key}.csv")
         assert before.keys() <= after.keys(), key
         if key not in NOT_COMPARED:
-            found += [f"{key}.{name}" for name in before if after[name] != about(before[name])]
+            # The new layout may add rows to a list of parameters, after the released ones.
+            rows = slice(len(before["value"]) if key == "auction_parameters" else None)
+            found += [f"{key}.{n}" for n in before if after[n][rows] != about(before[n])]
     return [name for name in found if not is_corrected(name)]
 
 

@@ -57,11 +57,11 @@ def own_columns(row: ImportedFile, columns: Mapping[str, Floats]) -> dict[str, F
 def from_stored(row: ImportedFile, columns: Mapping[str, Floats], own_currency: str) -> Loaded:
     own = own_columns(row, columns)
     years = tuple(_year(row, label, own[label]) for label in sorted(own, key=natural))
-    remarks = (
+    notes, warnings = (
         tuple(text.split(_BETWEEN_REMARKS)) if text else () for text in (row.notes, row.warnings)
     )
     currency = (row.currency or own_currency).upper()
-    return Loaded(file_name(str(row.file)), KINDS[row.kind], currency, years, *remarks)
+    return Loaded(file_name(str(row.file)), KINDS[row.kind], currency, years, notes, warnings)
 
 
 def in_one_cell(remarks: Sequence[str]) -> str | None:
