@@ -7,13 +7,14 @@ from pyxl.chapters.auction import terms
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction
 from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.basis.checks import Finding, result_check
-from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentSources
+from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y, technology_payments
 from pyxl.chapters.calibration.existing_fleet import (
     intermediate_cap,
+    intermediate_cap_on_published_rents,
     missing_money_basis,
     missing_money_by_technology,
 )
@@ -87,6 +88,9 @@ def existing_cap_figure(study: Study) -> tuple[float, str]:
     if auction.price_taker_eur_per_kw_y is None:
         name = intermediate_cap(study)[1]
         cause = f"Set by {name}." if name else "No existing plant misses money."
+        published = intermediate_cap_on_published_rents(study)
+        if published not in (None, intermediate_cap(study)[0]):
+            cause += f" Published rents would give {price_text(study, published or 0.0)}."
         basis = f"{cause} {missing_money_basis(study)}"
     _caps_are_in_order(study)
     return terms.existing_cap(study, auction), basis
@@ -116,7 +120,7 @@ def _caps_are_in_order(study: Study) -> Finding:
     sources = study.read(RentSources)
     text = "The intermediate cap is above the global cap, so it would not bind."
     if sources.intermediate_cap_rent_source != sources.net_cone_rent_source:
-        text += f" They take their rents from different sources: see {AUCTION_RULES.name}."
+        text += " They rest on different rents: see net_cone_rent_source and the input below it."
     return False, text
 
 

@@ -10,7 +10,7 @@ from pyxl.chapters.basis.existing_units import UNIT, Incumbent, fixed_om, incumb
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money, result_year
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
-from pyxl.chapters.calibration.earners import existing_ancillary, staying_cost
+from pyxl.chapters.calibration.earners import existing_ancillary, existing_earners, staying_cost
 from pyxl.chapters.calibration.rent_tables import MISSING_MONEY, RENT, existing_rents, origin_of
 from pyxl.cone import missing_money
 from pyxl.engine.result_tables import (
@@ -72,10 +72,19 @@ def missing_money_of_units(study: Study) -> tuple[MissingMoney, ...]:
 @step
 def missing_money_of_technologies(study: Study) -> tuple[MissingMoney, ...]:
     """Of the technologies that have units."""
-    units: dict[str, list[MissingMoney]] = {}
-    for unit in missing_money_of_units(study):
-        units.setdefault(unit.technology.technology, []).append(unit)
-    return tuple(map(_weighted_mean, units.values()))
+    return _by_technology(missing_money_of_units(study))
+
+
+def _by_technology(units: Sequence[MissingMoney]) -> tuple[MissingMoney, ...]:
+    groups: dict[str, list[MissingMoney]] = {}
+    for unit in units:
+        groups.setdefault(unit.technology.technology, []).append(unit)
+    return tuple(map(_weighted_mean, groups.values()))
+
+
+def _cap_setters(study: Study, units: Sequence[MissingMoney]) -> list[MissingMoney]:
+    by_unit = study.read(AuctionRules).intermediate_cap_basis == "unit"
+    return [e for e in (units if by_unit else _by_technology(units)) if e.technology.may_set_cap]
 
 
 def _of_unit(study: Study, unit: Incumbent, rent: float | None) -> MissingMoney:
@@ -105,12 +114,10 @@ def _weighted_mean(units: Sequence[MissingMoney]) -> MissingMoney:
 @step
 def intermediate_cap(study: Study) -> tuple[float, str]:
     """The highest de-rated missing money [EUR/kW/y], and the technology or unit that has it."""
-    by_unit = study.read(AuctionRules).intermediate_cap_basis == "unit"
-    everything = (missing_money_of_units if by_unit else missing_money_of_technologies)(study)
-    counted = [each for each in everything if each.technology.may_set_cap]
+    counted = _cap_setters(study, missing_money_of_units(study))
     if not counted:
         raise study.error(
-            everything[0].technology,
+            incumbents(study)[0].technology,
             "may_set_cap",
             "No technology with units may set the intermediate cap.",
             "Enter yes for at least one.",
@@ -127,6 +134,14 @@ def intermediate_cap(study: Study) -> tuple[float, str]:
         study.notice(f"No rent, so left out of the intermediate cap: {'; '.join(without)}.")
     name = max(sorted(known), key=known.__getitem__)
     return float(known[name]), name if known[name] > 0 else ""
+
+
+def intermediate_cap_on_published_rents(study: Study) -> float | None:
+    """A cross-check, since a small change in hourly rents moves this cap a long way."""
+    pairs = zip(incumbents(study), existing_earners(study), strict=True)
+    units = [_of_unit(study, unit, earner.published_eur_per_kw_y) for unit, earner in pairs]
+    caps = [each.derated_eur_per_kw_y for each in _cap_setters(study, units)]
+    return max((float(cap) for cap in caps if cap is not None), default=None)
 
 
 def missing_money_basis(study: Study) -> str:

@@ -9,6 +9,9 @@ from pyxl.chapters.calibration.net_cones import best_new_entrant, eligible_net_c
 from pyxl.engine.result_tables import headline
 from pyxl.engine.study import Study
 
+# Rates are shown to a hundredth of a point, so a smaller difference is none.
+_ROUNDING = 1e-4
+
 
 @headline("reference_technology", "Reference technology", "", table=net_cone_table, order=1)
 def reference_technology(study: Study) -> tuple[str, str]:
@@ -40,6 +43,6 @@ def _wacc_is_in_range(study: Study) -> Finding:
     figures = (
         f"The real after-tax WACC is {base:.2%}, and its cases run from {low:.2%} to {high:.2%}."
     )
-    if low <= base <= high:
+    if low - _ROUNDING <= base <= high + _ROUNDING:
         return True, figures
     return False, f"{figures} Move the low and high cases on {FINANCE.name} with the base case."

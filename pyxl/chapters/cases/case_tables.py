@@ -33,9 +33,12 @@ _CASE = text_column("case", "Case", 18)
 
 @dataclass(frozen=True)
 class _Results:
+    """`failures` has the sentence of each check that fails, by its label."""
+
     figures: Row
     net_cone: list[Row]
     notices: list[str]
+    failures: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,9 @@ class _Outcome:
 @step
 def _results(study: Study) -> _Results:
     figures = {each.name: each.calculate(study)[0] for each in study.headlines()}
-    for each in result_checks(study):
-        each(study)
-    return _Results(figures, study.table(net_cone_table), study.notices)
+    findings = {each.label: each(study) for each in result_checks(study)}
+    failures = {k: text for k, (passes, text) in findings.items() if not (passes is None or passes)}
+    return _Results(figures, study.table(net_cone_table), study.notices, failures)
 
 
 @step
@@ -70,10 +73,13 @@ def _outcomes(study: Study) -> list[_Outcome]:
         except CrmError as error:
             # The reference is sound, so one impossible case must not hold back the rest.
             study.notice(f'The case "{name}" cannot be calculated. {one_line(error)}')
-            note, results = "Cannot be calculated: see Notices", _Results({}, [], [])
+            note, results = "Cannot be calculated: see Notices", _Results({}, [], [], {})
         warnings = [each for each in results.notices if each not in reference.notices]
+        # A check that the reference fails too stays in the case's row, but is no news.
+        known = [text for label, text in results.failures.items() if label in reference.failures]
         for warning in warnings:
-            study.notice(f'Case "{name}": {warning}')
+            if warning not in known:
+                study.notice(f'Case "{name}": {warning}')
         outcomes.append(_Outcome(name, note, results, warnings))
     return outcomes
 

@@ -266,3 +266,10 @@ def test_the_sources_of_rents_stand_side_by_side_and_a_wide_gap_is_flagged(own):
     assert rows["imported (in use)"]["net_cone_eur_per_kw_y"] == best.net_cone_eur_per_kw_y
     assert len({row["net_cone_eur_per_kw_y"] for row in rows.values()} - {None}) >= 3
     assert by_name(study, "checks")["The sources of rents agree"]["verdict"] == "LOOK"
+
+
+def test_the_intermediate_cap_is_also_given_on_published_rents(own):
+    published = by_name(edited(own, PUBLISHED), "auction_parameters")["Intermediate price cap"]
+    basis = by_name(own, "auction_parameters")["Intermediate price cap"]["basis"]
+    assert f"Published rents would give {published['value']:.1f} EUR/kW/y" in basis
+    assert "would give" not in published["basis"]
