@@ -13,15 +13,15 @@ from pyxl.engine.layout import Page
 from pyxl.engine.outline import LEFT_OUT_PREFIX
 from pyxl.engine.sheets import SUMMARY
 from pyxl.excel import snapshot
-from pyxl.excel.config_sheet import write_config_sheet
 from pyxl.excel.draw.canvas import Canvas, put
 from pyxl.excel.draw.charts import draw_chart_data
+from pyxl.excel.draw.config import write_config_sheet
 from pyxl.excel.draw.fresh import Fresh, input_pages
+from pyxl.excel.draw.functions import draw_function_sheet
 from pyxl.excel.draw.inputs import draw_input_sheet
 from pyxl.excel.draw.results import draw_result_sheet
 from pyxl.excel.draw.summary import draw_summary, draw_template_cover
 from pyxl.excel.examples import FUNCTIONS, shown_udfs
-from pyxl.excel.function_sheet import draw_function_sheet
 from pyxl.excel.macros import BUTTONS, add_macros, our_modules, xlwings_modules
 
 
