@@ -49,9 +49,9 @@ def test_a_grown_workbook(compact, validate, tmp_path):
     assert (repairs(open_book(xlsm)), validate(xlsm)) == ([], set())
 
 
-def test_a_workbook_that_libreoffice_has_saved(compact, libreoffice, validate, tmp_path, capsys):
+def test_a_workbook_that_libreoffice_has_saved(small, libreoffice, validate, tmp_path, capsys):
     saved = tmp_path / "mine.xlsm"
-    with libreoffice.open(compact / "cone.xlsm") as book:
+    with libreoffice.open(small / "cone.xlsm") as book:
         book.save_as(saved)
     assert "the workbook has no code name" in repairs(open_book(saved))
     run("doctor", saved)

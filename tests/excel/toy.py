@@ -126,6 +126,8 @@ def declare_in_this_process():
     """For a worker, which cannot send the declarations back."""
     udfs.all_udfs()
     declare()
+    released = declared_format()
+    sheet_source.format_of = lambda version: released
 
 
 @pytest.fixture
@@ -151,12 +153,11 @@ def toy(monkeypatch, tmp_path):
             monkeypatch.setattr(module, name, register.copy())
         return declare(later)
 
-    def release():
-        released = declared_format()
-        monkeypatch.setattr(sheet_source, "format_of", lambda version: released)
-        return use(later=True)
-
-    return SimpleNamespace(**vars(use(later=False)), folder=folder, release=release)
+    first = use(later=False)
+    # The record of a real release knows nothing of this chapter.
+    released = declared_format()
+    monkeypatch.setattr(sheet_source, "format_of", lambda version: released)
+    return SimpleNamespace(**vars(first), folder=folder, release=lambda: use(later=True))
 
 
 @pytest.fixture
