@@ -5,9 +5,11 @@ capacity.csv: zone, technology, valid_from, mw.
 fuel_daily.csv and fuel_monthly.csv: gas (gross calorific value), CO₂, coal and oil.
 transfer_limits_assumed.csv: from, to, mw, reverse_mw, valid_from.
 
-A year runs from midnight to midnight in UTC.
+The files are UTF-8, with commas, decimal points and ISO dates. A year runs from midnight to
+midnight in UTC.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +28,15 @@ SEEN = 0.999
 _COAL_MWH_PER_T, _OIL_MWH_PER_BARREL = 6.98, 1.6
 # Peak plants burn refined oil, which costs this much more than crude.
 _REFINED = 1.25
+_DAILY = ("ttf_day_ahead", "ttf_front_month", "eua")
+_MONTHLY = (
+    "gas_eur_mwh_hhv",
+    "eua_eur_t",
+    "eur_per_usd",
+    "coal_za_usd_t",
+    "brent_usd_bbl",
+    "api2_usd_t",
+)
 
 
 @dataclass(frozen=True)
@@ -34,12 +45,8 @@ class ZoneData:
 
     @cached_property
     def hourly(self) -> dict[str, pd.DataFrame]:
-        tables = {}
-        for zone in ZONES:
-            table = pd.read_csv(self.folder / "hourly" / f"{zone}.csv", index_col="utc")
-            table.index = pd.to_datetime(table.index, utc=True, format="ISO8601")
-            tables[zone] = table
-        return tables
+        paths = {zone: self.folder / "hourly" / f"{zone}.csv" for zone in ZONES}
+        return {zone: _table(path, "utc", ["load"], more=True) for zone, path in paths.items()}
 
     @cached_property
     def years(self) -> list[int]:
@@ -59,21 +66,23 @@ class ZoneData:
     def installed_mw(self, zone: str, technology: str, year: int) -> float:
         """In the middle of the year."""
         rows = self._capacity.query("zone == @zone and technology == @technology")
-        rows = rows[rows["valid_from"] <= f"{year}-07-01"].sort_values("valid_from")
+        rows = rows[rows.index <= f"{year}-07-01"]
         return float(rows["mw"].iloc[-1]) if len(rows) else 0.0
 
     def transfer_limits(self, year: int) -> list[tuple[str, str, float, float]]:
         """From, to, and the limits [MW] in that direction and back, in the middle of the year."""
-        # Only these columns are read, since the remark after them may hold unquoted commas.
-        columns = ["from", "to", "mw", "reverse_mw", "valid_from"]
-        rows = pd.read_csv(self.folder / "transfer_limits_assumed.csv", usecols=columns)
-        rows = rows[rows["valid_from"] <= f"{year}-07-01"].sort_values("valid_from", kind="stable")
+        path = self.folder / "transfer_limits_assumed.csv"
+        rows = _table(path, "valid_from", ["mw", "reverse_mw"], ["from", "to"])
+        rows = rows[rows.index <= f"{year}-07-01"]
+        # Any name but a zone's stands for the outside, so a stray space must not make one.
+        rows = rows.assign(**{end: rows[end].str.strip().str.upper() for end in ("from", "to")})
         rows = rows.drop_duplicates(["from", "to"], keep="last")
-        return list(rows[columns[:4]].itertuples(index=False, name=None))
+        return list(rows[["from", "to", "mw", "reverse_mw"]].itertuples(index=False, name=None))
 
     def monthly_fuel_prices(self, year: int) -> dict[str, np.ndarray]:
         """By day, the month's price of fuel [EUR/MWh, net calorific value] and CO₂ [EUR/t]."""
-        table = pd.read_csv(self.folder / "fuel_monthly.csv", index_col="month")
+        table = _table(self.folder / "fuel_monthly.csv", "month", _MONTHLY)
+        table.index = table.index.strftime("%Y-%m")
         table["api2_usd_t"] = table["api2_usd_t"].fillna(table["coal_za_usd_t"])
         months = hours_of(year)[::24].strftime("%Y-%m")
         if months[0] not in table.index:
@@ -89,8 +98,8 @@ class ZoneData:
 
     def daily_fuel_prices(self, year: int) -> dict[str, np.ndarray]:
         """As the monthly ones, with the day's own price of gas and CO₂ where there is one."""
-        table = pd.read_csv(self.folder / "fuel_daily.csv", index_col="date")
-        table = table.reindex(hours_of(year)[::24].strftime("%Y-%m-%d"))
+        table = _table(self.folder / "fuel_daily.csv", "date", _DAILY)
+        table = table.reindex(hours_of(year)[::24])
         gas = table["ttf_day_ahead"].fillna(table["ttf_front_month"]) * GROSS_TO_NET["gas"]
         prices = self.monthly_fuel_prices(year)
         for name, daily in (("gas", gas), ("co2", table["eua"])):
@@ -99,7 +108,47 @@ class ZoneData:
 
     @cached_property
     def _capacity(self) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "capacity.csv")
+        return _table(self.folder / "capacity.csv", "valid_from", ["mw"], ["zone", "technology"])
+
+
+def _table(
+    path: Path, time: str, numbers: Sequence[str], names: Sequence[str] = (), more: bool = False
+) -> pd.DataFrame:
+    """The named columns, in order of time. With `more`, all other columns too, as numbers."""
+    wanted = [time, *numbers, *names]
+    try:
+        # Leaving the other columns out also lets a remark at the end hold unquoted commas.
+        table = pd.read_csv(
+            path,
+            usecols=lambda column: more or column in wanted,
+            dtype={time: str},
+            index_col=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        ).dropna(how="all")
+    except ValueError as error:
+        raise CrmError(f"{path} cannot be read. Save it as CSV in UTF-8, with commas.") from error
+    if missing := [column for column in wanted if column not in table]:
+        raise CrmError(
+            f"{path} has no column {missing[0]}. "
+            f"Its first row must name {', '.join(wanted)}, with commas between them."
+        )
+    for column in table.columns.difference(names):
+        cells = table[column]
+        if column == time:
+            values = pd.to_datetime(cells, utc=True, format="ISO8601", errors="coerce")
+            wrong, example = values.isna(), "a date such as 2024-01-31"
+        else:
+            values = pd.to_numeric(cells, errors="coerce")
+            # A series may have gaps, but a named capacity or link needs its figure.
+            wrong = ~np.isfinite(values) & (cells.notna() | bool(names))
+            example = "a number such as 1234.5"
+        if wrong.any():
+            row = wrong.idxmax()
+            found = "" if pd.isna(cells[row]) else cells[row]
+            raise CrmError(f'{path}, row {row + 2}, {column}: "{found}" must be {example}.')
+        table[column] = values
+    return table.set_index(time).sort_index(kind="stable")
 
 
 def hours_of(year: int) -> pd.DatetimeIndex:

@@ -69,6 +69,23 @@ def test_a_year_that_the_folder_lacks_is_named(folder, arguments, message, capsy
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("capacity", "2020-01-01", "01/02/2020", 'row 2, valid_from: "01/02/2020" must be a date'),
+        ("fuel_daily", "2020-01-01", "43831", 'row 2, date: "43831" must be a date'),
+        ("fuel_monthly", ",", ";", "has no column month"),
+        ("fuel_monthly", ",60,", ",#REF!,", 'row 3, gas_eur_mwh_hhv: "#REF!" must be a number'),
+        ("transfer_limits_assumed", "NL,BE,100", "NL,BE,", 'row 3, mw: "" must be a number'),
+    ],
+)
+def test_a_file_that_a_spreadsheet_changed_is_refused(folder, name, old, new, message, capsys):
+    path = folder / f"{name}.csv"
+    path.write_text(path.read_text().replace(old, new))
+    assert backtest.main([str(folder), "--test-years", "2028"]) == 1
+    assert message in capsys.readouterr().err
+
+
 def test_one_zone_still_runs_on_a_folder_of_belgium_alone(shared_data, capsys):
     assert backtest.main([str(shared_data / "belgium"), "--defaults"]) == 0
     errors = next(
