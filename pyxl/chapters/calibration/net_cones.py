@@ -70,11 +70,6 @@ class BestNewEntrant:
     def technology(self) -> str:
         return self.cone.name
 
-    @property
-    def target_price_eur_per_kw_y(self) -> float:
-        """An auction pays nothing, not less, if nothing is missing."""
-        return max(self.net_cone_eur_per_kw_y, 0.0)
-
 
 @step
 def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
