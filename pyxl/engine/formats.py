@@ -13,7 +13,7 @@ from typing import Any
 from pyxl.engine.input_groups import Group, groups, paste_sheets
 from pyxl.engine.result_tables import Chart, ResultTable, headlines, result_tables
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
