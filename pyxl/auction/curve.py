@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from pyxl.errors import ModelError
+from pyxl.finance.percentages import takes_fractions
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Curve:
         return area
 
 
+@takes_fractions
 def point_price(
     *,
     net_cone_eur_per_kw_y: float = 0.0,

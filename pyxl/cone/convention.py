@@ -6,8 +6,10 @@ from pyxl.cone.lifetime import for_each_year, years_of_life
 from pyxl.cone.tax import Depreciation
 from pyxl.finance import annuity_factor, nominal_rate
 from pyxl.finance.elementwise import Values, refuse
+from pyxl.finance.percentages import takes_fractions
 
 
+@takes_fractions
 @dataclass(frozen=True, kw_only=True)
 class Convention:
     """How CONE is levelised. The default is level in real terms, before tax, at each year end.
@@ -55,16 +57,19 @@ class Convention:
         """The yearly rise of a level amount, in money of the day."""
         return 0.0 if self.is_nominal else self.inflation
 
+    @takes_fractions
     def level_rate(self, rate: Values) -> Values:
         """The discount rate for level amounts, from the real one."""
         return nominal_rate(rate, inflation=self.inflation) if self.is_nominal else rate
 
+    @takes_fractions
     def depreciation_value(self, *, rate: Values, years: Values) -> Values:
         """The present value of the deductions on a capital cost of 1, at a real rate."""
         growth = 1 + for_each_year(nominal_rate(rate, inflation=self.inflation))
         discount = growth ** (self.lead_years - years_of_life(years))
         return (self.depreciation.by_year(years) * discount).sum(axis=-1)
 
+    @takes_fractions
     def tax_factor(self, *, rate: Values, years: Values) -> Values:
         """What must be earned before tax to get a capital cost of 1 back after it."""
         if isinstance(self.tax_rate, float | int) and self.tax_rate == 0:
@@ -73,11 +78,13 @@ class Convention:
         saved = self.tax_rate * self.depreciation_value(rate=rate, years=years)
         return (1 - saved) / (1 - self.tax_rate)
 
+    @takes_fractions
     def charge_rate(self, *, rate: Values, years: Values) -> Values:
         """The level yearly charge for a capital cost of 1 at commissioning, at a real rate."""
         factor = self.tax_factor(rate=rate, years=years)
         return factor * self._repayment(self.level_rate(rate), years)
 
+    @takes_fractions
     def contract_payment(
         self, level_payment: float, *, rate: float, life_years: float, contract_years: float
     ) -> float:

@@ -6,8 +6,10 @@ import numpy as np
 
 from pyxl.cone.lifetime import Floats, for_each_year, years_of_life
 from pyxl.finance.elementwise import Values
+from pyxl.finance.percentages import takes_fractions
 
 
+@takes_fractions
 @dataclass(frozen=True, kw_only=True)
 class Depreciation:
     """How a capital cost is deducted from taxable profit. The default is a straight line.

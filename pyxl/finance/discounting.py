@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pyxl.errors import ModelError
 from pyxl.finance.elementwise import Values, elementwise, refuse
+from pyxl.finance.percentages import require_fractions
 
 
 @elementwise
@@ -47,7 +48,6 @@ def annuity_factor(*, rate: Values, years: Values) -> Values:
     return rate / -np.expm1(-years * np.log1p(rate))
 
 
-@elementwise
 def npv(cash_flows: ArrayLike, *, rate: Values) -> Values:
     """Net present value, with the first flow at t = 0. Excel's NPV starts at t = 1.
 
@@ -74,8 +74,21 @@ def npv(cash_flows: ArrayLike, *, rate: Values) -> Values:
     >>> npv([-100, 60, 60], rate=[0, 0.2]).round(2).tolist()
     [20.0, -8.33]
     """
-    _require_rate(rate)
     flows = np.asarray(cash_flows, dtype=float)
+    try:
+        require_fractions(rate=rate)
+    except ModelError:
+        # An internal rate of return may lie far above 100 %, and this is how one checks it.
+        values, sizes = (_present_value(each, rate=rate) for each in (flows, abs(flows)))
+        if np.any((abs(values) > 1e-6 * sizes) & (np.asarray(rate) > 1)):
+            raise
+        return values
+    return _present_value(flows, rate=rate)
+
+
+@elementwise
+def _present_value(flows: np.ndarray, *, rate: Values) -> Values:
+    _require_rate(rate)
     if flows.ndim not in (1, 2):
         raise ModelError("Cash flows must be one series, or a table with one series per row.")
     if flows.ndim == 1 and np.ndim(rate) == 0:

@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeAlias
 import numpy as np
 
 from pyxl.errors import ModelError
+from pyxl.finance.percentages import takes_fractions
 
 # A number, list, array or Series. Numbers give a float, and a Series gives a Series.
 Values: TypeAlias = Any
@@ -15,8 +16,12 @@ _P = ParamSpec("_P")
 
 
 def elementwise(formula: Callable[_P, Values]) -> Callable[_P, Values]:
-    """Hand lists and tuples to `formula` as arrays, and return a single number as a float."""
+    """Hand lists and tuples to `formula` as arrays, and return a single number as a float.
 
+    A percentage in the place of a fraction is refused.
+    """
+
+    @takes_fractions
     @functools.wraps(formula)
     def call(*args: Any, **kwargs: Any) -> Values:
         for name, value in kwargs.items():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyxl.errors import ModelError
+from pyxl.finance.percentages import takes_fractions
 
 # The moments are summed over this many returns at a time, so that the temporary arrays stay in
 # the processor's cache.
@@ -36,6 +37,7 @@ class ReturnStatistics:
     es: float
 
 
+@takes_fractions
 def return_statistics(returns: ArrayLike, *, wacc: float, alpha: float = 0.05) -> ReturnStatistics:
     """The mean, spread and downside of a sample of returns.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyxl.errors import ModelError
 from pyxl.finance.discounting import annuity_factor
+from pyxl.finance.percentages import takes_fractions
 from pyxl.hurdle.investor import Investor
 from pyxl.hurdle.paths import Investment, simulate_returns
 from pyxl.hurdle.projects import Project
@@ -15,6 +16,7 @@ from pyxl.hurdle.samples import Floats
 HURDLE_TOLERANCE = 1e-7
 
 
+@takes_fractions
 @dataclass(frozen=True, kw_only=True)
 class Contract:
     """A project with a capacity contract, and what it expects to earn in the markets.
@@ -109,6 +111,7 @@ def bid_at(contract: Contract, hurdle: float) -> Bid:
     )
 
 
+@takes_fractions
 def settle(
     contract: Contract, bounds: tuple[float, float], *, max_iterations: int = 100
 ) -> list[Bid]:

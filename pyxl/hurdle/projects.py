@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pyxl.finance.percentages import takes_fractions
 from pyxl.hurdle.paths import Investment
 
 
@@ -45,6 +46,7 @@ def fom_reserve(fom: float, *, years: int, rate: float) -> float:
     return fom * sum((1 + rate) ** -year for year in range(years))
 
 
+@takes_fractions
 def investment(
     project: Project,
     rents: ArrayLike,

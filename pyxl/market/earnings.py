@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyxl.errors import ModelError
+from pyxl.finance.elementwise import Values
+from pyxl.finance.percentages import takes_fractions
 from pyxl.market.payback import obligation, paid_back
+from pyxl.market.periods import periods_of
 from pyxl.market.plants import Plant
 from pyxl.market.years import Operation, PriceYears, Yearly
 
@@ -87,32 +90,34 @@ def earnings(
     return tuple(map(of, plants, dispatch(years, plants, price_cap=price_cap)))
 
 
+@takes_fractions
 def rents(
     prices: ArrayLike,
     plant: Plant,
     *,
     fuel_prices: Mapping[str, ArrayLike] | None = None,
     profile: ArrayLike | None = None,
-    step_h: float = 1.0,
+    step_h: float | None = None,
     price_cap: float = math.inf,
     strike_price: float = math.inf,
     contracted_share: float = 1.0,
     stop_loss_eur_per_kw_y: float = math.inf,
-) -> float | Yearly:
+) -> Values:
     """The inframarginal rent of a price-taking plant, after the payback of a capacity contract.
 
     Parameters
     ----------
-    prices : list, array or Series
-        One period in time order, or a table with one year in each row. NaN is a gap. [EUR/MWh]
+    prices : list, array, Series or DataFrame
+        One period, or a table with one year in each row. A table has one in each column if its
+        labels or its length say so. NaN is a gap. [EUR/MWh]
     plant : Plant
         From `plant_of`. Storage knows all prices in advance.
     fuel_prices : dict, optional
         By the plant's fuel and "co2": one number each, or one for each price. [EUR/MWh, EUR/t]
     profile : list, array or Series, optional
         For wind and solar, the available share of capacity at each price. [-]
-    step_h : float
-        How long each price lasts. [h]
+    step_h : float, optional
+        How long each price lasts. By default, the step of the time index, or else 1. [h]
     price_cap : float
         Higher prices count as this. [EUR/MWh]
     strike_price : float
@@ -120,12 +125,13 @@ def rents(
     contracted_share : float
         Contracted over installed capacity: the de-rating. [-]
     stop_loss_eur_per_kw_y : float
-        The most that is paid back in a year, per kW contracted. [EUR/kW/y]
+        The most that is paid back in each year, per kW contracted. Years are calendar years, but
+        run from the first price if there are no dates or the prices cover whole years. [EUR/kW/y]
 
     Returns
     -------
-    float or array
-        The sum over the period, or one for each row, per kW installed. [EUR/kW]
+    float, array or Series
+        The sum over the period, or one for each row or column, per kW installed. [EUR/kW]
 
     References
     ----------
@@ -140,26 +146,39 @@ def rents(
     >>> round(rents([50, 200, 1000], peaker, strike_price=300), 6)
     0.3
     """
+    periods = periods_of(prices, step_h)
+    table = periods.rows(prices)
 
-    def rows(values: ArrayLike) -> np.ndarray:
-        return np.atleast_2d(np.asarray(values, dtype=np.float32))
+    def like_prices(values: ArrayLike) -> np.ndarray:
+        """One series serves every year of a table."""
+        rows = periods.rows(values)
+        return rows.repeat(len(table), axis=0) if len(rows) == 1 else rows
 
-    table = rows(prices)
-    years = PriceYears(
-        prices=table,
-        labels=("",) * len(table),
-        provenance="",
-        step_h=step_h,
-        profiles={} if profile is None or not plant.profile else {plant.profile: rows(profile)},
+    bare = PriceYears(prices=table, labels=("",) * len(table), provenance="", step_h=periods.step_h)
+    years = replace(
+        bare,
+        profiles={plant.profile: like_prices(profile)}
+        if plant.profile and profile is not None
+        else {},
         fuel_prices={
-            name: rows(price) if np.ndim(price) else float(np.asarray(price))
+            name: like_prices(price) if np.ndim(price) else float(np.asarray(price))
             for name, price in (fuel_prices or {}).items()
         },
     )
-    (earned,) = earnings(years, [plant], price_cap=price_cap, strike=Strike(price=strike_price))
+    (earned,) = earnings(years, [plant], price_cap=price_cap)
     if earned is None or len(earned.owed_eur_per_kw) < len(table):
         raise ModelError(f"{plant.name} needs a profile that covers these prices.")
-    kept = earned.after_payback(
-        contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
-    )
+    kept = earned.operation.rent_eur_per_kw
+    strike, _ = Strike(price=strike_price).terms_for(plant)
+    for year in periods.years:
+        owed = obligation(
+            replace(bare, prices=table[:, year]), strike_price=strike, price_cap=price_cap
+        )
+        kept = kept - paid_back(
+            owed, contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
+        )
+    if periods.runs_down and hasattr(prices, "iloc"):
+        import pandas as pd
+
+        return pd.Series(kept, index=pd.DataFrame(prices).columns)
     return float(kept[0]) if np.ndim(prices) == 1 else kept

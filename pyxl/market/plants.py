@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from pyxl.errors import ModelError
+from pyxl.finance.percentages import takes_fractions
 from pyxl.market.years import CO2, PROFILES
 
 Kind = Literal["thermal", "must_run", "renewable", "demand_response", "storage", "flexible_demand"]
 
 
+@takes_fractions
 @dataclass(frozen=True, kw_only=True)
 class Plant:
     """A price taker. Per MWh of electricity, its marginal cost is
@@ -75,6 +77,7 @@ class Plant:
         return self.variable_cost_eur_per_mwh + bought
 
 
+@takes_fractions
 def plant_of(
     name: str,
     kind: str = "thermal",

@@ -6,7 +6,7 @@ from pyxl.errors import ModelError
 from pyxl.finance import annuity_factor, npv, pre_tax_wacc, real_rate
 
 
-@pytest.mark.parametrize("rate", [-0.3, -1e-12, 0, 1e-300, 1e-12, 0.0453, 2])
+@pytest.mark.parametrize("rate", [-0.3, -1e-12, 0, 1e-300, 1e-12, 0.0453, 1])
 def test_an_annuity_repays_exactly_what_was_lent(rate):
     payment = annuity_factor(rate=rate, years=20)
     assert npv([-1] + [payment] * 20, rate=rate) == pytest.approx(0, abs=1e-12)
