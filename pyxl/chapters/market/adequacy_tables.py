@@ -5,9 +5,14 @@ from collections.abc import Iterator
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_plants, entrants
 from pyxl.chapters.market.fleet_inputs import FleetStep
-from pyxl.chapters.market.fleet_scenarios import is_kept_on_standard, scenario_system, standards_h
+from pyxl.chapters.market.fleet_scenarios import (
+    is_kept_on_standard,
+    scenario_system,
+    standards_h,
+    top_up_technology,
+)
 from pyxl.chapters.market.fleet_search import described, search_states
-from pyxl.chapters.market.fleet_units import entered_system, top_up_name, top_up_technology
+from pyxl.chapters.market.fleet_units import entered_system, top_up_name
 from pyxl.chapters.market.simulation_steps import (
     adequacy,
     adequate_volume_mw,

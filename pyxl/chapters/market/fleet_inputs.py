@@ -8,7 +8,16 @@ from pyxl.engine.fields import choice, fraction, integer, number, text
 from pyxl.engine.input_groups import check, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
-from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, NOT_SETTLED, RETIRE, SETTLED, START
+from pyxl.market.simulation.search import (
+    ADD,
+    ADEQUATE,
+    BASE,
+    NOT_SETTLED,
+    RETIRE,
+    SETTLED,
+    START,
+    TOP_UP,
+)
 from pyxl.market.simulation.system import unreached
 from pyxl.market.simulation.units import (
     BUYERS,
@@ -143,7 +152,7 @@ class FleetRow:
     sheet=FLEET,
     rank=60,
     min_rows=0,
-    max_rows=2 * (MAX_SEARCH_STEPS + 2),
+    max_rows=2 * (MAX_SEARCH_STEPS + 3),
     has_source=False,
 )
 class FleetStep:
@@ -153,7 +162,7 @@ class FleetStep:
     )
     action: str = choice(
         "Action",
-        (START, ADD, RETIRE, SETTLED, NOT_SETTLED),
+        (START, ADD, RETIRE, TOP_UP, SETTLED, NOT_SETTLED),
         help="Add and retire change the scenario's fleet by one unit.",
     )
     unit: str | None = text(

@@ -9,20 +9,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyxl.chapters.basis.entrants import Entrant
 from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.market.fleet_inputs import FleetStep
 from pyxl.chapters.market.fleet_units import (
     entered_system,
     new_name,
     new_units,
-    top_up_technology,
+    top_up_candidates,
     top_up_unit,
 )
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.chapters.market.simulation_weather import weather
-from pyxl.chapters.market.zone_inputs import ZoneRow
+from pyxl.chapters.market.zone_inputs import ZoneRow, in_order
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
+from pyxl.market.plants import Plant
 from pyxl.market.simulation.adequacy import Adequacy, Standard
 from pyxl.market.simulation.market import Market
 from pyxl.market.simulation.outages import InService, in_service
@@ -68,7 +70,7 @@ def balance(
 
 def standards_h(study: Study) -> list[float | None]:
     """Of each zone."""
-    abroad = [zone.standard_lole_h for zone in study.rows(ZoneRow)[1:]]
+    abroad = [zone.standard_lole_h for zone in in_order(study.rows(ZoneRow))[1:]]
     return [study.read_one(SearchRules, "adequate_lole_h"), *abroad]
 
 
@@ -120,6 +122,19 @@ def adequate_balance(study: Study) -> tuple[System, Balance]:
         further.pop()
 
 
+@step
+def top_up_technology(study: Study) -> tuple[Entrant, Plant] | None:
+    """What closes the rest of a gap in any zone: the first candidate that could close the home's.
+
+    So a potential matters only if it is too small for that. If all are, the first is taken.
+    """
+    if not (candidates := top_up_candidates(study)):
+        return None
+    gap_mw = _first_balance(study).firm_mw[0]
+    enough = (c for c in candidates if c[0].potential_mw * c[1].availability >= gap_mw)
+    return next(enough, candidates[0])
+
+
 def _first_balance(study: Study) -> Balance:
     return balance(study, entered_system(study), _standards(study, -math.inf, math.inf))
 
@@ -128,7 +143,7 @@ def _standards(
     study: Study, least_at_home_mw: float, most_at_home_mw: float
 ) -> tuple[Standard, ...]:
     home_h, *abroad_h = standards_h(study)
-    most_mw = math.inf if top_up_technology(study) else 0.0
+    most_mw = math.inf if top_up_candidates(study) else 0.0
     return (
         Standard(0, home_h or 0.0, least_at_home_mw, most_at_home_mw),
         *(Standard(zone, h, 0.0, most_mw) for zone, h in enumerate(abroad_h, 1) if h is not None),

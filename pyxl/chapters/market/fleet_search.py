@@ -11,7 +11,12 @@ from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.market.fleet_inputs import FLEET, FleetRow, FleetStep
-from pyxl.chapters.market.fleet_scenarios import is_kept_on_standard, searchable, starting_system
+from pyxl.chapters.market.fleet_scenarios import (
+    is_kept_on_standard,
+    searchable,
+    starting_system,
+    top_up_technology,
+)
 from pyxl.chapters.market.fleet_units import entered_system, new_name, new_units
 from pyxl.chapters.market.simulation_inputs import (
     BiddingRules,
@@ -37,6 +42,7 @@ from pyxl.market.simulation.search import (
     CHANGES,
     NOT_SETTLED,
     SETTLED,
+    TOP_UP,
     Appraisal,
     Assessment,
     Fleet,
@@ -66,6 +72,8 @@ class _Terms:
 
 def search_fleets(study: Study) -> Assumptions:
     """The study's assumptions, with the steps of a fresh search on the Fleet sheet."""
+    # Without the stored steps, the top-up is chosen afresh too.
+    study = study.derive(study.assumptions.with_rows(FleetStep, []))
     steps: list[FleetStep] = []
     limits = study.read(SearchLimits)
     for each in search(
@@ -79,6 +87,11 @@ def search_fleets(study: Study) -> Assumptions:
         study.progress(
             f"Fleet search, {each.scenario}, step {each.step}: {described(steps[-1])}; "
             f"loss of load {each.lole_h:.1f} h"
+        )
+    if is_kept_on_standard(study) and (technology := top_up_technology(study)):
+        unit = new_name(technology[0])
+        steps.insert(
+            -1, FleetStep(step=steps[-1].step, scenario=ADEQUATE, action=TOP_UP, unit=unit)
         )
     steps[-1] = replace(steps[-1], inputs_code=_inputs_code(study, steps, _money_rules(study)))
     return study.assumptions.with_rows(FleetStep, steps)

@@ -1,19 +1,19 @@
 """Turns the rows of Fleet, Zones and Technologies into the simulation's system."""
 
-import math
 from dataclasses import replace
 
 from pyxl.chapters.basis import generators
-from pyxl.chapters.basis.costs import entrant_costs
+from pyxl.chapters.basis.costs import Costs, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, barred, entrant_plants, entrants
-from pyxl.chapters.market.fleet_inputs import FleetRow
+from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
 from pyxl.chapters.market.simulation_inputs import MarketRules, SearchRules
-from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow, network, zone_number
+from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow, in_order, network, zone_number
 from pyxl.engine.grid import folded
 from pyxl.engine.records import record
 from pyxl.engine.study import Study, step
 from pyxl.market.plants import Plant, plant_of
 from pyxl.market.simulation import units
+from pyxl.market.simulation.search import TOP_UP
 from pyxl.market.simulation.system import Rules, System
 from pyxl.market.simulation.units import Unit
 
@@ -31,7 +31,7 @@ _SIMULATED_AS = {generators.CHP: units.THERMAL, "wind": "onshore wind"}
 @step
 def entered_system(study: Study) -> System:
     """The zones and their fleets as typed, with nothing built or retired."""
-    zones, rules = study.rows(ZoneRow), study.read(MarketRules)
+    zones, rules = in_order(study.rows(ZoneRow)), study.read(MarketRules)
     links, borders = network(zones, study.rows(ZoneLink))
     foresight = bool(zones) or study.read_one(SearchRules, "keep_on_standard")
     return System(
@@ -92,23 +92,25 @@ def _new_unit(entrant: Entrant, plant: Plant) -> Unit:
 
 
 @step
-def top_up_technology(study: Study) -> tuple[Entrant, Plant] | None:
-    """The thermal candidate with the lowest gross CONE per available kW.
+def top_up_candidates(study: Study) -> tuple[tuple[Entrant, Plant], ...]:
+    """The thermal candidates: first the one that the last search stored, then by gross CONE.
 
-    One with no limit on its potential comes first. It closes what is left of a gap in any zone.
+    The stored one comes first so that a change of a cost leaves the market as it is.
     """
+    stored = {folded(each.unit) for each in study.rows(FleetStep) if each.action == TOP_UP}
+
+    def rank(offer: tuple[Costs, Plant]) -> tuple[bool, float, str]:
+        costs, plant = offer
+        per_available_kw = costs.gross_cone_eur_per_kw_y / plant.availability
+        return folded(new_name(costs.entrant)) not in stored, per_available_kw, costs.entrant.name
+
     offers = [
-        (math.isfinite(c.entrant.potential_mw), c.gross_cone_eur_per_kw_y / plant.availability, at)
-        for at, (c, plant) in enumerate(
-            zip(entrant_costs(study), entrant_plants(study), strict=True)
-        )
-        if c.entrant.kind == generators.THERMAL and plant.availability
-        if c.entrant.potential_mw and not barred(study, c.entrant)
+        (costs, plant)
+        for costs, plant in zip(entrant_costs(study), entrant_plants(study), strict=True)
+        if costs.entrant.kind == generators.THERMAL and plant.availability
+        if costs.entrant.potential_mw and not barred(study, costs.entrant)
     ]
-    if not offers:
-        return None
-    at = min(offers)[-1]
-    return entrants(study)[at], entrant_plants(study)[at]
+    return tuple((costs.entrant, plant) for costs, plant in sorted(offers, key=rank))
 
 
 def top_up_name(zone_name: str) -> str:

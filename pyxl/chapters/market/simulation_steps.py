@@ -226,13 +226,19 @@ def adequate_volume_mw(study: Study, lole_h: float | None = None) -> float:
     that the adequate fleet lacks or has to spare is counted in. For a fleet that is not kept on its
     standard, that is estimated at the standard with storage left as it ran.
     """
-    if is_kept_on_standard(study):
-        gap_mw = _at_loss_of_load(study, lole_h).firm_mw[0]
-    else:
+    at_standard_mw = _at_loss_of_load(study, None).firm_mw[0]
+    gap_mw = at_standard_mw
+    if not is_kept_on_standard(study):
         gap_mw = firm_gap_mw(outcome(study, ADEQUATE).shortfall_mw, standard_h(study))
-        if lole_h is not None:
-            there, here = (_at_loss_of_load(study, h).firm_mw[0] for h in (lole_h, None))
-            gap_mw += there - here
+    if lole_h is not None:
+        more_mw = _at_loss_of_load(study, lole_h).firm_mw[0] - at_standard_mw
+        if more_mw * (lole_h - standard_h(study)) > 0:
+            study.notice(
+                f"The simulation has too few shortages to tell {lole_h:g} h of lost load from "
+                f"{standard_h(study):g} h, so both get the same volume. Simulate more years."
+            )
+        else:
+            gap_mw += more_mw
     return max(derated_capacity_mw(study) + gap_mw, 0.0)
 
 

@@ -9,7 +9,7 @@ from pyxl.chapters.market.fitted_climate import BELGIUM_ALONE, CLIMATES, JOINT, 
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_weather
 from pyxl.chapters.market.simulation_inputs import WeatherSettings
-from pyxl.chapters.market.zone_inputs import ZoneRow
+from pyxl.chapters.market.zone_inputs import ZoneRow, in_order
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.market.simulation.climate import ZoneWeather
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @step
 def weather(study: Study) -> Weather:
     """A zone has the analyst's own years if they include its load; otherwise the generator's."""
-    zones, own = study.rows(ZoneRow), _imported(study)
+    zones, own = in_order(study.rows(ZoneRow)), _imported(study)
     home_twh = study.read(WeatherSettings).market_demand_twh
     wanted = tuple(
         ZoneWeather(
@@ -62,7 +62,7 @@ def _imported(study: Study) -> "dict[int, ImportedWeather]":
     """By zone number. All have the same number of years."""
     if not study.has(ImportedFile):
         return {}
-    names = [zone.zone for zone in study.rows(ZoneRow)]
+    names = [zone.zone for zone in in_order(study.rows(ZoneRow))]
     files = study.rows(ImportedFile)
     for row in files:
         if row.zone and folded(row.zone) not in map(folded, names):

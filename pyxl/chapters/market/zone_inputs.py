@@ -94,6 +94,12 @@ class ZoneLink:
     )
 
 
+def in_order(zones: Sequence[ZoneRow]) -> tuple[ZoneRow, ...]:
+    """The home zone, then the others in an order that sorting their rows does not change."""
+    abroad = sorted(zones[1:], key=lambda row: (CLIMATES.index(row.climate), folded(row.zone)))
+    return (*zones[:1], *abroad)
+
+
 def zone_number(zones: Sequence[ZoneRow], name: str | None) -> int:
     """Its place in the table of zones. No name is the home zone."""
     return [folded(row.zone) for row in zones].index(folded(name)) if name else 0
@@ -111,7 +117,9 @@ def network(
             borders.append(Border(end, row.limit_mw, back_mw, share))
         else:
             links.append(Link(zone_number(zones, row.from_zone), end, row.limit_mw, back_mw))
-    return tuple(links), tuple(borders)
+    # Around a loop of links the flows depend on their order, so that must not be the rows'.
+    links.sort(key=lambda link: (link.end, -link.forward_mw, link.start))
+    return tuple(links), tuple(sorted(borders, key=lambda border: border.zone))
 
 
 @check(ZoneRow)

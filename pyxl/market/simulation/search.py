@@ -14,6 +14,8 @@ from pyxl.market.simulation.units import MAX_UNITS, Unit
 
 BASE, ADEQUATE = "base", "adequate"
 START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
+# No step, but a record of which technology closes what is left of each zone's gap.
+TOP_UP = "top up with"
 
 Fleet = tuple[Unit, ...]
 CHANGES = {ADD: 1, RETIRE: -1}

@@ -15,6 +15,8 @@ from pyxl.chapters.market.rescaled_history import can_rescale, rescaled_years
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.chapters.market.store_series import import_series
 from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
 from tests.chapters.own_prices import imported
 
@@ -74,6 +76,28 @@ def test_fuel_prices_move_prices_but_not_the_fleet_and_costs_move_neither(few):
         before, "adequate"
     )
     assert weather(few(paths=20_000)) is weather(before) is not weather(few(seed=1))
+
+
+@pytest.mark.parametrize("edit", [{"potential_mw": 50_000}, {"capex_eur_per_kw": 3000}])
+def test_neither_a_wide_potential_nor_a_cost_switches_the_top_up(few, edit):
+    after = few({f"technologies[{OCGT}].{name}": value for name, value in edit.items()})
+    np.testing.assert_array_equal(*(steps.outcome(s, "adequate").prices for s in (after, few())))
+
+
+def test_on_three_years_a_looser_standard_still_needs_no_more_capacity():
+    study = Study(Assumptions.preset("belgium").with_values({"weather_years": 3, "seed": 7}))
+    volumes_mw = [row["volume_mw"] for row in study.table("demand_curve")]
+    assert volumes_mw == sorted(volumes_mw)
+    assert any("too few shortages" in notice for notice in study.notices)
+
+
+def test_the_order_of_the_neighbours_and_links_changes_nothing(few):
+    study = few()
+    home, *abroad = study.rows(ZoneRow)
+    inputs = study.assumptions.with_rows(ZoneRow, [home, *reversed(abroad)])
+    other = study.derive(inputs.with_rows(ZoneLink, reversed(study.rows(ZoneLink))))
+    for table in ("market_zones", "market_links", "market_standards"):
+        assert other.table(table) == study.table(table)
 
 
 def test_bidding_never_moves_the_loss_of_load(few):
