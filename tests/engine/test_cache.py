@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices
@@ -58,7 +59,23 @@ def steps(folder, monkeypatch):
         runs.append("complaint")
         return str(study.error(study.read(FuelPrices), "gas_price", "Odd.", "Look."))
 
-    return SimpleNamespace(total=total, complaint=complaint, runs=runs)
+    @own
+    def prices(study, count):
+        return np.append(np.zeros(count - 1), study.read(FuelPrices).gas_price)
+
+    @own
+    def peak(study, count):
+        return float(prices(study, count).max())
+
+    @own
+    def warning(study):
+        study.notice(f"Gas is at {study.read(FuelPrices).gas_price:g}.")
+
+    @own
+    def warned(study):
+        warning(study)
+
+    return SimpleNamespace(total=total, complaint=complaint, peak=peak, warned=warned, runs=runs)
 
 
 @pytest.fixture
@@ -81,6 +98,20 @@ def test_a_step_runs_again_only_if_what_it_got_has_changed(steps, total):
     assert steps.runs == ["total", "is_dear", "is_dear"]
     assert [total(gas_price=60), total(co2_price=5), total()] == [3, 5, 2]
     assert steps.runs[3:] == ["is_dear", "total", "total"]
+
+
+@pytest.mark.parametrize("count", [3, traces._LARGE_ARRAY + 1])
+def test_a_change_at_the_end_of_an_array_reaches_what_rests_on_it(steps, defaults, count):
+    first, edited = Study(defaults), defaults.with_values({"gas_price": 77})
+    assert steps.peak(first, count) == defaults.get("gas_price")
+    assert steps.peak(Study(edited), count) == steps.peak(first.derive(edited), count) == 77
+
+
+def test_a_changed_notice_reaches_what_rests_on_it(steps, defaults):
+    for price in (1, 2):
+        study = Study(defaults.with_values({"gas_price": price}))
+        steps.warned(study)
+        assert study.notices == [f"Gas is at {price}."]
 
 
 def test_another_version_of_the_code_takes_nothing_over(steps, total, monkeypatch):

@@ -43,6 +43,28 @@ def test_an_array_keeps_its_layout(array):
     assert (found.strides, found.flags.writeable) == (array.strides, array.flags.writeable)
 
 
+@pytest.mark.parametrize("view", [np.ravel, np.asarray, np.transpose, lambda table: table[:, 1:]])
+def test_every_number_of_an_array_counts_in_its_digest(view):
+    digests = {Digests(100).of(view(TABLE))}
+    for place in np.ndindex(view(TABLE).shape):
+        changed = view(TABLE.copy())
+        changed[place] = np.nextafter(changed[place], 99)
+        digests.add(Digests(100).of(changed))
+    assert len(digests - {None}) == view(TABLE).size + 1
+
+
+def test_the_same_bytes_in_another_arrangement_have_another_digest():
+    square = TABLE[:, :4].copy()
+    values = [TABLE, TABLE.reshape(6, 4), TABLE.view(np.int64), square, square.T, square[::-1] + 0]
+    values += [Hours(1, 2, 3, 4, 5), Hours(1, 2, 3, 4, 6), Formula("=1", 1.0), Formula("=1", 2.0)]
+    values += [{"a": 1, "b": 2}, {"a": 1, "b": 3}, {"a": 1, "c": 2}, [[1], 2], [[1, 2]]]
+    assert len(set(map(Digests(100).of, values)) - {None}) == len(values)
+
+
+def test_an_array_too_long_to_digest_in_full_has_no_digest():
+    assert Digests(TABLE.size - 1).of([TABLE]) is None
+
+
 @dataclass
 class Foreign:
     number: int

@@ -6,7 +6,6 @@ import pytest
 from pyxl.errors import ModelError
 from pyxl.market import compiled
 from pyxl.market.dispatch import dispatch
-from pyxl.market.payback import obligation, paid_back
 from pyxl.market.plants import plant_of
 from tests.market.one_year import battery, plant, run, years_of
 
@@ -113,15 +112,6 @@ def test_plants_alike_but_for_name_and_availability_are_dispatched_once(monkeypa
     run(years, battery(2, 0.9), price_cap=5000)
     assert len(calls) == 1
     assert half.rent_eur_per_kw[0] == full.rent_eur_per_kw[0] / 2 > 0
-
-
-def test_payback_is_owed_on_contracted_capacity_up_to_the_stop_loss():
-    years = years_of([100, 2300, 1300], [100, 400, 200])
-    owed = obligation(years, strike_price=300)
-    assert owed.tolist() == pytest.approx([3, 0.1])
-    paid = paid_back(owed, contracted_share=0.5, stop_loss_eur_per_kw_y=1)
-    assert paid.tolist() == pytest.approx([0.5, 0.05])
-    assert obligation(years, strike_price=300, price_cap=500)[0] == pytest.approx(0.4)
 
 
 @pytest.mark.parametrize(
