@@ -110,10 +110,11 @@ def reliability_standard(
     """
     useful = [
         (hours, option)
-        for option in sorted(options, key=lambda option: option.name)
+        for option in options
         if (hours := option.hours(value_of_lost_load_eur_per_mwh)) is not None
     ]
     if not useful:
         raise ModelError("The value of lost load is not above the variable cost of any option.")
     potentials_mw = [option.potential_mw for _, option in useful]
-    return useful[marginal_entrant([hours for hours, _ in useful], potentials_mw, need_mw=need_mw)]
+    costs, names = [hours for hours, _ in useful], [option.name for _, option in useful]
+    return useful[marginal_entrant(costs, potentials_mw, need_mw=need_mw, names=names)]

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from pyxl.cone.convention import REAL_PRE_TAX, Convention
 from pyxl.finance.elementwise import Values, elementwise, refuse
 
+# Costs that agree to this many decimals are equal. A conversion of money leaves smaller errors.
+TIE_DECIMALS = 9
+
 
 @elementwise
 def gross_cone(
@@ -90,21 +93,30 @@ def net_cone(
 
 
 def marginal_entrant(
-    costs: Sequence[Values], potentials_mw: Sequence[Values], *, need_mw: Values
+    costs: Sequence[Values],
+    potentials_mw: Sequence[Values],
+    *,
+    need_mw: Values,
+    names: Sequence[str] = (),
 ) -> NDArray[np.intp]:
     """The position of the last technology that is needed when the cheapest are built first.
 
-    If all of them together fall short, it is the dearest. Of equal costs the earlier comes first.
-    Costs may be arrays of draws, which give one position for each draw.
+    If all of them together fall short, it is the dearest. One with no potential is passed over.
+    Equal costs are built in the order of their `names`, or else as listed. Costs may be arrays of
+    draws, which give one position for each draw.
 
     >>> int(marginal_entrant([40, 60, 50], [500, np.inf, np.inf], need_mw=1000))
     2
     """
+    count = len(costs)
+    listed = np.argsort(names, kind="stable") if names else np.arange(count)
     *columns, need = np.broadcast_arrays(*costs, *potentials_mw, need_mw)
-    order = np.argsort(columns[: len(costs)], axis=0, kind="stable")
-    built_mw = np.take_along_axis(np.array(columns[len(costs) :]), order, 0).cumsum(axis=0)
-    rank = np.minimum(((built_mw < need) | (built_mw == 0)).sum(axis=0), len(costs) - 1)
-    return np.take_along_axis(order, np.expand_dims(rank, 0), 0)[0]
+    cost, potential_mw = np.array(columns[:count])[listed], np.array(columns[count:])[listed]
+    # Those with no potential go first, where they can neither complete the need nor be the last.
+    order = np.lexsort((cost.round(TIE_DECIMALS), potential_mw > 0), axis=0)
+    built_mw = np.take_along_axis(potential_mw, order, 0).cumsum(axis=0)
+    rank = np.minimum(((built_mw < need) | (built_mw == 0)).sum(axis=0), count - 1)
+    return listed[np.take_along_axis(order, np.expand_dims(rank, 0), 0)[0]]
 
 
 def chosen(figures: Sequence[Values], position: NDArray[np.intp]) -> Values:

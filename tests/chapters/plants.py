@@ -15,6 +15,9 @@ _PLANT = {
     "fuel": "gas",
     "efficiency": 0.5,
     "price_year": 2024,
+    "hurdle_premium": 0.0,
+    "variable_om_eur_per_mwh": 0.0,
+    "ancillary_eur_per_kw_y": 0.0,
 }
 
 

@@ -87,6 +87,11 @@ def test_the_marginal_entrant_completes_the_need(need_mw, position):
     assert marginal_entrant([70, 40, 50, 10], [100, 500, 800, 0], need_mw=need_mw) == position
 
 
+def test_no_potential_never_sets_the_price_and_equals_go_by_name():
+    assert marginal_entrant([40, 90, 50], [100, 0, 100], need_mw=1000) == 2
+    assert marginal_entrant([40, 40 + 1e-13], [np.inf] * 2, need_mw=0, names=["B", "A"]) == 1
+
+
 def test_each_draw_has_its_own_marginal_entrant():
     costs = [np.array([40, 60.0]), 50.0]
     assert marginal_entrant(costs, [np.inf, np.inf], need_mw=100).tolist() == [0, 1]

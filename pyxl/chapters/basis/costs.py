@@ -12,47 +12,13 @@ from pyxl.chapters.basis.finance import (
     CostOfCapital,
     wacc,
 )
-from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
+from pyxl.chapters.basis.money import PriceBase, income_factor
+from pyxl.chapters.basis.row_costs import row_costs
 from pyxl.chapters.basis.tax import depreciation_of
 from pyxl.cone import gross_cone
-from pyxl.cone.bottom_up import BottomUp, CostLines, bottom_up
+from pyxl.cone.bottom_up import BottomUp
 from pyxl.cone.convention import REAL_PRE_TAX, Convention
-from pyxl.engine.fields import fraction, number
-from pyxl.engine.input_groups import scalars
-from pyxl.engine.records import record
-from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
-
-COST_STUDY_INPUTS = Sheet(
-    "Cost study inputs",
-    "Cost study",
-    18,
-    "Cost lines that are alike for all technologies, investment rules and lifetime extensions.",
-)
-
-
-@scalars("cost_percentages", "Costs common to all technologies", sheet=COST_STUDY_INPUTS, rank=5)
-class CostShares:
-    engineering_share: float = fraction(
-        "Engineering", help="Share of procurement. With construction it makes up the EPC price."
-    )
-    land_price: float = number(
-        "Land price", "EUR/m²", high=10_000, help="Times each technology's area."
-    )
-    contingency_share: float = fraction("Owner's contingency", help="Share of the EPC price.")
-    financing_fee_share: float = fraction(
-        "Financing fees", help="Share of the EPC price, without interest during construction."
-    )
-    construction_insurance_share: float = fraction(
-        "Construction insurance", help="Share of the EPC price."
-    )
-    development_share: float = fraction(
-        "Project development", help="Share of the EPC price, for permits, advisers and staff."
-    )
-    miscellaneous_share: float = fraction("Miscellaneous", help="Share of the EPC price.")
-    operating_insurance_share: float = fraction(
-        "Insurance in operation", help="Share of the EPC price, every year."
-    )
 
 
 @dataclass(frozen=True)
@@ -143,7 +109,7 @@ def convention_words(study: Study) -> str:
 def ancillary_income(study: Study, entrant: Entrant) -> float:
     """[EUR/kW/y] in the money of the results."""
     typed = entrant.row.ancillary_eur_per_kw_y
-    return 0.0 if typed is None else typed * income_factor(study)
+    return 0.0 if typed is None else typed * income_factor(study, entrant.row.price_year)
 
 
 def _convention(study: Study, entrant: Entrant) -> Convention:
@@ -160,27 +126,5 @@ def _convention(study: Study, entrant: Entrant) -> Convention:
 
 
 def _costs(study: Study, entrant: Entrant, real_wacc: float, rate: float, year: int) -> Costs:
-    row, factor = entrant.row, money_factor(study, entrant.price_year, year)
-    capex, fixed_om = row.capex_eur_per_kw, row.fixed_om_eur_per_kw_y
-    if capex is not None and fixed_om is not None:
-        return Costs(entrant, capex * factor, fixed_om * factor, rate, None)
-    assert row.plant_price_eur_per_kw is not None
-    shares, heat_recovery = study.read(CostShares), row.heat_recovery_eur_per_kw
-    land_factor = money_factor(study, study.read(PriceBase).cost_price_year, year)
-    given = record(
-        CostLines,
-        row,
-        shares,
-        plant_price_eur_per_kw=row.plant_price_eur_per_kw * factor,
-        heat_recovery_eur_per_kw=0.0 if heat_recovery is None else heat_recovery * factor,
-        land_price=shares.land_price * land_factor,
-        is_turnkey=row.price_scope != "equipment",
-    )
-    lines = bottom_up(given, real_wacc=real_wacc, tax_rate=study.read(CostOfCapital).tax_rate)
-    return Costs(
-        entrant,
-        lines.capital.total if capex is None else capex * factor,
-        lines.fixed_om.total if fixed_om is None else fixed_om * factor,
-        rate,
-        lines,
-    )
+    capex, fixed_om, lines = row_costs(study, entrant.row, real_wacc, year)
+    return Costs(entrant, capex, fixed_om, rate, lines)

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from pyxl.chapters.basis.blanks import described, filled_rows
 from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.fuel import EmissionLimits
 from pyxl.chapters.basis.generators import (
@@ -15,9 +18,8 @@ from pyxl.chapters.basis.generators import (
     fuel_use_of,
     market_plant,
 )
-from pyxl.chapters.basis.money import PriceBase
+from pyxl.chapters.basis.money import cost_year
 from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
-from pyxl.engine.input_groups import group_of
 from pyxl.engine.records import record
 from pyxl.engine.result_tables import text_column
 from pyxl.engine.study import Study, step
@@ -26,7 +28,7 @@ from pyxl.market.plants import Plant
 
 TECHNOLOGY = text_column("technology", "Technology", 34)
 
-# What stands in for a blank cell that the rent depends on. A notice names each one that is used.
+# What stands in for a blank that the rent depends on, if it takes nothing from another plant.
 _TYPICAL: dict[str, dict[str, Any]] = {
     THERMAL: {"fuel": "gas", "efficiency": 0.4},
     CHP: {"fuel": "gas", "efficiency": 0.37, "total_efficiency": 0.85, "boiler_efficiency": 0.98},
@@ -38,7 +40,10 @@ _THERMAL_AVAILABILITY = 0.95
 
 @dataclass(frozen=True, kw_only=True)
 class Entrant(Generator):
-    """A new plant. `capacity_mw` is the size of one unit, and `row` is what the analyst typed."""
+    """A new plant. `capacity_mw` is the size of one unit.
+
+    `row` is what the analyst typed, with what its blanks took from other plants.
+    """
 
     row: Technology
     life_years: float
@@ -50,7 +55,12 @@ class Entrant(Generator):
 @step
 def entrants(study: Study) -> tuple[Entrant, ...]:
     """In the order of the Technologies sheet."""
-    return tuple(_completed(study, row) for row in study.rows(Technology))
+    return tuple(_completed(study, each.row) for each in filled_rows(study).values())
+
+
+def typed_row(study: Study, entrant: Entrant) -> Technology:
+    """As it stands on the sheet, which is how an error finds its cell."""
+    return study.rows(Technology)[entrant_position(study, entrant.name)]
 
 
 def entrant_position(study: Study, name: str) -> int:
@@ -71,6 +81,8 @@ def barred(study: Study, entrant: Entrant) -> str:
     limit = study.read(EmissionLimits).specific_emission_limit
     if not entrant.candidate:
         return "Not a candidate"
+    if not np.any(entrant.potential_mw):
+        return "No potential"
     # Regulation 2019/943, article 22(4): the yearly limit is an alternative for older plants only.
     if g_per_kwh > limit:
         return f"Emits {g_per_kwh:,.0f} g CO₂/kWh, above {limit:g}"
@@ -91,7 +103,7 @@ def _completed(study: Study, row: Technology) -> Entrant:
     if assumed:
         study.notice(
             f"{row.technology} has blank cells on {TECHNOLOGIES.name}, so its rent rests on "
-            f"typical values of ours: {', '.join(_described(*each) for each in assumed.items())}."
+            f"typical values of ours: {', '.join(described(*each) for each in assumed.items())}."
         )
     if row.availability is None and kind in (THERMAL, CHP):
         assumed["availability"] = _THERMAL_AVAILABILITY if row.derating is None else row.derating
@@ -105,13 +117,6 @@ def _completed(study: Study, row: Technology) -> Entrant:
         life_years=(
             study.read(CostOfCapital).investment_period_years if life_years is None else life_years
         ),
-        price_year=row.price_year or study.read(PriceBase).cost_price_year,
+        price_year=cost_year(study, row.price_year),
         **assumed,
     )
-
-
-def _described(name: str, value: Any) -> str:
-    field = group_of(Technology).field(name)
-    if not field.is_numeric:
-        return f"{field.label} {value}"
-    return f"{field.label} {field.shown(value)} {field.unit.strip('%')}".strip()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pyxl.chapters.basis import generators
 from pyxl.chapters.basis.fuel import FUELS
+from pyxl.chapters.basis.money import price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, number, text
 from pyxl.engine.input_groups import check, table
@@ -16,6 +17,7 @@ EXISTING_UNITS = Sheet(
     24,
     "Existing technologies, and the units whose missing money sets the intermediate cap.",
 )
+_INCOME_MONEY = "In the money of income_price_year."
 
 
 @table(
@@ -44,8 +46,8 @@ class ExistingTechnology:
         optional=True,
         help="Share in service, which scales rents from hourly prices. Needed if it has units.",
     )
-    ancillary_eur_per_kw_y: float = generators.ancillary_income()
-    published_rent_eur_per_kw_y: float | None = generators.published_rent()
+    ancillary_eur_per_kw_y: float = generators.ancillary_income(_INCOME_MONEY)
+    published_rent_eur_per_kw_y: float | None = generators.published_rent(_INCOME_MONEY)
     fixed_om_at_1_mw_keur_per_y: float | None = number(
         "Fixed O&M at 1 MW",
         "kEUR/y",
@@ -102,7 +104,11 @@ class ExistingUnit:
     )
     total_efficiency: float | None = generators.total_efficiency()
     boiler_efficiency: float | None = generators.boiler_efficiency()
-    price_year: int | None = generators.own_price_year()
+    price_year: int | None = price_year(
+        "Price base",
+        "The year whose money this row's costs are in. Blank: that of the costs, on Money.",
+        optional=True,
+    )
 
 
 @check(ExistingUnit)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology, ExistingUnit
 from pyxl.chapters.basis.generators import DEMAND_RESPONSE, THERMAL, Generator
-from pyxl.chapters.basis.money import PriceBase, money_factor
+from pyxl.chapters.basis.money import cost_year, money_factor
 from pyxl.cone.existing import scaled_fixed_om
 from pyxl.engine.records import record
 from pyxl.engine.result_tables import text_column
@@ -32,7 +32,7 @@ def incumbents(study: Study) -> tuple[Incumbent, ...]:
             kinds[unit.technology],
             name=unit.unit,
             kind=DEMAND_RESPONSE if unit.fuel == "none" else THERMAL,
-            price_year=unit.price_year or study.read(PriceBase).cost_price_year,
+            price_year=cost_year(study, unit.price_year),
             row=unit,
             technology=kinds[unit.technology],
         )
@@ -56,5 +56,4 @@ def fixed_om(study: Study, unit: Incumbent, year: int) -> float:
     """The unit's own fixed O&M [kEUR/y] or else the estimate, in that year's money."""
     if unit.row.fixed_om_keur_per_y is not None:
         return unit.row.fixed_om_keur_per_y * money_factor(study, unit.price_year, year)
-    cost_year = study.read(PriceBase).cost_price_year
-    return estimated_fixed_om(unit) * money_factor(study, cost_year, year)
+    return estimated_fixed_om(unit) * money_factor(study, cost_year(study), year)

@@ -11,7 +11,7 @@ from pyxl.chapters.basis.fuel import (
     fuel_prices,
     market_year,
 )
-from pyxl.chapters.basis.money import PriceBase, money_factor, price_year
+from pyxl.chapters.basis.money import PriceBase, money_factor
 from pyxl.cone.variable_cost import FuelUse, VariableCost, fuel_use, variable_cost
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import fraction, number
@@ -80,11 +80,6 @@ def market_plant(study: Study, generator: Generator) -> Plant:
     )
 
 
-def own_price_year() -> Any:
-    help = "The year whose money this row's costs are in. Blank: that of the costs, on Money."
-    return price_year("Price base", help, optional=True)
-
-
 def capacity(*, optional: bool = False) -> Any:
     return number(
         "Capacity",
@@ -130,25 +125,25 @@ def variable_om(*, optional: bool = False) -> Any:
     )
 
 
-def ancillary_income(*, optional: bool = False) -> Any:
+def ancillary_income(money: str, *, optional: bool = False) -> Any:
     return number(
         "Ancillary income",
         "EUR/kW/y",
         high=10_000,
         decimals=1,
         optional=optional,
-        help="From balancing and reserves, in the money of income_price_year.",
+        help=f"From balancing and reserves. {money}",
     )
 
 
-def published_rent() -> Any:
+def published_rent(money: str) -> Any:
     return number(
         "Published rent",
         "EUR/kW/y",
         high=10_000,
         optional=True,
-        help="Mean yearly rent in the money of income_price_year, used when the rent source is "
-        "published. Blank means that there is none, which is not the same as zero.",
+        help="Mean yearly rent, used when the rent source is published. Blank means that there is "
+        f"none, which is not the same as zero. {money}",
     )
 
 

@@ -144,7 +144,8 @@ class RentPathPoint:
         "Technology",
         refers_to=Technology,
         optional=True,
-        help="Blank: every technology that has no rows of its own.",
+        help="Blank: every technology that has no rows of its own. With no such row, see "
+        "blank_cells_take above.",
     )
 
 

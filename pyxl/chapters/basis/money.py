@@ -22,6 +22,7 @@ MONEY = Sheet(
 # Rules across cells get the assumptions, steps get a study, and both read in the same way.
 Inputs = Study | Assumptions
 _PER_KW_YEAR, _PER_MW_DAY = "per kW-year", "per MW-day"
+COSTS_AND_INCOME, COSTS_ONLY = "costs and income", "costs only"
 
 
 def price_year(label: str, help: str, *, optional: bool = False) -> Any:
@@ -62,13 +63,20 @@ class PriceBase:
     )
     income_price_year: int = price_year(
         "Price base of published income",
-        "Of the published rents and ancillary income, new and existing.",
+        "Of published rents and ancillary income, unless a row's own price base covers them.",
     )
     price_base_inflation: float = fraction(
         "Inflation beyond the index",
         low=-0.05,
         high=0.3,
         help="The yearly rise in prices in any year that the price index below lacks.",
+    )
+    row_price_base_covers: str = choice(
+        "A new plant's own price base covers",
+        (COSTS_AND_INCOME, COSTS_ONLY),
+        absent=COSTS_ONLY,
+        help="Income is the row's published rent and ancillary income. With costs only, they are "
+        "in the price base of published income.",
     )
 
 
@@ -125,9 +133,21 @@ def money_factor(inputs: Inputs, from_year: int, to_year: int | None = None) -> 
     return price_index(inputs).factor(from_year, to_year or result_year(inputs))
 
 
-def income_factor(inputs: Inputs) -> float:
+def cost_year(inputs: Inputs, row_year: int | None = None) -> int:
+    """The year whose money a row's costs are in. `row_year` is its Price base cell."""
+    return row_year or inputs.read(PriceBase).cost_price_year
+
+
+def income_year(inputs: Inputs, row_year: int | None = None) -> int:
+    """The same for its published rent and ancillary income."""
+    base = inputs.read(PriceBase)
+    is_covered = base.row_price_base_covers == COSTS_AND_INCOME
+    return row_year if row_year and is_covered else base.income_price_year
+
+
+def income_factor(inputs: Inputs, row_year: int | None = None) -> float:
     """Moves published rents and ancillary income to the money of the results."""
-    return money_factor(inputs, inputs.read(PriceBase).income_price_year)
+    return money_factor(inputs, income_year(inputs, row_year))
 
 
 def in_result_money(study: Study) -> str:

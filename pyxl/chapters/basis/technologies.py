@@ -7,6 +7,7 @@ from pyxl.chapters.basis import generators
 from pyxl.chapters.basis.fuel import FUELS
 from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMAL
 from pyxl.chapters.basis.longlist import LonglistEntry
+from pyxl.chapters.basis.money import price_year
 from pyxl.chapters.basis.tax import METHODS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import Field, choice, flag, fraction, integer, number, text
@@ -19,9 +20,10 @@ TECHNOLOGIES = Sheet(
     "Technologies",
     "Calibration",
     10,
-    "New plants, each entered once. The first six columns make a complete row.",
+    "New plants, each entered once. Six columns make a row; Notices says what its blanks take.",
 )
 KINDS = (THERMAL, CHP, STORAGE, DEMAND_RESPONSE, "wind", "offshore wind", "solar")
+_INCOME_MONEY = "In the row's price base if that covers income, or else in income_price_year."
 
 
 def _share(label: str, help: str, decimals: int = 1) -> Any:
@@ -71,14 +73,20 @@ class Technology:
         help="Share of the capacity that counts towards security of supply. Blank takes it from "
         "the market simulation.",
     )
-    price_year: int | None = generators.own_price_year()
+    price_year: int | None = price_year(
+        "Price base",
+        "The year whose money this row's amounts are in; for its income, see row_price_base_covers "
+        "on Money. Blank: the years on Money.",
+        optional=True,
+    )
     hurdle_premium: float | None = fraction(
         "Hurdle premium",
         low=-0.2,
         high=0.5,
         decimals=1,
         optional=True,
-        help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: none.",
+        help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: see "
+        "blank_cells_take on Auction rules.",
     )
     hurdle_rate: float | None = fraction(
         "Hurdle rate",
@@ -94,7 +102,8 @@ class Technology:
         high=10_000_000,
         decimals=0,
         optional=True,
-        help="The most that can be installed by the delivery year. Blank: no limit.",
+        help="The most that can be installed by the delivery year. Blank: no limit for thermal and "
+        "CHP; for other kinds, see blank_cells_take on Auction rules.",
     )
     candidate: bool | None = flag(
         "Candidate",
@@ -127,10 +136,10 @@ class Technology:
         decimals=1,
         optional=True,
         help="Share of the capacity in service, which scales its rent. Blank: the de-rating for "
-        "thermal and CHP, otherwise all of it.",
+        "thermal and CHP, otherwise that of the nearest plant of its kind, or all of it.",
     )
-    ancillary_eur_per_kw_y: float | None = generators.ancillary_income(optional=True)
-    published_rent_eur_per_kw_y: float | None = generators.published_rent()
+    ancillary_eur_per_kw_y: float | None = generators.ancillary_income(_INCOME_MONEY, optional=True)
+    published_rent_eur_per_kw_y: float | None = generators.published_rent(_INCOME_MONEY)
     total_efficiency: float | None = generators.total_efficiency()
     boiler_efficiency: float | None = generators.boiler_efficiency()
     construction_months: int | None = integer(

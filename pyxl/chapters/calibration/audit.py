@@ -9,10 +9,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pyxl.chapters.basis.costs import CostShares
 from pyxl.chapters.basis.entrants import Entrant, entrants
 from pyxl.chapters.basis.finance import ConeRate
 from pyxl.chapters.basis.money import IndexYear
+from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, Line
 from pyxl.chapters.calibration.live_formulas import (

@@ -6,19 +6,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
-from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants
+from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants, typed_row
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.generators import market_plant
-from pyxl.chapters.basis.market_prices import MarketYear, RentPathPoint, RentRules, RentSources
-from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor, result_year
+from pyxl.chapters.basis.market_prices import MarketYear, RentRules, RentSources
+from pyxl.chapters.basis.money import (
+    cost_year,
+    income_factor,
+    income_year,
+    money_factor,
+    result_year,
+)
 from pyxl.chapters.basis.technologies import TECHNOLOGIES
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
-from pyxl.chapters.calibration.eligibility import exclusions
+from pyxl.chapters.calibration.eligibility import exclusions, reference_among
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
-from pyxl.cone.entry import chosen, marginal_entrant
 from pyxl.cone.existing import cost_of_staying
 from pyxl.cone.life_rents import Holder, LifeRent, life_rent, own_remuneration, typed_rent
 from pyxl.engine.study import Study, step
@@ -32,11 +38,15 @@ PUBLISHED = "published"
 
 @dataclass(frozen=True)
 class Earner:
-    """A new technology or an existing unit. The published rent is in the money of the results."""
+    """A new technology or an existing unit.
+
+    The published rent is in the money of the results, and was typed in that of `typed_year`.
+    """
 
     name: str
     holder: Holder
     published_eur_per_kw_y: float | None
+    typed_year: int
     sheet: str
 
 
@@ -93,10 +103,11 @@ def new_earner(study: Study, costs: Costs, derating: Values) -> Earner:
         derating=derating,
         rate=costs.convention.level_rate(costs.rate),
         life_years=entrant.life_years,
-        path=_rent_path(study, entrant),
+        path=filled_rows(study)[entrant.name].rent_path,
     )
     published = entrant.row.published_rent_eur_per_kw_y
-    return _earner(study, entrant.name, published, TECHNOLOGIES.name, holder)
+    year = income_year(study, entrant.row.price_year)
+    return _earner(study, entrant.name, published, year, TECHNOLOGIES.name, holder)
 
 
 @step
@@ -107,6 +118,7 @@ def existing_earners(study: Study) -> tuple[Earner, ...]:
             study,
             unit.name,
             unit.technology.published_rent_eur_per_kw_y,
+            income_year(study),
             EXISTING_UNITS.name,
             Holder(
                 uncovered_eur_per_kw_y=staying_cost(study, unit) - existing_ancillary(study, unit),
@@ -128,7 +140,7 @@ def entrant_deratings(study: Study) -> tuple[float, ...]:
 
 def staying_cost(study: Study, unit: Incumbent) -> float:
     """What the unit saves by closing [EUR/kW/y], in the money of the results."""
-    kind, factor = unit.technology, money_factor(study, study.read(PriceBase).cost_price_year)
+    kind, factor = unit.technology, money_factor(study, cost_year(study))
     return cost_of_staying(
         fixed_om_eur_per_kw_y=fixed_om(study, unit, result_year(study)) / unit.capacity_mw,
         recurring_investment_eur_per_kw_y=(kind.recurring_investment_eur_per_kw_y or 0) * factor,
@@ -187,17 +199,14 @@ def reference_remuneration(
     """
     if not study.read(RentRules).payback_stop_loss:
         return math.inf
-    needs, potentials_mw = [], []
-    for entrant, excluded, holder, income in zip(
-        entrants(study), exclusions(study), holders, incomes, strict=True
-    ):
-        if not excluded and (needed := income.remuneration(holder)) is not None:
-            needs.append(needed)
-            potentials_mw.append(entrant.potential_mw * holder.derating)
-    if not needs:
-        return math.inf
-    need_mw = study.read(AuctionRules).new_capacity_need_mw
-    return chosen(needs, marginal_entrant(needs, potentials_mw, need_mw=need_mw))
+    offers = {
+        entrant.name: (needed, entrant.potential_mw * holder.derating)
+        for entrant, excluded, holder, income in zip(
+            entrants(study), exclusions(study), holders, incomes, strict=True
+        )
+        if not excluded and (needed := income.remuneration(holder)) is not None
+    }
+    return reference_among(study, offers)[1] if offers else math.inf
 
 
 def hourly_rents(
@@ -228,32 +237,29 @@ def published_incomes(study: Study, earners: Sequence[Earner]) -> tuple[Income, 
 def published_origin(study: Study, earner: Earner) -> str:
     if earner.published_eur_per_kw_y is None:
         return f"No rent: no published figure is entered on {earner.sheet}"
-    year = study.read(PriceBase).income_price_year
-    return f"Published figure on {earner.sheet}, entered in EUR of {year}"
+    return f"Published figure on {earner.sheet}, entered in EUR of {earner.typed_year}"
 
 
-def _earner(study: Study, name: str, typed: float | None, sheet: str, holder: Holder) -> Earner:
-    return Earner(name, holder, None if typed is None else typed * income_factor(study), sheet)
-
-
-def _rent_path(study: Study, entrant: Entrant) -> tuple[tuple[int, float], ...]:
-    points = study.rows(RentPathPoint)
-    own = [point for point in points if point.technology == entrant.name]
-    taken = own or [point for point in points if point.technology is None]
-    return tuple((point.year_of_life, point.rent_share) for point in taken)
+def _earner(
+    study: Study, name: str, typed: float | None, year: int, sheet: str, holder: Holder
+) -> Earner:
+    published = None if typed is None else typed * money_factor(study, year)
+    return Earner(name, holder, published, year, sheet)
 
 
 def _simulated_derating(study: Study, entrant: Entrant) -> float:
     if not has_prices(study, "simulated"):
         message = "There is no market simulation to take the de-rating from."
-        raise study.error(entrant.row, "derating", message, "Enter a percentage.")
+        raise study.error(typed_row(study, entrant), "derating", message, "Enter a percentage.")
     derating = simulated_deratings(study).get(entrant.name)
     # Only a UDF can find this: it reads the simulation's table as it was last calculated.
     if not isinstance(derating, int | float):
         raise CrmError(f"{entrant.name} has no simulated de-rating yet. Press Recalculate CONE.")
     if derating <= 0:
         message = f"{entrant.name} supplies nothing in the simulation's scarcity hours."
-        raise study.error(entrant.row, "derating", message, "Enter a percentage above zero.")
+        raise study.error(
+            typed_row(study, entrant), "derating", message, "Enter a percentage above zero."
+        )
     return derating
 
 

@@ -1,15 +1,33 @@
-"""Which technologies may set net CONE."""
+"""Which technologies may set net CONE, and which of them does."""
+
+from collections.abc import Mapping
 
 from pyxl.chapters.basis.entrants import Entrant, barred, entrants
 from pyxl.chapters.basis.longlist import LonglistEntry
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.cost_study.screening_table import screened_longlist
+from pyxl.cone.entry import chosen, marginal_entrant
 from pyxl.engine.study import Study, step
+from pyxl.finance.elementwise import Values
 
 
 @step
 def exclusions(study: Study) -> tuple[str, ...]:
     """For each technology, why it cannot be the best new entrant, or ""."""
     return tuple(barred(study, each) or _screened_out(study, each) for each in entrants(study))
+
+
+def reference_among(
+    study: Study, offers: Mapping[str, tuple[Values, Values]]
+) -> tuple[Values, Values]:
+    """The position and cost of the best new entrant, from each one's cost and de-rated potential.
+
+    For draws, arrays of them.
+    """
+    costs, potentials_mw = zip(*offers.values(), strict=True)
+    need_mw = study.read(AuctionRules).new_capacity_need_mw
+    position = marginal_entrant(costs, potentials_mw, need_mw=need_mw, names=list(offers))
+    return position, chosen(costs, position)
 
 
 def _screened_out(study: Study, entrant: Entrant) -> str:

@@ -16,11 +16,7 @@ _ROUNDING = 1e-4
 @headline("reference_technology", "Reference technology", "", table=net_cone_table, order=1)
 def reference_technology(study: Study) -> tuple[str, str]:
     best = best_new_entrant(study)
-    cheaper = [
-        cone.name
-        for cone in eligible_net_cones(study)
-        if cone.eur_per_kw_y is not None and cone.eur_per_kw_y < best.net_cone_eur_per_kw_y
-    ]
+    cheaper = sorted(cone.name for cone in eligible_net_cones(study) if best.is_dearer_than(cone))
     if not cheaper:
         return best.technology, "The eligible new plant with the lowest net CONE."
     need_mw = study.read(AuctionRules).new_capacity_need_mw

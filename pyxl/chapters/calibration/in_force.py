@@ -25,4 +25,6 @@ def value_in_force(study: Study, name: str) -> Any:
     # A typed rate is before tax, so it cannot stand for one after tax.
     if column == "hurdle_rate" and not pays_tax(study, costs.entrant):
         return costs.rate
-    return costs.entrant.life_years if column == "own_period_years" else None
+    if column == "own_period_years":
+        return costs.entrant.life_years
+    return getattr(costs.entrant.row, column)

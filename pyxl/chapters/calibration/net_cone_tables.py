@@ -10,6 +10,7 @@ from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.market_prices import SOURCES, RentSources
 from pyxl.chapters.basis.money import PriceBase, in_result_money, result_year
+from pyxl.chapters.calibration.conversions import notice_conversions
 from pyxl.chapters.calibration.earners import PUBLISHED, new_earners, new_life_rents
 from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.net_cones import (
@@ -52,8 +53,7 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
         return "Best new entrant"
     if excluded or cone.eur_per_kw_y is None:
         return excluded or "No rent"
-    is_cheaper = cone.eur_per_kw_y < best.net_cone_eur_per_kw_y
-    return "Too little potential" if is_cheaper else "Eligible"
+    return "Too little potential" if best.is_dearer_than(cone) else "Eligible"
 
 
 @result_table(
@@ -95,6 +95,7 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
 )
 def net_cone_table(study: Study) -> Iterator[Row]:
     best = best_new_entrant(study)
+    notice_conversions(study)
     rows = zip(net_cones(study), new_earners(study), exclusions(study), strict=True)
     for cone, earner, excluded in rows:
         at_published = replace(cone, rent=published_rent(study, earner))

@@ -3,20 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from pyxl.auction.standard import break_even_hours
 from pyxl.chapters.basis.costs import Costs, ancillary_income, convention_words, entrant_costs
-from pyxl.chapters.basis.entrants import entrants
 from pyxl.chapters.basis.generators import variable_cost_of
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money, result_year
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import entrant_deratings
-from pyxl.chapters.calibration.eligibility import exclusions
+from pyxl.chapters.calibration.eligibility import exclusions, reference_among
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents, origin_of
 from pyxl.cone import net_cone
-from pyxl.cone.entry import chosen, marginal_entrant, price_cap
+from pyxl.cone.entry import TIE_DECIMALS, chosen, price_cap
 from pyxl.engine.study import Study, step
 from pyxl.finance.elementwise import Values
 
@@ -70,6 +68,10 @@ class BestNewEntrant:
     def technology(self) -> str:
         return self.cone.name
 
+    def is_dearer_than(self, cone: NetCone) -> bool:
+        own, other = self.net_cone_eur_per_kw_y, cone.eur_per_kw_y
+        return other is not None and round(own - other, TIE_DECIMALS) > 0
+
 
 @step
 def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
@@ -89,10 +91,10 @@ def eligible_net_cones(study: Study, case: str = "base") -> list[NetCone]:
         return eligible
     reasons = "; ".join(f"{cone.name}: {why}" for cone, why in pairs[:_MOST_NAMED])
     raise study.error(
-        entrants(study)[0].row,
+        study.rows(Technology)[0],
         "candidate",
         f"No technology is eligible as best new entrant ({reasons}).",
-        "Make one a candidate, and see that it is on the shortlist or not screened.",
+        "Make one a candidate with some potential, which is on the shortlist or not screened.",
     )
 
 
@@ -129,20 +131,10 @@ def best_of(study: Study, eligible: list[NetCone]) -> BestNewEntrant | None:
 
 
 def reference_prices(study: Study, cones: Sequence[NetCone]) -> tuple[Values, Values, Values]:
-    """The best new entrant's position, its net CONE and the cap; for draws, arrays of them.
-
-    It is the last that is needed when the cheapest are built first; of equals, the first by name.
-    """
+    """The best new entrant's position, its net CONE and the cap; for draws, arrays of them."""
     rules = study.read(AuctionRules)
-    by_name = sorted(range(len(cones)), key=lambda index: cones[index].name)
-    nets = [cone.eur_per_kw_y for cone in cones]
-    marginal = marginal_entrant(
-        [nets[index] for index in by_name],
-        [cones[index].derated_potential_mw for index in by_name],
-        need_mw=rules.new_capacity_need_mw,
-    )
-    position = np.array(by_name)[marginal]
-    net = chosen(nets, position)
+    offers = {cone.name: (cone.eur_per_kw_y, cone.derated_potential_mw) for cone in cones}
+    position, net = reference_among(study, offers)
     cap = price_cap(
         net_cone_eur_per_kw_y=net,
         derated_gross_cone_eur_per_kw_y=chosen(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pyxl.chapters.basis.costs import COST_STUDY_INPUTS
+from pyxl.chapters.basis.row_costs import COST_STUDY_INPUTS
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import flag, fraction, number, text
 from pyxl.engine.input_groups import check, scalars, table

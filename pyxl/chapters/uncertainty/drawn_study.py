@@ -3,15 +3,18 @@
 That works for the inputs which leave hourly prices and dispatch as they are.
 """
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pyxl.chapters.basis.costs import CostShares, ancillary_income, entrant_costs
+from pyxl.chapters.basis.blanks import nearest_first
+from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import entrant_position, entrants
 from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.generators import CHP, THERMAL
 from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.earners import (
     PUBLISHED,
@@ -50,10 +53,11 @@ _DISPATCH_COLUMNS = (
 
 
 class DrawnStudy(Study):
-    """Reads arrays in place of some numbers. It shares no step with the study that it is of."""
+    """Reads arrays in place of some numbers. It calculates its steps anew."""
 
     def __init__(self, study: Study, values: Mapping[Uncertain, Floats]) -> None:
         super().__init__(study.assumptions)
+        self._of = study
         self._drawn: dict[tuple[type, str], dict[str, Any]] = {}
         for each, draws in values.items():
             key = (each.address.group.cls, each.technology)
@@ -70,6 +74,12 @@ class DrawnStudy(Study):
             self._with_draws(row, row.technology) if isinstance(row, Technology) else row
             for row in super().rows(cls)
         )
+
+    def _run(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        # Which plant is nearest cannot differ from draw to draw, so it stays as it was.
+        if function is inspect.unwrap(nearest_first):
+            return nearest_first(self._of, *args)
+        return super()._run(function, *args, **kwargs)
 
     def _with_draws(self, item: Any, row_name: str) -> Any:
         draws = self._drawn.get((type(item), row_name))

@@ -64,13 +64,14 @@ def test_paid_its_net_cone_a_plant_earns_its_hurdle_rate(request, prices):
 def test_six_cells_make_a_row_and_what_is_assumed_is_said(own, kind):
     study = adding(own, kind=kind, **SIX_CELLS)
     study.assumptions.validate()
-    rate = by_name(study, "wacc")["base"]["pre_tax_real"]
+    premium = {"thermal": 0.033, "CHP": 0.022, "storage": 0.003, "demand response": 0.012}[kind]
+    rate = by_name(study, "wacc")["base"]["pre_tax_real"] + premium
     gross = (20 - npf.pmt(rate, 15, 900)) * INDEX
     assert figure(study, "Mine", "gross_cone_eur_per_kw_y") == pytest.approx(gross)
     assert figure(study, "Mine", "rent_eur_per_kw_y") > 0
     assert by_name(study, "technology_returns")["Mine"]["mean"] is not None
     assert by_name(study, "capital_cost_per_kw")["Mine"]["total_eur_per_kw"] == 900
-    assert any(notice.startswith("Mine has blank cells") for notice in study.notices)
+    assert any(notice.startswith("Mine has blanks") for notice in study.notices)
 
 
 @pytest.mark.parametrize("kind", ["wind", "offshore wind", "solar"])
@@ -80,7 +81,7 @@ def test_wind_and_solar_earn_on_the_simulated_weather(study, kind):
 
 
 def test_any_fuel_on_the_fuel_sheet_may_be_burnt(own):
-    study = adding(own, fuel="hydrogen", efficiency=0.5, **SIX_CELLS)
+    study = adding(own, fuel="hydrogen", efficiency=0.5, variable_om_eur_per_mwh=0.0, **SIX_CELLS)
     cheap = edited(study, {"hydrogen_price": 10})
     assert by_name(cheap, "variable_cost")["Mine"]["total_eur_per_mwh"] == 20
     assert figure(cheap, "Mine", "rent_eur_per_kw_y") > figure(study, "Mine", "rent_eur_per_kw_y")
@@ -127,6 +128,11 @@ def test_restating_the_inputs_in_another_years_money_changes_nothing(own, year):
         + [f"existing_units[Ham].{c}" for c in ("fixed_om_keur_per_y", "variable_om_eur_per_mwh")],
         2022: [
             f"technologies[{BATTERY}].{c}" for c in ("capex_eur_per_kw", "fixed_om_eur_per_kw_y")
+        ]
+        + [
+            f"technologies[{name}].{c}"
+            for name in (CCGT, BATTERY)
+            for c in ("ancillary_eur_per_kw_y", "published_rent_eur_per_kw_y")
         ],
         2024: ["auction_strike_price"],
     }
