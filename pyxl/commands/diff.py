@@ -51,6 +51,8 @@ def _valid_assumptions(path: Path) -> Assumptions:
         assumptions.validate()
     except CrmError as error:
         raise CrmError(f"{path}: {error}") from None
+    for notice in assumptions.notices():
+        print(f"Notice on {path}: {notice}")
     return assumptions
 
 

@@ -13,6 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    count = export_assumptions(read_assumptions(args.workbook), args.folder)
+    assumptions = read_assumptions(args.workbook)
+    count = export_assumptions(assumptions, args.folder)
+    for notice in assumptions.notices():
+        print(f"Notice: {notice}")
     print(f"Wrote {count} CSV files to {args.folder}; crm-cone build --from takes that folder")
     return 0

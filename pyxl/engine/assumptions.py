@@ -7,7 +7,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,10 +19,11 @@ from pyxl.engine.cells import BadCell, as_text, pick_option
 from pyxl.engine.defaults import DefaultSource
 from pyxl.engine.folder import FolderSource
 from pyxl.engine.grid import Grid, GridSource, folded, is_blank, value_at
-from pyxl.engine.input_groups import Group, Picker, group_of, groups, paste_sheets
+from pyxl.engine.input_groups import Check, Group, Picker, group_of, groups, paste_sheets
 from pyxl.engine.inventory import Inventory
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.layout import BACK_LINK, FIRST_ROW, PASTE_HINT, Content, cell_value
+from pyxl.engine.money_headers import money_in_another_unit
 from pyxl.engine.outline import Outline
 from pyxl.engine.parse import Options, Parsed, parse_group, parse_value, row_count_problem
 from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
@@ -30,7 +31,7 @@ from pyxl.engine.result_tables import Column, Headline, ResultTable, result_tabl
 from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.source import Source
-from pyxl.engine.units import Units, is_per_day, units_of
+from pyxl.engine.units import Units, units_of
 from pyxl.errors import CrmError, InputError, Problem
 
 T = TypeVar("T")
@@ -43,7 +44,9 @@ class Assumptions:
     """
 
     def __init__(self, source: Source | GridSource, *, folder: Path | None = None) -> None:
-        self.source = source if isinstance(source, Source) else SheetSource(BareSheets(source))
+        if not isinstance(source, Source):
+            source = SheetSource(BareSheets(source), gives_notices=True)
+        self.source = source
         self.folder = folder
         self.inventory = Inventory(self.source)
         # The results that are left empty, each with its reason.
@@ -206,9 +209,21 @@ class Assumptions:
             except InputError as error:
                 problems += error.problems
         if problems:
-            raise InputError(problems)
+            raise self.with_likely_causes(problems)
         for sheet in paste_sheets():
             self.source.pasted(sheet)
+
+    def notices(self) -> list[str]:
+        """What has been deleted, passed over, or read otherwise than it stands."""
+        return [str(remark) for remark in self.inventory.remarks()]
+
+    def with_likely_causes(self, problems: Iterable[Problem]) -> InputError:
+        """An error that also names what counts as blank, since no notice will get to do so."""
+        problems = list(problems)
+        for group in groups() if self.source.is_strict else ():
+            with contextlib.suppress(InputError):
+                problems += self.inventory.deletions(group, blank_only=True)
+        return InputError(problems)
 
     def problem(self, item: object, field: str, message: str, remedy: str) -> Problem:
         """A problem at the cell of `field` in a group or row that was read from here.
@@ -310,8 +325,13 @@ class Assumptions:
         if group not in self._checked:
             # Stored first, because the checks read the group themselves.
             self._checked[group] = self._complete_value(group)
-            problems = self._prices_in_another_unit(group)
-            for rule in group.checks:
+            problems = [
+                replace(each, remedy=f"{each.remedy} If it is, recalculate the workbook once.")
+                for each in self.inventory.deletions(group)
+                if self.source.is_untold(each)
+            ]
+            rules: list[Check] = [partial(money_in_another_unit, group), *group.checks]
+            for rule in rules:
                 try:
                     # A rule about an input that is not there has nothing to check.
                     with contextlib.suppress(Lacking):
@@ -355,24 +375,6 @@ class Assumptions:
             return parse_value(field, raw, options)
         except BadCell:
             return parse_value(self.units(address.group.sheet).field(field), raw, options)
-
-    def _prices_in_another_unit(self, group: Group) -> list[Problem]:
-        """The unit of typed prices converts nothing, so changing it must not misread old ones."""
-        fields = [field for field in group.fields if field.is_capacity_price]
-        table = self.inventory.in_source(group) if fields else None
-        if not isinstance(table, Table):
-            return []
-        units, problems = units_of(self), []
-        for field in (each for each in fields if each.name in table.columns):
-            header = table.cell(table.header_row, column := table.columns[field.name])
-            is_filled = any(not is_blank(table.cell(row, column).value) for row in table.rows)
-            if is_filled and is_per_day(header.value) != units.takes_per_day:
-                wanted = units.field(field).header
-                wanted = units.field_name(field) if table.home == "file" else wanted
-                message = "The prices below it are not in the unit that typed_price_unit names."
-                remedy = f'Convert them and head the column "{wanted}", or change that setting.'
-                problems.append(header.problem(message, remedy))
-        return problems
 
     def _copy(self, **changes: Any) -> "Assumptions":
         other = copy.copy(self)

@@ -21,6 +21,9 @@ class Book(Protocol):
     def tables(self) -> Mapping[str, Area]:
         """The header and rows of each Excel table, without a totals row, by lower-case name."""
 
+    def has_total_row(self, table: str) -> bool:
+        """Whether Excel's own Total Row stands below that table's rows."""
+
     def grid(self, sheet: str) -> Grid | None:
         """A sheet's values, or None if there is no such sheet."""
 
@@ -36,6 +39,9 @@ class BareSheets:
         self.sheet_names: list[str] = []
         self.names: dict[str, str] = {}
         self.tables: dict[str, Area] = {}
+
+    def has_total_row(self, table: str) -> bool:
+        return False
 
     def grid(self, sheet: str) -> Grid | None:
         return self._grid(sheet)

@@ -24,6 +24,8 @@ def calculable(study: Study) -> Study:
     study.progress = estimate = Estimate(report, tables, cache_folder_of(study))
     try:
         settled = _settled(study, tables, estimate)
+    except InputError as error:
+        raise study.assumptions.with_likely_causes(error.problems) from None
     finally:
         study.progress = report
     settled.progress = report
@@ -42,7 +44,9 @@ def _settled(study: Study, tables: list[ResultTable], estimate: Estimate) -> Stu
                 reason = f'The table "{title}" on {sheet} has no rows, so what needs it is empty.'
                 study = study.derive(inputs.with_empty_result(table, reason))
                 continue
-            is_left_out = not inputs.outline.includes(error.group)
+            # A result that was deleted along with its inputs does not come back.
+            is_deleted = inputs.source.has_results and not inputs.has(error.group)
+            is_left_out = is_deleted or not inputs.outline.includes(error.group)
             if table.essential or inputs.source.holds(table) or not is_left_out:
                 sheets = needs.setdefault(error.group, (error, {}))[1]
                 sheets[study.sheet_name(table)] = None

@@ -1,14 +1,13 @@
 """One CSV file of assumptions: a table with a column for each field, or a list of scalars."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from pyxl.engine.cells import PLAIN_NUMBER, BadCell, pick_option
+from pyxl.engine.csv_dialect import CsvFile
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Grid, is_blank
 from pyxl.engine.input_groups import Group
@@ -17,7 +16,6 @@ from pyxl.engine.units import declared_name
 from pyxl.errors import InputError, Problem
 
 SCALAR_COLUMNS = ("name", "value", "unit", SOURCE)
-_LARGEST_MB = 100
 # A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
 _NEEDS_APOSTROPHE = re.compile(rf"'*(?:[=+\-@\t\r].*|{PLAIN_NUMBER.pattern})", re.DOTALL | re.I)
 
@@ -33,27 +31,27 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def read_cells(path: Path) -> Grid:
+def read_cells(file: CsvFile) -> Grid:
     """A file with no header or layout, with its numbers as numbers."""
-    return [[_typed(text, is_number=True) for text in row] for row in _read_rows(path, ",")]
+    return [[_typed(text, is_number=True) for text in row] for row in file.rows]
 
 
 def read_columns(
-    path: Path, names: Sequence[str], *, is_open: bool = False, money: Sequence[Field] = ()
+    file: CsvFile, names: Sequence[str], *, is_open: bool = False, money: Sequence[Field] = ()
 ) -> Table:
     """A file whose first row names its columns. Its cells are still text.
 
     The names of the fields in `money` may be spelt in any currency.
     """
-    grid = _read_rows(path)
+    grid = [list(row) for row in file.rows]
     top = next((index for index, row in enumerate(grid) if any(map(str.strip, row))), None)
     if top is None:
         remedy = f"Give it the header {','.join(names)}."
-        raise InputError([Problem(path.name, "", None, "This file is empty.", remedy)])
+        raise InputError([Problem(file.name, "", None, "This file is empty.", remedy)])
     rows = [index for index in range(top + 1, len(grid)) if any(map(str.strip, grid[index]))]
     columns: dict[str, int] = {}
     open_columns: dict[str, int] = {}
-    table = Table(path.name, grid, top, columns, open_columns, rows, home="file")
+    table = Table(file.name, grid, top, columns, open_columns, rows, home="file")
     problems = []
     for column, text in enumerate(grid[top]):
         if not (header := _typed(text.strip())):
@@ -76,26 +74,33 @@ def read_columns(
     return table
 
 
-def read_table(path: Path, group: Group) -> Table:
+def read_table(file: CsvFile, group: Group) -> Table:
     names = [field.name for field in group.fixed_fields]
     is_open = group.open_field is not None
-    table = read_columns(path, [*names, SOURCE], is_open=is_open, money=group.fixed_fields)
+    table = read_columns(file, [*names, SOURCE], is_open=is_open, money=group.fixed_fields)
     numeric = {
         c for name, c in table.columns.items() if name in names and _counts(group.field(name))
     }
     numeric |= set(table.open_columns.values())
+    problems = []
     for row in table.rows:
         cells: Any = table.grid[row]
-        cells[:] = [_typed(text, is_number=c in numeric) for c, text in enumerate(cells)]
+        for column, text in enumerate(cells):
+            try:
+                cells[column] = _number(file, text) if column in numeric else _typed(text)
+            except BadCell as bad:
+                problems.append(table.cell(row, column).problem(bad.message, bad.remedy))
+    if problems:
+        raise InputError(problems[:50])
     return table
 
 
-def read_scalars(path: Path, fields: dict[str, Field]) -> dict[str, Cell]:
+def read_scalars(file: CsvFile, fields: dict[str, Field]) -> dict[str, Cell]:
     """The file's scalars, each of which must be among `fields`."""
-    table = read_columns(path, SCALAR_COLUMNS)
+    table = read_columns(file, SCALAR_COLUMNS)
     if not {"name", "value"} <= table.columns.keys():
         message, remedy = "It lacks a column.", "Give it the columns name and value."
-        raise InputError([Problem(path.name, "", None, message, remedy)])
+        raise InputError([Problem(file.name, "", None, message, remedy)])
     cells: dict[str, Cell] = {}
     problems = []
     for row, record in zip(table.rows, table.records(), strict=True):
@@ -107,9 +112,13 @@ def read_scalars(path: Path, fields: dict[str, Field]) -> dict[str, Cell]:
             continue
         if name in cells:
             problems.append(named.problem("It stands there twice.", "Keep one of the two."))
-        value = _typed(record["value"], is_number=_counts(fields[name]))
-        ref = table.cell(row, table.columns["value"]).ref
-        cells[name] = Cell(path.name, ref, value, _typed(record.get(SOURCE)))
+        cell = table.cell(row, table.columns["value"])
+        try:
+            value = _number(file, cell.value or "") if _counts(fields[name]) else _typed(cell.value)
+        except BadCell as bad:
+            problems.append(cell.problem(bad.message, bad.remedy))
+            continue
+        cells[name] = Cell(file.name, cell.ref, value, _typed(record.get(SOURCE)))
     if problems:
         raise InputError(problems)
     return cells
@@ -127,33 +136,13 @@ def _written(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _number(file: CsvFile, text: str) -> Any:
+    return _typed(file.settled(text), is_number=True)
+
+
 def _typed(text: str | None, *, is_number: bool = False) -> Any:
     if text is None or is_blank(text):
         return None
     if is_number and PLAIN_NUMBER.fullmatch(text.strip()):
         return float(text)
     return text[1:] if text[0] == "'" and _NEEDS_APOSTROPHE.fullmatch(text) else text
-
-
-def _read_rows(path: Path, delimiters: str = ",;\t") -> list[list[str]]:
-    def refusal(message: str, remedy: str) -> InputError:
-        return InputError([Problem(path.name, "", None, message, remedy)])
-
-    try:
-        if path.stat().st_size > _LARGEST_MB * 1e6:
-            raise refusal("This file is too large.", f"Keep it to {_LARGEST_MB} MB.")
-        data = path.read_bytes()
-        is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = data.decode("utf-16" if is_wide else "utf-8-sig")
-        # A spreadsheet in a country with a decimal comma saves with semicolons.
-        first = next(filter(str.strip, text.splitlines()), "")
-        delimiter = max(delimiters, key=re.sub('"[^"]*"', "", first).count)
-        lines = io.StringIO(text, newline="")
-        rows = list(csv.reader(lines, delimiter=delimiter, strict=True))
-    except OSError as error:
-        raise refusal(f"It cannot be read ({error.strerror}).", "Is it locked?") from None
-    except UnicodeError:
-        raise refusal("It is not in UTF-8.", 'Save it as "CSV UTF-8".') from None
-    except csv.Error as error:
-        raise refusal(f"It is not a CSV file: {error}.", "Check its quotation marks.") from None
-    return [[], *rows[1:]] if first.lower().startswith("sep=") else rows

@@ -6,7 +6,8 @@ from typing import Any
 
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.csv_files import SCALAR_COLUMNS, csv_text
-from pyxl.engine.folder import CONTENTS, CONTENTS_COLUMNS, INCLUDE, LEAVE_OUT, PICKS
+from pyxl.engine.folder import CONTENTS, CONTENTS_COLUMNS, FORMAT, INCLUDE, LEAVE_OUT, PICKS
+from pyxl.engine.formats import FORMAT_VERSION
 from pyxl.engine.grid import Grid
 from pyxl.engine.input_groups import Group, groups, paste_sheets
 from pyxl.engine.layout import FIRST_ROW, Content, cell_value, paste_page
@@ -29,7 +30,8 @@ def export_assumptions(assumptions: Assumptions, folder: Path) -> int:
 
 def _files(assumptions: Assumptions) -> Iterator[tuple[str, Grid]]:
     outline = assumptions.outline
-    contents = [[INCLUDE, chapter] for chapter in CHAPTERS if chapter in outline.chapters]
+    contents: list[list[Any]] = [[FORMAT, FORMAT_VERSION]]
+    contents += [[INCLUDE, chapter] for chapter in CHAPTERS if chapter in outline.chapters]
     contents += [[LEAVE_OUT, name] for name in sorted(assumptions.left_out())]
     yield CONTENTS, [CONTENTS_COLUMNS, *contents]
     for group in filter(assumptions.has, groups()):

@@ -11,6 +11,7 @@ from pyxl.engine.cells import BadCell, as_text, number_from_text
 from pyxl.engine.grid import Area, Grid, cell_ref, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.places import SOURCE, Table
+from pyxl.engine.totals import without_totals
 from pyxl.engine.units import named_columns
 from pyxl.errors import InputError, Problem
 
@@ -48,6 +49,8 @@ def find_table(
     names: Mapping[str, str],
     area: Area | None,
     others: Sequence[Area],
+    *,
+    has_total_row: bool = False,
 ) -> Table | None:
     """`names` gives the field of each folded header, and `area` is the group's Excel table.
 
@@ -67,6 +70,8 @@ def find_table(
     else:
         titles = {folded(group.title), folded(sheet)}
         rows = [r for r in range(len(grid)) if _lone_text(grid[r]) not in titles]
+        # The header of the sheet's scalars shares words with some tables.
+        rows = [r for r in rows if not {"Name", "Value", "Unit"} <= set(grid[r])]
         scores = {row: len(dict(headers_in(row))) for row in rows}
         titled = [r for r in rows if r and scores[r] and _lone_text(grid[r - 1]) in titles]
         top = max(titled or rows, key=scores.__getitem__, default=0)
@@ -80,7 +85,34 @@ def find_table(
     columns = _distinct(sheet, grid, top, found)
     end = _next_table(group, grid, top, columns.values(), others)
     beside = {c for o in others if o.top <= top <= o.bottom for c in range(o.left, o.right + 1)}
-    return _scanned(group, Table(sheet, grid[:end], top, columns, {}, [], end), beside)
+    table = _scanned(group, Table(sheet, grid[:end], top, columns, {}, [], end), beside)
+    if area and has_total_row:
+        table = _above_total_row(table, area.bottom + 1 + top - area.top)
+    return without_totals(group, table)
+
+
+def unread_headers(table: Table, others: Sequence[Area]) -> dict[int, str]:
+    """By column, the texts in the header row that stand for no field and adjoin the table."""
+    top, known = table.header_row, set(table.columns.values())
+    beside = {c for o in others if o.top <= top <= o.bottom for c in range(o.left, o.right + 1)}
+    row = table.grid[top] if top < len(table.grid) else ()
+    end = max(known, default=0)
+    while not is_blank(value_at(table.grid, top, end + 1)):
+        end += 1
+    cells = enumerate(row[: end + 1])
+    return {c: cell for c, cell in cells if isinstance(cell, str) and c not in known | beside}
+
+
+def _above_total_row(table: Table, total_row: int) -> Table:
+    """Excel's own Total Row ends a table. A lone text below it is a note."""
+    for row in (row for row in table.rows if row > total_row):
+        cells = (table.cell(row, column) for column in table.columns.values())
+        filled = [cell for cell in cells if not is_blank(cell.value)]
+        if len(filled) > 1:
+            message = f"It stands below the table's Total Row (row {total_row + 1})."
+            raise InputError([filled[0].problem(message, "Insert a row above that one for it.")])
+    rows = [row for row in table.rows if row < total_row]
+    return replace(table, grid=table.grid[:total_row], rows=rows, end=total_row)
 
 
 def _scanned(group: Group, table: Table, not_data: Collection[int]) -> Table:

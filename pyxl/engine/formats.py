@@ -26,8 +26,11 @@ class Format:
     headlines: dict[str, str]
     paste_sheets: list[str]
 
-    def knows(self, item: Group | ResultTable) -> bool:
-        return any(name in self.sheets for name in excel_names(item))
+    def knows(self, item: Group | ResultTable, field: str | None = None) -> bool:
+        if field is None:
+            return any(name in self.sheets for name in excel_names(item))
+        is_scalar = isinstance(item, Group) and not item.is_table
+        return field in (self.sheets if is_scalar else self.headers.get(item.excel_name, {}))
 
     def sheet_names(self, item: Group | ResultTable) -> list[str]:
         """Where the item stood in this format, and then where it is declared today."""

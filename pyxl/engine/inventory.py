@@ -2,14 +2,16 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from pyxl.engine import edits
 from pyxl.engine.cells import as_text
+from pyxl.engine.deletions import counts_as_blank, deletion
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Block, value_at, with_blocks
-from pyxl.engine.input_groups import Group, group_of
+from pyxl.engine.input_groups import Group, group_of, groups
 from pyxl.engine.lacking import Lacking, completed_scalars, stand_in_table
 from pyxl.engine.layout import Content, add_table, cell_value
 from pyxl.engine.outline import Outline
@@ -35,9 +37,10 @@ class Inventory:
         self.changes: Mapping[str, str] = {}
         self._edited: Mapping[Group, Places] = {}
         self._given: frozenset[tuple[Group, str]] = frozenset()
-        # The three below are shared with copies.
+        # The four below are shared with copies.
         self._outline: list[Outline] = []
         self._found: dict[Group, Places | None] = {}
+        self._deleted: dict[Group, list[Field]] = {}
         self._completed: dict[tuple[Group, bool], Places | None] = {}
 
     @property
@@ -68,7 +71,43 @@ class Inventory:
             return _holds(self.in_source(group), group.field(field))
         if not self.outline.includes(group, field) or not (places := self.places(group)):
             return False
-        return _holds(places, group.field(field)) or not group.field(field).is_required
+        declared = group.field(field)
+        has_stand_in = not declared.is_required and field not in self._without_stand_in(group)
+        return _holds(places, declared) or declared.optional or has_stand_in
+
+    def deleted(self, group: Group) -> list[Field]:
+        """The fields that the source had and has no more. A whole chapter counts as left out."""
+        if group not in self._deleted:
+            had = [field for field in group.fixed_fields if self.source.had(group, field.name)]
+            gone = [field for field in had if not _holds(self.in_source(group), field)]
+            is_left_out = (
+                gone and not self.in_source(group) and not self.outline.has_chapter(group.sheet)
+            )
+            self._deleted[group] = [] if is_left_out else gone
+        return self._deleted[group]
+
+    def deletions(self, group: Group, *, blank_only: bool = False) -> list[Problem]:
+        """Names what has been deleted of a group, or only that of it which now counts as blank."""
+        gone = [field for field in self.deleted(group) if (group, field.name) not in self._given]
+        found = self.in_source(group) if gone else None
+        if not gone or (blank_only and not counts_as_blank(group, found, gone)):
+            return []
+        return [deletion(self.source, group, found, gone)]
+
+    def remarks(self) -> list[Problem]:
+        """All that the analyst should know of how the source was read."""
+        remarks, here = [], set(groups())
+        for group in groups():
+            # What cannot be read at all is an error, which is raised where it is needed.
+            with suppress(InputError):
+                if not (found := self.in_source(group)):
+                    here.remove(group)
+                remarks += self.deletions(group)
+                remarks += found.remarks if isinstance(found, Table) else ()
+        return remarks + self.source.remarks(here.__contains__)
+
+    def _without_stand_in(self, group: Group) -> frozenset[str]:
+        return frozenset(f.name for f in self.deleted(group) if self.source.is_strict)
 
     def row_names(self, group: Group) -> list[str] | None:
         places = self.places(group)
@@ -181,13 +220,17 @@ class Inventory:
             return self.is_for_a_build and is_wanted(None) and self.source.predates(name)
 
         found = self.in_source(group) if is_wanted(None) else None
+        deleted = self._without_stand_in(group) if is_wanted(None) else frozenset()
         if isinstance(found, Table):
             columns = {name: column for name, column in found.columns.items() if is_wanted(name)}
-            return found if columns == found.columns else replace(found, columns=columns)
+            is_as_found = columns == found.columns and not deleted
+            return found if is_as_found else replace(found, columns=columns, deleted=deleted)
+        if deleted and not found and not counts_as_blank(group, found, self.deleted(group)):
+            return None
         if group.is_table:
             return stand_in_table(group, is_new(group.excel_name), self._options)
         cells = {name: cell for name, cell in (found or {}).items() if is_wanted(name)}
-        return completed_scalars(group, cells, is_new, self._options)
+        return completed_scalars(group, cells, deleted, is_new, self._options)
 
     def _options(self, field: Field) -> list[str] | None:
         other = group_of(field.refers_to) if field.refers_to else None

@@ -1,9 +1,10 @@
 """What takes the place of an input that a workbook lacks, and the error if nothing can."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 from pyxl.engine.defaults import default_content
+from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import Group
@@ -15,6 +16,7 @@ from pyxl.errors import InputError, Problem
 Options = Callable[[Field], Sequence[str] | None]
 
 _AS_BEFORE = "Not in the earlier assumptions: this value leaves their results as they were"
+_DELETED = "Blank, because its row had been deleted"
 
 
 class Lacking(InputError):
@@ -39,9 +41,16 @@ class Lacking(InputError):
 
 
 def completed_scalars(
-    group: Group, found: Scalars, is_new: Callable[[str], bool], options: Options
+    group: Group,
+    found: Scalars,
+    deleted: Collection[str],
+    is_new: Callable[[str], bool],
+    options: Options,
 ) -> Scalars:
-    """The scalars with a stand-in for each that has one. A new one may take its default."""
+    """The scalars with a stand-in for each that has one. A new one may take its default.
+
+    One that was deleted has none: it is blank if it may be, and else it stays missing.
+    """
     is_all_new = not found and group.is_required and all(is_new(f.name) for f in group.fields)
     all_defaults = is_all_new or (not found and group.absent == "defaults")
     cells = {}
@@ -49,6 +58,9 @@ def completed_scalars(
         may_default = group.absent == "defaults" or is_new(field.name)
         if field.name in found:
             cells[field.name] = found[field.name]
+        elif field.name in deleted:
+            if field.optional:
+                cells[field.name] = Cell(group.sheet.name, field.name, None, _DELETED)
         elif field.absent is not None or (field.optional and not all_defaults):
             value = cell_value(field.absent)
             cells[field.name] = Cell(group.sheet.name, field.name, value, _AS_BEFORE)
@@ -83,5 +95,4 @@ def _is_among(value: object, names: Sequence[str] | None) -> bool:
 
 
 def _listed(names: Sequence[str]) -> str:
-    *others, last = names
-    return f"the sheets {', '.join(others)} and {last}" if others else f"the sheet {last}"
+    return f"the sheet{'s' * (len(names) > 1)} {in_words(names)}"

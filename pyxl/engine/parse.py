@@ -88,7 +88,7 @@ def _parse_table(group: Group, table: Table, options: Options) -> Parsed:
 
     fixed = [(f, table.columns[f.name]) for f in group.fixed_fields if f.name in table.columns]
     lacking = [field for field in group.fixed_fields if field.name not in table.columns]
-    absent = {field.name: field.absent for field in lacking}
+    absent = {f.name: None if f.name in table.deleted else f.absent for f in lacking}
     open_field = group.open_field
     first_seen: dict[tuple[str, ...], int] = {}
     records = []
@@ -112,7 +112,8 @@ def _parse_table(group: Group, table: Table, options: Options) -> Parsed:
             report(table.cell(row, column), message, "Rename or remove one.")
     if problems:
         raise InputError(problems)
-    headers = [f.name if table.home == "file" else f.header for f in lacking if f.is_required]
+    needed = [f for f in lacking if not f.optional and absent[f.name] is None]
+    headers = [field.name if table.home == "file" else field.header for field in needed]
     missing = [
         Problem(table.sheet, "", None, f'The column "{header}" is missing.', _RESTORE)
         for header in headers

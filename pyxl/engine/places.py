@@ -32,7 +32,11 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`grid` counts from A1, and stops at the row `end` if another table follows there."""
+    """`grid` counts from A1, and stops at the row `end` if something else follows there.
+
+    `remarks` say what was passed over or read otherwise than it stands. `deleted` names the fields
+    whose column is gone, and which therefore take no stand-in.
+    """
 
     sheet: str
     grid: Grid
@@ -42,6 +46,8 @@ class Table:
     rows: list[int]
     end: int | None = None
     home: Literal["sheet", "file", "nowhere"] = "sheet"
+    remarks: tuple[Problem, ...] = ()
+    deleted: frozenset[str] = frozenset()
 
     def cell(self, row: int, column: int) -> Cell:
         ref = cell_ref(row, column)

@@ -1,14 +1,17 @@
 """Finds inputs and results in a workbook: by defined name or Excel table name, then by sheet."""
 
 import re
-from functools import cache, cached_property
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, cached_property, partial
 from itertools import takewhile
 from typing import Any
 
 from pyxl.engine.book import Book, named_area, sheet_called
-from pyxl.engine.finding import ScalarList, find_scalar_list, find_table
+from pyxl.engine.deletions import in_words
+from pyxl.engine.finding import ScalarList, find_scalar_list, find_table, unread_headers
 from pyxl.engine.formats import FORMAT_VERSION, Format, format_of, headers_of
 from pyxl.engine.grid import Area, Grid, cell_ref, folded, value_at
+from pyxl.engine.headers import near_headers, unit_problems, with_header_remarks
 from pyxl.engine.input_groups import Group, Picker, groups, paste_sheets
 from pyxl.engine.layout import PASTE_HINT
 from pyxl.engine.outline import LEFT_OUT_PREFIX, Outline
@@ -32,10 +35,18 @@ def _price_columns(item: Group | ResultTable) -> list[str]:
 
 
 class SheetSource(Source):
+    """`gives_notices`: whoever reads it passes notices on, which a worksheet function cannot."""
+
     def __init__(
-        self, book: Book, version: int = FORMAT_VERSION, title: str = "a workbook"
+        self,
+        book: Book,
+        version: int = FORMAT_VERSION,
+        title: str = "a workbook",
+        *,
+        gives_notices: bool = False,
     ) -> None:
         self.book, self.version, self.title = book, version, title
+        self._gives_notices = gives_notices
         self._grid = cache(book.grid)
         self._names = cache(self._find_names)
         self._list_on = cache(self._find_list)
@@ -67,16 +78,44 @@ class SheetSource(Source):
             sheet = sheet_called(self.book, name) or name
             others = [a for a in self.book.tables.values() if a.sheet == sheet and a != area]
             grid = self._grid(sheet)
-            if grid and (table := find_table(group, sheet, grid, self.names(group), area, others)):
-                return table
+            has_totals = area is not None and self.book.has_total_row(group.excel_name)
+            find = partial(find_table, group, sheet, grid or [], has_total_row=has_totals)
+            if grid and (table := find(self._names(group), area, others)):
+                unread = unread_headers(table, others)
+                near, in_other_unit = self._near(group, unread, table.columns)
+                if near:
+                    names = self._names(group) | {folded(unread[c]): n for c, n in near.items()}
+                    table = find(names, area, others) or table
+                # Up to format 2 such a column was passed over, and that workbook has to open.
+                if in_other_unit and self.version > 2:
+                    raise InputError(unit_problems(group, table, in_other_unit))
+                return with_header_remarks(group, table, unread, in_other_unit)
         return None
+
+    def _near(
+        self, group: Group, unread: Mapping[int, str], found: Collection[str | None]
+    ) -> tuple[dict[int, str], dict[int, str]]:
+        """Only a column that the workbook had can have been reworded. Others are the analyst's."""
+        gone = {
+            header: name
+            for header, name in (self._names(group) if unread else {}).items()
+            if name not in found and self.had(group, name)
+        }
+        return near_headers(group, unread, gone)
 
     def table_area(self, item: Group | ResultTable) -> Area | None:
         return self.book.tables.get(item.excel_name) or self._plain_range(item)
 
     def names(self, item: Group | ResultTable) -> dict[str, str]:
         """The field or column that each folded header stands for in this workbook."""
-        return self._names(item)
+        names = self._names(item)
+        if not isinstance(item, Group) or not (area := self.table_area(item)):
+            return names
+        texts = {c: cell for c, cell in self._headers(area).items() if isinstance(cell, str)}
+        found = {column: header_name(text, names) for column, text in texts.items()}
+        unread = {column: text for column, text in texts.items() if not found[column]}
+        near = self._near(item, unread, found.values())[0]
+        return names | {folded(unread[column]): name for column, name in near.items()}
 
     def _find_names(self, item: Group | ResultTable) -> dict[str, str]:
         now, then = headers_of(item), self.format.headers.get(item.excel_name, {})
@@ -158,13 +197,52 @@ class SheetSource(Source):
     def predates(self, name: str) -> bool:
         return name not in self.format.sheets
 
+    def had(self, group: Group, field: str | None = None) -> bool:
+        marker = LEFT_OUT_PREFIX + group.excel_name
+        if marker in self.book.names or f"{marker}.{field}" in self.book.names:
+            return False
+        return self.format.knows(group, field)
+
+    def home_of(self, group: Group) -> str:
+        return self.format.sheet_names(group)[0]
+
+    def remarks(self, is_here: Callable[[Group], bool]) -> list[Problem]:
+        """Names the sheets of which nothing is left."""
+        here = [(self.home_of(group), is_here(group)) for group in groups() if self.had(group)]
+        here += [
+            (self.format.sheet_names(table)[0], self.holds(table))
+            for table in result_tables()
+            if table.caption_name in self.book.names
+        ]
+        here += [
+            (sheet.name, self._paste_sheet(sheet) is not None)
+            for sheet in paste_sheets()
+            if paste_name(sheet) in self.book.names
+        ]
+        kept = {sheet for sheet, is_kept in here if is_kept}
+        gone = [sheet for sheet in dict(here) if sheet not in kept]
+        message = "Deleted, so nothing that stood there is used or calculated."
+        return (
+            [Problem(in_words(gone), "", None, message, self.remedy_for_a_deletion)] if gone else []
+        )
+
+    def is_untold(self, problem: Problem) -> bool:
+        """A recalculation puts it among the notices, where the analyst has then been told."""
+        if self._gives_notices:
+            return False
+        stored = (self.stored_rows(table) for table in result_tables() if table.key == "notices")
+        rows = next(stored, None)
+        return rows is not None and not any(problem.message in str(row["notice"]) for row in rows)
+
     def lacking(self, group: Group) -> Problem:
-        sheet = self.format.sheet_names(group)[0]
+        sheet = self.home_of(group)
         if not self.format.knows(group):
             message = f'This workbook is older than "{group.title}".'
             return Problem(sheet, "", None, message, "Carry it over with crm-cone build --from.")
         is_there = sheet_called(self.book, sheet) or self._grid(sheet)
-        message = f'"{group.title}" is missing.' if is_there else "This sheet is missing."
+        names = [f.name for f in group.fields if not group.is_table and self.had(group, f.name)]
+        what = f'"{group.title}"' + (f" ({', '.join(names)})" if names else "")
+        message = f"{what} is missing." if is_there else "This sheet is missing."
         remedy = "Undo the change, copy it back from a fresh build, or delete what needs it too."
         return Problem(sheet, "", None, message, remedy)
 
@@ -201,7 +279,7 @@ class SheetSource(Source):
         if area and (cell := self._listed(name, area.sheet)):
             return cell
         # A name that the format does not know is the analyst's own.
-        if area and not self.predates(name) and not self._is_of_another(area):
+        if area and not self.predates(name) and not self._has_lost_its_row(area):
             value = self._value(area.sheet, area.top, area.left)
             return Cell(area.sheet, cell_ref(area.top, area.left), value, None, area.top, area.left)
         return next(filter(None, (self._listed(name, sheet) for sheet in homes)), None)
@@ -226,12 +304,15 @@ class SheetSource(Source):
         cell = Area(sheet, row, column, row, column)
         return any(map(cell.overlaps, self.book.tables.values()))
 
-    def _is_of_another(self, area: Area) -> bool:
-        """Some programs delete a row and leave its defined name on the next one."""
+    def _has_lost_its_row(self, area: Area) -> bool:
+        """Clearing a row leaves its defined name. Some programs even leave it on the next row."""
         listed = self._list_on(area.sheet)
-        return listed is not None and any(
-            area.top in rows and name in self.format.sheets for name, rows in listed.rows.items()
-        )
+        if listed is None:
+            return False
+        names = [name for name, rows in listed.rows.items() if name and area.top in rows]
+        if not names:
+            return self._value(area.sheet, area.top, area.left) is None
+        return any(name in self.format.sheets for name in names)
 
     def _paste_sheet(self, sheet: Sheet) -> str | None:
         if area := named_area(self.book, paste_name(sheet)):

@@ -1,6 +1,7 @@
 """Where assumptions come from: a workbook's sheets, a folder of CSV files, or the defaults."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from pyxl.engine.formats import FORMAT_VERSION
@@ -18,6 +19,9 @@ class Source(ABC):
 
     title: str
     version = FORMAT_VERSION
+    # Whether it is known what it once held, so that what it lacks has been deleted.
+    is_strict = True
+    remedy_for_a_deletion = "If that is not meant, undo the change or copy from a fresh build."
 
     @abstractmethod
     def scalars(self, group: Group) -> Scalars:
@@ -49,6 +53,22 @@ class Source(ABC):
 
     def predates(self, name: str) -> bool:
         """Whether this was made before there was a scalar or Excel table of that name."""
+        return False
+
+    def had(self, group: Group, field: str | None = None) -> bool:
+        """Whether it was made with a group, or with that field of it."""
+        return False
+
+    def home_of(self, group: Group) -> str:
+        """The sheet or file that a group was put on."""
+        return group.sheet.name
+
+    def remarks(self, is_here: Callable[[Group], bool]) -> list[Problem]:
+        """What there is to say about whole sheets or files."""
+        return []
+
+    def is_untold(self, problem: Problem) -> bool:
+        """Whether a remark would reach nobody, unless it were an error."""
         return False
 
     def lacking(self, group: Group) -> Problem:

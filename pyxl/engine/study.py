@@ -134,8 +134,8 @@ class Study:
 
     @property
     def notices(self) -> list[str]:
-        """What has been noticed in the results calculated so far."""
-        return list(self._stack[-1].notices)
+        """What has been noticed in reading the inputs, and in the results calculated so far."""
+        return [*self._reading(_notices), *self._stack[-1].notices]
 
     def table(self, table: ResultTable | str) -> list[Row]:
         """A result table's rows, by declaration or by the name of its CSV file.
@@ -288,6 +288,7 @@ _columns = reader(Assumptions.columns)
 _sheet_name = reader(Assumptions.sheet_name)
 _pasted = reader(Assumptions.pasted)
 _pick = reader(Assumptions.pick)
+_notices = reader(Assumptions.notices)
 
 
 @reader

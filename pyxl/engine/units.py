@@ -141,7 +141,27 @@ def declared_name(typed: str, fields: Iterable[Field]) -> str:
 
 def is_per_day(header: Any) -> bool:
     """Whether a sheet's header or a CSV column's name says so."""
-    return folded(header).endswith(("/mw-day)", "_per_mw_day"))
+    return bool(re.search(r"mw[\W_]+(per )?day\W*$", folded(header)))
+
+
+def with_currency_codes(text: str) -> str:
+    return text.replace("€", EUR).replace("£", "GBP").replace("US$", "USD").replace("$", "USD")
+
+
+def currency_in(header: str) -> str:
+    """The currency in the unit of a sheet's header, or "".
+
+    >>> currency_in("CAPEX [k€/y]"), currency_in("FOM")
+    ('EUR', '')
+    """
+    codes = re.findall(r"(?:[(\[]| in )\W*[kM]?([A-Z]{3})\b", with_currency_codes(header))
+    return codes[-1] if codes else ""
+
+
+def currency_in_name(spelt: str, field: Field) -> str:
+    """The currency in the name of a field's CSV column, or ""."""
+    match = _EUR_IN_NAME.search(field.name)
+    return spelt.strip()[match.end() - 3 : match.end()].upper() if match else ""
 
 
 def _code(header: str) -> str:

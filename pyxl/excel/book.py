@@ -66,4 +66,5 @@ def format_version(book: Book) -> int:
 def book_assumptions(
     book: Book, folder: Path | None = None, title: str = "a workbook"
 ) -> Assumptions:
-    return Assumptions(SheetSource(book, format_version(book), title), folder=folder)
+    source = SheetSource(book, format_version(book), title, gives_notices=True)
+    return Assumptions(source, folder=folder)

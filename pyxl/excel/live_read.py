@@ -42,6 +42,13 @@ class LiveBook:
 
     @cached_property
     def tables(self) -> dict[str, Area]:
+        return {name: area for name, (area, _) in self._tables.items()}
+
+    def has_total_row(self, table: str) -> bool:
+        return self._tables[table][1]
+
+    @cached_property
+    def _tables(self) -> dict[str, tuple[Area, bool]]:
         return {
             table.name.casefold(): _table_area(sheet, table)
             for sheet in self.sheet_names
@@ -51,7 +58,7 @@ class LiveBook:
     def table_on(self, sheet: str, name: str) -> Area | None:
         page = self.sheet(sheet)
         try:
-            return None if page is None else _table_area(page.name, page.tables[name])
+            return None if page is None else _table_area(page.name, page.tables[name])[0]
         except KeyError:
             return None
 
@@ -125,9 +132,10 @@ class LiveBook:
         return self.book.name.replace("'", "''")
 
 
-def _table_area(sheet: str, table: Any) -> Area:
-    whole = area_of(sheet, table.range.address)
-    return replace(whole, bottom=whole.bottom - bool(table.show_totals))
+def _table_area(sheet: str, table: Any) -> tuple[Area, bool]:
+    """Its header and rows, and whether a Total Row follows them."""
+    whole, has_totals = area_of(sheet, table.range.address), bool(table.show_totals)
+    return replace(whole, bottom=whole.bottom - has_totals), has_totals
 
 
 def cell_from_excel(value: Any) -> Any:

@@ -79,7 +79,7 @@ def test_a_preset_may_hold_only_what_differs(tmp_path, monkeypatch, defaults):
         ("toy_boilers.csv", "boiler,efficiency\nOld,0,5", "C2 (row 2"),
         ("toy_boilers.csv", "boiler,eficiency\nOld,1", 'Did you mean "efficiency"'),
         ("toy_boilers.csv", "boiler\nOld\nBest", 'The column "efficiency" is missing'),
-        ("toy_boilers.csv", "boiler,efficiency\nK\xf6ln,1", "not in UTF-8"),
+        ("toy_boilers.csv", "boiler,efficiency\nK\x81ln,1", "not in UTF-8"),
         ("toy_boilers.csv", 'boiler,efficiency\n"Old,1', "quotation marks"),
         ("toy_boilers.csv", None, "This file is missing. It is needed by the sheet Heat"),
         ("toy_heat.csv", "name,value\ntoy_price,dear", '(row 2, column value) is "dear"'),

@@ -24,7 +24,7 @@ def encrypt(path):
 
 def newer_format(path):
     text = parts(path)["xl/workbook.xml"]
-    rewrite(path, {"xl/workbook.xml": text.replace(b'"format_version">2', b'"format_version">99')})
+    rewrite(path, {"xl/workbook.xml": text.replace(b'"format_version">', b'"format_version">99')})
 
 
 def edit(change):

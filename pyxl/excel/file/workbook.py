@@ -53,13 +53,24 @@ class FileBook:
 
     @cached_property
     def tables(self) -> dict[str, Area]:
-        found = {}
-        for sheet in self.sheet_names:
-            for table in map(self.package.xml, self.table_parts(sheet)):
-                area = area_of(sheet, table.get("ref"))
-                bottom = area.bottom - int(table.get("totalsRowCount", 0))
-                found[table.get("displayName", "").casefold()] = replace(area, bottom=bottom)
-        return found
+        return {
+            name: replace(area, bottom=area.bottom - total_rows)
+            for name, (area, total_rows) in self._whole_tables.items()
+        }
+
+    def has_total_row(self, table: str) -> bool:
+        return self._whole_tables[table][1] > 0
+
+    @cached_property
+    def _whole_tables(self) -> dict[str, tuple[Area, int]]:
+        return {
+            table.get("displayName", "").casefold(): (
+                area_of(sheet, table.get("ref")),
+                int(table.get("totalsRowCount", 0)),
+            )
+            for sheet in self.sheet_names
+            for table in map(self.package.xml, self.table_parts(sheet))
+        }
 
     @cached_property
     def names(self) -> dict[str, str]:

@@ -1,0 +1,61 @@
+"""Refuses a column whose header names other money than the workbook's settings do."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from pyxl.engine.fields import Field
+from pyxl.engine.grid import is_blank, value_at
+from pyxl.engine.input_groups import Group, groups
+from pyxl.engine.places import Table
+from pyxl.engine.units import EUR, currency_in, currency_in_name, is_per_day, units_of
+from pyxl.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from pyxl.engine.assumptions import Assumptions
+
+
+def money_in_another_unit(group: Group, inputs: "Assumptions") -> Iterator[Problem]:
+    """Neither a header nor the unit of typed prices converts anything."""
+    table = inputs.inventory.in_source(group) if group.is_table else None
+    if not isinstance(table, Table):
+        return
+    for field, code in _currencies(group, table).items():
+        column = table.columns[field.name]
+        if all(is_blank(value_at(table.grid, row, column)) for row in table.rows):
+            continue
+        header, units = table.cell(table.header_row, column), units_of(inputs).on(group.sheet)
+        wanted = units.field_name(field) if table.home == "file" else units.field(field).header
+        remedy = f'Convert them and head the column "{wanted}", or change that setting.'
+        if field.is_capacity_price and is_per_day(header.value) != units.takes_per_day:
+            message = "The prices below it are not in the unit that typed_price_unit names."
+            yield header.problem(message, remedy)
+        # A file may always use the declared name, which has "eur" in it.
+        is_declared = table.home == "file" and code == EUR
+        is_other = code not in ("", units.currency) and not is_declared
+        if is_other and (group.sheet.is_in_euros or code != _usual_currency(inputs, table)):
+            message = f"The figures below it are in {code}, but the currency is {units.currency}."
+            yield header.problem(message, remedy)
+
+
+def _currencies(group: Group, table: Table) -> dict[Field, str]:
+    """The currency that the header of each column of money names."""
+    fields = [f for f in group.fixed_fields if EUR in f.unit and f.name in table.columns]
+    headers = {
+        f: str(value_at(table.grid, table.header_row, table.columns[f.name])) for f in fields
+    }
+    if table.home == "file":
+        return {field: currency_in_name(header, field) for field, header in headers.items()}
+    return {field: currency_in(header) for field, header in headers.items()}
+
+
+def _usual_currency(inputs: "Assumptions", like: Table) -> str:
+    """That of most headers. After a change of currency they keep the old one until recalculated."""
+    codes: Counter[str] = Counter()
+    for group in (each for each in groups() if each.is_table and not each.sheet.is_in_euros):
+        with suppress(InputError):
+            table = inputs.inventory.in_source(group)
+            if isinstance(table, Table) and table.home == like.home:
+                codes.update(filter(None, _currencies(group, table).values()))
+    return codes.most_common(1)[0][0]
