@@ -112,6 +112,8 @@ def run(arguments: argparse.Namespace) -> None:
     fitted = data.years if arguments.leave_one_out else arguments.fit_years or []
     rules, bidding = entered_system(study).rules, default_bidding(study)
     years = {year: RealYear.read(data, year, rules) for year in {*tested, *fitted}}
+    for notice in data.notices:
+        print(f"Notice: {notice}")
     if unpriced := [year for year in fitted if not years[year].has_prices]:
         raise CrmError(f"{data.folder} has no Belgian prices of {unpriced[0]} to fit to.")
     if arguments.leave_one_out and len(fitted) < 2:

@@ -61,7 +61,11 @@ class RealYear:
     def read(cls, data: ZoneData, year: int, rules: Rules) -> "RealYear":
         fleet, series = [], []
         for number, zone in enumerate(ZONES):
-            hourly = _without_overlap(data.year(zone, year))
+            # Every zone has these two, and the reader has said so if one is missing.
+            found = data.year(zone, year)
+            hourly = _without_overlap(
+                found.assign(**{c: found.get(c, 0.0) for c in ("gas", "other")})
+            )
             outputs = [hourly.get(column, 0 * hourly["load"]) for column in _RENEWABLES.values()]
             peaks = [max(output.max(), 1.0) for output in outputs]
             shares = [output.clip(0) / peak for output, peak in zip(outputs, peaks, strict=True)]
@@ -112,7 +116,7 @@ class RealYear:
 def _without_overlap(hourly: pd.DataFrame) -> pd.DataFrame:
     for column, hidden in _HIDDEN.items():
         if hidden in hourly:
-            hourly[column] += hourly[hidden]
+            hourly[column] = hourly.get(column, 0) + hourly[hidden]
             hourly["other"] -= hourly[hidden]
     return hourly
 

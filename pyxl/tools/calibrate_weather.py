@@ -173,6 +173,8 @@ def main() -> None:
     if (arguments.folder / "hourly").is_dir():
         data = ZoneData(arguments.folder)
         observed, years, path, of = observed_in_zones(data), data.years, JOINT, ", ".join(CLIMATES)
+        for notice in data.notices:
+            print(f"Notice: {notice}")
         climate = with_observed_peaks(with_observed_lulls(fit(observed, years), observed), observed)
     else:
         observed, years = observed_in_belgium(arguments.folder), belgium.YEARS

@@ -6,17 +6,19 @@ fuel_daily.csv and fuel_monthly.csv: gas (gross calorific value), CO₂, coal an
 transfer_limits_assumed.csv: from, to, mw, reverse_mw, valid_from.
 
 The files are UTF-8, with commas, decimal points and ISO dates. A year runs from midnight to
-midnight in UTC.
+midnight in UTC. `ZoneData.notices` names what was missing, misspelt or not understood.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from pyxl.engine.headers import is_same_word
 from pyxl.errors import CrmError
 from pyxl.series.units import GROSS_TO_NET
 
@@ -28,6 +30,29 @@ SEEN = 0.999
 _COAL_MWH_PER_T, _OIL_MWH_PER_BARREL = 6.98, 1.6
 # Peak plants burn refined oil, which costs this much more than crude.
 _REFINED = 1.25
+# The end of a link that lies in none of the zones.
+_OUTSIDE = "outside"
+_OTHER_NAMES = {
+    "BE": ("bel", "belgium"),
+    "NL": ("nld", "netherlands"),
+    "DE": ("deu", "delu", "germany"),
+    "FR": ("fra", "france"),
+}
+# What capacity.csv may hold besides the zones' gas plants, which alone are read.
+_NEIGHBOURS = ("AT", "CH", "CZ", "DK", "ES", "GB", "IE", "IT", "LU", "NO", "PL", "SE")
+_TECHNOLOGIES = (
+    *("gas", "battery storage", "biomass", "coal", "geothermal", "hydro", "hydro storage"),
+    *("nuclear", "oil", "solar", "unknown", "wind"),
+)
+# The hourly columns that each zone is known to have, and those that nothing reads.
+_EVERYWHERE = ("price", "solar", "wind_on", "wind_off", "nuclear", "biomass", "gas", "other")
+_HOURLY = {
+    "BE": (*_EVERYWHERE, "hydro_ror", "psh_gen", "oil"),
+    "NL": (*_EVERYWHERE, "coal", "solar_hidden", "wind_hidden"),
+    "DE": (*_EVERYWHERE, "hydro_ror", "hydro_res", "psh_gen", "coal", "lignite", "oil"),
+    "FR": (*_EVERYWHERE, "hydro_ror", "hydro_res", "psh_gen", "coal", "oil"),
+}
+_UNUSED = ("net_position", "psh_pump", "filled")
 _DAILY = ("ttf_day_ahead", "ttf_front_month", "eua")
 _MONTHLY = (
     "gas_eur_mwh_hhv",
@@ -42,11 +67,11 @@ _MONTHLY = (
 @dataclass(frozen=True)
 class ZoneData:
     folder: Path
+    notices: dict[str, None] = field(default_factory=dict, compare=False)
 
     @cached_property
     def hourly(self) -> dict[str, pd.DataFrame]:
-        paths = {zone: self.folder / "hourly" / f"{zone}.csv" for zone in ZONES}
-        return {zone: _table(path, "utc", ["load"], more=True) for zone, path in paths.items()}
+        return {zone: self._hourly(zone) for zone in ZONES}
 
     @cached_property
     def years(self) -> list[int]:
@@ -67,6 +92,8 @@ class ZoneData:
         """In the middle of the year."""
         rows = self._capacity.query("zone == @zone and technology == @technology")
         rows = rows[rows.index <= f"{year}-07-01"]
+        if rows.empty:
+            self.notices[f"capacity.csv has no {technology} in {zone} by {year}."] = None
         return float(rows["mw"].iloc[-1]) if len(rows) else 0.0
 
     def transfer_limits(self, year: int) -> list[tuple[str, str, float, float]]:
@@ -74,8 +101,9 @@ class ZoneData:
         path = self.folder / "transfer_limits_assumed.csv"
         rows = _table(path, "valid_from", ["mw", "reverse_mw"], ["from", "to"])
         rows = rows[rows.index <= f"{year}-07-01"]
-        # Any name but a zone's stands for the outside, so a stray space must not make one.
-        rows = rows.assign(**{end: rows[end].str.strip().str.upper() for end in ("from", "to")})
+        for end in ("from", "to"):
+            known = [*ZONES, _OUTSIDE]
+            rows[end] = self._spelt(rows[end], known, path.name, "it stands for the outside")
         rows = rows.drop_duplicates(["from", "to"], keep="last")
         return list(rows[["from", "to", "mw", "reverse_mw"]].itertuples(index=False, name=None))
 
@@ -108,7 +136,46 @@ class ZoneData:
 
     @cached_property
     def _capacity(self) -> pd.DataFrame:
-        return _table(self.folder / "capacity.csv", "valid_from", ["mw"], ["zone", "technology"])
+        path = self.folder / "capacity.csv"
+        rows = _table(path, "valid_from", ["mw"], ["zone", "technology"])
+        for column, known in (("zone", ZONES + _NEIGHBOURS), ("technology", _TECHNOLOGIES)):
+            rows[column] = self._spelt(rows[column], known, path.name, "its rows are not read")
+        return rows
+
+    def _hourly(self, zone: str) -> pd.DataFrame:
+        path = self.folder / "hourly" / f"{zone}.csv"
+        table = _table(path, "utc", ["load"], more=True)
+        known = sorted({"load", *_UNUSED}.union(*_HOURLY.values()))
+        names = self._spelt(list(table), known, path.name, "that column is not read")
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise CrmError(f"{path} has two columns for {twice[0]}. Keep one of them.")
+        if lacking := [name for name in _HOURLY[zone] if name not in names]:
+            self.notices[f"{path.name} has no column {', '.join(lacking)}."] = None
+        return table.set_axis(names, axis="columns")
+
+    def _spelt(
+        self, typed: Iterable[object], known: Sequence[str], file: str, otherwise: str
+    ) -> list[str]:
+        """Each name as it is known, whatever its case and spacing, or with one slip in it."""
+        ours = {_bare(name): name for name in known}
+        others = {other: name for name in known for other in _OTHER_NAMES.get(name, ())}
+        texts = ["" if pd.isna(each) else str(each).strip() for each in typed]
+        spelt = {}
+        for text in dict.fromkeys(texts):
+            near = {n for word, n in (ours | others).items() if is_same_word(_bare(text), word)}
+            if _bare(text) in ours:
+                spelt[text] = ours[_bare(text)]
+            elif len(near) == 1:
+                spelt[text] = near.pop()
+                self.notices[f'{file}: "{text}" is read as {spelt[text]}.'] = None
+            else:
+                self.notices[f'{file}: "{text}" is not known, so {otherwise}.'] = None
+        return [spelt.get(text, text) for text in texts]
+
+
+def _bare(name: str) -> str:
+    """Without case, spacing, or the unit that the figures have anyway."""
+    return re.sub(r"[\W_]+mw\W*$|[\W_]", "", name.casefold())
 
 
 def _table(

@@ -20,6 +20,7 @@ def test_2023_and_2024_are_reproduced(shared_data, study):
         assert abs(found["battery rent, error %"]) < 25
         assert abs(found["OCGT rent, simulated"] - found["OCGT rent, real"]) < 5
         assert found["hourly correlation"] > 0.85
+        assert not data.notices
         assert (
             1 / 2.5 < found["hours below zero, simulated"] / found["hours below zero, real"] < 2.5
         )
@@ -84,6 +85,32 @@ def test_a_file_that_a_spreadsheet_changed_is_refused(folder, name, old, new, me
     path.write_text(path.read_text().replace(old, new))
     assert backtest.main([str(folder), "--test-years", "2028"]) == 1
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "notice", "is_read"),
+    [
+        ("transfer_limits_assumed", "NL,BE", "NL,Belgum", '"Belgum" is read as BE', True),
+        ("transfer_limits_assumed", "NL,BE", "NK,BE", '"NK" is not known', False),
+        ("capacity", "BE,gas", "BEL,Gas", '"BEL" is read as BE', True),
+        ("capacity", "BE,gas", "BE,methane", '"methane" is not known', False),
+        ("hourly/BE", ",other", ",Others (MW)", '"Others (MW)" is read as other', True),
+        ("hourly/BE", ",gas", ",gas_gw", '"gas_gw" is not known', False),
+    ],
+)
+def test_a_misspelt_name_is_read_or_named(folder, study, name, old, new, notice, is_read):
+    def read():
+        data = ZoneData(folder)
+        system = RealYear.read(data, 2028, entered_system(study).rules).market.system
+        return (system.fleet, system.links, list(data.hourly["BE"])), " ".join(data.notices)
+
+    before, said = read()
+    assert "BE.csv has no column solar, wind_on" in said
+    path = folder / f"{name}.csv"
+    path.write_text(path.read_text().replace(old, new))
+    after, said = read()
+    assert notice in said
+    assert (after == before) == is_read
 
 
 def test_one_zone_still_runs_on_a_folder_of_belgium_alone(shared_data, capsys):
