@@ -28,6 +28,7 @@ from pyxl.chapters.calibration.net_cones import NetCone, net_cones
 from pyxl.chapters.calibration.rent_tables import Rent
 from pyxl.chapters.uncertainty.designed_runs import Shift
 from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain
+from pyxl.chapters.uncertainty.shared_effects import rests_on_simulation
 from pyxl.engine.study import Study
 from pyxl.finance.draws import Floats
 
@@ -40,7 +41,9 @@ _ARRAY_SCALARS = (
     "cap_correction_factor",
     "cap_floor_share",
 )
-# Every other number on Technologies is a cost, a rate, a typed income or a potential.
+# They size the plants that the simulation builds.
+_FLEET_COLUMNS = ("potential_mw", "capacity_mw")
+# Every other number on Technologies is a cost, a rate or a typed income.
 _DISPATCH_COLUMNS = (
     "price_year",
     "efficiency",
@@ -86,15 +89,26 @@ class DrawnStudy(Study):
         return replace(item, **draws) if draws else item
 
 
-def takes_arrays(study: Study, each: Uncertain) -> bool:
+def needs_runs(study: Study, each: Uncertain) -> bool:
+    """Whether it can move hourly prices or dispatch, or is otherwise beyond arrays."""
     name = each.field.name
     if not each.technology:
-        return each.address.group.cls in _ARRAY_GROUPS or name in _ARRAY_SCALARS
-    if name == "derating" and study.read(RentSources).net_cone_rent_source != PUBLISHED:
+        return each.address.group.cls not in _ARRAY_GROUPS and name not in _ARRAY_SCALARS
+    if name in _FLEET_COLUMNS:
+        return rests_on_simulation(study)
+    is_hourly = study.read(RentSources).net_cone_rent_source != PUBLISHED
+    if name == "derating" and (is_hourly or rests_on_simulation(study)):
         # A blank availability follows the de-rating, and scales the rent.
         entrant = entrants(study)[entrant_position(study, each.technology)]
-        return entrant.row.availability is not None or entrant.kind not in (THERMAL, CHP)
-    return name not in _DISPATCH_COLUMNS
+        return entrant.row.availability is None and entrant.kind in (THERMAL, CHP)
+    return name in _DISPATCH_COLUMNS
+
+
+def takes_arrays(study: Study, each: Uncertain) -> bool:
+    """A potential does so besides any runs, since it also decides who sets net CONE."""
+    return bool(each.technology and each.field.name in _FLEET_COLUMNS) or not needs_runs(
+        study, each
+    )
 
 
 def typed_values(study: Study, inputs: Sequence[Drawn]) -> dict[Uncertain, Floats]:

@@ -9,6 +9,7 @@ from pyxl.chapters.calibration.net_cones import net_cones
 from pyxl.chapters.uncertainty.designed_runs import with_typed
 from pyxl.chapters.uncertainty.distribution_tables import UNCERTAINTY, draws_basis, price_column
 from pyxl.chapters.uncertainty.outcomes import outcomes
+from pyxl.chapters.uncertainty.shared_effects import has_taken_cells
 from pyxl.chapters.uncertainty.uncertainty_inputs import UNCERTAINTY_INPUTS, Draws
 from pyxl.engine.result_tables import (
     Chart,
@@ -82,12 +83,16 @@ def net_cone_drivers(study: Study) -> Iterator[Row]:
 
 
 def _error_caption(study: Study) -> str:
-    if not outcomes(study).by_runs:
-        return "No input needs a market run: every draw is calculated in full, with no such error."
-    return (
-        f"{len(_CHECKED)} draws, from a low to a high net CONE, were also run in full. The error "
-        "is the designed runs' net CONE less that of the full run, per de-rated kW."
-    )
+    found = outcomes(study)
+    start = "No input needs a market run, so there is no such error."
+    if found.by_runs:
+        start = (
+            f"{len(_CHECKED)} draws, from a low to a high net CONE, were also run in full. The "
+            "error is the designed runs' net CONE less that of the full run, per de-rated kW."
+        )
+    nearest = ", and the plant that each blank takes its value from" * has_taken_cells(study)
+    held = f"Draws keep the eligible technologies of the base case{nearest}."
+    return f"{start} {held} {found.top_up_warning}".strip()
 
 
 @result_table(
@@ -115,7 +120,7 @@ def designed_run_error(study: Study) -> Iterator[Row]:
         draw = order[int(share * len(order))]
         typed = with_typed(study, {each: values[draw] for each, values in found.typed.items()})
         for cone in net_cones(typed):
-            if cone.eur_per_kw_y is not None:
+            if cone.eur_per_kw_y is not None and cone.name in errors:
                 errors[cone.name].append(found.net_cones[cone.name][draw] - cone.eur_per_kw_y)
     rough = []
     for name, own in errors.items():

@@ -6,14 +6,16 @@ import numpy as np
 
 from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.net_cones import best_new_entrant, reference_prices
-from pyxl.chapters.uncertainty.designed_runs import run_shifts
+from pyxl.chapters.uncertainty.designed_runs import run_shifts, with_fixed
 from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain, drawn_inputs
 from pyxl.chapters.uncertainty.drawn_study import (
     DrawnStudy,
     drawn_cones,
+    needs_runs,
     takes_arrays,
     typed_values,
 )
+from pyxl.chapters.uncertainty.shared_effects import top_up_held
 from pyxl.chapters.uncertainty.uncertainty_inputs import Draws
 from pyxl.engine.study import Study, step
 from pyxl.finance.draws import Floats
@@ -31,6 +33,7 @@ class Outcomes:
 
     inputs: list[Drawn]
     typed: dict[Uncertain, Floats]
+    top_up_warning: str
     by_runs: set[Uncertain]
     net_cones: dict[str, Floats]
     chance_best: dict[str, float]
@@ -43,12 +46,18 @@ def outcomes(study: Study) -> Outcomes:
     # It says what is wrong if no technology can set net CONE.
     best_new_entrant(study)
     inputs = drawn_inputs(study)
-    direct = typed_values(study, [each for each in inputs if takes_arrays(study, each.of)])
-    by_runs = {each.of: each.values for each in inputs if each.of not in direct}
-    drawn = DrawnStudy(study, direct)
-    cones = drawn_cones(study, drawn, run_shifts(study, by_runs))
+    varied = [each for each in inputs if np.ptp(each.values)]
+    fixed = [each for each in inputs if each not in varied]
+    base = with_fixed(study, fixed)
+    direct = typed_values(base, [each for each in varied if takes_arrays(base, each.of)])
+    by_runs = {each.of: each.values for each in varied if needs_runs(base, each.of)}
+    drawn = DrawnStudy(base, direct)
+    cones = drawn_cones(base, drawn, run_shifts(base, by_runs))
+    held = top_up_held(base) if direct else ""
+    if held:
+        study.notice(held)
     known = [cone for cone in cones if cone.rent.eur_per_kw_y is not None]
-    barred = {cone.name for cone, why in zip(cones, exclusions(study), strict=True) if why}
+    barred = {cone.name for cone, why in zip(cones, exclusions(base), strict=True) if why}
     eligible = [cone for cone in known if cone.name not in barred]
     position, net, cap = reference_prices(drawn, eligible)
 
@@ -57,7 +66,8 @@ def outcomes(study: Study) -> Outcomes:
 
     return Outcomes(
         inputs=inputs,
-        typed=direct | by_runs,
+        typed={each.of: each.values for each in inputs} | direct,
+        top_up_warning=held,
         by_runs=set(by_runs),
         net_cones={cone.name: each_draw(cone.eur_per_kw_y) for cone in known},
         chance_best={cone.name: np.mean(position == index) for index, cone in enumerate(eligible)},
