@@ -34,8 +34,7 @@ def shares_of(curve: Curve, lots: Sequence[Lot], decisions: Sequence[int]) -> li
 def topped_up(curve: Curve, lots: Sequence[Lot], shares: Sequence[float]) -> list[float]:
     """Adds all that fits under the curve, and drops free units that are not wanted.
 
-    At the optimum this only settles ties, such as a bid at the cap, to which welfare is blind.
-    From nothing it gives the plain merit order.
+    Free units go from the last in rank. From nothing it gives the plain merit order.
     """
     shares, bought_mw, order = list(shares), volume_of(lots, shares), merit_order(lots)
     for i in reversed(order):

@@ -27,6 +27,8 @@ class Bid:
         The name of another bid. Both are accepted together, in the same share, or not at all.
     exclusive_group : str, optional
         At most one bid of a group wins. Bids that are linked count as one.
+    is_new : bool
+        Whether the plant is yet to be built. It then loses a tie to one that exists.
 
     Examples
     --------
@@ -42,6 +44,7 @@ class Bid:
     units: int = 1
     linked_to: str | None = None
     exclusive_group: str | None = None
+    is_new: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.volume_mw < math.inf:
@@ -65,7 +68,7 @@ class Lot:
 
 
 def lots_of(bids: Sequence[Bid]) -> list[Lot]:
-    """In the order of their first bids."""
+    """In order of rank, which the order of the bids has no bearing on."""
     positions = {bid.name: position for position, bid in enumerate(bids)}
     joined = [[position] for position in range(len(bids))]
     for position, bid in enumerate(bids):
@@ -81,18 +84,37 @@ def lots_of(bids: Sequence[Bid]) -> list[Lot]:
             for member in own:
                 joined[member] = other
     distinct = {id(members): members for members in joined}.values()
-    return [_lot(bids, tuple(sorted(members))) for members in distinct]
+    lots = (_lot(bids, tuple(sorted(each, key=lambda m: _by_name(bids[m])))) for each in distinct)
+    return sorted(lots, key=lambda lot: rank_of_bid(_as_one_bid(bids, lot)))
+
+
+def rank_of_bid(bid: Bid) -> tuple[float, bool, bool, float, tuple[str, str]]:
+    """Cheap before dear, blocks before divisible, existing before new, large before small."""
+    volume_mw = round(bid.volume_mw, 6)
+    return bid.price_eur_per_kw_y, bid.divisible, bid.is_new, -volume_mw, _by_name(bid)
+
+
+def _as_one_bid(bids: Sequence[Bid], lot: Lot) -> Bid:
+    is_new = any(bids[member].is_new for member in lot.members)
+    name = bids[lot.members[0]].name
+    return Bid(name, lot.volume_mw, lot.mean_price, divisible=not lot.units, is_new=is_new)
+
+
+def _by_name(bid: Bid) -> tuple[str, str]:
+    return bid.name.casefold(), bid.name
 
 
 def _lot(bids: Sequence[Bid], members: tuple[int, ...]) -> Lot:
     own = [bids[member] for member in members]
     volume_mw = sum(bid.volume_mw for bid in own)
+    prices = {bid.price_eur_per_kw_y for bid in own}
+    mean_price = sum(bid.volume_mw * bid.price_eur_per_kw_y for bid in own) / volume_mw
     return Lot(
         members,
         volume_mw,
-        # With these weights a single bid keeps its price to the last digit, and so its ties.
-        mean_price=sum(bid.volume_mw / volume_mw * bid.price_eur_per_kw_y for bid in own),
-        highest_price=max(bid.price_eur_per_kw_y for bid in own),
+        # An error in the last digit must not undo a tie.
+        mean_price=round(mean_price, 10) if len(prices) > 1 else max(prices),
+        highest_price=max(prices),
         units=math.gcd(*(0 if bid.divisible else int(bid.units) for bid in own)),
         groups=frozenset(bid.exclusive_group for bid in own if bid.exclusive_group),
     )

@@ -1,12 +1,15 @@
 """Clears an auction: who wins, and what each is paid."""
 
+import math
+import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyxl.auction.allocation import SAME_MW, groups_taken, volume_of, welfare_of
 from pyxl.auction.bids import Bid, Lot, lots_of
-from pyxl.auction.curve import Curve
+from pyxl.auction.curve import Curve, CurvePoint, demand_curve
 from pyxl.auction.solver import best_shares
+from pyxl.auction.ties import first_in_rank
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,7 @@ class Clearing:
 
     price_eur_per_kw_y: the clearing price; None if nothing is bought.
     gap_keur_per_y: the most welfare that another choice of bids may add; 0 if this is the best.
+    follows_tie_rule: False if the time ran out before ties were settled.
     """
 
     bids: tuple[Bid, ...]
@@ -23,10 +27,11 @@ class Clearing:
     price_eur_per_kw_y: float | None
     welfare_keur_per_y: float
     gap_keur_per_y: float
+    follows_tie_rule: bool = True
 
     @property
     def volume_mw(self) -> float:
-        return sum(self.accepted_mw)
+        return math.fsum(self.accepted_mw)
 
     @property
     def cost_meur_per_y(self) -> float:
@@ -43,6 +48,11 @@ def clear(
     curve: Curve, bids: Iterable[Bid], *, pay_as_bid: bool = False, time_limit_s: float = 30.0
 ) -> Clearing:
     """Accept the bids that give the most welfare: the area under the curve, less what they ask.
+
+    Of several such choices, the first bid in rank gets as much as it can, then the second, and so
+    on. The rank is: lower price, indivisible, not new, larger volume, name. Divisible bids of one
+    price share pro rata. Bids at a price of zero that are not needed are then dropped, from the
+    last in rank. So the order of `bids` changes nothing.
 
     Parameters
     ----------
@@ -75,8 +85,11 @@ def clear(
     ((700.0, 0.0, 300.0), 45.0, 45.0)
     """
     offered = tuple(bids)
-    lots = [lot for lot in lots_of(offered) if lot.highest_price <= curve.cap_eur_per_kw_y]
-    shares, gap = best_shares(curve, lots, time_limit_s)
+    lots, deadline = _within_cap(curve, offered), time.monotonic() + time_limit_s
+    best, gap = best_shares(curve, lots, deadline)
+    has_choices = any(lot.units or lot.groups for lot in lots)
+    settled = first_in_rank(curve, lots, best, deadline) if has_choices else best
+    shares = best if settled is None else settled
     price = _clearing_price(curve, lots, shares)
     accepted, paid = [0.0] * len(offered), [0.0] * len(offered)
     for lot, share in zip(lots, shares, strict=True):
@@ -84,7 +97,27 @@ def clear(
             accepted[member] = share * offered[member].volume_mw
             paid[member] = float(offered[member].price_eur_per_kw_y if pay_as_bid else price or 0)
     welfare = welfare_of(curve, lots, shares)
-    return Clearing(offered, tuple(accepted), tuple(paid), price, welfare, gap)
+    return Clearing(offered, tuple(accepted), tuple(paid), price, welfare, gap, settled is not None)
+
+
+def winnable_mw(curve: Curve, bids: Sequence[Bid], *, time_limit_s: float) -> float:
+    """The most that can win together, whatever the other prices are.
+
+    It leaves out what is above the cap or linked to such a bid, a block that costs more than the
+    curve would pay for it alone, and all but the largest choice from the exclusive groups.
+    """
+    lots = [
+        replace(lot, mean_price=0.0)
+        for lot in _within_cap(curve, bids)
+        if not lot.units or welfare_of(curve, [lot], [1 / lot.units]) > -SAME_MW
+    ]
+    # A buyer who pays the same for any volume takes the most of lots that are free.
+    any_volume = demand_curve([CurvePoint("All", sum(lot.volume_mw for lot in lots), 1.0)])
+    return volume_of(lots, best_shares(any_volume, lots, time.monotonic() + time_limit_s)[0])
+
+
+def _within_cap(curve: Curve, bids: Sequence[Bid]) -> list[Lot]:
+    return [lot for lot in lots_of(bids) if lot.highest_price <= curve.cap_eur_per_kw_y]
 
 
 def _clearing_price(curve: Curve, lots: Sequence[Lot], shares: Sequence[float]) -> float | None:

@@ -25,13 +25,13 @@ _NEARBY = (0.0, *(side / 2**power for power in range(4, 11) for side in (-1, 1))
 _FEW_LOTS, _HEURISTICS = 40, ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
 
-def best_shares(
-    curve: Curve, lots: Sequence[Lot], time_limit_s: float
-) -> tuple[list[float], float]:
-    """The accepted share of each lot, and the most welfare [kEUR/y] that another choice may add."""
+def best_shares(curve: Curve, lots: Sequence[Lot], deadline: float) -> tuple[list[float], float]:
+    """The accepted share of each lot, and the most welfare [kEUR/y] that another choice may add.
+
+    The search ends when `time.monotonic()` passes the deadline.
+    """
     if not any(lot.units or lot.groups for lot in lots):
         return shares_of(curve, lots, [1] * len(lots)), 0.0
-    deadline = time.monotonic() + time_limit_s
     best = topped_up(curve, lots, [0.0] * len(lots))
     welfare = welfare_of(curve, lots, best)
     # No allocation beats the one in which every lot is divisible and none excludes another.

@@ -114,6 +114,16 @@ class Financed:
         return self.project.operating / np.where(self.debt.service < 0, -self.debt.service, np.nan)
 
 
+def rates_of_return(flows: Floats) -> list[float]:
+    """Every rate at which yearly flows have a present value of zero, from the lowest.
+
+    >>> [round(rate, 6) for rate in rates_of_return(np.array([-100, 230, -132]))]
+    [0.1, 0.2]
+    """
+    growths = np.roots(flows)
+    return sorted(float(each.real - 1) for each in growths if each.real > 0 and not each.imag)
+
+
 def spending_shares(months: int, *, lead_years: float) -> Floats:
     """The share of each year up to year 0 in an even outlay. A month goes to the nearest flow.
 

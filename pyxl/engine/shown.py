@@ -37,10 +37,26 @@ class DayPrices:
 
 
 _DAY_PRICES: list[DayPrices] = []
+_ROW_FACTORS: dict[ResultTable, Callable[["Study", Row], float]] = {}
 
 
 def declare_day_prices(declared: DayPrices) -> None:
     _DAY_PRICES[:] = [declared]
+
+
+def declare_row_factor(table: ResultTable, factor: Callable[["Study", Row], float]) -> None:
+    """For a table whose rows rest on other assumptions, and so have days of their own."""
+    _ROW_FACTORS[table] = factor
+
+
+def day_factor(study: "Study", auction: str | None = None) -> float:
+    """From per kW-year to per MW-day, whichever of them the study shows."""
+    return _DAY_PRICES[0].factor(study, auction)
+
+
+def _row_factor(study: "Study", table: ResultTable, row: Row) -> float:
+    own = _ROW_FACTORS.get(table)
+    return own(study, row) if own else price_factor(study, row.get(AUCTION))
 
 
 def gives_a_price(function_name: str) -> bool:
@@ -49,7 +65,7 @@ def gives_a_price(function_name: str) -> bool:
 
 def price_factor(study: "Study", auction: str | None = None) -> float:
     """What a capacity price per kW-year is multiplied by, where it is shown."""
-    return _DAY_PRICES[0].factor(study, auction) if units_of(study).shows_per_day else 1.0
+    return day_factor(study, auction) if units_of(study).shows_per_day else 1.0
 
 
 def price_text(study: "Study", eur_per_kw_y: float, auction: str | None = None) -> str:
@@ -115,7 +131,7 @@ def shown_rows(study: "Study", table: ResultTable) -> list[Row]:
         names = prices
         if units.shows_per_day and row.get("unit") == PER_KW_YEAR and "value" in row:
             names, row["unit"] = [*prices, "value"], PER_MW_DAY
-        factor = price_factor(study, row.get(AUCTION)) if names else 1.0
+        factor = _row_factor(study, table, row) if names else 1.0
         row |= {name: _scaled(row[name], factor) for name in names}
         row |= {name: _text(units, cell) for name, cell in row.items() if isinstance(cell, str)}
     return rows
@@ -143,7 +159,7 @@ def as_calculated(study: "Study", rows: Sequence[Row], per_day: Collection[str])
     """Rows that were read from a sheet, with the columns `per_day` back in EUR/kW/y."""
 
     def restored(row: Row) -> Row:
-        factor = _DAY_PRICES[0].factor(study, row.get(AUCTION))
+        factor = day_factor(study, row.get(AUCTION))
         return row | {name: _scaled(row[name], 1 / factor) for name in per_day}
 
     return list(map(restored, rows) if per_day else rows)

@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.auction import random_bids
 from pyxl.auction import Bid, CurvePoint, clear, demand_curve
+from pyxl.auction.clearing import winnable_mw
 from pyxl.errors import ModelError
 
 
@@ -102,6 +103,97 @@ def test_ties():
     assert shared.accepted_mw == (250, 750)
 
 
+def by_the_tie_rule(curve, bids):
+    """The accepted MW of each name, from every choice in turn. Links join blocks of one price."""
+    partner = {bid.linked_to: bid for bid in bids if bid.linked_to}
+
+    def joint_mw(bid):
+        return bid.volume_mw + (partner[bid.name].volume_mw if bid.name in partner else 0)
+
+    ranked = sorted(
+        (bid for bid in bids if not bid.linked_to),
+        key=lambda b: (b.price_eur_per_kw_y, b.divisible, b.is_new, -joint_mw(b), b.name),
+    )
+
+    def volumes(counts):
+        pairs = list(zip(ranked, counts, strict=True))
+        mw = {b: 0 if b.divisible else joint_mw(b) * n / b.units for b, n in pairs}
+        for price in sorted({b.price_eur_per_kw_y for b in ranked}):
+            tied = [b for b, n in pairs if n and b.divisible and b.price_eur_per_kw_y == price]
+            room = max(curve.volume_at(price) - sum(mw.values()), 0)
+            mw |= {b: b.volume_mw * min(room / sum(map(joint_mw, tied)), 1) for b in tied}
+        return mw
+
+    def merit(counts):
+        mw = volumes(counts)
+        asked = sum(bid.price_eur_per_kw_y * each for bid, each in mw.items())
+        return round(curve.value_keur_per_y(sum(mw.values())) - asked, 5), counts
+
+    def is_possible(counts):
+        won = [bid for bid, count in zip(ranked, counts, strict=True) if count]
+        groups = [
+            g for b in won for g in {b.exclusive_group, partner.get(b.name, b).exclusive_group}
+        ]
+        return all(groups.count(group) == 1 for group in groups if group)
+
+    choices = itertools.product(*(range(bid.units + 1) for bid in ranked))
+    mw = volumes(max(filter(is_possible, choices), key=merit))
+    for bid in reversed([b for b in ranked if not (b.price_eur_per_kw_y or b.divisible)]):
+        unit_mw = joint_mw(bid) / bid.units
+        while mw[bid] > 1e-6 and sum(mw.values()) - unit_mw > curve.volume_at(0) - 1e-6:
+            mw[bid] -= unit_mw
+    share = {bid.name: each / joint_mw(bid) for bid, each in mw.items()}
+    return {bid.name: share[bid.linked_to or bid.name] * bid.volume_mw for bid in bids}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_ties_follow_the_rule_in_any_order_of_the_bids(seed):
+    """Round volumes and few prices, among them zero, the floor and the cap, make many ties."""
+    draw = random.Random(seed)
+    curve = draw.choice([SLOPED, VERTICAL, curve_of((700, 75), (1100, 0), floor_eur_per_kw_y=20)])
+    prices = draw.choice([[0], [0, 20], [20], [10, 20, 30], [0, 75], [20, 50, 75]])
+    bids = [
+        Bid(
+            name,
+            draw.choice([100, 200, 300, 400, 600]),
+            draw.choice(prices),
+            exclusive_group=draw.choice([None, None, None, "x", "y"]),
+            **draw.choice([{}, {}, {"divisible": True}, {"is_new": True, "units": 2}]),
+        )
+        for name in "abcdefg"
+    ]
+    bids[0] = replace(bids[0], divisible=False, is_new=False, units=1)
+    bids.append(replace(bids[0], name="h", linked_to="a", exclusive_group=draw.choice([None, "y"])))
+    expected = by_the_tie_rule(curve, bids)
+    for _ in range(2):
+        found = clear(curve, bids := draw.sample(bids, len(bids)))
+        assert found.follows_tie_rule
+        assert found.accepted_mw == pytest.approx([expected[bid.name] for bid in bids], abs=1e-6)
+
+
+def test_a_new_plant_loses_a_tie_to_existing_ones():
+    bids = [Bid("a new", 1000, 0, is_new=True), Bid("old", 600, 0), Bid("older", 600, 0)]
+    assert clear(VERTICAL, bids).accepted_mw == (0, 600, 600)
+
+
+def test_many_bids_clear_alike_in_any_order():
+    curve, bids = random_bids(120, seed=2, is_vertical=True)
+    assert clear(curve, bids).accepted_mw == clear(curve, bids[::-1]).accepted_mw[::-1]
+
+
+@pytest.mark.parametrize(
+    ("bids", "mw"),
+    [
+        ([Bid("a", 900, 10), Bid("b", 200, 80, linked_to="a"), Bid("c", 50, 75)], 50),
+        ([Bid("a", 300, 5, exclusive_group="x"), Bid("b", 700, 9, exclusive_group="x")], 700),
+        ([Bid("a", 9000, 10), Bid("b", 9000, 10, units=9), Bid("c", 1, 9, divisible=True)], 9001),
+        ([], 0),
+    ],
+)
+def test_only_what_can_win_is_winnable(bids, mw):
+    assert winnable_mw(VERTICAL, bids, time_limit_s=30) == pytest.approx(mw)
+
+
 def test_linked_bids_in_one_group_are_one_alternative():
     site = {"exclusive_group": "site"}
     bids = [Bid("gas", 600, 20, **site), Bid("steam", 300, 30, linked_to="gas", **site)]
@@ -127,6 +219,7 @@ def test_the_time_limit_reports_a_gap_that_covers_the_best():
     curve, bids = random_bids(60, seed=1)
     hurried, best = clear(curve, bids, time_limit_s=0), clear(curve, bids)
     assert best.gap_keur_per_y == 0
+    assert not hurried.follows_tie_rule
     assert 0 < hurried.welfare_keur_per_y < best.welfare_keur_per_y
     assert best.welfare_keur_per_y <= hurried.welfare_keur_per_y + hurried.gap_keur_per_y
 

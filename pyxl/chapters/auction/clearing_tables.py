@@ -4,8 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pyxl.auction import Bid
+from pyxl.auction.bids import rank_of_bid
+from pyxl.auction.clearing import winnable_mw
 from pyxl.chapters.auction import rounds
-from pyxl.chapters.auction.auction_inputs import AUCTIONS, PASTED, Auction, RealAuction
+from pyxl.chapters.auction.auction_inputs import (
+    AUCTIONS,
+    PASTED,
+    Auction,
+    AuctionSettings,
+    RealAuction,
+)
 from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
 from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
@@ -32,6 +40,12 @@ _BOUGHT = number_column("bought_mw", "Bought", "MW", 0)
 _MEAN = number_column("mean_price_eur_per_kw_y", "Mean price paid", "EUR/kW/y")
 _NO_BIDS = "There are no bids to clear."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
+_TIE_RULE = (
+    "Where choices give equal welfare, bids are served in this order: lower price, indivisible, "
+    "existing, larger, name. Bids of zero that are not needed are dropped from the last."
+)
+# A sloping curve or a large block may leave a little of the target unbought by design.
+_LEAST_BOUGHT = 0.95
 
 
 @result_table(
@@ -80,7 +94,7 @@ def clearing_table(study: Study) -> Iterator[Row]:
     sheet=CLEARING,
     order=20,
     caption=f"By price. {_NO_STRATEGY} A technology whose net CONE is above the cap, or that "
-    "cannot be built in time, does not bid.",
+    f"cannot be built in time, does not bid. {_TIE_RULE}",
     columns=[
         NAME,
         text_column("bid", "Bid", 30),
@@ -97,10 +111,14 @@ def cleared_bids(study: Study) -> Iterator[Row]:
         held = rounds.held(study, auction)
         clearing = held.clearing
         results = zip(held.offers, clearing.accepted_mw, clearing.paid_eur_per_kw_y, strict=True)
-        for offer, mw, paid in sorted(results, key=lambda each: each[0].bid.price_eur_per_kw_y):
+        won = zip(clearing.bids, clearing.accepted_mw, strict=True)
+        winning_prices = {bid.price_eur_per_kw_y for bid, mw in won if mw}
+        for offer, mw, paid in sorted(results, key=lambda each: rank_of_bid(each[0].bid)):
             bid, note = offer.bid, offer.note
             if not (mw or note) and bid.price_eur_per_kw_y < (clearing.price_eur_per_kw_y or 0):
                 note = "Loses by its size, link or group"
+            elif not mw and bid.price_eur_per_kw_y in winning_prices:
+                note = ". ".join(filter(None, [note, "Loses to a bid of the same price"]))
             yield {
                 "auction": auction.auction,
                 "bid": bid.name,
@@ -215,34 +233,53 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
         return None, f"There are no bids. Paste some on {AUCTIONS.name}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
     return held.clearing.price_eur_per_kw_y, (
-        f"{held.clearing.volume_mw:,.0f} MW are bought for {held.clearing.cost_meur_per_y:,.0f} "
-        f"MEUR/y, {auction.pricing}. {'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
+        f"{auction.auction}: {held.clearing.volume_mw:,.0f} MW are bought for "
+        f"{held.clearing.cost_meur_per_y:,.0f} MEUR/y, {auction.pricing}. "
+        f"{'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
     )
 
 
 @headline("mean_price_paid", "Mean price paid", PRICE.unit, table=auction_outcomes, order=30)
 def mean_price_paid(study: Study) -> tuple[float | None, str]:
-    basis = "Weighted by the volume that each winner sells."
-    return rounds.held(study, auctions(study)[0]).clearing.mean_price_eur_per_kw_y, basis
+    auction = auctions(study)[0]
+    basis = f"{auction.auction}: weighted by the volume that each winner sells."
+    return rounds.held(study, auction).clearing.mean_price_eur_per_kw_y, basis
 
 
 @result_check("The bids cover the target", table=clearing_table, order=42)
 def _bids_cover_the_target(study: Study) -> Finding:
-    auction = auctions(study)[0]
-    offers, cap = rounds.held(study, auction).offers, rounds.curve(study, auction).cap_eur_per_kw_y
-    if not offers:
+    if not any(rounds.held(study, auction).offers for auction in auctions(study)):
         return None, _NO_BIDS
-    offered_mw = sum(each.bid.volume_mw for each in offers if each.bid.price_eur_per_kw_y <= cap)
-    short_mw = rounds.volume(study, auction)[-1].mw - offered_mw
-    if short_mw < 0.5:
-        return True, f"{offered_mw:,.0f} MW are offered within the cap."
-    text = f'The bids within the cap are {short_mw:,.0f} MW short in "{auction.auction}".'
-    if auction.net_cone_eur_per_kw_y is None and any(each.origin == NEW for each in offers):
-        text += (
-            f" Raise the new capacity needed on {AUCTION_RULES.name}, so that a technology with "
-            "enough potential sets net CONE."
+    findings = [_cover(study, auction) for auction in auctions(study)]
+    failures = [text for passes, text in findings if not passes]
+    return not failures, " ".join(failures or [text for _, text in findings])
+
+
+def _cover(study: Study, auction: Auction) -> tuple[bool, str]:
+    held, target_mw = rounds.held(study, auction), rounds.volume(study, auction)[-1].mw
+    limit_s = study.read_one(AuctionSettings, "clearing_time_limit_s")
+    most_mw = winnable_mw(rounds.curve(study, auction), held.clearing.bids, time_limit_s=limit_s)
+    bought_mw = held.clearing.volume_mw
+    text = (
+        f'In "{auction.auction}", {most_mw:,.0f} MW can win and {bought_mw:,.0f} MW are bought, '
+        f"for a target of {target_mw:,.0f} MW."
+    )
+    if target_mw - most_mw >= 0.5:
+        text += f" The bids are {target_mw - most_mw:,.0f} MW short."
+        if sum(bid.volume_mw for bid in held.clearing.bids) - most_mw >= 0.5:
+            text += " The others are above the cap, too large, or ruled out by a link or group."
+        if auction.net_cone_eur_per_kw_y is None and any(o.origin == NEW for o in held.offers):
+            text += (
+                f" Raise the new capacity needed on {AUCTION_RULES.name}, so that a technology "
+                "with enough potential sets net CONE."
+            )
+        return False, text
+    if bought_mw < _LEAST_BOUGHT * target_mw:
+        return False, (
+            f"{text} That is under {_LEAST_BOUGHT:.0%} of it: the other bids are too dear or too "
+            "large for the demand curve."
         )
-    return False, text
+    return True, text
 
 
 @result_check("The clearing is the best possible", table=clearing_table, order=45)
@@ -252,6 +289,12 @@ def _no_gap_is_left(study: Study) -> Finding:
         return None, _NO_BIDS
     worst = max(rows, key=lambda row: row["gap_keur_per_y"])
     if not worst["gap_keur_per_y"]:
+        for auction in auctions(study):
+            if not rounds.held(study, auction).clearing.follows_tie_rule:
+                return False, (
+                    f'The time ran out in "{auction.auction}" before the tie rule had chosen '
+                    f"between equally good bids. Allow more time on {AUCTION_RULES.name}."
+                )
         return True, "No other choice of bids gives more welfare."
     return False, (
         f'The solver stopped early in "{worst["auction"]}": other bids may give up to '

@@ -1,5 +1,6 @@
 """Turns the rules for an auction's points into its demand curve."""
 
+import contextlib
 import math
 
 from pyxl.auction import Curve, CurvePoint, demand_curve, point_price
@@ -29,6 +30,10 @@ def curve_around(study: Study, auction: Auction, target_mw: float) -> Curve:
         for rule, share in zip(rules, shares, strict=True)
     ]
     floor, cap = _limits(study, auction)
+    with contextlib.suppress(CurveError):
+        from_left = sorted(points, key=lambda p: (p.volume_mw, -p.price_eur_per_kw_y, p.name))
+        return demand_curve(from_left, cap_eur_per_kw_y=cap, floor_eur_per_kw_y=floor)
+    # No order makes a curve. That of the rows tells best which point is not as it was meant.
     try:
         return demand_curve(points, cap_eur_per_kw_y=cap, floor_eur_per_kw_y=floor)
     except CurveError as error:
@@ -38,7 +43,8 @@ def curve_around(study: Study, auction: Auction, target_mw: float) -> Curve:
 def top_price(study: Study, auction: Auction, case: str = "base") -> float:
     """The most that the auction pays: its global price cap. It needs no volume."""
     floor, cap = _limits(study, auction)
-    return min(max(_price(study, auction, point_rules(study, auction)[0], case), floor), cap)
+    prices = (_price(study, auction, rule, case) for rule in point_rules(study, auction))
+    return min(max(floor, *prices), cap)
 
 
 def _limits(study: Study, auction: Auction) -> tuple[float, float]:
@@ -79,8 +85,8 @@ def _at_its_cell(study: Study, auction: Auction, rule: PointRule, error: CurveEr
     message = f'{error} That is in the auction "{auction.auction}".'
     if error.is_price:
         field = next(name for name in _PRICE_FIELDS if getattr(rule, name))
-        return study.error(rule, field, message, "Lower this point's price, or reorder the rows.")
+        return study.error(rule, field, message, "Lower this point's price.")
     if overriding_share(study, auction, rule) is not None:
         return study.error(terms.overrides(study, auction), "point_a_share", message, "Raise it.")
-    remedy = "Give this point a larger volume, or reorder the rows."
+    remedy = "Give this point a larger volume."
     return study.error(rule, "volume_figure", message, remedy)

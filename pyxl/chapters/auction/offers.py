@@ -47,6 +47,11 @@ def offers(
         found += _existing(study, auction, curve, won_mw)
         found += _new(study, auction, curve, won_mw)
     if source != CALCULATED:
+        if len(auctions(study)) > 1 and not all(row.auction for row in rows):
+            study.notice(
+                f'Pasted bids that name no auction are in "{first}", because it is the first row '
+                "of Auctions. Name their auction, so that sorting that table cannot move them."
+            )
         found += _pasted(study, auction, curve, rows)
     elif rows:
         study.notice(
@@ -97,7 +102,8 @@ def _new(
             # With no limit to its potential, it offers enough to fill the curve alone.
             enough = max(math.ceil(curve.points[-1].volume_mw / unit_mw), 1)
             count = math.floor(min((left_mw + SAME_MW) / unit_mw, enough))
-            yield Offer(Bid(name, count * unit_mw, max(cone.eur_per_kw_y, 0.0), units=count), NEW)
+            price = max(cone.eur_per_kw_y, 0.0)
+            yield Offer(Bid(name, count * unit_mw, price, units=count, is_new=True), NEW)
 
 
 def _pasted(study: Study, auction: Auction, curve: Curve, rows: list[PastedBid]) -> Iterator[Offer]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pyxl.chapters.basis.checks import result_checks
 from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.money import currency, in_result_money, result_year
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.net_cones import net_cone_basis
 from pyxl.chapters.cases.case_inputs import REFERENCE, Override, overrides_by_case
@@ -19,7 +20,9 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import day_factor, declare_row_factor
 from pyxl.engine.study import Study, step
+from pyxl.engine.units import units_of
 from pyxl.errors import CrmError, one_line
 
 CASE_RESULTS = Sheet(
@@ -42,12 +45,23 @@ class _Results:
 
 
 @dataclass(frozen=True)
+class _Basis:
+    """What a case's figures rest on. `day_factor` is 1 unless the workbook shows them per day."""
+
+    money: str
+    rents: str
+    day_factor: float
+    is_per_day: bool
+
+
+@dataclass(frozen=True)
 class _Outcome:
     """`warnings` are the notices that the reference does not have."""
 
     case: str
     note: str
     results: _Results
+    basis: _Basis
     warnings: list[str]
 
 
@@ -59,29 +73,69 @@ def _results(study: Study) -> _Results:
     return _Results(figures, study.table(net_cone_table), study.notices, failures)
 
 
+def _basis(case: Study, *, shows_per_day: bool) -> _Basis:
+    return _Basis(
+        money=f"{currency(case)} of {result_year(case)}",
+        rents=net_cone_basis(case).removeprefix(in_result_money(case)).strip(),
+        day_factor=day_factor(case) if shows_per_day else 1.0,
+        is_per_day=units_of(case).shows_per_day,
+    )
+
+
+def _differences(own: _Basis, reference: _Basis) -> Iterator[str]:
+    """Where the headers and the caption, which are the reference's, do not hold for a case."""
+    if own.money != reference.money:
+        yield f"In {own.money}, not {reference.money}."
+    if own.day_factor != reference.day_factor:
+        yield f"Its delivery year has {1000 / own.day_factor:.0f} days."
+    if own.is_per_day != reference.is_per_day:
+        yield "Its prices are shown here in the unit of the headers, not in its own."
+    if own.rents != reference.rents:
+        yield f"Net CONE: {own.rents}"
+
+
 @step
 def _outcomes(study: Study) -> list[_Outcome]:
-    reference = _results(study)
-    outcomes = [_Outcome(REFERENCE, "The workbook as it stands", reference, [])]
+    reference, shows_per_day = _results(study), units_of(study).shows_per_day
+    shared = _basis(study, shows_per_day=shows_per_day)
+    outcomes = [_Outcome(REFERENCE, "The workbook as it stands", reference, shared, [])]
     for name, values in overrides_by_case(study.rows(Override)).items():
         study.progress(f"Case {name}")
         note = "; ".join(f"{key} = {as_text(value)}" for key, value in values.items())
         try:
             case = study.derive(study.assumptions.with_values(values))
             case.assumptions.validate()
-            results = _results(case)
+            results, basis = _results(case), _basis(case, shows_per_day=shows_per_day)
         except CrmError as error:
             # The reference is sound, so one impossible case must not hold back the rest.
             study.notice(f'The case "{name}" cannot be calculated. {one_line(error)}')
             note, results = "Cannot be calculated: see Notices", _Results({}, [], [], {})
+            basis = shared
         warnings = [each for each in results.notices if each not in reference.notices]
         # A check that the reference fails too stays in the case's row, but is no news.
         known = [text for label, text in results.failures.items() if label in reference.failures]
         for warning in warnings:
             if warning not in known:
                 study.notice(f'Case "{name}": {warning}')
-        outcomes.append(_Outcome(name, note, results, warnings))
+        outcomes.append(_Outcome(name, note, results, basis, warnings))
     return outcomes
+
+
+def _caption(study: Study) -> str:
+    reference, *cases = _outcomes(study)
+    others = [
+        f'"{each.case}" is in {each.basis.money}, not {reference.basis.money}.'
+        if each.basis.money != reference.basis.money
+        else f'"{each.case}" has another basis: see its warnings.'
+        for each in cases
+        if each.basis != reference.basis
+    ]
+    subject = f"Net CONE of {REFERENCE}" if others else "Net CONE"
+    return " ".join([f"{subject}: {net_cone_basis(study)}", *others])
+
+
+def _day_factor(study: Study, row: Row) -> float:
+    return next(each.basis.day_factor for each in _outcomes(study) if each.case == row["case"])
 
 
 @result_table(
@@ -89,9 +143,7 @@ def _outcomes(study: Study) -> list[_Outcome]:
     "Headline results by case",
     sheet=CASE_RESULTS,
     order=10,
-    caption=lambda study: (
-        f"The Summary says what each figure rests on. Net CONE: {net_cone_basis(study)}"
-    ),
+    caption=lambda study: f"The Summary says what each figure rests on. {_caption(study)}",
     columns=[
         _CASE,
         *(
@@ -111,8 +163,10 @@ def _outcomes(study: Study) -> list[_Outcome]:
     ],
 )
 def case_results(study: Study) -> Iterator[Row]:
-    for outcome in _outcomes(study):
-        words = {"overrides": outcome.note, "warnings": " ".join(outcome.warnings)}
+    outcomes = _outcomes(study)
+    for outcome in outcomes:
+        warnings = [*_differences(outcome.basis, outcomes[0].basis), *outcome.warnings]
+        words = {"overrides": outcome.note, "warnings": " ".join(warnings)}
         yield {"case": outcome.case} | outcome.results.figures | words
 
 
@@ -121,7 +175,7 @@ def case_results(study: Study) -> Iterator[Row]:
     "Each technology by case",
     sheet=CASE_RESULTS,
     order=20,
-    caption=net_cone_basis,
+    caption=_caption,
     columns=[
         TECHNOLOGY,
         _CASE,
@@ -136,3 +190,7 @@ def case_technologies(study: Study) -> Iterator[Row]:
     order = list(dict.fromkeys(row["technology"] for row in rows))
     for row in sorted(rows, key=lambda row: order.index(row["technology"])):
         yield {column.name: row[column.name] for column in case_technologies.columns}
+
+
+declare_row_factor(case_results, _day_factor)
+declare_row_factor(case_technologies, _day_factor)

@@ -1,6 +1,8 @@
 """The Cash flows sheet: each plant's returns, the debt that a contract supports, and the years."""
 
 import dataclasses
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,11 +10,12 @@ import numpy as np
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.money import result_year
 from pyxl.chapters.basis.tax import TaxRules
+from pyxl.chapters.calibration.entrant_returns import technology_returns
 from pyxl.chapters.calibration.net_cone_tables import HURDLE_RATE
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
 from pyxl.chapters.cash_flows.loan_inputs import BY_COVER, LoanTerms
 from pyxl.chapters.cash_flows.plant_flows import PlantFlows, loan, longest_contract, plant_flows
-from pyxl.cone.cash_flows import Financed, Project, borrow
+from pyxl.cone.cash_flows import Financed, Project, borrow, rates_of_return
 from pyxl.cone.lifetime import Floats
 from pyxl.engine.result_tables import (
     Chart,
@@ -38,6 +41,7 @@ _CONTRACT_YEARS = (1, 8, 15)
 # Boudt (2023), Table 4: the gearing of a plant that has a capacity contract.
 _BOUDT_GEARING = 0.75
 _NOTE = text_column("note", "Note", 56)
+_NO_CAPITAL = "With no capital cost there is no rate of return and no debt"
 
 
 def amount_column(key: str, label: str) -> Column:
@@ -91,28 +95,69 @@ def project_of(rows: list[Row]) -> Project:
     return Project(**{n: np.array([row[YEAR_COLUMNS[n].name] for row in rows]) for n in names})
 
 
+def _rated_flows(flows: Financed) -> dict[Column, Floats]:
+    """The flows that each rate of return is taken of."""
+    real_equity = flows.equity / flows.project.price_index
+    series = (flows.project.real_pre_tax, flows.after_tax, flows.equity, real_equity)
+    return dict(zip(RETURN_COLUMNS, series, strict=False))
+
+
 def returns_of(flows: Financed) -> dict[str, float]:
     """By the names in RETURN_COLUMNS. NaN where there is no rate of return, or no investment."""
-    project = flows.project
-    series = (
-        project.real_pre_tax,
-        flows.after_tax,
-        flows.equity,
-        flows.equity / project.price_index,
-    )
     figures = [np.nan] * len(RETURN_COLUMNS)
-    if project.construction.any():
-        figures = [*map(irr, series), flows.debt.gearing]
+    if flows.project.construction.any():
+        figures = [*map(irr, _rated_flows(flows).values()), flows.debt.gearing]
     return {column.name: figure for column, figure in zip(RETURN_COLUMNS, figures, strict=True)}
 
 
-def _note(plant: PlantFlows) -> str:
+def return_notes(flows: Financed) -> dict[str, str]:
+    """By the names in RETURN_COLUMNS: why a figure is blank, or is not a plain rate of return."""
+    if not flows.project.construction.any():
+        return dict.fromkeys((column.name for column in RETURN_COLUMNS), _NO_CAPITAL)
+    notes = {column.name: _irr_note(series) for column, series in _rated_flows(flows).items()}
+    return {name: note for name, note in notes.items() if note}
+
+
+def _irr_note(series: Floats) -> str:
+    if not (series < 0).any():
+        return "No rate, because no year needs any money put in"
+    if not (series > 0).any():
+        return "No rate, because no year pays anything back"
+    if math.isnan(shown := irr(series)):
+        return "No rate gives a present value of zero, as the flows change sign more than once"
+    if others := [f"{r:.2%}" for r in rates_of_return(series) if abs(r - shown) > 5e-5]:
+        return (
+            f"The flows change sign more than once, and also have a rate of {' and '.join(others)}"
+            "; the one nearest 10% is shown"
+        )
+    is_borrowing = series[series != 0][0] > 0
+    return "Money comes in first and goes out later, so this rate is a cost" if is_borrowing else ""
+
+
+def _note(study: Study, plant: PlantFlows) -> str:
     if not plant.has_net_cone:
         return plant.cone.rent.origin
     if not plant.flows.project.construction.any():
-        return "With no capital cost there is no rate of return and no debt"
+        return _NO_CAPITAL
+    notes, labels = return_notes(plant.flows), defaultdict(list)
+    for column in (each for each in RETURN_COLUMNS if each.name in notes):
+        labels[notes[column.name]].append(column.label)
+    sentences = [f"{' and '.join(names)}: {note}" for note, names in labels.items()]
     is_negative = (plant.cone.eur_per_kw_y or 0.0) < 0
-    return "Its net CONE is negative, so it pays that here" if is_negative else ""
+    return ". ".join([_unpaid_note(study, plant)] * is_negative + sentences)
+
+
+def _unpaid_note(study: Study, plant: PlantFlows) -> str:
+    """Above the hurdle rate it matters when a cost counts, so the two sheets' rates differ."""
+    note = "Its net CONE is negative, so it is paid nothing and earns more than its hurdle rate"
+    rows = study.table(technology_returns) if study.has(technology_returns) else []
+    rate = {row["technology"]: row["return_at_mean_rents"] for row in rows}.get(plant.cone.name)
+    if rate is None:
+        return note
+    return (
+        f"{note}. {study.sheet_name(technology_returns)} has {rate:.2%} for the same flows, "
+        "because it counts all costs, with fixed O&M, as one outlay at commissioning"
+    )
 
 
 def _returns_caption(study: Study) -> str:
@@ -150,7 +195,7 @@ def project_returns(study: Study) -> Iterator[Row]:
     for plant in plant_flows(study):
         row: Row = {"technology": plant.cone.name, HURDLE_RATE.name: plant.cone.costs.rate}
         row["lowest_cover_ratio"] = np.fmin.reduce(plant.flows.cover_ratios)
-        yield row | returns_of(plant.flows) | {_NOTE.name: _note(plant)}
+        yield row | returns_of(plant.flows) | {_NOTE.name: _note(study, plant)}
 
 
 def _gearing_caption(study: Study) -> str:

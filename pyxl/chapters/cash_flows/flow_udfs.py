@@ -8,6 +8,7 @@ from pyxl.chapters.cash_flows.flow_tables import (
     YEAR_COLUMNS,
     cash_flow_table,
     project_of,
+    return_notes,
     returns_of,
 )
 from pyxl.chapters.cash_flows.loan_inputs import LoanTerms
@@ -21,12 +22,14 @@ from pyxl.errors import CrmError, ModelError
 
 _TECHNOLOGY = "A name on the Technologies sheet."
 _STORED = "Its flows before tax and debt are those of the last recalculation."
+_SEVERAL = "Of several rates it gives the one nearest 10%."
 _EXAMPLE = {"technology": "OCGT large (200 MW)"}
 
 
 @udf(
     "CRM_PROJECT_IRR",
-    f"Nominal return after tax, with no debt, of a plant that is paid its net CONE. {_STORED}",
+    f"Nominal return after tax, with no debt, of a plant that is paid its net CONE. {_SEVERAL} "
+    f"{_STORED}",
     args={"technology": _TECHNOLOGY},
     example=_EXAMPLE,
 )
@@ -36,7 +39,8 @@ def crm_project_irr(study: Study, technology: str) -> float:
 
 @udf(
     "CRM_EQUITY_IRR",
-    f"Nominal return on equity, after tax, of a plant that is paid its net CONE. {_STORED}",
+    f"Nominal return on equity, after tax, of a plant that is paid its net CONE. {_SEVERAL} "
+    f"{_STORED}",
     args={
         "technology": _TECHNOLOGY,
         "gearing": "Your own share of debt, such as 75%. Leave it out for the debt on Finance.",
@@ -91,5 +95,5 @@ def _flows(
 
 def _rate(flows: Financed, name: str) -> float:
     if math.isnan(rate := returns_of(flows)[name]):
-        raise ModelError("these cash flows have no rate of return.")
+        raise ModelError(f"these cash flows have no rate of return. {return_notes(flows)[name]}.")
     return rate

@@ -111,6 +111,7 @@ def _with_terms(study: Study, formula: str) -> str:
         Column("live", "Live formula", format=number_format(2, percent=True), width=14),
         Column("python", "Python", format=number_format(2, percent=True), width=14),
         _CHECK,
+        text_column("note", "Note", 56),
     ],
 )
 def model_returns(study: Study) -> Iterator[Row]:
@@ -130,10 +131,21 @@ def model_returns(study: Study) -> Iterator[Row]:
         stored = _with_terms(study, lookup(study, project_returns, result.name, "#name"))
         yield {
             "result": result.label,
+            "note": None if index else _note(study),
             "live": Formula(f'=IF({spending}=0,"{NONE}",IFERROR({live},"{NONE}"))', value),
             "python": Formula(f"={stored}", value),
             "check": Formula("=" + agreement(f"{{live:{index}}}", python, _TOLERANCE), AGREES),
         }
+
+
+def _note(study: Study) -> Formula:
+    """The picked technology's note on Cash flows, with the reason for a blank or second rate."""
+    names, notes = (result_column(project_returns, key) for key in ("technology", "note"))
+    # MATCH would take a * or ? in a name for a wildcard.
+    row = f"SUMPRODUCT(--({names}=#name),ROW({names})-ROW(INDEX({names},1))+1)"
+    words = {each["technology"]: each["note"] for each in study.table(project_returns)}
+    formula = f'=IF({row}=0,"",T(INDEX({notes},{row})))'
+    return Formula(_with_terms(study, formula), words[_picked(study).cone.name] or "")
 
 
 def _term_formats(study: Study) -> list[str]:

@@ -1,4 +1,4 @@
-"""The cash flows of each technology when it is paid its own net CONE."""
+"""The cash flows of each technology when it is paid its own net CONE, if that is positive."""
 
 from dataclasses import dataclass, replace
 
@@ -77,7 +77,7 @@ def _project(study: Study, cone: NetCone, rent: LifeRent | None) -> Project:
         rent_eur_per_kw_y=rent.before_payback if rent else nothing,
         payback_eur_per_kw_y=rent.payback if rent else nothing,
         ancillary_eur_per_kw_y=cone.ancillary_eur_per_kw_y * counts,
-        payment_eur_per_kw_y=(cone.eur_per_kw_y or 0.0) * cone.derating,
+        payment_eur_per_kw_y=max(cone.eur_per_kw_y or 0.0, 0.0) * cone.derating,
         rate=costs.rate,
         life_years=entrant.life_years,
         convention=replace(costs.convention, depreciation=depreciation),

@@ -218,8 +218,8 @@ def _remuneration(study: Study) -> tuple[float | None, str]:
         return None, "No technology has rents under the strike price."
     first = rows[0]
     return first["remuneration_eur_per_kw_y"], (
-        f"{first['technology']}, at a nominal hurdle rate of {first['hurdle_nominal']:.1%}. "
-        f"{contract_samples(study, True).caption}"
+        f"{first['technology']}, the first row of its table, at a nominal hurdle rate of "
+        f"{first['hurdle_nominal']:.1%}. {contract_samples(study, True).caption}"
     )
 
 

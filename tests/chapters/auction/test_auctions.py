@@ -10,6 +10,7 @@ from pyxl.chapters.auction.auction_udfs import (
     crm_target_volume,
 )
 from pyxl.chapters.auction.bid_inputs import PastedBid
+from pyxl.chapters.auction.clearing_tables import _bids_cover_the_target
 from pyxl.chapters.auction.standard_inputs import Prolongation
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.market.simulation_steps import adequate_volume_mw
@@ -198,6 +199,32 @@ def test_too_few_bids_are_pointed_out(listing):
     study = listing(TYPED, bid("Old", 7000, 20), bid("Dear", 5000, 80))
     study.table("checks")
     assert any("700 MW short" in text for text in study.notices)
+
+
+@pytest.mark.parametrize(
+    ("bids", "words"),
+    [
+        ([bid("a", 9000, 20), bid("b", 1, 80, linked_to="a")], "0 MW can win and 0 MW are bought"),
+        ([bid(name, 4000, 20, exclusive_group="Site") for name in "abc"], "3,700 MW short"),
+        ([bid("Huge", 90_000, 20)], "7,700 MW short"),
+        ([bid("a", 4000, 20), bid("b", 8000, 60)], "4,000 MW are bought, for a target of 7,700"),
+    ],
+)
+def test_bids_that_cannot_win_or_do_not_win_cover_no_target(listing, bids, words):
+    passes, text = _bids_cover_the_target(listing(TYPED, *bids))
+    assert passes is False
+    assert words in text
+
+
+def test_the_cover_of_every_auction_is_checked(listing):
+    later = replace(TYPED, auction="Next year", delivery_year=2028)
+    bids = [bid("a", 7700, 20), bid("a", 100, 20, auction="Next year")]
+    assert _bids_cover_the_target(listing(TYPED, bids[0]))[0]
+    study = listing(TYPED, later, *bids)
+    passes, text = _bids_cover_the_target(study)
+    assert not passes
+    assert text.startswith('In "Next year"')
+    assert any('name no auction are in "T-1"' in notice for notice in study.notices)
 
 
 def test_a_case_that_leaves_the_auction_alone_is_not_cleared_again(study, changed, monkeypatch):

@@ -1,6 +1,8 @@
 import pytest
 
 from pyxl.chapters.cases.case_inputs import Override, Swing
+from pyxl.chapters.cases.case_tables import CASE_RESULTS, case_results, case_technologies
+from pyxl.engine.shown import shown_text
 from pyxl.errors import InputError
 
 OCGT = "OCGT large (200 MW)"
@@ -27,6 +29,30 @@ def test_a_case_equals_a_workbook_with_those_inputs(study, changed):
     for row, same in ((reference, study), (mine, changed({"cost_of_debt": 0.03, price: 200}))):
         assert list(row.values())[1:-2] == [each["value"] for each in same.table("headlines")]
     assert mine["best_net_cone"] < reference["best_net_cone"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("auctions[Four years ahead].delivery_year", 2027, "Its delivery year has 366 days."),
+        ("auction_price_year", 2035, "In USD of 2035, not USD of 20"),
+        ("currency", "EUR", "In EUR of 20"),
+        ("capacity_price_unit", "per kW-year", "in the unit of the headers"),
+    ],
+)
+def test_a_case_has_its_own_days_and_money(changed, name, value, words):
+    base = {"currency": "USD", "capacity_price_unit": "per MW-day"}
+    base["auctions[Four years ahead].delivery_year"] = 2028
+    cases = with_cases(changed(base), ("Mine", name, value))
+    # Neither setting converts anything, and a table has one currency and unit.
+    same = changed(base if name in ("currency", "capacity_price_unit") else base | {name: value})
+    mine, price = cases.table("case_results")[1], "net_cone_usd_per_mw_day"
+    assert words in mine["warnings"]
+    assert mine["global_cap"] == with_cases(same).table("case_results")[0]["global_cap"]
+    own = [row[price] for row in cases.table("case_technologies") if row["case"] == "Mine"]
+    assert own == [row[price] for row in same.table("net_cone")]
+    for table in (case_results, case_technologies):
+        assert '"Mine"' in shown_text(cases, CASE_RESULTS, table.caption)
 
 
 def test_the_default_cases_move_what_they_should(study):

@@ -3,12 +3,13 @@ import numpy_financial as npf
 import pytest
 
 from pyxl.chapters.basis.market_prices import RentPathPoint
+from pyxl.chapters.cash_flows.flow_tables import _irr_note
 from pyxl.chapters.cash_flows.flow_udfs import (
     crm_equity_irr,
     crm_project_irr,
     crm_supported_gearing,
 )
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError
 from tests.chapters.own_prices import imported
 from tests.chapters.plants import edited, plant, typed
@@ -33,7 +34,8 @@ def test_paid_its_net_cone_each_plant_earns_its_hurdle_rate(study, source, path,
     for name, cone in cones.items():
         years, rate = column(study, "year", name), cone["hurdle_rate"]
         assert (np.diff(years) == 1).all()
-        assert npf.irr(column(study, "real_pre_tax_eur_per_kw", name)) == pytest.approx(rate)
+        earned = npf.irr(column(study, "real_pre_tax_eur_per_kw", name))
+        assert earned > rate if cone["net_cone_eur_per_kw_y"] < 0 else earned == pytest.approx(rate)
         worth = (1 + rate) ** -years / column(study, "price_index", name)
         spent = -column(study, "construction_eur_per_kw", name)
         assert spent @ worth == pytest.approx(cone["capex_eur_per_kw"])
@@ -42,13 +44,50 @@ def test_paid_its_net_cone_each_plant_earns_its_hurdle_rate(study, source, path,
         assert level == pytest.approx(cone["rent_eur_per_kw_y"])
 
 
-def test_a_negative_net_cone_is_paid_and_a_part_year_counts(study):
-    study = typed(study, plant(published_rent_eur_per_kw_y=400.0, own_period_years=7.5))
-    assert (column(study, "capacity_payment_eur_per_kw")[1:] < 0).all()
+def test_a_negative_net_cone_is_not_paid_and_the_flows_are_those_of_new_plants(study):
+    study = typed(study, plant(published_rent_eur_per_kw_y=400.0))
+    assert not column(study, "capacity_payment_eur_per_kw").any()
+    row = by_name(study, "project_returns")["A"]
+    years, index = column(study, "year"), column(study, "price_index")
+    costs = sum(column(study, f"{key}_eur_per_kw") for key in ("construction", "fixed_om")) / index
+    income = column(study, "real_pre_tax_eur_per_kw") - costs
+    committed = npf.irr([costs @ (1 + row["hurdle_rate"]) ** -years, *income[years > 0]])
+    shown = by_name(study, "technology_returns")["A"]["return_at_mean_rents"]
+    assert shown == pytest.approx(committed)
+    assert row["real_pre_tax_irr"] > shown > row["hurdle_rate"]
+    assert f"New plants has {shown:.2%}" in row["note"]
+
+
+@pytest.mark.parametrize(
+    ("flows", "words"),
+    [
+        ([0, 5, 5], "no year needs any money"),
+        ([-5, -5, 0], "no year pays anything back"),
+        ([-100, 100, -100], "No rate gives a present value of zero"),
+        ([0, -100, 230, -132, 0], "also have a rate of 20.00%"),
+        ([100, -120], "this rate is a cost"),
+    ],
+)
+def test_a_blank_or_second_rate_has_a_reason(flows, words):
+    assert words in _irr_note(np.array(flows, float))
+    assert not _irr_note(np.array([-100.0, 60, -1, 60]))
+
+
+def test_the_reason_stands_wherever_the_rate_is_shown(study):
+    study = typed(study, plant(published_rent_eur_per_kw_y=400.0), plant("B", capex_eur_per_kw=0.0))
+    study = with_rows(study, [RentPathPoint(year_of_life=12, rent_share=0)])
+    assert "also have a rate of -" in by_name(study, "project_returns")["A"]["note"]
+    assert "also have a rate of -" in plain(study.table("cash_flow_model_returns")[0]["note"])
+    with pytest.raises(CrmError, match="no capital cost"):
+        crm_equity_irr(study, "B")
+
+
+def test_a_part_year_counts(study):
+    study = typed(study, plant(own_period_years=7.5))
     assert column(study, "depreciation_eur_per_kw").sum() == pytest.approx(1000)
     row = by_name(study, "project_returns")["A"]
     assert row["real_pre_tax_irr"] == pytest.approx(row["hurdle_rate"])
-    assert "negative" in row["note"]
+    assert row["note"] is None
 
 
 def test_no_rent_or_no_capital_gives_a_note_and_no_return(study):

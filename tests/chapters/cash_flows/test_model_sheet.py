@@ -54,7 +54,8 @@ def cells(book, table):
 
 
 def expected(study, table):
-    return [plain(cell) for row in study.table(table) for cell in row.values()]
+    found = [plain(cell) for row in study.table(table) for cell in row.values()]
+    return [None if cell == "" else cell for cell in found]
 
 
 def test_every_cell_is_pythons(compact, book):
@@ -77,7 +78,7 @@ def test_tax_and_debt_follow_the_inputs_at_once(compact, book):
         live = [plain(row["live"]) for row in study.table(model_returns)]
         shown = book[model_returns.excel_name][1:]
         assert [row[1] for row in shown] == pytest.approx(live, abs=1e-6)
-        assert shown[2][-1] == DIFFERS
+        assert shown[2][3] == DIFFERS
 
 
 def test_the_usual_convention_agrees_too(libreoffice, tmp_path):
@@ -87,4 +88,4 @@ def test_the_usual_convention_agrees_too(libreoffice, tmp_path):
     with libreoffice.open(tmp_path / "cone.xlsx") as book:
         book.recalculate()
         assert cells(book, model_years) == pytest.approx(expected(study, model_years), abs=1e-6)
-        assert {row[-1] for row in book[model_returns.excel_name][1:]} == {AGREES}
+        assert {row[3] for row in book[model_returns.excel_name][1:]} == {AGREES}
