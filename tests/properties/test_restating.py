@@ -91,9 +91,6 @@ def test_a_price_year_moved_with_its_amounts_changes_nothing(preset, name, reque
         reason = "the simulation's reference CCGT has a variable O&M of 4 in any year's money"
         request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
     before, after = figures(study), figures(restated(study, name, year), back)
-    if name == "auction_price_year":
-        # Among bids at a price of zero, the solver's choice depends on the scale of the others.
-        after |= {key: before[key] for key in before if key.endswith((".bought_mw", ".new_mw"))}
     assert after == same(before)
 
 
