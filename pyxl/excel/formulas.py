@@ -6,7 +6,7 @@ corrupt if a formula names a column that is not there.
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from pyxl.engine.grid import Formula, cell_ref, table_column
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.layout import cell_value
 from pyxl.engine.result_tables import ResultTable, Row, pickers, result_tables
+from pyxl.excel.typed_text import TypedCells, literal
 
 _COLUMN = r"\w+\[\[(?:'.|[^\]'])*\]\]"
 _PART = re.compile(
@@ -27,6 +28,8 @@ _PART = re.compile(
     | (?P<name>\b[a-z]\w*)""",
     re.VERBOSE,
 )
+# Excel calls a file with a longer formula corrupt.
+_LONGEST_FORMULA = 8192
 
 
 class _Unwritable(Exception):
@@ -35,11 +38,15 @@ class _Unwritable(Exception):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The defined names of a workbook, and the header of each column by Excel table and field."""
+    """The defined names of a workbook, and the header of each column by Excel table and field.
+
+    `typed` has the inputs that hold text, by today's reference to them.
+    """
 
     assumptions: Assumptions
     names: Collection[str]
     headers: Mapping[str, Mapping[str, str]]
+    typed: Mapping[str, TypedCells] = field(default_factory=dict)
 
     def placed(self, rows: Sequence[Row], first_row: int, columns: Mapping[str, int]) -> list[Row]:
         """Rows whose formulas are ready to write. {column:row} is a cell of their own table."""
@@ -54,16 +61,17 @@ class Vocabulary:
                 if isinstance(found, Field):
                     return _literal(found.absent)
                 position = _PART.sub(fit, match["position"])
-                return f"INDEX({self._column(match['indexed'])},{position})"
+                return self._as_read(match, f"INDEX({self._column(match['indexed'])},{position})")
             if match["column"]:
-                return self._column(match["column"])
-            return self._name(match[0]) if match["name"] else match[0]
+                return self._as_read(match, self._column(match["column"]))
+            return self._as_read(match, self._name(match[0])) if match["name"] else match[0]
 
         def place(cell: Any) -> Any:
             try:
-                return replace(cell, text=_PART.sub(fit, cell.text))
+                text = _PART.sub(fit, cell.text)
             except _Unwritable:
                 return cell.value
+            return replace(cell, text=text) if len(text) <= _LONGEST_FORMULA else cell.value
 
         return [
             {
@@ -72,6 +80,13 @@ class Vocabulary:
             }
             for row in rows
         ]
+
+    def _as_read(self, match: re.Match[str], reference: str) -> str:
+        if not (typed := self.typed.get(match["indexed"] or match[0])):
+            return reference
+        if match.string.endswith("TRIM(", 0, match.start()):
+            return typed.as_text(reference)
+        return typed.as_numbers(reference) if match["column"] else typed.as_number(reference)
 
     def _column(self, reference: str) -> str:
         if not isinstance(found := self._columns.get(reference), str):
@@ -112,7 +127,4 @@ class Vocabulary:
 
 
 def _literal(value: Any) -> str:
-    value = cell_value(value)
-    if isinstance(value, float):
-        return f"({value!r})".upper()
-    return '"' + str(value or "").replace('"', '""') + '"'
+    return f"({literal(value)})" if isinstance(cell_value(value), float) else literal(value)

@@ -10,7 +10,7 @@ from pyxl.chapters.overview import headline_table
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, folded, value_at
-from pyxl.engine.input_groups import groups
+from pyxl.engine.input_groups import column_reference, groups
 from pyxl.engine.places import Table
 from pyxl.engine.result_tables import ResultTable, result_tables
 from pyxl.engine.sheet_source import SheetSource
@@ -26,6 +26,7 @@ from pyxl.excel.formulas import Vocabulary
 from pyxl.excel.own_cells import OwnCells
 from pyxl.excel.plan import Plan
 from pyxl.excel.snapshot_update import LastCalculation
+from pyxl.excel.typed_text import TypedCells
 from pyxl.excel.unit_update import plan_units
 
 _NO_CHART = "No longer calculated in this workbook"
@@ -116,7 +117,23 @@ def _vocabulary(plan: Plan, assumptions: Assumptions) -> Vocabulary:
     known = [name for name in plan.book.names if not plan.source.predates(name)]
     pickers = [table.picker.name for table in result_tables() if table.picker]
     names = {name for name in [*known, *pickers] if named_area(plan.book, name)}
-    return Vocabulary(assumptions, names, headers)
+    return Vocabulary(assumptions, names, headers, _typed_text(plan, assumptions))
+
+
+def _typed_text(plan: Plan, assumptions: Assumptions) -> dict[str, TypedCells]:
+    found = {}
+    resized = {each.table: each.new for each in plan.update.resizes}
+    for group in groups():
+        places = assumptions.inventory.places(group)
+        if not isinstance(places, Table):
+            for name, cell in (places or {}).items():
+                found[name] = TypedCells(group.field(name), [cell.value])
+        elif area := resized.get(group.excel_name) or plan.source.table_area(group):
+            rows = range(area.top + 1, area.bottom + 1)
+            for field in (each for each in group.fixed_fields if each.name in places.columns):
+                cells = [value_at(places.grid, row, places.columns[field.name]) for row in rows]
+                found[column_reference(group.cls, field.name)] = TypedCells(field, cells)
+    return {name: typed for name, typed in found.items() if str in map(type, typed.cells)}
 
 
 def _plan_table(

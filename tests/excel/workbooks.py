@@ -2,13 +2,15 @@
 
 import contextlib
 import zipfile
+from itertools import cycle
 
 import openpyxl
 
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.cli import main
 from pyxl.engine.grid import Block, value_at
-from pyxl.engine.input_groups import group_of
+from pyxl.engine.input_groups import group_of, groups
+from pyxl.engine.places import Table
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.excel.refresh import apply_update
@@ -50,6 +52,39 @@ def shown_rows(path, name):
 def type_value(path, name, value):
     cell = read_assumptions(path).cell(name)
     type_into(path, Block(cell.sheet, cell.row, cell.column, [[value]]))
+
+
+def as_text_everywhere(path):
+    """Type the numbers of the calibration as text, in one spelling after another."""
+    spellings = cycle(
+        [
+            lambda value: f" {value!r}",
+            lambda value: f"{value:,.12f}".replace(",", "\xa0").replace(".", ","),
+            lambda value: f"{value:+.14e}".replace("-", "−"),
+            lambda value: f"{value:,.12f}".replace(",", "'"),
+        ]
+    )
+
+    def retyped(field, value):
+        if value is None or field.options:
+            return f"{value or ''}\xa0"
+        if field.kind == "fraction" and len(blocks) % 2:
+            return f"{value * 100:.12g} %".replace(".", ",")
+        return next(spellings)(value)
+
+    inventory, blocks = read_assumptions(path).inventory, []
+    for group in (each for each in groups() if each.sheet.chapter != "Market"):
+        places = inventory.places(group) or {}
+        if isinstance(places, Table):
+            here = places.columns.items() if places.home == "sheet" else []
+            cells = [(n, places.cell(r, c), r, c) for n, c in here for r in places.rows]
+        else:
+            cells = [(name, cell, cell.row, cell.column) for name, cell in places.items()]
+        fields = {f.name: f for f in group.fields if f.is_numeric or f.options}
+        for name, cell, row, column in cells:
+            if name in fields and row is not None:
+                blocks.append(Block(cell.sheet, row, column, [[retyped(fields[name], cell.value)]]))
+    type_into(path, *blocks)
 
 
 def add_technology(path, name):

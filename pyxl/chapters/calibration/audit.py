@@ -6,25 +6,23 @@ macros off.
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
-from pyxl.chapters.basis.entrants import Entrant, entrants
 from pyxl.chapters.basis.finance import ConeRate
 from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, Line
 from pyxl.chapters.calibration.live_formulas import (
-    AGREES,
     NONE,
     agreement,
     lookup,
     picked_row,
     shows,
     technology_cell,
+    technology_has,
 )
-from pyxl.engine.grid import Formula
+from pyxl.chapters.calibration.live_values import calculated, live
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import (
     Column,
@@ -47,7 +45,7 @@ PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, li
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
 _INDEX = re.compile(r"\[\[([\w<>]+) to ([\w<>]+)\]\]")
-_IS_TYPED = re.compile(r"ISNUMBER\(\[\[\.(\w+)\]\]\)")
+_IS_TYPED = re.compile(r"\[\[\?(\w+)\]\]")
 _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[\.(\w+)\]\]")
 
 
@@ -80,7 +78,7 @@ class _Formulas:
 
     def text(self, line: Line) -> str:
         text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
-        text = _IS_TYPED.sub(lambda m: m[0] if self.study.has(Technology, m[1]) else "FALSE", text)
+        text = _IS_TYPED.sub(lambda m: technology_has(self.study, m[1], self.live("row")), text)
         for name, (table, column) in line.lookups.items():
             text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
         return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
@@ -90,7 +88,7 @@ class _Formulas:
         return lookup(self.study, table, column, key) if is_shown else f'"{NONE}"'
 
     def check(self, key: str) -> str:
-        return "=" + agreement(self.live(key), f"{{python:{self.row_of[key]}}}", _TOLERANCE)
+        return agreement(self.live(key), f"{{python:{self.row_of[key]}}}", _TOLERANCE)
 
     def _price_factor(self, start: str, end: str) -> str:
         """The constant rate for every year, corrected for each year that the index has."""
@@ -102,22 +100,13 @@ class _Formulas:
         return f"{constant}*EXP(SUMPRODUCT(({year}<={end})-({year}<={start}),{correction}))"
 
 
-def _line_row(formulas: _Formulas, line: Line, entrant: Entrant) -> Row:
-    study, live = formulas.study, "=" + formulas.text(line)
+def _line_row(formulas: _Formulas, line: Line) -> Row:
     row: Row = {"step": line.label, "unit": line.unit, "rule": line.rule}
-    if callable(line.python):
-        figure = line.python(study, entrant)
-        return row | {"live": Formula(live, figure if isinstance(figure, str) else float(figure))}
-    table, column = line.python
-    key = line.case or entrant.name
-    rows = table.calculate(study) if not shows(study, table, column) else study.table(table)
-    value = next(each.get(column) for each in rows if each[table.columns[0].name] == key)
-    value = NONE if value is None else value
-    row["live"] = Formula(live, value)
-    if shows(study, table, column):
-        key_formula = f'"{line.case}"' if line.case else formulas.live("name")
-        row["python"] = Formula("=" + formulas.lookup(table, column, key_formula), value)
-        row["check"] = Formula(formulas.check(line.key), AGREES)
+    row["live"] = live(formulas.text(line))
+    if line.python and shows(formulas.study, *line.python):
+        key = f'"{line.case}"' if line.case else formulas.live("name")
+        row["python"] = live(formulas.lookup(*line.python, key))
+        row["check"] = live(formulas.check(line.key))
     return row
 
 
@@ -143,18 +132,14 @@ def _row_formats(study: Study) -> list[str]:
     ],
     row_formats=_row_formats,
 )
-def audit(study: Study) -> Iterator[Row]:
+def audit(study: Study) -> list[Row]:
     formulas = _Formulas(study)
-    index = [each.name for each in entrants(study)].index(study.pick(PICKER))
-    entrant = entrants(study)[index]
-    yield {
-        "step": "Row in the table of technologies",
-        "live": Formula("=" + picked_row(PICKER), index + 1),
-        "rule": "The picked technology, or the first if that name is gone",
-    }
-    yield {
-        "step": "Technology",
-        "live": Formula(f"=TRIM({formulas.cell('technology')})", entrant.name),
-    }
-    for line in formulas.lines:
-        yield _line_row(formulas, line, entrant)
+    opening: list[Row] = [
+        {
+            "step": "Row in the table of technologies",
+            "live": live(picked_row(PICKER)),
+            "rule": "The picked technology, or the first if that name is gone",
+        },
+        {"step": "Technology", "live": live(f"TRIM({formulas.cell('technology')})")},
+    ]
+    return calculated(study, audit, opening + [_line_row(formulas, n) for n in formulas.lines])

@@ -1,22 +1,20 @@
 """The lines of the Audit sheet.
 
 In a formula, <key> is the live cell of another line, [[.field]] is the picked technology's cell
-on Technologies, [[a to b]] is the price index between two years, and any other name is an
-assumption's defined name.
+on Technologies, [[?field]] says whether that cell is filled, [[a to b]] is the price index between
+two years, and any other name is an assumption's defined name.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from pyxl.chapters.basis.costs import Costs, after_tax_costs, entrant_costs
-from pyxl.chapters.basis.entrants import Entrant, entrant_position
-from pyxl.chapters.basis.finance import HURDLE, MID_YEAR, NOMINAL, WITH_TAX, CostOfCapital, wacc
-from pyxl.chapters.basis.money import PriceBase, income_factor, money_factor
-from pyxl.chapters.basis.tax import STRAIGHT_LINE, TaxRules, depreciation_of
+from pyxl.chapters.basis.finance import HURDLE, MID_YEAR, NOMINAL, WITH_TAX
+from pyxl.chapters.basis.tax import STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
     NONE,
     SCHEDULE_YEARS,
     depreciation_method,
+    is_typed,
     schedule_shares,
 )
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
@@ -29,17 +27,14 @@ from pyxl.chapters.cost_study.cost_lines import (
 )
 from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table, wacc_table
 from pyxl.chapters.cost_study.investment_tables import eligible_cost_table
-from pyxl.cone.bottom_up import monthly_construction_rate
 from pyxl.engine.result_tables import ResultTable
-from pyxl.engine.study import Study
-from pyxl.finance import nominal_rate
 
 _Cell = tuple[ResultTable, str]
 
 
 @dataclass(frozen=True)
 class Line:
-    """`python` is where the results show this figure, or how to get one that they do not show.
+    """`python` is where the results show this figure, if they do.
 
     The result row is the picked technology's, or that of `case`. `lookups` are result cells of
     the technology that the formula itself needs. A format 1 workbook has no row for a line that
@@ -52,7 +47,7 @@ class Line:
     unit: str
     formula: str
     rule: str
-    python: _Cell | Callable[[Study, Entrant], float | str]
+    python: _Cell | None = None
     case: str = ""
     lookups: Mapping[str, _Cell] = field(default_factory=dict)
     is_added: bool = False
@@ -74,7 +69,7 @@ def _added(line: Line, in_format_1: str = "") -> Line:
 
 
 def _typed_or(field: str, typed: str, otherwise: str) -> str:
-    return f"IF(ISNUMBER([[.{field}]]),{typed},{otherwise})"
+    return f"IF([[?{field}]],{typed},{otherwise})"
 
 
 def _unless_typed(field: str, formula: str) -> str:
@@ -92,13 +87,8 @@ def _fixed_om(key: str, share: str) -> Line:
     return _result(key, fixed_om_table, f"{key}_eur_per_kw_y", formula, rule)
 
 
-def _monthly_rate(study: Study, _: Entrant) -> float:
-    tax_rate = study.read(CostOfCapital).tax_rate
-    return monthly_construction_rate(real_wacc=wacc(study).real, tax_rate=tax_rate)
-
-
-def _factor(key: str, label: str, years: str, python: Callable[[Study, Entrant], float]) -> Line:
-    return Line(key, label, "", f"[[{years}]]", "The price index on the Money sheet", python)
+def _factor(key: str, label: str, years: str) -> Line:
+    return Line(key, label, "", f"[[{years}]]", "The price index on the Money sheet")
 
 
 def _annuity(rate: str) -> str:
@@ -106,22 +96,9 @@ def _annuity(rate: str) -> str:
     return f"IF(ABS({rate})<1E-7,(1+{rate}*({_YEARS}+1)/2)/{_YEARS},PMT({rate},{_YEARS},-1))"
 
 
-def _of_costs(figure: Callable[[Costs], float]) -> Callable[[Study, Entrant], float]:
-    return lambda study, entrant: figure(
-        entrant_costs(study)[entrant_position(study, entrant.name)]
-    )
-
-
-def _depreciation_value(study: Study, entrant: Entrant) -> float:
-    costs = entrant_costs(study)[entrant_position(study, entrant.name)]
-    depreciation = depreciation_of(study, entrant.row.depreciation)
-    convention = replace(costs.convention, depreciation=depreciation)
-    return convention.depreciation_value(rate=costs.rate, years=entrant.life_years)
-
-
 def _deductions_formula() -> str:
     """A straight line has whole years and then a rest. Nothing falls after the last year."""
-    length = f"IF(ISNUMBER(depreciation_years),depreciation_years,{_YEARS})"
+    length = f"IF({is_typed('depreciation_years')},depreciation_years,{_YEARS})"
     last = f"ROUNDUP({_YEARS},0)"
     whole = f"MIN(INT({length}),{last}-1)"
     line = (
@@ -131,10 +108,6 @@ def _deductions_formula() -> str:
     years = f"{SCHEDULE_YEARS}-({SCHEDULE_YEARS}>{last})*({SCHEDULE_YEARS}-{last})"
     listed = f"SUMPRODUCT({schedule_shares('<method>')}/(1+<own_nominal>)^({years}))"
     return f'IF(<method>="{STRAIGHT_LINE}",{line},{listed})*(1+<own_nominal>)^<lead>'
-
-
-def _cost_year(study: Study) -> int:
-    return study.read(PriceBase).cost_price_year
 
 
 def _sum(keys: list[str]) -> str:
@@ -148,7 +121,7 @@ _PROCUREMENT = (
     f'/IF(TRIM([[.price_scope]])="equipment",1,{_MARK_UP})'
 )
 _MONTHS = "[[.construction_months]]"
-_YEARS = "IF(ISNUMBER([[.own_period_years]]),[[.own_period_years]],investment_period_years)"
+_YEARS = "IF([[?own_period_years]],[[.own_period_years]],investment_period_years)"
 _PUBLISHED = "[[.published_rent_eur_per_kw_y]]"
 
 _COST_OF_CAPITAL = (
@@ -175,7 +148,6 @@ _COST_OF_CAPITAL = (
             "year",
             _typed_or("price_year", "[[.price_year]]", "cost_price_year"),
             "As entered, or that of the costs",
-            lambda _, entrant: entrant.price_year,
         )
     ),
     _added(
@@ -183,7 +155,6 @@ _COST_OF_CAPITAL = (
             "row_factor",
             "Price factor for its row",
             "<row_year> to cost_price_year",
-            lambda study, entrant: money_factor(study, entrant.price_year, _cost_year(study)),
         )
     ),
 )
@@ -214,7 +185,6 @@ BOTTOM_UP = (
         "%",
         "((1+<real>)^(1/12)-1)*(1-tax_rate)",
         "The real WACC per month, after tax",
-        _monthly_rate,
     ),
     # FV loses its digits near a zero rate, where the first-order term is exact enough.
     _capital(
@@ -263,7 +233,6 @@ _CONVENTION = (
             "%",
             "(1+<hurdle>)*(1+inflation)-1",
             "Fisher: (1 + real) × (1 + inflation) − 1",
-            _of_costs(lambda c: nominal_rate(c.rate, inflation=c.convention.inflation)),
         )
     ),
     _added(
@@ -273,7 +242,6 @@ _CONVENTION = (
             "%",
             f'IF(TRIM(cone_level_terms)="{NOMINAL}",<own_nominal>,<hurdle>)',
             "The nominal rate if CONE is level in nominal terms, or else the real one",
-            _of_costs(lambda costs: costs.convention.level_rate(costs.rate)),
         )
     ),
     _added(
@@ -283,7 +251,6 @@ _CONVENTION = (
             "y",
             f'IF(TRIM(cone_timing)="{MID_YEAR}",0.5,0)',
             "Half a year if they fall in mid-year",
-            _of_costs(lambda costs: costs.convention.lead_years),
         )
     ),
     _added(
@@ -291,9 +258,8 @@ _CONVENTION = (
             "method",
             "Depreciation",
             "",
-            depreciation_method("[[.depreciation]]"),
+            depreciation_method("[[?depreciation]]", "[[.depreciation]]"),
             "Its own, or that on the Finance sheet",
-            lambda study, each: each.row.depreciation or study.read(TaxRules).depreciation_method,
         )
     ),
     _added(
@@ -303,7 +269,6 @@ _CONVENTION = (
             "%",
             _deductions_formula(),
             "Each year's share of the capital cost, at the nominal discount rate",
-            _depreciation_value,
         )
     ),
     _added(
@@ -311,10 +276,9 @@ _CONVENTION = (
             "tax_factor",
             "Tax factor",
             "",
-            f'IF(AND(TRIM(cone_rate_basis)="{WITH_TAX}",NOT(ISNUMBER([[.hurdle_rate]]))),'
+            f'IF(AND(TRIM(cone_rate_basis)="{WITH_TAX}",NOT([[?hurdle_rate]])),'
             "(1-tax_rate*<deductions>)/(1-tax_rate),1)",
             "(1 − tax × present value of depreciation) / (1 − tax) if CONE pays tax, or else 1",
-            _of_costs(lambda c: c.convention.tax_factor(rate=c.rate, years=c.entrant.life_years)),
         )
     ),
     _added(
@@ -324,7 +288,6 @@ _CONVENTION = (
             "%",
             f"{_annuity('<level_rate>')}/(1+<level_rate>)^<lead>*<tax_factor>",
             "The annuity at the rate for level amounts, brought forward to the flows, × tax factor",
-            _of_costs(lambda c: c.convention.charge_rate(rate=c.rate, years=c.entrant.life_years)),
         ),
         in_format_1=_annuity("<hurdle>"),
     ),
@@ -337,7 +300,6 @@ _TO_NET_CONE = (
             "EUR/kW/y",
             _typed_or(_FIXED_OM, f"[[.{_FIXED_OM}]]*<row_factor>", _sum(list(FIXED_OM_LINES))),
             "As entered × its price factor, or else the sum of the three lines",
-            lambda study, entrant: after_tax_costs(study, entrant).fixed_om_eur_per_kw_y,
         )
     ),
     _result(
@@ -374,13 +336,11 @@ _TO_NET_CONE = (
         "cost_factor",
         "Price factor for costs",
         "cost_price_year to auction_price_year",
-        lambda study, _: money_factor(study, _cost_year(study)),
     ),
     _factor(
         "income_factor",
         "Price factor for published income",
         "income_price_year to auction_price_year",
-        lambda study, _: income_factor(study),
     ),
     Line(
         "rebased",
@@ -395,7 +355,7 @@ _TO_NET_CONE = (
         "Rent",
         "EUR/kW/y",
         'IF(TRIM(net_cone_rent_source)="published",'
-        f'IF(ISNUMBER({_PUBLISHED}),{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NONE}"),'
+        f'IF([[?published_rent_eur_per_kw_y]],{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NONE}"),'
         f'IFERROR(<hourly>*[[<year> to auction_price_year]],"{NONE}"))',
         "The published rent × its price factor and path, or the hourly rent on Net CONE",
         (net_cone_table, RENT.name),

@@ -3,7 +3,7 @@
 from pyxl.chapters.basis.tax import SCHEDULES, DepreciationYear
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.grid import table_column
-from pyxl.engine.input_groups import Picker, column_reference
+from pyxl.engine.input_groups import Picker, column_reference, group_of
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.shown import price_factor, shows_per_day
 from pyxl.engine.study import Study
@@ -21,14 +21,29 @@ def picked_row(picker: Picker) -> str:
 
 
 def technology_cell(study: Study, field: str, row: str) -> str:
-    """A column that is lacking counts as 0, like a blank cell. Only ISNUMBER tells them apart."""
+    """A number that is blank, or whose column is lacking, counts as 0."""
     if not study.has(Technology, field):
         return "0"
+    cell, declared = _cell(field, row), group_of(Technology).field(field)
+    # A formula may leave a cell blank with empty text, which Excel does not take for 0.
+    return f"N({cell})" if declared.is_numeric and declared.optional else cell
+
+
+def is_typed(reference: str) -> str:
+    """Not ISNUMBER, since a number may be typed as text."""
+    return f'TRIM({reference})<>""'
+
+
+def technology_has(study: Study, field: str, row: str) -> str:
+    return is_typed(_cell(field, row)) if study.has(Technology, field) else "FALSE"
+
+
+def _cell(field: str, row: str) -> str:
     return f"INDEX({column_reference(Technology, field)},{row})"
 
 
-def depreciation_method(own_cell: str) -> str:
-    return f'TRIM(IF(AND(ISTEXT({own_cell}),TRIM({own_cell})<>""),{own_cell},depreciation_method))'
+def depreciation_method(has_own: str, own: str) -> str:
+    return f"IF({has_own},TRIM({own}),TRIM(depreciation_method))"
 
 
 def schedule_shares(method: str) -> str:

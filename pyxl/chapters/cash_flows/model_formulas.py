@@ -8,21 +8,20 @@ Any other name is an assumption's defined name.
 from dataclasses import dataclass
 
 from pyxl.chapters.basis.finance import MID_YEAR, NOMINAL
-from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE, TaxRules
+from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
-    NONE,
     SCHEDULE_YEARS,
     depreciation_method,
+    is_typed,
     lookup,
     result_column,
     schedule_shares,
     technology_cell,
+    technology_has,
 )
 from pyxl.chapters.calibration.net_cone_tables import NET, net_cone_table
-from pyxl.chapters.calibration.net_cones import NetCone
 from pyxl.chapters.cash_flows.flow_tables import YEAR_COLUMNS, cash_flow_table
-from pyxl.chapters.cash_flows.loan_inputs import BY_COVER, gearing_in_force
-from pyxl.cone.lifetime import shares_lived
+from pyxl.chapters.cash_flows.loan_inputs import BY_COVER
 from pyxl.engine.study import Study
 
 _FROM_NET_CONE = "From the Net CONE sheet"
@@ -30,22 +29,15 @@ _FROM_NET_CONE = "From the Net CONE sheet"
 
 @dataclass(frozen=True)
 class Term:
-    """`value` is what the formula gives for the picked technology."""
-
     key: str
     label: str
     unit: str
     formula: str
-    value: float | str
     rule: str = _FROM_NET_CONE
 
 
-def terms(study: Study, cone: NetCone) -> list[Term]:
+def terms(study: Study) -> list[Term]:
     """All but the picked row and its name."""
-    costs, convention, row = cone.costs, cone.costs.convention, cone.costs.entrant.row
-    life, rules, net = costs.entrant.life_years, study.read(TaxRules), cone.eur_per_kw_y
-    level_rate = convention.level_rate(costs.rate)
-    lived = shares_lived(rate=level_rate, life_years=life)
 
     def result(column: str) -> str:
         return lookup(study, net_cone_table, column, "#name")
@@ -53,32 +45,30 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
     def cell(field: str) -> str:
         return technology_cell(study, field, "#row")
 
-    def amount(key: str, column: str, value: float) -> Term:
+    def amount(key: str, column: str) -> Term:
         shown, formula = net_cone_table.column(column), f"IF(ISNUMBER(#net),{result(column)},0)"
-        return Term(key, shown.label, shown.unit, formula, 0.0 if net is None else value)
+        return Term(key, shown.label, shown.unit, formula)
 
     return [
-        Term("net", NET.label, NET.unit, result(NET.name), NONE if net is None else net),
+        Term("net", NET.label, NET.unit, result(NET.name)),
         Term(
             "payment",
             "Capacity payment",
             "EUR/kW/y",
             f"IF(ISNUMBER(#net),MAX(0,#net)*{result('derating')},0)",
-            max(net or 0.0, 0.0) * cone.derating,
             "Net CONE × de-rating, at least 0. With no net CONE, all flows are zero",
         ),
-        amount("ancillary", "ancillary_eur_per_kw_y", cone.ancillary_eur_per_kw_y),
-        amount("fixed_om", "fixed_om_eur_per_kw_y", costs.fixed_om_eur_per_kw_y),
-        amount("capex", "capex_eur_per_kw", costs.capex_eur_per_kw),
-        Term("rate", "Real discount rate", "%", result("hurdle_rate"), costs.rate),
-        Term("life", "Life", "y", result("life_years"), life),
-        Term("last", "Last year", "year", "ROUNDUP(#life,0)", len(lived), "The life, rounded up"),
+        amount("ancillary", "ancillary_eur_per_kw_y"),
+        amount("fixed_om", "fixed_om_eur_per_kw_y"),
+        amount("capex", "capex_eur_per_kw"),
+        Term("rate", "Real discount rate", "%", result("hurdle_rate")),
+        Term("life", "Life", "y", result("life_years")),
+        Term("last", "Last year", "year", "ROUNDUP(#life,0)", "The life, rounded up"),
         Term(
             "months",
             "Construction period",
             "months",
-            f"0+{cell('construction_months')}",
-            row.construction_months or 0,
+            cell("construction_months"),
             "From Technologies",
         ),
         Term(
@@ -86,7 +76,6 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
             "Flows come before year end by",
             "y",
             f'IF(TRIM(cone_timing)="{MID_YEAR}",0.5,0)',
-            convention.lead_years,
             "Half a year if they fall in mid-year",
         ),
         Term(
@@ -94,7 +83,6 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
             "Growth of level amounts",
             "%",
             f'IF(TRIM(cone_level_terms)="{NOMINAL}",0,inflation)',
-            convention.level_growth,
             "Inflation, unless CONE is level in nominal terms",
         ),
         Term(
@@ -102,7 +90,6 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
             "Rate for level amounts",
             "%",
             "(1+#rate)*(1+inflation)/(1+#growth)-1",
-            level_rate,
             "The nominal discount rate, without that growth",
         ),
         Term(
@@ -111,31 +98,29 @@ def terms(study: Study, cone: NetCone) -> list[Term]:
             "%",
             "IF(ABS(#level_rate)<1E-7,#life+1-#last,"
             "PV(#level_rate,#life+1-#last,-1)*(1+#level_rate))",
-            float(lived[-1]),
             "As in the annuity behind gross CONE",
         ),
         Term(
             "method",
             "Depreciation",
             "",
-            depreciation_method(cell("depreciation")),
-            row.depreciation or rules.depreciation_method,
+            depreciation_method(
+                technology_has(study, "depreciation", "#row"), cell("depreciation")
+            ),
             "Its own, or that on the Finance sheet",
         ),
         Term(
             "line",
             "Length of a straight line",
             "y",
-            "IF(ISNUMBER(depreciation_years),depreciation_years,#life)",
-            rules.depreciation_years or life,
+            f"IF({is_typed('depreciation_years')},depreciation_years,#life)",
             "From Finance, or else the life",
         ),
         Term(
             "gearing",
             "Gearing, if that sizes the debt",
             "%",
-            "IF(ISNUMBER(loan_gearing),loan_gearing,gearing)",
-            gearing_in_force(study),
+            f"IF({is_typed('loan_gearing')},loan_gearing,gearing)",
             "That of the loan, or else that of the cost of capital",
         ),
     ]

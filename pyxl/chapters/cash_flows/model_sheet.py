@@ -4,16 +4,12 @@ Like those on Audit, the formulas repeat pyxl.cone on purpose. The years cover e
 so that the sheet follows its picker with macros off.
 """
 
-import math
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
-from pyxl.chapters.basis.entrants import entrant_position
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.live_formulas import (
-    AGREES,
     NONE,
     agreement,
     lookup,
@@ -21,18 +17,15 @@ from pyxl.chapters.calibration.live_formulas import (
     result_column,
     technology_cell,
 )
+from pyxl.chapters.calibration.live_values import calculated, live
 from pyxl.chapters.cash_flows.flow_tables import (
     RETURN_COLUMNS,
     YEAR_COLUMNS,
     amount_column,
     project_returns,
-    returns_of,
-    yearly_figures,
 )
 from pyxl.chapters.cash_flows.model_formulas import YEAR_FORMULAS, Term, terms
-from pyxl.chapters.cash_flows.plant_flows import PlantFlows, loan, longest_contract, plant_flows
-from pyxl.cone.cash_flows import service_shape, spending_shares
-from pyxl.cone.lifetime import Floats
+from pyxl.chapters.cash_flows.plant_flows import plant_flows
 from pyxl.engine.grid import Formula
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.result_tables import (
@@ -74,18 +67,13 @@ _COLUMNS = YEAR_COLUMNS | {
 _IRR_OF = ("real_pre_tax", "after_tax", "equity", "real_equity")
 
 
-def _picked(study: Study) -> PlantFlows:
-    return plant_flows(study)[entrant_position(study, study.pick(PICKER))]
-
-
 @step
 def _terms(study: Study) -> dict[str, Term]:
-    cone = _picked(study).cone
-    row, name = entrant_position(study, cone.name) + 1, technology_cell(study, "technology", "#row")
+    name = technology_cell(study, "technology", "#row")
     found = [
-        Term("row", "Row in the table of technologies", "", picked_row(PICKER), row, "As picked"),
-        Term("name", "Technology", "", f"TRIM({name})", cone.name, ""),
-        *terms(study, cone),
+        Term("row", "Row in the table of technologies", "", picked_row(PICKER), "As picked"),
+        Term("name", "Technology", "", f"TRIM({name})", ""),
+        *terms(study),
     ]
     return {term.key: term for term in found}
 
@@ -114,38 +102,38 @@ def _with_terms(study: Study, formula: str) -> str:
         text_column("note", "Note", 56),
     ],
 )
-def model_returns(study: Study) -> Iterator[Row]:
+def model_returns(study: Study) -> list[Row]:
     def column(key: str) -> str:
         return result_column(model_years, _COLUMNS[key].name)
 
-    plant, spending = _picked(study), f"SUM({column('construction')})"
-    figures = returns_of(plant.flows)
-    for index, result in enumerate(RETURN_COLUMNS):
+    spending = f"SUM({column('construction')})"
+
+    def row(index: int, result: Column) -> Row:
         python = f"{{python:{index}}}"
         if index < len(_IRR_OF):
             # Python's rate is only where Excel starts its search.
-            live = f"IRR({column(_IRR_OF[index])},IF(ISNUMBER({python}),{python},0.1))"
+            figure = f"IRR({column(_IRR_OF[index])},IF(ISNUMBER({python}),{python},0.1))"
         else:
-            live = f"-SUM({column('drawn')})/{spending}"
-        value = NONE if math.isnan(figures[result.name]) else figures[result.name]
-        stored = _with_terms(study, lookup(study, project_returns, result.name, "#name"))
-        yield {
+            figure = f"-SUM({column('drawn')})/{spending}"
+        return {
             "result": result.label,
             "note": None if index else _note(study),
-            "live": Formula(f'=IF({spending}=0,"{NONE}",IFERROR({live},"{NONE}"))', value),
-            "python": Formula(f"={stored}", value),
-            "check": Formula("=" + agreement(f"{{live:{index}}}", python, _TOLERANCE), AGREES),
+            "live": live(f'IF({spending}=0,"{NONE}",IFERROR({figure},"{NONE}"))'),
+            "python": live(
+                _with_terms(study, lookup(study, project_returns, result.name, "#name"))
+            ),
+            "check": live(agreement(f"{{live:{index}}}", python, _TOLERANCE)),
         }
+
+    return calculated(study, model_returns, (row(*each) for each in enumerate(RETURN_COLUMNS)))
 
 
 def _note(study: Study) -> Formula:
     """The picked technology's note on Cash flows, with the reason for a blank or second rate."""
     names, notes = (result_column(project_returns, key) for key in ("technology", "note"))
     # MATCH would take a * or ? in a name for a wildcard.
-    row = f"SUMPRODUCT(--({names}=#name),ROW({names})-ROW(INDEX({names},1))+1)"
-    words = {each["technology"]: each["note"] for each in study.table(project_returns)}
-    formula = f'=IF({row}=0,"",T(INDEX({notes},{row})))'
-    return Formula(_with_terms(study, formula), words[_picked(study).cone.name] or "")
+    row = f"SUMPRODUCT(--({names}=#name),ROW({names})-MIN(ROW({names}))+1)"
+    return live(_with_terms(study, f'IF({row}=0,"",T(INDEX({notes},{row})))'))
 
 
 def _term_formats(study: Study) -> list[str]:
@@ -170,38 +158,17 @@ def _term_formats(study: Study) -> list[str]:
     ],
     row_formats=_term_formats,
 )
-def model_terms(study: Study) -> Iterator[Row]:
+def model_terms(study: Study) -> list[Row]:
     keys = list(_terms(study))
-    for term in _terms(study).values():
+
+    def row(term: Term) -> Row:
         formula = _TERM.sub(lambda match: f"{{value:{keys.index(match[1])}}}", term.formula)
-        value = Formula(f"={formula}", term.value)
-        yield {"term": term.label, "value": value, "unit": term.unit, "rule": term.rule}
+        return {"term": term.label, "value": live(formula), "unit": term.unit, "rule": term.rule}
+
+    return calculated(study, model_terms, map(row, _terms(study).values()))
 
 
-def _year_values(study: Study, years: Floats) -> dict[str, Floats]:
-    """What each formula gives, also in the years before and after the picked plant's own."""
-    plant, debt = _picked(study), loan(study)
-    flows, project, convention = plant.flows, plant.flows.project, plant.cone.costs.convention
-    months = plant.cone.costs.entrant.row.construction_months or 0
-    spent = spending_shares(months, lead_years=convention.lead_years)
-    own = yearly_figures(flows) | {
-        "spent": np.pad(spent, (0, len(project.year) - len(spent))),
-        "profit": project.operating - project.depreciation,
-        "taxable": project.operating - project.depreciation - flows.debt.interest,
-        "contracted": project.contracted_share(longest_contract(study)),
-        "shape": service_shape(project, debt),
-        "real_equity": flows.equity / project.price_index,
-        "python": flows.equity,
-    }
-    time = years - convention.lead_years
-    return {key: np.interp(years, project.year, values, 0, 0) for key, values in own.items()} | {
-        "time": time,
-        "price_index": (1 + convention.inflation) ** time,
-        "discount": (1 + debt.rate) ** -years,
-    }
-
-
-def _in_row(formula: str, row: int, last: int) -> str:
+def _in_row(formula: str, row: int, last: int) -> Formula:
     def cells(match: re.Match[str]) -> str:
         name = _COLUMNS[match[1]].name
         top, bottom = {
@@ -214,7 +181,7 @@ def _in_row(formula: str, row: int, last: int) -> str:
         corners = dict.fromkeys(f"{{{name}:{each}}}" for each in (top, bottom))
         return "0" if bottom < 0 else ":".join(corners)
 
-    return "=" + _CELLS.sub(cells, formula)
+    return live(_CELLS.sub(cells, formula))
 
 
 @result_table(
@@ -227,13 +194,13 @@ def _in_row(formula: str, row: int, last: int) -> str:
     "Spending is scaled so that it grows to the all-in cost at the real discount rate.",
     columns=[*(_COLUMNS[key] for key in ("year", *YEAR_FORMULAS)), _CHECK],
 )
-def model_years(study: Study) -> Iterator[Row]:
+def model_years(study: Study) -> list[Row]:
     years = np.unique(np.concatenate([each.flows.project.year for each in plant_flows(study)]))
-    values, last = _year_values(study, years), len(years) - 1
-    formulas = {key: _with_terms(study, formula) for key, formula in YEAR_FORMULAS.items()}
-    check = agreement("@equity", "@python", _TOLERANCE)
-    for row, year in enumerate(years):
-        yield {"year": round(year), "check": Formula(_in_row(check, row, last), AGREES)} | {
-            _COLUMNS[key].name: Formula(_in_row(formula, row, last), float(values[key][row]))
-            for key, formula in formulas.items()
-        }
+    formulas = {_COLUMNS[key].name: _with_terms(study, text) for key, text in YEAR_FORMULAS.items()}
+    formulas["check"] = agreement("@equity", "@python", _TOLERANCE)
+    rows = (
+        {"year": round(year)}
+        | {name: _in_row(formula, row, len(years) - 1) for name, formula in formulas.items()}
+        for row, year in enumerate(years)
+    )
+    return calculated(study, model_years, rows)

@@ -1,5 +1,6 @@
 """LibreOffice calculates the Audit sheet's formulas, with macros off."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import pytest
@@ -9,11 +10,12 @@ from pyxl.chapters.calibration.audit import PICKER, audit
 from pyxl.chapters.calibration.audit_lines import LINES
 from pyxl.chapters.calibration.live_formulas import AGREES, DIFFERS, NONE
 from pyxl.engine.input_groups import group_of
-from pyxl.engine.study import plain
+from pyxl.engine.study import Study, plain
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
 from tests.chapters.plants import compact_study, edited, typed
 from tests.cone.cases import BATTERY, CCGT, CHP, technology, with_rows
+from tests.excel.workbooks import as_text_everywhere, run, shown_rows
 
 EDITS = {
     "risk_free_rate": 0.031,
@@ -69,9 +71,14 @@ def shown(book, name=None):
 
 
 def expected(study, name):
-    """Python's figures: with no pick the Audit table shows the first technology."""
+    """The stored figures, which agree with the models'. With no pick they are the first row's."""
     first = with_rows(study, sorted(study.rows(Technology), key=lambda row: row.technology != name))
+    assert verdicts(first) == {AGREES}
     return pytest.approx([plain(row["live"]) for row in first.table(audit)][1:], abs=1e-9)
+
+
+def verdicts(study):
+    return {plain(row["check"]) for row in study.table(audit)} - {None}
 
 
 def names(study):
@@ -81,8 +88,8 @@ def names(study):
 def enter(book, values):
     """Neighbouring cells are written as one block, because each write recalculates."""
     cells = sorted((*book.locate(name), value) for name, value in values.items())
-    for _, run in groupby(enumerate(cells), lambda each: (each[1][0], each[1][1][0] - each[0])):
-        sheets, areas, typed = zip(*(cell for _, cell in run), strict=True)
+    for _, part in groupby(enumerate(cells), lambda each: (each[1][0], each[1][1][0] - each[0])):
+        sheets, areas, typed = zip(*(cell for _, cell in part), strict=True)
         book.do("write", sheets[0], [*areas[0][:2], *areas[-1][2:]], [[each] for each in typed])
 
 
@@ -94,7 +101,7 @@ def set_cell(book, row, field, value):
 
 def test_every_technology_agrees_with_python(study, book):
     book.recalculate()
-    compared = sum(not callable(line.python) for line in LINES)
+    compared = sum(line.python is not None for line in LINES)
     for name in names(study):
         live, _, checks = shown(book, name)
         assert list(live[1:]) == expected(study, name)
@@ -148,3 +155,30 @@ def test_deleting_or_renaming_a_technology_leaves_no_error(study, book):
     assert live[:2] == (2, "OCGT*")
     assert DIFFERS in checks
     assert not any(str(cell).startswith("#") for row in book.grid("Audit") for cell in row)
+
+
+@pytest.mark.parametrize("wrong", ["<capital>*<annuity>*1.000001", "<capital>/0", "NOPE(1)", "1+"])
+def test_a_wrong_formula_shows_in_the_stored_verdict(monkeypatch, tmp_path, wrong):
+    planted = [replace(n, formula=wrong) if n.key == "annualised" else n for n in LINES]
+    monkeypatch.setattr("pyxl.chapters.calibration.audit.LINES", planted)
+    study = Study(compact_study(tmp_path, "Cost study", "Checks").assumptions, cache=False)
+    differing = [row["step"] for row in study.table(audit) if plain(row["check"]) == DIFFERS]
+    assert differing == [line.label for line in LINES if line.key in ("annualised", "gross")]
+    assert any(f'first in the row "{differing[0]}"' in notice for notice in study.notices)
+
+
+def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, study, tmp_path):
+    values = {"cone_rate_basis": "WACC plus tax", "depreciation_years": 7.5}
+    study = edited(study, values | {f"technologies[{BATTERY}].depreciation": "MACRS 15"})
+    build_workbooks(study, tmp_path)
+    as_text_everywhere(path := tmp_path / "cone.xlsx")
+    assert run("recalc", path) == 0
+    assert {row["Check"] for row in shown_rows(path, audit.excel_name)} == {AGREES, None}
+    with libreoffice.open(path) as book:
+        book.recalculate()
+        for name in names(study):
+            live, _, checks = shown(book, name)
+            assert list(live[1:]) == expected(study, name)
+            assert set(checks) == {AGREES, None}
+        book["cost_of_debt"] = 0.06
+        assert list(shown(book, CCGT)[0][1:]) == expected(edited(study, cost_of_debt=0.06), CCGT)

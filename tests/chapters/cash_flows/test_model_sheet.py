@@ -4,11 +4,13 @@ import pytest
 
 from pyxl.chapters.basis.market_prices import RentPathPoint
 from pyxl.chapters.calibration.live_formulas import AGREES, DIFFERS
+from pyxl.chapters.cash_flows.model_formulas import YEAR_FORMULAS
 from pyxl.chapters.cash_flows.model_sheet import PICKER, model_returns, model_terms, model_years
-from pyxl.engine.study import plain
+from pyxl.engine.study import Study, plain
 from pyxl.excel.build import build_workbooks
 from tests.chapters.plants import compact_study, edited, plant, typed
 from tests.cone.cases import with_rows
+from tests.excel.workbooks import as_text_everywhere, run
 
 PLANTS = [
     plant("A", construction_months=31, own_period_years=12.5, hurdle_premium=0.02),
@@ -54,6 +56,8 @@ def cells(book, table):
 
 
 def expected(study, table):
+    """The stored figures, which agree with the models'."""
+    assert {plain(row["check"]) for row in study.table(table)} == {AGREES}
     found = [plain(cell) for row in study.table(table) for cell in row.values()]
     return [None if cell == "" else cell for cell in found]
 
@@ -81,11 +85,21 @@ def test_tax_and_debt_follow_the_inputs_at_once(compact, book):
         assert shown[2][3] == DIFFERS
 
 
-def test_the_usual_convention_agrees_too(libreoffice, tmp_path):
+def test_the_usual_convention_agrees_too_with_numbers_typed_as_text(libreoffice, tmp_path):
     study = typed(compact_study(tmp_path, "Cash flows"), *PLANTS)
     study = with_rows(study, [RentPathPoint(year_of_life=9, rent_share=0.6)])
     build_workbooks(study, tmp_path)
+    as_text_everywhere(tmp_path / "cone.xlsx")
+    assert run("recalc", tmp_path / "cone.xlsx") == 0
     with libreoffice.open(tmp_path / "cone.xlsx") as book:
         book.recalculate()
         assert cells(book, model_years) == pytest.approx(expected(study, model_years), abs=1e-6)
         assert {row[3] for row in book[model_returns.excel_name][1:]} == {AGREES}
+
+
+def test_a_wrong_formula_shows_in_the_stored_verdicts(compact, monkeypatch):
+    monkeypatch.setitem(YEAR_FORMULAS, "taxable", "@profit")
+    study = Study(compact[0].assumptions, cache=False)
+    assert DIFFERS in {plain(row["check"]) for row in study.table(model_years)}
+    checks = [plain(row["check"]) for row in study.table(model_returns)]
+    assert checks == [AGREES, AGREES, DIFFERS, DIFFERS, AGREES]
