@@ -14,6 +14,7 @@ from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
 from pyxl.excel.book import book_assumptions
 from pyxl.excel.dialogs import alert
+from pyxl.excel.live_pivots import refresh_pivots
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import settings, write_update
 from pyxl.excel.update import plan_update
@@ -76,6 +77,8 @@ def _update(live: LiveBook, app: Any, change: Change) -> str:
     write_update(live, update)
     if is_manual:
         app.calculate()
+    # Last, since a pivot table may read formulas that rest on the results.
+    refresh_pivots(live, update)
     return closing_words
 
 

@@ -5,10 +5,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
-from pyxl.engine.grid import Area, Block, Formula
+from pyxl.engine.grid import Area, Block, Formula, cell_ref
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
 from pyxl.excel.live_read import LiveBook
+from pyxl.excel.plan import Moved, rearranged_rows
 
 _WHILE_WRITING = {"calculation": "manual", "enable_events": False, "screen_updating": False}
 
@@ -20,6 +21,8 @@ def write_update(live: LiveBook, update: Update) -> None:
     with settings(live.book.app, **_WHILE_WRITING):
         # Excel scrambles a block that is written over filtered rows.
         live.run("CrmShowAllRows", "/".join(sheets))
+        for area in rearranged_rows(live, update):
+            _show_rows(live, area)
         chart_sheets = [
             sheet for sheet in sheets if sheet in {a.sheet for a in update.chart_titles}
         ]
@@ -30,6 +33,8 @@ def write_update(live: LiveBook, update: Update) -> None:
         for resize in update.resizes:
             _resize(live, replace(resize, new=_covering(resize)))
         for block in [*update.blocks, *_headers(live, update)]:
+            if isinstance(block, Moved):
+                _move_number_formats(live, block)
             _write(live, block)
         for resize in update.resizes:
             _resize(live, replace(resize, old=_covering(resize)))
@@ -80,6 +85,25 @@ def _resize(live: LiveBook, resize: Resize) -> None:
         last_row = replace(old, top=old.bottom)
         filled = replace(last_row, bottom=new.bottom)
         sheet.range(last_row.ref).autofill(sheet.range(filled.ref), "fill_formats")
+
+
+def _show_rows(live: LiveBook, area: Area) -> None:
+    cells = live.sheet(area.sheet).range(area.ref).api
+    if live.is_mac:
+        cells.entire_row.hidden.set(False)
+    else:
+        cells.EntireRow.Hidden = False
+
+
+def _move_number_formats(live: LiveBook, block: Moved) -> None:
+    """Before the values, since a cell that is formatted as text takes a formula for text."""
+    sheet = live.sheet(block.sheet)
+    moves = {row: origin for row, origin in block.origins.items() if row != origin}
+    cells = {row: sheet.range(cell_ref(row, block.column)) for row in {*moves, *moves.values()}}
+    formats = {row: cell.number_format for row, cell in cells.items()}
+    for row, origin in moves.items():
+        if formats[row] != formats[origin]:
+            cells[row].number_format = formats[origin]
 
 
 def _headers(live: LiveBook, update: Update) -> list[Block]:

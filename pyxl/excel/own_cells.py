@@ -11,8 +11,9 @@ from pyxl.engine.cells import as_text
 from pyxl.engine.grid import Area, Block, ErrorCell, Formula, cell_ref, folded
 from pyxl.engine.result_tables import ResultTable, Row
 from pyxl.engine.study import plain
-from pyxl.excel.file.references import moved_to_row, shifted
-from pyxl.excel.plan import Plan
+from pyxl.excel.book import Resize
+from pyxl.excel.file.references import moved_to_row, shifted, stretched
+from pyxl.excel.plan import Moved, Plan
 
 _MOVE_IT = "Move it beside the table or to a sheet of your own"
 
@@ -74,40 +75,60 @@ class OwnCells:
         first = formulas[0] if formulas else None
         if first and all(text == shifted(first, down, 0) for down, text in enumerate(formulas)):
             # One formula filled down suits any row, so it only has to reach the last one.
-            start = min(len(values), max(len(self._new), 1))
-            for index in range(start, len(self._new)):
-                cells[index] = shifted(first, index, 0)
-            self._write(column, start, [text and Formula(text, None) for text in cells[start:]])
+            fitted, count = self._stretched(first, top), max(len(self._new), 1)
+            cells[:count] = (Formula(shifted(fitted, down, 0), None) for down in range(count))
+            if count != len(values):
+                self._write(Block(sheet, top, column, [[cell] for cell in cells]))
             return
         old_keys, new_keys = self._keys
         places = {key: index for index, key in enumerate(new_keys)}
+        filled, origins = [], {}
         for index, (key, value, text) in enumerate(zip(old_keys, values, formulas, strict=True)):
+            row = top + index
+            if key in places:
+                origins[top + places[key]] = row
             if value is None and text is None:
                 continue
+            filled.append(row)
             if key not in places:
-                name = cell_ref(top + index, min(self._columns.values()))
+                name = cell_ref(row, min(self._columns.values()))
                 message = "Its row is no longer among the results."
                 remedy = f"{_MOVE_IT}. If the row has a new name, type that in {name}."
-                plan.stop_at(sheet, top + index, column, message, remedy)
+                plan.stop_at(sheet, row, column, message, remedy)
             elif text:
-                text = moved_to_row(text, sheet, top + index, top + places[key])
+                text = moved_to_row(self._stretched(text, row), self._row(row), top + places[key])
                 cells[places[key]] = Formula(text, None)
             else:
                 is_error = isinstance(value, ErrorCell)
                 cells[places[key]] = Formula(f"={value}", None) if is_error else value
-        if any(cell is not None for cell in [*values, *formulas]):
-            self._write(column, 0, cells)
+        # A new row that takes the place of a date looks like the column's empty cells.
+        empty = next((row for row in range(top, top + len(values)) if row not in filled), None)
+        if empty is not None:
+            origins = dict.fromkeys(range(top, top + len(cells)), empty) | origins
+        if filled:
+            self._write(Moved(sheet, top, column, [[cell] for cell in cells], origins))
 
-    def _write(self, column: int, start: int, cells: list[Any]) -> None:
-        sheet, top = self._area.sheet, self._area.top + 1 + start
-        if any(type(cell) is Formula and cell.text.startswith("{") for cell in cells):
-            rows = (r for (r, c), text in self._formulas.items() if c == column and text[0] == "{")
+    def _stretched(self, formula: str, row: int) -> str:
+        """A running Excel would not stretch a range that is written after the table has grown."""
+        new = replace(self._area, bottom=self._area.top + max(len(self._new), 1))
+        return stretched(formula, new.sheet, [Resize("", self._area, new)], row=row)
+
+    def _row(self, row: int) -> list[Area]:
+        """The cells of a row that hold results. Those beside the tables stay where they are."""
+        others = (area for name, area in self._plan.book.tables.items() if name.startswith("out_"))
+        here = [self._area, *(area for area in others if area.sheet == self._area.sheet)]
+        return [replace(area, top=row, bottom=row) for area in here]
+
+    def _write(self, block: Block) -> None:
+        column = block.column
+        arrays = [r for (r, c), text in self._formulas.items() if c == column and text[0] == "{"]
+        if arrays:
             message = "An array formula cannot be moved along with its row."
-            self._plan.stop_at(sheet, next(rows), column, message, f"{_MOVE_IT}.")
-        elif cells:
-            self._plan.update.blocks.append(Block(sheet, top, column, [[cell] for cell in cells]))
+            self._plan.stop_at(block.sheet, arrays[0], column, message, f"{_MOVE_IT}.")
+        else:
+            self._plan.update.blocks.append(block)
             # Only Excel can calculate them.
-            self._plan.update.cached.append(Block(sheet, top, column, [[None]] * len(cells)))
+            self._plan.update.cached.append(replace(block, values=[[None]] * len(block.values)))
 
     def _inserted_rows(self, rows_written: int | None) -> list[int]:
         if rows_written is not None and len(self._old) <= rows_written:

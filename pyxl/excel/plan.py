@@ -1,14 +1,25 @@
 """A recalculation's plan while it is made: the cells to write, and what stands in the way."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
 from typing import Any
 
+from pyxl.engine.book import Book
 from pyxl.engine.grid import Area, Block, Grid, cell_ref, value_at, with_blocks
 from pyxl.engine.sheet_source import SheetSource
+from pyxl.engine.study import plain
 from pyxl.errors import Problem
 from pyxl.excel.book import Rename, Resize, Update
+from pyxl.excel.merged import merged_areas
+
+
+@dataclass(frozen=True)
+class Moved(Block):
+    """A column of the analyst's. `origins` has, by row, the row whose format it takes."""
+
+    origins: Mapping[int, int]
 
 
 class Plan:
@@ -69,13 +80,48 @@ class Plan:
             self.update.resizes.append(Resize(name, old, new))
         return new
 
+    def require_no_merged_cells(self) -> None:
+        """In the cells that any table is to gain."""
+        for old, new in ((each.old, each.new) for each in self.update.resizes):
+            gained = replace(new, top=old.bottom + 1), replace(new, left=old.right + 1)
+            for area in (a for a in gained if a.top <= a.bottom and a.left <= a.right):
+                for cells in merged_areas(self.book, area):
+                    message = (
+                        f"The cells {cells.ref} are merged, and a table has to grow into them."
+                    )
+                    remedy = f"Unmerge them, or move them below row {new.bottom + 1}."
+                    self.stop_at(cells.sheet, cells.top, cells.left, message, remedy)
+
     def _require_room(self, old: Area, new: Area) -> None:
+        if new.bottom <= old.bottom:
+            return
+        # A formula may show nothing.
+        formulas = self.book.formulas(replace(new, top=old.bottom + 1))
         for row in range(old.bottom + 1, new.bottom + 1):
             for column in range(old.left, old.right + 1):
-                if self.value(old.sheet, row, column) is not None:
+                if self.value(old.sheet, row, column) is not None or (row, column) in formulas:
                     message = f"The table above it has to grow to row {new.bottom + 1}."
                     remedy = "Move this cell further down, or to a sheet of your own."
                     self.stop_at(old.sheet, row, column, message, remedy)
+
+
+def rearranged_rows(book: Book, update: Update) -> list[Area]:
+    """Of each result table, the rows from the first that gets another name or is new.
+
+    If such a row stayed hidden, it would hide a result that the analyst never chose to hide.
+    """
+    found, resized = [], {each.table: each.new for each in update.resizes}
+    for name, old in book.tables.items():
+        area = resized.get(name, old)
+        blocks = [b for b in update.blocks if (b.sheet, b.column) == (area.sheet, area.left)]
+        if name.startswith("out_") and blocks:
+            before = book.grid(area.sheet) or []
+            after = with_blocks(before, blocks)
+            for row in range(area.top + 1, area.bottom + 1):
+                if value_at(before, row, area.left) != plain(value_at(after, row, area.left)):
+                    found.append(replace(area, top=row))
+                    break
+    return found
 
 
 def _runs(columns: Sequence[int]) -> Iterator[tuple[int, int, int]]:

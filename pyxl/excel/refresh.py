@@ -17,8 +17,16 @@ from pyxl.excel.file.code_names import restore_code_names
 from pyxl.excel.file.dependents import Changes, forget_stale_values, stretch_formulas
 from pyxl.excel.file.package import MAIN, read_file
 from pyxl.excel.file.references import LAST_COLUMN, LAST_ROW
+from pyxl.excel.file.rows import (
+    clear_outdated_filters,
+    looks_after_move,
+    move_links,
+    refresh_pivots,
+    stretch_rules,
+)
 from pyxl.excel.file.styles import set_number_format
 from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.plan import Moved, rearranged_rows
 from pyxl.excel.renames import rename_columns
 from pyxl.files import keep_backup, require_unlocked, write_atomically
 
@@ -57,6 +65,9 @@ def apply_update(book: FileBook, update: Update) -> None:
         blocks = [block for block in update.blocks if folded(block.sheet) == folded(sheet)]
         return with_blocks(book.grid(sheet) or [], blocks)
 
+    rearranged = rearranged_rows(book, update)
+    moves = [block for block in update.blocks if isinstance(block, Moved)]
+    looks = [looks_after_move(cells_of(block.sheet), block) for block in moves]
     changes, fresh = Changes(), set()
     written: set[tuple[str, int, int]] = set()
     for block in update.blocks:
@@ -86,6 +97,12 @@ def apply_update(book: FileBook, update: Update) -> None:
     resizes = [
         r for r in update.resizes if _resize(book, r, cells_of(r.old.sheet), new_grid(r.old.sheet))
     ]
+    for block, styles in zip(moves, looks, strict=True):
+        move_links(book.package.xml(book.sheet_parts[folded(block.sheet)]), block)
+        for row, style in styles.items():
+            cells_of(block.sheet).make(row, block.column).set("s", style)
+    for area in [*rearranged, *clear_outdated_filters(book, changes, rearranged)]:
+        cells_of(area.sheet).show_rows(range(area.top, area.bottom + 1))
     for area, number_format in update.number_formats:
         for row in range(area.top, area.bottom + 1):
             set_number_format(book, cells_of(area.sheet).make(row, area.left), number_format)
@@ -95,6 +112,8 @@ def apply_update(book: FileBook, update: Update) -> None:
     forget_stale_values(book, _with_resized(changes, resizes), fresh)
     if resizes:
         stretch_formulas(book, resizes)
+        stretch_rules(book, resizes)
+    refresh_pivots(book, resizes, changes)
     refresh_charts(book, resizes, changes, new_grid, update.chart_titles)
     restore_code_names(book)
     _calculate_on_opening(book)

@@ -65,6 +65,7 @@ def plan_update(study: Study) -> Update:
     if isinstance(plan.book, FileBook):
         # A running Excel calculates the examples itself.
         plan_examples(contents.study, plan.book, plan.update)
+    plan.require_no_merged_cells()
     if plan.problems:
         raise InputError(plan.problems)
     last.renew(contents)

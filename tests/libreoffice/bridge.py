@@ -170,6 +170,26 @@ class Document:
             key = self._cells(sheet, [row[0], column] * 2).NumberFormat
             self._cells(sheet, [area[0], column, area[2], column]).NumberFormat = key
 
+    def merge(self, sheet, area):
+        self._cells(sheet, area).merge(True)
+
+    def merged_area(self, sheet, area):
+        """The area, widened by all merged cells that reach into it."""
+        cursor = self.sheet(sheet).createCursorByRange(self._cells(sheet, area))
+        cursor.collapseToMergedArea()
+        return self._place(cursor.RangeAddress)[1]
+
+    def has_merged_cells(self, sheet, area):
+        parts = self._cells(sheet, area).CellFormatRanges
+        corners = (self._place(part.RangeAddress)[1][:2] * 2 for part in parts)
+        return any(self.merged_area(sheet, cell) != cell for cell in corners)
+
+    def is_shown(self, sheet, area):
+        return self._cells(sheet, area).Rows.IsVisible
+
+    def show_rows(self, sheet, area, is_shown):
+        self._cells(sheet, area).Rows.IsVisible = is_shown
+
     def insert_cells(self, sheet, area, mode):
         """`mode` is DOWN, RIGHT, ROWS or COLUMNS."""
         cells = self._cells(sheet, area)

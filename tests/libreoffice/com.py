@@ -107,6 +107,9 @@ class Workbook(Counted):
     def Name(self):
         return Path(self.book.do("path")).name
 
+    def PivotCaches(self):
+        return []
+
     @property
     def Worksheets(self):
         return Items({name: Worksheet(self, name) for name in self.book.do("sheet_names")})
@@ -221,7 +224,14 @@ class Range(Counted):
 
     Value = property(fset=enter)
     Formula = property(typed, enter)
-    NumberFormat = property(fset=lambda self, code: self.do("set_number_format", code))
+    NumberFormat = property(
+        lambda self: self.do("number_format"), lambda self, code: self.do("set_number_format", code)
+    )
+    # Excel says True only if all the cells are merged, and Null if some are.
+    MergeCells = property(lambda self: self.do("has_merged_cells") and None)
+    MergeArea = property(lambda self: Range(self.sheet, self.do("merged_area")))
+    EntireRow = property(lambda self: self)
+    Hidden = property(fset=lambda self, is_hidden: self.do("show_rows", not is_hidden))
 
     def AutoFill(self, Destination, Type):
         assert Destination.area[:2] == self.area[:2], "the destination must include the source"

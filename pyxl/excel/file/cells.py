@@ -86,6 +86,10 @@ class SheetCells:
             for row in rows:
                 self.make(row, column).set("s", model.get("s"))
 
+    def show_rows(self, rows: range) -> None:
+        for row in filter(self._rows.__contains__, rows):
+            self._rows[row].attrib.pop("hidden", None)
+
     def finish(self) -> None:
         """Some readers stop at the recorded size of the sheet."""
         dimension = self._root.find(MAIN + "dimension")

@@ -51,7 +51,14 @@ def stretch_formulas(book: FileBook, resizes: Sequence[Resize]) -> None:
             # A formula shared down a column is stored once, and its relative rows shift.
             span = area_of(sheet, element.get("ref", "A1"))
             is_filled_down = element.get("t") == "shared" and span.top != span.bottom
-            text = stretched(element.text or "", sheet, resizes, fixed_rows_only=is_filled_down)
+            cell = element.getparent().get("r")
+            text = stretched(
+                element.text or "",
+                sheet,
+                resizes,
+                fixed_rows_only=is_filled_down,
+                row=cell_position(cell)[0] if cell else None,
+            )
             if element.text and text != element.text:
                 element.text = text
                 book.package.touch(part)
@@ -97,7 +104,7 @@ def _may_hold_formulas(xml: bytes) -> bool:
 
 
 def _dependents(book: FileBook, fresh: set[Any]) -> Iterator[_Dependent]:
-    named = _named_areas(book)
+    named = named_areas(book)
     for sheet, part in _sheets_with_formulas(book):
         shared: dict[str, tuple[tuple[int, int], list[Area | str]]] = {}
         for formula in book.package.xml(part).iter(MAIN + "f"):
@@ -123,7 +130,7 @@ def _widened(reference: Area | str, rows: int, columns: int) -> Area | str:
     return replace(reference, bottom=reference.bottom + rows, right=reference.right + columns)
 
 
-def _named_areas(book: FileBook) -> dict[str, list[Area]]:
+def named_areas(book: FileBook) -> dict[str, list[Area]]:
     meanings: dict[str, list[Area | str]] = defaultdict(list)
     for name in book.root.iter(MAIN + "definedName"):
         meanings[name.get("name", "").casefold()] += references(name.text or "", "")

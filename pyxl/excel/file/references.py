@@ -11,6 +11,7 @@ LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 
 _CELL = r"\$?[A-Z]{1,3}\$?\d+"
 _ANY_ROW, _END_ROW = re.compile(r"\d+"), re.compile(r":\$?[A-Z]+\$?(\d+)")
+_FIXED_ROW, _FREE_ROW = re.compile(r"\$\d"), re.compile(r"(?<![$\d])\d+")
 _COORDINATE = re.compile(r"(\$?)([A-Z]+|\d+)")
 _TOKEN = re.compile(
     rf"""
@@ -39,10 +40,12 @@ def stretched(
     *,
     single_cells: bool = False,
     fixed_rows_only: bool = False,
+    row: int | None = None,
 ) -> str:
     """The formula with each range that ran down a whole table running down the resized one.
 
-    A chart draws a one-row table from single cells; in a formula a single cell stays one.
+    A chart draws a one-row table from single cells; in a formula a single cell stays one. In a
+    formula that stands in `row`, a range may start or end in that row, as a running total does.
     """
 
     def stretch(token: re.Match[str]) -> str:
@@ -50,11 +53,17 @@ def stretched(
         first, colon, last = ref.partition(":")
         if not re.match(_CELL, ref) or not (colon or single_cells):
             return token[0]
-        if fixed_rows_only and len(re.findall(r"\$\d", ref)) < 2:
-            return token[0]
         area = _area(token, sheet)
+        is_top_fixed, is_bottom_fixed = (bool(_FIXED_ROW.search(e)) for e in (first, last or first))
+        own_row = row if area.sheet == folded(sheet) else None
+        if area.bottom == own_row and not is_bottom_fixed and (is_top_fixed or area.top == row):
+            return token[0]
+        is_rest = area.top == own_row and is_bottom_fixed and not is_top_fixed
+        if fixed_rows_only and not (is_bottom_fixed and (is_top_fixed or is_rest)):
+            return token[0]
         for resize in resizes:
-            if _runs_down(area, resize.old):
+            top = min(area.top, resize.old.top + 1) if is_rest else area.top
+            if runs_down(replace(area, top=top), resize.old):
                 end = re.sub(r"\d+$", str(resize.new.bottom + 1), last or first)
                 return f"{token[0].removesuffix(ref)}{first}:{end}"
         return token[0]
@@ -83,17 +92,21 @@ def shifted(formula: str, rows: int, columns: int) -> str:
     return _with_references(formula, lambda token: _COORDINATE.sub(shift, token["ref"]))
 
 
-def moved_to_row(formula: str, sheet: str, old: int, new: int) -> str:
-    """The formula with what it read in its own row now read in another.
+def moved_to_row(formula: str, own_row: Sequence[Area], new: int) -> str:
+    """The formula with what it read in the cells of its own row now read in the row `new`.
 
-    >>> moved_to_row("D8*A1+Mine!D8", "Results", 7, 9)
-    'D10*A1+Mine!D8'
+    A row that is anchored with $ stays, and so does a range that merely starts in the own row.
+
+    >>> moved_to_row("D8/$D$8+SUM(D$7:D8,D8:D12)+Z8+Mine!D8", [area_of("Results", "C8:F8")], 9)
+    'D10/$D$8+SUM(D$7:D10,D8:D12)+Z8+Mine!D8'
     """
 
     def move(token: re.Match[str]) -> str:
-        area = _area(token, sheet)
-        is_own_row = area.sheet == folded(sheet) and area.top == area.bottom == old
-        return re.sub(r"\d+", str(new + 1), token["ref"]) if is_own_row else token["ref"]
+        area, ref = _area(token, own_row[0].sheet), token["ref"]
+        is_own = any(area.overlaps(replace(each, sheet=folded(each.sheet))) for each in own_row)
+        if is_own and set(_FREE_ROW.findall(ref)) == {str(own_row[0].top + 1)}:
+            return _FREE_ROW.sub(str(new + 1), ref)
+        return ref
 
     return _with_references(formula, move)
 
@@ -107,9 +120,9 @@ def _with_references(formula: str, change: Callable[[re.Match[str]], str]) -> st
     )
 
 
-def _runs_down(area: Area, table: Area) -> bool:
+def runs_down(area: Area, table: Area) -> bool:
     return (
-        area.sheet == folded(table.sheet)
+        folded(area.sheet) == folded(table.sheet)
         and table.left <= area.left <= area.right <= table.right
         and area.top in (table.top, table.top + 1)
         and area.bottom == table.bottom

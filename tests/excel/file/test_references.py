@@ -23,6 +23,19 @@ def test_only_ranges_down_a_whole_table_are_stretched(formula, expected):
     assert stretched(formula, "Mine", GROWN) == (expected or formula)
 
 
+@pytest.mark.parametrize(
+    ("row", "formula", "expected"),
+    [
+        (16, "SUM($D$8:D16)", None),
+        (16, "D16/SUM(D8:D16)", "D16/SUM(D8:D18)"),
+        (12, "SUM(D12:D$16)", "SUM(D12:D$18)"),
+        (20, "SUM($D$8:D16)", "SUM($D$8:D18)"),
+    ],
+)
+def test_a_running_total_keeps_to_its_own_row(row, formula, expected):
+    assert stretched(formula, "Gross CONE", GROWN, row=row - 1) == (expected or formula)
+
+
 def test_ranges_names_and_tables_are_found():
     found = references("SUM('It''s'!A1:B2,out_x[Cost (EUR)])*Gas_Price&\"C3\"&D4", "Mine")
     assert list(found) == [
