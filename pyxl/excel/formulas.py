@@ -28,8 +28,8 @@ _PART = re.compile(
     | (?P<name>\b[a-z]\w*)""",
     re.VERBOSE,
 )
-# Excel calls a file with a longer formula corrupt.
-_LONGEST_FORMULA = 8192
+# Excel calls a file with a longer formula, or a longer text in one, corrupt.
+_LONGEST_FORMULA, _LONGEST_TEXT = 8192, 255
 
 
 class _Unwritable(Exception):
@@ -52,6 +52,8 @@ class Vocabulary:
         """Rows whose formulas are ready to write. {column:row} is a cell of their own table."""
 
         def fit(match: re.Match[str]) -> str:
+            if match[0][0] == '"' and (len(match[0]) > _LONGEST_TEXT or not match[0].isprintable()):
+                raise _Unwritable
             if match["own"]:
                 if match["own"] not in columns:
                     raise _Unwritable

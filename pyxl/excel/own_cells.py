@@ -77,8 +77,10 @@ class OwnCells:
             # One formula filled down suits any row, so it only has to reach the last one.
             fitted, count = self._stretched(first, top), max(len(self._new), 1)
             cells[:count] = (Formula(shifted(fitted, down, 0), None) for down in range(count))
+            # The old last row too, whose running total Excel stretches when the table grows.
+            start = min(count, len(values) - 1) if fitted == first else 0
             if count != len(values):
-                self._write(Block(sheet, top, column, [[cell] for cell in cells]))
+                self._write(Block(sheet, top + start, column, [[cell] for cell in cells[start:]]))
             return
         old_keys, new_keys = self._keys
         places = {key: index for index, key in enumerate(new_keys)}
@@ -122,7 +124,7 @@ class OwnCells:
     def _write(self, block: Block) -> None:
         column = block.column
         arrays = [r for (r, c), text in self._formulas.items() if c == column and text[0] == "{"]
-        if arrays:
+        if arrays and any(type(cell) is Formula for (cell,) in block.values):
             message = "An array formula cannot be moved along with its row."
             self._plan.stop_at(block.sheet, arrays[0], column, message, f"{_MOVE_IT}.")
         else:

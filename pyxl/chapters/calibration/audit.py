@@ -6,16 +6,26 @@ macros off.
 """
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping
 
 from pyxl.chapters.basis.finance import ConeRate
 from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.chapters.calibration.audit_lines import BOTTOM_UP, FIXED_OM_PARTS, LINES, Line
+from pyxl.chapters.calibration.audit_lines import (
+    BOTTOM_UP,
+    FACTORS,
+    FIXED_OM_PARTS,
+    LINES,
+    PARTS,
+    Line,
+)
 from pyxl.chapters.calibration.live_formulas import (
+    GIVING_RULE,
     NONE,
     agreement,
+    giving_label,
+    giving_row,
     lookup,
     picked_row,
     shows,
@@ -45,8 +55,7 @@ PICKER = Picker("audit_technology", "Technology to audit", AUDIT, Technology, li
 _TOLERANCE = "1E-9"
 _OPENING_ROWS = ("row", "name")
 _INDEX = re.compile(r"\[\[([\w<>]+) to ([\w<>]+)\]\]")
-_IS_TYPED = re.compile(r"\[\[\?(\w+)\]\]")
-_PLACEHOLDER = re.compile(r"<(\w+)>|\[\[\.(\w+)\]\]")
+_PLACEHOLDER = re.compile(r"<(\w+)>|\[\[([.?])(\w+)(?:@(\w+))?\]\]")
 
 
 class _Formulas:
@@ -62,26 +71,48 @@ class _Formulas:
             if (has_rate or not line.is_added)
             and (has_parts or line not in (*BOTTOM_UP, *FIXED_OM_PARTS))
         ]
-        keys = [*_OPENING_ROWS, *(line.key for line in self.lines)]
+        self.row_of = {key: index for index, key in enumerate(_OPENING_ROWS)}
+        used = (m[3] for line in self.lines for m in _PLACEHOLDER.finditer(line.formula) if m[3])
+        # By field: the formula for the row that gives it, if any plant takes it from another.
+        self.givers = {
+            field: formula
+            for field in dict.fromkeys(used)
+            if (formula := giving_row(study, field, self.live("row"), self.live("name")))
+        }
+        keys = [*_OPENING_ROWS, *map("@{}".format, self.givers), *(n.key for n in self.lines)]
         self.row_of = {key: index for index, key in enumerate(keys)}
 
     def live(self, key: str) -> str:
         if key in self.row_of:
             return f"{{live:{self.row_of[key]}}}"
+        if key in PARTS:
+            return self._filled(PARTS[key])
+        if key in FACTORS:
+            field, usual, taken = FACTORS[key]
+            return self._filled(taken if field in self.givers else usual)
         line = next(line for line in LINES if line.key == key)
-        if line.in_format_1:
-            line = replace(line, formula=line.in_format_1)
-        return f"({self.text(line)})" if line.is_added else "0"
+        return f"({self._filled(line.in_format_1 or line.formula)})" if line.is_added else "0"
 
     def cell(self, field: str) -> str:
-        return technology_cell(self.study, field, self.live("row"))
+        return self._filled(f"[[.{field}]]")
 
     def text(self, line: Line) -> str:
-        text = _INDEX.sub(lambda match: self._price_factor(match[1], match[2]), line.formula)
-        text = _IS_TYPED.sub(lambda m: technology_has(self.study, m[1], self.live("row")), text)
-        for name, (table, column) in line.lookups.items():
-            text = text.replace(f"<{name}>", self.lookup(table, column, self.live("name")))
-        return _PLACEHOLDER.sub(lambda m: self.live(m[1]) if m[1] else self.cell(m[2]), text)
+        name = self.live("name")
+        return self._filled(
+            line.formula, {k: self.lookup(*c, name) for k, c in line.lookups.items()}
+        )
+
+    def _filled(self, template: str, lookups: Mapping[str, str] | None = None) -> str:
+        def fill(match: re.Match[str]) -> str:
+            key, sign, field, of = match.groups()
+            if key:
+                return (lookups or {}).get(key) or self.live(key)
+            row = self.live(f"@{of or field}" if (of or field) in self.givers else "row")
+            return (technology_cell if sign == "." else technology_has)(self.study, field, row)
+
+        return _PLACEHOLDER.sub(
+            fill, _INDEX.sub(lambda m: self._price_factor(m[1], m[2]), template)
+        )
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
         is_shown = shows(self.study, table, column)
@@ -111,7 +142,8 @@ def _line_row(formulas: _Formulas, line: Line) -> Row:
 
 
 def _row_formats(study: Study) -> list[str]:
-    units = ["year"] * len(_OPENING_ROWS) + [line.unit for line in _Formulas(study).lines]
+    formulas = _Formulas(study)
+    units = ["year"] * len([*_OPENING_ROWS, *formulas.givers]) + [n.unit for n in formulas.lines]
     return ["0" if unit == "year" else number_format(4, percent=unit == "%") for unit in units]
 
 
@@ -142,4 +174,6 @@ def audit(study: Study) -> list[Row]:
         },
         {"step": "Technology", "live": live(f"TRIM({formulas.cell('technology')})")},
     ]
+    for field, formula in formulas.givers.items():
+        opening.append({"step": giving_label(field), "live": live(formula), "rule": GIVING_RULE})
     return calculated(study, audit, opening + [_line_row(formulas, n) for n in formulas.lines])

@@ -1,14 +1,21 @@
 """The lines of the Audit sheet.
 
-In a formula, <key> is the live cell of another line, [[.field]] is the picked technology's cell
-on Technologies, [[?field]] says whether that cell is filled, [[a to b]] is the price index between
-two years, and any other name is an assumption's defined name.
+In a formula:
+
+    <key>           the live cell of another line, or one of PARTS
+    [[.field]]      the picked technology's cell on Technologies, or the cell that its blank takes
+    [[?field]]      whether that cell is filled
+    [[.field@of]]   the cell in the row that gives it the field `of`, and likewise with ?
+    [[a to b]]      the price index between two years
+
+Any other name is an assumption's defined name.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from pyxl.chapters.basis.finance import HURDLE, MID_YEAR, NOMINAL, WITH_TAX
+from pyxl.chapters.basis.money import COSTS_AND_INCOME
 from pyxl.chapters.basis.tax import STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
     NONE,
@@ -110,6 +117,15 @@ def _deductions_formula() -> str:
     return f'IF(<method>="{STRAIGHT_LINE}",{line},{listed})*(1+<own_nominal>)^<lead>'
 
 
+def _cost_year(cell: str) -> str:
+    return _typed_or(cell, f"[[.{cell}]]", "cost_price_year")
+
+
+def _income_year(cell: str) -> str:
+    is_own = f'AND([[?{cell}]],TRIM(row_price_base_covers)="{COSTS_AND_INCOME}")'
+    return f"IF({is_own},[[.{cell}]],income_price_year)"
+
+
 def _sum(keys: list[str]) -> str:
     return "+".join(f"<{key}>" for key in keys)
 
@@ -117,12 +133,30 @@ def _sum(keys: list[str]) -> str:
 _MARK_UP = "(1+[[.construction_share]]+engineering_share)"
 _CAPEX, _FIXED_OM = "capex_eur_per_kw", "fixed_om_eur_per_kw_y"
 _PROCUREMENT = (
-    "([[.plant_price_eur_per_kw]]+[[.heat_recovery_eur_per_kw]])*<row_factor>"
+    "([[.plant_price_eur_per_kw]]*<row_factor>+[[.heat_recovery_eur_per_kw]]*<recovery_factor>)"
     f'/IF(TRIM([[.price_scope]])="equipment",1,{_MARK_UP})'
 )
 _MONTHS = "[[.construction_months]]"
 _YEARS = "IF([[?own_period_years]],[[.own_period_years]],investment_period_years)"
+_ANCILLARY, _RECOVERY = "ancillary_eur_per_kw_y", "heat_recovery_eur_per_kw"
 _PUBLISHED = "[[.published_rent_eur_per_kw_y]]"
+
+# Parts of formulas that have no line of their own.
+PARTS = {
+    "income_year": _income_year("price_year"),
+    "ancillary_year": _income_year(f"price_year@{_ANCILLARY}"),
+    "recovery_year": _cost_year(f"price_year@{_RECOVERY}"),
+}
+# An amount is in the money of the row that gives it. For each factor: its field, the factor
+# if no plant takes that from another, and the factor otherwise.
+FACTORS = {
+    "ancillary_factor": (
+        _ANCILLARY,
+        "<income_factor>",
+        "[[<ancillary_year> to auction_price_year]]",
+    ),
+    "recovery_factor": (_RECOVERY, "<row_factor>", "[[<recovery_year> to cost_price_year]]"),
+}
 
 _COST_OF_CAPITAL = (
     _wacc(
@@ -146,7 +180,7 @@ _COST_OF_CAPITAL = (
             "row_year",
             "Price base of its row",
             "year",
-            _typed_or("price_year", "[[.price_year]]", "cost_price_year"),
+            _cost_year("price_year"),
             "As entered, or that of the costs",
         )
     ),
@@ -340,7 +374,7 @@ _TO_NET_CONE = (
     _factor(
         "income_factor",
         "Price factor for published income",
-        "income_price_year to auction_price_year",
+        "<income_year> to auction_price_year",
     ),
     Line(
         "rebased",
@@ -369,7 +403,7 @@ _TO_NET_CONE = (
         "ancillary",
         net_cone_table,
         "ancillary_eur_per_kw_y",
-        "[[.ancillary_eur_per_kw_y]]*<income_factor>",
+        "[[.ancillary_eur_per_kw_y]]*<ancillary_factor>",
         "As entered × price factor for published income",
     ),
     replace(

@@ -1,5 +1,6 @@
 """Parts of live Excel formulas about the technology that is picked on a sheet."""
 
+from pyxl.chapters.basis.blanks import NEAREST, filled_rows
 from pyxl.chapters.basis.tax import SCHEDULES, DepreciationYear
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.grid import table_column
@@ -11,13 +12,41 @@ from pyxl.engine.study import Study
 NONE = "none"
 AGREES, DIFFERS = "agrees", "DIFFERS: recalculate"
 SCHEDULE_YEARS = column_reference(DepreciationYear, "year_of_life")
+GIVING_RULE = "Its own, or for a blank that of the nearest plant of its kind"
+_NAMES = column_reference(Technology, "technology")
+_POSITION = f"ROW({_NAMES})-MIN(ROW({_NAMES}))+1"
 
 
 def picked_row(picker: Picker) -> str:
     """Compares with "=", because MATCH would read * and ? in a name as wildcards."""
-    names = column_reference(Technology, "technology")
-    position = f"ROW({names})-MIN(ROW({names}))+1"
-    return f"MAX(1,SUMPRODUCT(--(TRIM({names})=TRIM({picker.name})),{position}))"
+    return f"MAX(1,SUMPRODUCT(--(TRIM({_NAMES})=TRIM({picker.name})),{_POSITION}))"
+
+
+def giving_row(study: Study, field: str, row: str, name: str) -> str:
+    """The row whose cell counts for the picked one, or "" if no plant takes it from another.
+
+    Which plant is the nearest is as last calculated. Its cell is read live.
+    """
+    takers: dict[str, list[str]] = {}
+    for taker, filled in filled_rows(study).items():
+        if giver := filled.taken_from.get(field):
+            takers.setdefault(giver, []).append(f"{name}={_text(taker)}")
+    if not takers:
+        return ""
+    steps = "+".join(
+        f"IF(OR({','.join(tests)}),SUMPRODUCT(--(TRIM({_NAMES})={_text(giver)}),{_POSITION}-{row}),0)"
+        for giver, tests in takers.items()
+    )
+    is_own = f'OR({technology_has(study, field, row)},TRIM(blank_cells_take)<>"{NEAREST}")'
+    return f"{row}+IF({is_own},0,{steps})"
+
+
+def giving_label(field: str) -> str:
+    return f"Row that gives: {group_of(Technology).field(field).label}"
+
+
+def _text(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def technology_cell(study: Study, field: str, row: str) -> str:

@@ -20,8 +20,8 @@ from pyxl.engine.result_tables import ResultTable, Row, pickers, result_tables
 from pyxl.engine.shown import shown_rows
 from pyxl.engine.study import Study, plain
 
-# A cell of the formula's own table, or a range of them down a column.
-_OWN_CELLS = re.compile(r"\{(\w+):(\d+)\}(?::\{\w+:(\d+)\})?")
+# A cell of the formula's own table, or a range of them down a column, unless it stands in a text.
+_OWN_CELLS = re.compile(r'\{(\w+):(\d+)\}(?::\{\w+:(\d+)\})?(?=[^"]*+(?:"[^"]*+"[^"]*+)*+$)')
 
 
 def live(text: str) -> Formula:

@@ -10,8 +10,11 @@ from dataclasses import dataclass
 from pyxl.chapters.basis.finance import MID_YEAR, NOMINAL
 from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
+    GIVING_RULE,
     SCHEDULE_YEARS,
     depreciation_method,
+    giving_label,
+    giving_row,
     is_typed,
     lookup,
     result_column,
@@ -25,6 +28,7 @@ from pyxl.chapters.cash_flows.loan_inputs import BY_COVER
 from pyxl.engine.study import Study
 
 _FROM_NET_CONE = "From the Net CONE sheet"
+_MONTHS = "construction_months"
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ def terms(study: Study) -> list[Term]:
         shown, formula = net_cone_table.column(column), f"IF(ISNUMBER(#net),{result(column)},0)"
         return Term(key, shown.label, shown.unit, formula)
 
+    giver = giving_row(study, _MONTHS, "#row", "#name")
     return [
         Term("net", NET.label, NET.unit, result(NET.name)),
         Term(
@@ -64,11 +69,12 @@ def terms(study: Study) -> list[Term]:
         Term("rate", "Real discount rate", "%", result("hurdle_rate")),
         Term("life", "Life", "y", result("life_years")),
         Term("last", "Last year", "year", "ROUNDUP(#life,0)", "The life, rounded up"),
+        *[Term("months_row", giving_label(_MONTHS), "", giver, GIVING_RULE)] * bool(giver),
         Term(
             "months",
             "Construction period",
             "months",
-            cell("construction_months"),
+            technology_cell(study, _MONTHS, "#months_row" if giver else "#row"),
             "From Technologies",
         ),
         Term(

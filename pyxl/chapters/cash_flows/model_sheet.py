@@ -49,7 +49,8 @@ MODEL = Sheet(
 PICKER = Picker("cash_flow_technology", "Technology to trace", MODEL, Technology, live=True)
 # Excel stops looking for an IRR once it is within 1E-7.
 _TOLERANCE = "1E-6"
-_TERM = re.compile(r"#(\w+)")
+# Not inside a text, which may be the name of a plant.
+_TERM = re.compile(r'#(\w+)(?=[^"]*+(?:"[^"]*+"[^"]*+)*+$)')
 _CELLS = re.compile(r"@(\w+)(?:\.(before|earlier|so_far|all))?")
 _CHECK = text_column("check", "Check", 21)
 _COLUMNS = YEAR_COLUMNS | {

@@ -13,7 +13,7 @@ from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import Study, plain
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
-from tests.chapters.plants import compact_study, edited, typed
+from tests.chapters.plants import compact_study, edited, plant, typed
 from tests.cone.cases import BATTERY, CCGT, CHP, technology, with_rows
 from tests.excel.workbooks import as_text_everywhere, run, shown_rows
 
@@ -167,7 +167,9 @@ def test_a_wrong_formula_shows_in_the_stored_verdict(monkeypatch, tmp_path, wron
     assert any(f'first in the row "{differing[0]}"' in notice for notice in study.notices)
 
 
-def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, study, tmp_path):
+def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, tmp_path):
+    study = compact_study(tmp_path, "Cost study", "Checks")
+    study = with_rows(study, [technology(study, name) for name in (BATTERY, CCGT)])
     values = {"cone_rate_basis": "WACC plus tax", "depreciation_years": 7.5}
     study = edited(study, values | {f"technologies[{BATTERY}].depreciation": "MACRS 15"})
     build_workbooks(study, tmp_path)
@@ -182,3 +184,33 @@ def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, study,
             assert set(checks) == {AGREES, None}
         book["cost_of_debt"] = 0.06
         assert list(shown(book, CCGT)[0][1:]) == expected(edited(study, cost_of_debt=0.06), CCGT)
+
+
+TAKER = 'New "{live:0}" <row> #1'
+TAKEN = dict.fromkeys(["hurdle_premium", "ancillary_eur_per_kw_y"])
+
+
+@pytest.mark.parametrize("covers", ["costs and income", "costs only"])
+@pytest.mark.parametrize("takes", ["nearest plant", "nothing"])
+@pytest.mark.parametrize("rate", [None, 0.09])
+def test_blanks_and_a_rows_price_base_agree(study, covers, takes, rate):
+    giver = replace(technology(study, CCGT), price_year=2019, hurdle_rate=rate, hurdle_premium=0.03)
+    giver = replace(giver, ancillary_eur_per_kw_y=9.0, published_rent_eur_per_kw_y=40.0)
+    blank = dict.fromkeys(["heat_recovery_eur_per_kw", "construction_months", "spare_parts_share"])
+    taker = replace(giver, technology=TAKER, price_year=2023, hurdle_rate=None, **blank, **TAKEN)
+    for rows in ([taker, giver], [giver, taker]):
+        changed = typed(study, *rows, row_price_base_covers=covers, blank_cells_take=takes)
+        assert verdicts(changed) == {AGREES}
+        assert len(changed.table(audit)) == len(LINES) + 2 + 5 * (takes == "nearest plant")
+
+
+def test_a_blank_follows_the_cell_that_it_takes(libreoffice, tmp_path):
+    giver = plant("Old", price_year=2019, hurdle_premium=0.02, ancillary_eur_per_kw_y=9.0)
+    study = typed(compact_study(tmp_path, "Checks"), plant(TAKER, **TAKEN), giver)
+    build_workbooks(study, tmp_path)
+    with libreoffice.open(tmp_path / "cone.xlsx") as book:
+        book.recalculate()
+        assert set(shown(book)[2]) == {AGREES, None}
+        set_cell(book, 1, "hurdle_premium", 0.05)
+        study = edited(study, {"technologies[Old].hurdle_premium": 0.05})
+        assert list(shown(book)[0][1:]) == expected(study, TAKER)

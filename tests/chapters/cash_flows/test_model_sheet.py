@@ -69,8 +69,10 @@ def test_every_cell_is_pythons(compact, book):
         study = picked(compact[0], row.technology)
         for table in (model_returns, model_years):
             assert cells(book, table) == pytest.approx(expected(study, table), abs=1e-6)
-        terms = [plain(row["value"]) for row in study.table(model_terms)]
-        assert [row[1] for row in book[model_terms.excel_name][2:]] == pytest.approx(terms[1:])
+        # Picking in Python sorts the rows, so their numbers differ.
+        terms = {row["term"]: plain(row["value"]) for row in study.table(model_terms)}
+        for term, value, *_ in book[model_terms.excel_name][1:]:
+            assert term.startswith("Row ") or value == pytest.approx(terms[term])
 
 
 def test_tax_and_debt_follow_the_inputs_at_once(compact, book):
@@ -95,6 +97,13 @@ def test_the_usual_convention_agrees_too_with_numbers_typed_as_text(libreoffice,
         book.recalculate()
         assert cells(book, model_years) == pytest.approx(expected(study, model_years), abs=1e-6)
         assert {row[3] for row in book[model_returns.excel_name][1:]} == {AGREES}
+
+
+def test_a_blank_construction_period_is_that_of_the_nearest_plant(compact):
+    study = with_rows(compact[0], [plant("Unit #2"), PLANTS[0]])
+    terms = {row["term"]: plain(row["value"]) for row in study.table(model_terms)}
+    assert terms["Construction period"] == 31
+    assert {plain(row["check"]) for row in study.table(model_years)} == {AGREES}
 
 
 def test_a_wrong_formula_shows_in_the_stored_verdicts(compact, monkeypatch):
