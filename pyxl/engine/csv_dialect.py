@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pyxl.engine.cells import BadCell
+from pyxl.engine.cells import NUMBER_IN_DOUBT, BadCell
 from pyxl.engine.grid import folded
 from pyxl.engine.places import SOURCE
 from pyxl.errors import InputError, Problem
 
 DELIMITERS = ",;\t"
 _LARGEST_MB = 100
-_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 # Numbers with that decimal mark, or with the other mark twice.
 _SHOWS = {
     mark: re.compile(
@@ -37,7 +36,7 @@ class CsvFile:
 
     def settled(self, text: str) -> str:
         """A number such as 44.000 or 4,319 written so that it leaves no doubt; else the text."""
-        if not (match := _IN_DOUBT.fullmatch(text.strip())):
+        if not (match := NUMBER_IN_DOUBT.fullmatch(text.strip())):
             return text
         whole, decimal = match[0].replace(match[1], ""), match[0].replace(",", ".")
         if self._decimal_mark is None:
@@ -53,7 +52,7 @@ class CsvFile:
         header = next(filter(any, self.rows), [])
         notes = {column for column, name in enumerate(header) if folded(name) == SOURCE}
         cells = {text.strip() for row in self.rows for c, text in enumerate(row) if c not in notes}
-        sure = [text for text in cells if not _IN_DOUBT.fullmatch(text)]
+        sure = [text for text in cells if not NUMBER_IN_DOUBT.fullmatch(text)]
         return {mark for mark, pattern in _SHOWS.items() if any(map(pattern.fullmatch, sure))}
 
     @cached_property

@@ -95,10 +95,6 @@ class FolderSource(Source):
         return self._path(group).name
 
     def remarks(self, is_here: Callable[[Group], bool]) -> list[Problem]:
-        return self._remarks
-
-    @cached_property
-    def _remarks(self) -> list[Problem]:
         """Names each file that is not read, or not all of it, or that is gone and held no group."""
         pasted = {f"{paste_name(s)}.csv": self._outline.has_paste_sheet(s) for s in paste_sheets()}
         further = pasted | {PICKS: True, CONTENTS: True}

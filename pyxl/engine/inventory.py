@@ -15,7 +15,7 @@ from pyxl.engine.input_groups import Group, group_of, groups
 from pyxl.engine.lacking import Lacking, completed_scalars, stand_in_table
 from pyxl.engine.layout import Content, add_table, cell_value
 from pyxl.engine.outline import Outline
-from pyxl.engine.parse import Options, row_names
+from pyxl.engine.parse import Options, row_names, texts_in_doubt
 from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
 from pyxl.engine.source import Source
 from pyxl.errors import InputError, Problem
@@ -37,8 +37,9 @@ class Inventory:
         self.changes: Mapping[str, str] = {}
         self._edited: Mapping[Group, Places] = {}
         self._given: frozenset[tuple[Group, str]] = frozenset()
-        # The four below are shared with copies.
+        # Those below are shared with copies.
         self._outline: list[Outline] = []
+        self._remarks: list[list[Problem]] = []
         self._found: dict[Group, Places | None] = {}
         self._deleted: dict[Group, list[Field]] = {}
         self._completed: dict[tuple[Group, bool], Places | None] = {}
@@ -96,14 +97,25 @@ class Inventory:
 
     def remarks(self) -> list[Problem]:
         """All that the analyst should know of how the source was read."""
-        remarks, here = [], set(groups())
+        deletions = []
         for group in groups():
             # What cannot be read at all is an error, which is raised where it is needed.
             with suppress(InputError):
-                if not (found := self.in_source(group)):
+                deletions += self.deletions(group)
+        if not self._remarks:
+            self._remarks.append(self._remarks_on_reading())
+        return deletions + self._remarks[0]
+
+    def _remarks_on_reading(self) -> list[Problem]:
+        remarks: list[Problem] = []
+        here = set(groups())
+        for group in groups():
+            with suppress(InputError):
+                if found := self.in_source(group):
+                    remarks += found.remarks if isinstance(found, Table) else ()
+                    remarks += texts_in_doubt(group, found)
+                else:
                     here.remove(group)
-                remarks += self.deletions(group)
-                remarks += found.remarks if isinstance(found, Table) else ()
         return remarks + self.source.remarks(here.__contains__)
 
     def _without_stand_in(self, group: Group) -> frozenset[str]:

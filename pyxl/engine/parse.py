@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyxl.engine.cells import BadCell, as_text, parse_cell
+from pyxl.engine.cells import NUMBER_IN_DOUBT, BadCell, as_text, parse_cell
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import cell_ref, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group
@@ -49,6 +49,27 @@ def row_names(group: Group, table: Table) -> list[str] | None:
         return None
     cells = (value_at(table.grid, row, column) for row in table.rows)
     return list(dict.fromkeys(as_text(cell) for cell in cells if not is_blank(cell)))
+
+
+def texts_in_doubt(group: Group, places: Places) -> list[Problem]:
+    """A remark on the first number such as 44.000 that a sheet holds as text."""
+    numeric = [field.name for field in group.fields if field.is_numeric]
+    if isinstance(places, Table):
+        columns = [column for name, column in places.columns.items() if name in numeric]
+        cells = [
+            places.cell(row, column)
+            for column in [*columns, *places.open_columns.values()]
+            for row in places.rows
+            if type(value_at(places.grid, row, column)) is str
+        ]
+    else:
+        cells = [cell for name, cell in places.items() if name in numeric]
+    for cell in cells:
+        text = cell.value.strip() if isinstance(cell.value, str) else ""
+        if "." in text and NUMBER_IN_DOUBT.fullmatch(text):
+            message = f"This text is read as {float(text):g}, not as {text.replace('.', '')}."
+            return [cell.problem(message, "Enter it and any like it as numbers, not as text.")]
+    return []
 
 
 def _parse_scalars(group: Group, cells: Scalars, options: Options) -> Parsed:

@@ -59,6 +59,13 @@ def test_a_header_that_is_not_understood_is_named_with_the_column_that_has_gone(
     assert 'is "Risk uplift"' in unknown
 
 
+def test_text_that_could_be_thousands_is_named():
+    sheets = Sheets()
+    where = sheets.type("target_volume_mw", "44.000")
+    [notice] = sheets.assumptions.notices()
+    assert notice.startswith(f'{where} is "44.000": This text is read as 44, not as 44000.')
+
+
 def with_bids(*rows):
     table = Assumptions.defaults().inventory.places(group_of(PastedBid))
     sheets = Sheets()
