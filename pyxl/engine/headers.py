@@ -58,7 +58,8 @@ def unit_problems(group: Group, table: Table, in_other_unit: Mapping[int, str]) 
     return [
         table.cell(table.header_row, column).problem(
             "This column is not read, as its unit is not the one that is needed.",
-            f'Convert its numbers and head it "{group.field(name).header}".',
+            f'Convert its numbers and head it "{group.field(name).header}"'
+            + (", with the workbook's currency." if EUR in group.field(name).unit else "."),
         )
         for column, name in in_other_unit.items()
     ]
@@ -74,8 +75,10 @@ def with_header_remarks(
         cell = table.cell(table.header_row, column)
         is_filled = any(not is_blank(value_at(table.grid, row, column)) for row in table.rows)
         if column in fields:
-            message = f'It is read as "{group.field(fields[column]).header}".'
-            remarks.append(cell.problem(message, "That header ends this notice."))
+            message = f'It is read as "{group.field(fields[column]).without_money().header}".'
+            remarks.append(
+                cell.problem(message, "The header that it was built with ends this notice.")
+            )
         elif is_filled and not _NOTES.search(cell.value):
             message = f'"{group.title}" has no such column, so it is not read.'
             remedy = 'Correct the header, or put "Note" in it if the column is your own.'

@@ -126,7 +126,7 @@ def named_columns(
 
 def declared_name(typed: str, fields: Iterable[Field]) -> str:
     """The field that a CSV column stands for, in whichever currency; else the name as typed."""
-    spelt = folded(typed)
+    spelt = folded(typed).replace(" ", "_")
     by_name = {field.name: field for field in fields}
     if spelt in by_name:
         return spelt
