@@ -1,6 +1,7 @@
 """What a release promises, as lines of text. To record it: python -m tests.promises.surface
 
-With --release it also records the workbook format, which is not to change afterwards.
+With --release it also records the workbook format and a copy of the surface, which are not to
+change afterwards.
 """
 
 import argparse
@@ -57,9 +58,26 @@ def public():
     return found
 
 
+def released(number):
+    return PUBLIC.with_name(f"public-{number}.txt")
+
+
 def recorded(path):
     pairs = (line.partition(":") for line in path.read_text(encoding="utf-8").splitlines())
     return {name: items.strip().split(" | ") if items else [] for name, _, items in pairs}
+
+
+def lost(promised):
+    """The names that lack an item today, or whose arguments have changed places."""
+    now = public()
+
+    def is_kept(name, items):
+        is_package = name.count(".") == 1 and any(f"{name}.{item}" in now for item in items)
+        if name.startswith(("CRM_", "pyxl.")) and not is_package:
+            return now[name][: len(items)] == items
+        return set(items) <= set(now[name])
+
+    return [name for name, items in promised.items() if name not in now or not is_kept(name, items)]
 
 
 def record(path, found):
@@ -87,3 +105,4 @@ if __name__ == "__main__":
     record(PUBLIC, public())
     if parser.parse_args().release:
         record_format()
+        record(released(FORMAT_VERSION), public())

@@ -1,16 +1,11 @@
 from pathlib import Path
 
 from pyxl.engine.formats import FORMAT_VERSION, declared_format, format_of
-from tests.promises.surface import PUBLIC, public, recorded
+from tests.promises.surface import PUBLIC, lost, public, recorded
 
 
 def test_nothing_public_is_lost_and_arguments_keep_their_place():
-    now = public()
-    for name, items in recorded(PUBLIC).items():
-        assert set(items) <= set(now[name]), name
-        is_package = name.count(".") == 1 and any(f"{name}.{item}" in now for item in items)
-        if name.startswith(("CRM_", "pyxl.")) and not is_package:
-            assert now[name][: len(items)] == items, name
+    assert lost(recorded(PUBLIC)) == []
 
 
 def test_nothing_becomes_public_unrecorded():
