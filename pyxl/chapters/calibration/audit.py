@@ -32,7 +32,8 @@ from pyxl.chapters.calibration.live_formulas import (
     technology_cell,
     technology_has,
 )
-from pyxl.chapters.calibration.live_values import calculated, live
+from pyxl.chapters.calibration.live_values import calculated, live, notice_difference
+from pyxl.engine.grid import ERROR_CODES
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import (
     Column,
@@ -43,7 +44,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, plain
 
 AUDIT = Sheet(
     "Audit",
@@ -141,6 +142,18 @@ def _line_row(formulas: _Formulas, line: Line) -> Row:
     return row
 
 
+def _differs_unseen(study: Study, line: Line, row: Row) -> bool:
+    """A line has no check on the sheet if the workbook lacks the table with Python's figure."""
+    if not line.python or "check" in row:
+        return False
+    (table, column), key = line.python, line.case or study.pick(PICKER)
+    python = next(r.get(column) for r in table.calculate(study) if r[table.columns[0].name] == key)
+    figure = plain(row["live"])
+    if python is None or isinstance(figure, str):
+        return (python is None) != (figure == NONE) or figure in ERROR_CODES
+    return abs(figure - python) > float(_TOLERANCE)
+
+
 def _row_formats(study: Study) -> list[str]:
     formulas = _Formulas(study)
     units = ["year"] * len([*_OPENING_ROWS, *formulas.givers]) + [n.unit for n in formulas.lines]
@@ -176,4 +189,9 @@ def audit(study: Study) -> list[Row]:
     ]
     for field, formula in formulas.givers.items():
         opening.append({"step": giving_label(field), "live": live(formula), "rule": GIVING_RULE})
-    return calculated(study, audit, opening + [_line_row(formulas, n) for n in formulas.lines])
+    rows = calculated(study, audit, opening + [_line_row(formulas, n) for n in formulas.lines])
+    for line, row in zip(formulas.lines, rows[len(opening) :], strict=True):
+        if _differs_unseen(study, line, row):
+            notice_difference(study, audit, row)
+            break
+    return rows

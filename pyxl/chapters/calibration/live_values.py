@@ -43,12 +43,16 @@ def calculated(study: Study, table: ResultTable, rows: Iterable[Row]) -> list[Ro
             for index, row in enumerate(cells.rows)
         ]
     if failed := [row for row in done if plain(row.get("check")) == DIFFERS]:
-        study.notice(
-            f'{study.sheet_name(table)}: in "{table.title}" the live formula differs from Python, '
-            f'first in the row "{failed[0][table.columns[0].name]}". That is a fault of the '
-            "program, not of your inputs. Report it, and check that figure before you use it."
-        )
+        notice_difference(study, table, failed[0])
     return done
+
+
+def notice_difference(study: Study, table: ResultTable, row: Row) -> None:
+    study.notice(
+        f'{study.sheet_name(table)}: in "{table.title}" the live formula differs from Python, '
+        f'in the row "{row[table.columns[0].name]}". That is a fault of the program, not of your '
+        "inputs. Report it, and check that figure before you use it."
+    )
 
 
 class _Cells:

@@ -74,6 +74,7 @@ def expected(study, name):
     """The stored figures, which agree with the models'. With no pick they are the first row's."""
     first = with_rows(study, sorted(study.rows(Technology), key=lambda row: row.technology != name))
     assert verdicts(first) == {AGREES}
+    assert not any("live formula" in notice for notice in first.notices)
     return pytest.approx([plain(row["live"]) for row in first.table(audit)][1:], abs=1e-9)
 
 
@@ -164,7 +165,11 @@ def test_a_wrong_formula_shows_in_the_stored_verdict(monkeypatch, tmp_path, wron
     study = Study(compact_study(tmp_path, "Cost study", "Checks").assumptions, cache=False)
     differing = [row["step"] for row in study.table(audit) if plain(row["check"]) == DIFFERS]
     assert differing == [line.label for line in LINES if line.key in ("annualised", "gross")]
-    assert any(f'first in the row "{differing[0]}"' in notice for notice in study.notices)
+    assert any(f'in the row "{differing[0]}"' in notice for notice in study.notices)
+    # Without the cost study, no table shows Python's figure for these lines.
+    study = Study(typed(compact_study(tmp_path, "Checks")).assumptions, cache=False)
+    assert verdicts(study) == {AGREES}
+    assert any(f'in the row "{differing[0]}"' in notice for notice in study.notices)
 
 
 def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, tmp_path):
