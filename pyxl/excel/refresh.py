@@ -67,7 +67,7 @@ def apply_update(book: FileBook, update: Update) -> None:
 
     rearranged = rearranged_rows(book, update)
     moves = [block for block in update.blocks if isinstance(block, Moved)]
-    looks = [looks_after_move(cells_of(block.sheet), block) for block in moves]
+    looks = [looks_after_move(cells_of(b.sheet), b.column, b.origins) for b in moves]
     changes, fresh = Changes(), set()
     written: set[tuple[str, int, int]] = set()
     for block in update.blocks:
@@ -98,7 +98,8 @@ def apply_update(book: FileBook, update: Update) -> None:
         r for r in update.resizes if _resize(book, r, cells_of(r.old.sheet), new_grid(r.old.sheet))
     ]
     for block, styles in zip(moves, looks, strict=True):
-        move_links(book.package.xml(book.sheet_parts[folded(block.sheet)]), block)
+        root = book.package.xml(book.sheet_parts[folded(block.sheet)])
+        move_links(root, block.column, block.origins)
         for row, style in styles.items():
             cells_of(block.sheet).make(row, block.column).set("s", style)
     for area in [*rearranged, *clear_outdated_filters(book, changes, rearranged)]:

@@ -1,6 +1,6 @@
 """Keeps what an analyst has attached to the rows of a table true to its new rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,22 +13,21 @@ from pyxl.excel.file.dependents import Changes, named_areas
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.references import references, stretched
 from pyxl.excel.file.workbook import FileBook
-from pyxl.excel.plan import Moved
 
 _RULES = (MAIN + "conditionalFormatting", MAIN + "dataValidation")
 
 
-def looks_after_move(cells: SheetCells, block: Moved) -> dict[int, str]:
-    """The style that each cell of the block brings along, by its new row."""
-    sources = {row: cells.find(origin, block.column) for row, origin in block.origins.items()}
+def looks_after_move(cells: SheetCells, column: int, origins: Mapping[int, int]) -> dict[int, str]:
+    """The style that each cell brings along. `origins` has the old row of each new one."""
+    sources = {row: cells.find(origin, column) for row, origin in origins.items()}
     return {row: "0" if cell is None else cell.get("s", "0") for row, cell in sources.items()}
 
 
-def move_links(root: Any, block: Moved) -> None:
-    new_rows = {origin: row for row, origin in block.origins.items()}
+def move_links(root: Any, column: int, origins: Mapping[int, int]) -> None:
+    new_rows = {origin: row for row, origin in origins.items()}
     for link in root.iterfind(f"{MAIN}hyperlinks/{MAIN}hyperlink"):
-        row, column = cell_position(link.get("ref").partition(":")[0])
-        if column == block.column and row in new_rows and ":" not in link.get("ref"):
+        row, left = cell_position(link.get("ref").partition(":")[0])
+        if left == column and row in new_rows and ":" not in link.get("ref"):
             link.set("ref", cell_ref(new_rows[row], column))
 
 
