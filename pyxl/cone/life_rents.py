@@ -139,6 +139,13 @@ def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
     )
 
 
+def lost_to_starts(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
+    """What starts and minimum load take off the rent, levelised as the rent is."""
+    earned, mix, _ = _mixed(holder, by_year)
+    lost = [each.operation.lost_to_starts_eur_per_kw.mean() for each in earned]
+    return holder.levelised(mix @ lost)
+
+
 def as_investment(
     rent: LifeRent, *, gross_cone_eur_per_kw_y: float, certain_eur_per_kw_y: float
 ) -> Investment:

@@ -24,4 +24,7 @@ _SERIES = numba.types.Array(numba.f4, 2, "C", readonly=True)
 run_against_cost = _compiled(
     kernels.run_against_cost, numba.f8[:, ::1], _SERIES, numba.f8, numba.boolean, _nrt=False
 )
+run_with_starts = _compiled(
+    kernels.run_with_starts, numba.f8[:, ::1], numba.f8, numba.f8, numba.f8, _nrt=False
+)
 run_storage = _compiled(kernels.run_storage, numba.f8, numba.f8, numba.f8)

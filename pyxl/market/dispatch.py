@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl.errors import ModelError
-from pyxl.market import compiled
-from pyxl.market.kernels import ENERGY, KNOWN, PURCHASES, RENT, RUNNING, SALES, SUMS
+from pyxl.market import compiled, kernels
 from pyxl.market.plants import Plant
 from pyxl.market.years import CO2, LEAST_COVERAGE, Operation, PriceYears
 from pyxl.threads import thread_map
@@ -79,7 +78,7 @@ def _calculate(years: PriceYears, memory: _Memory, units: list[Plant], cap: floa
     # Storage first: the long jobs should not be the last ones running.
     for unit in sorted(dict.fromkeys(units), key=lambda unit: -unit.storage_h):
         uncapped = memory.sums.get((unit, math.inf))
-        sums = np.empty((len(years), SUMS)) if uncapped is None else uncapped.copy()
+        sums = np.zeros((len(years), kernels.SUMS)) if uncapped is None else uncapped.copy()
         # A cap changes nothing in the years that stay below it.
         due = np.full(len(years), True) if uncapped is None else memory.peaks > cap
         results[unit, cap] = sums
@@ -103,6 +102,11 @@ def _run(
     for name, amount in unit.priced_inputs.items():
         price = years.fuel_prices[name]
         costs = costs + np.float64(amount) * (price if isinstance(price, float) else price[part])
+    if unit.has_starts:
+        # The kernel sums prices over steps, so a cost per MW is spread over one step.
+        start = (unit.start_eur_per_mw / years.step_h, unit.start_fuel_h / years.step_h)
+        compiled.run_with_starts(prices, cap, costs, unit.minimum_load_share, *start, rows, sums)
+        return
     side = 1.0
     if unit.kind == "flexible_demand":
         side, costs = -1.0, unit.willingness_to_pay_eur_per_mwh - costs
@@ -115,13 +119,16 @@ def _run(
 
 
 def _operation(years: PriceYears, memory: _Memory, sums: _Sums, availability: float) -> Operation:
-    coverage = sums[:, KNOWN] / np.maximum(memory.priced, 1)
+    coverage = sums[:, kernels.KNOWN] / np.maximum(memory.priced, 1)
     coverage[coverage < LEAST_COVERAGE] = np.nan
     hours = np.asarray(years.weights) * years.step_h * availability / coverage
     return Operation(
-        rent_eur_per_kw=sums[:, RENT] * hours / _KW_PER_MW,
-        running_h=sums[:, RUNNING] * hours,
-        full_load_h=sums[:, ENERGY] * hours,
-        sales_eur_per_kw=sums[:, SALES] * hours / _KW_PER_MW,
-        purchases_eur_per_kw=sums[:, PURCHASES] * hours / _KW_PER_MW,
+        rent_eur_per_kw=sums[:, kernels.RENT] * hours / _KW_PER_MW,
+        running_h=sums[:, kernels.RUNNING] * hours,
+        full_load_h=sums[:, kernels.ENERGY] * hours,
+        sales_eur_per_kw=sums[:, kernels.SALES] * hours / _KW_PER_MW,
+        purchases_eur_per_kw=sums[:, kernels.PURCHASES] * hours / _KW_PER_MW,
+        # A count, and of a plant in service.
+        starts=sums[:, kernels.STARTS] * np.asarray(years.weights) / coverage,
+        lost_to_starts_eur_per_kw=sums[:, kernels.LOST_TO_STARTS] * hours / _KW_PER_MW,
     )

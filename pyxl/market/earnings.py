@@ -111,7 +111,7 @@ def rents(
         One period, or a table with one year in each row. A table has one in each column if its
         labels or its length say so. NaN is a gap. [EUR/MWh]
     plant : Plant
-        From `plant_of`. Storage knows all prices in advance.
+        From `plant_of`. Storage, and a plant with a start cost, know all prices in advance.
     fuel_prices : dict, optional
         By the plant's fuel and "co2": one number each, or one for each price. [EUR/MWh, EUR/t]
     profile : list, array or Series, optional

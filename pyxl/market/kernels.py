@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating]
 Totals = tuple[int, float, float, float, int]
 
-# The sums that both kernels return for each year.
-RUNNING, ENERGY, SALES, PURCHASES, RENT, KNOWN = range(6)
-SUMS = 6
+# The sums that the kernels return for each year. Only `run_with_starts` fills the last two.
+RUNNING, ENERGY, SALES, PURCHASES, RENT, KNOWN, STARTS, LOST_TO_STARTS = range(8)
+SUMS = 8
 
 # A price that equals the marginal cost may differ from it by float32 rounding. It earns nothing.
 TIE = 2e-7
@@ -93,6 +93,69 @@ def _sum_varying(
             value += share * price
             rent += share * margin
     return running, energy, value, rent, known
+
+
+def run_with_starts(
+    prices: Floats,
+    price_cap: float,
+    costs: Floats,
+    minimum_load: float,
+    start_cost: float,
+    start_steps: float,
+    rows: NDArray[np.intp],
+    sums: Floats,
+) -> None:
+    """Fill `sums` for the years in `rows`, by the best on/off schedule with perfect foresight.
+
+    A plant that is on runs at full load above `costs`, and otherwise at `minimum_load`. A start
+    costs `start_cost` + `start_steps` × the cost of its step. The plant may be on when the year
+    begins, and keeps its state over a gap. `costs` is laid out as for `run_against_cost`.
+
+    This is dynamic programming with two states. `lead` is what the best schedule that ends on has
+    earned more than the best one that ends off, and the `trial` sums are what it has done more.
+    """
+    for year in rows:
+        price_row, cost_row = prices[year], costs[year % len(costs)]
+        stride = 1 if len(cost_row) > 1 else 0
+        running = energy = sales = starts = rent = known = flexible_rent = 0.0
+        lead = trial_running = trial_energy = trial_sales = trial_starts = 0.0
+        for step in range(len(price_row)):
+            price = price_cap if price_row[step] > price_cap else float(price_row[step])
+            cost = cost_row[step * stride]
+            margin = price - cost
+            if math.isnan(margin):
+                continue
+            known += 1
+            start = max(start_cost + start_steps * cost, 0.0)
+            if lead < -start:
+                # To start now is cheaper than to have been on.
+                lead, trial_starts = -start, 1.0
+                trial_running = trial_energy = trial_sales = 0.0
+            if margin > TIE * abs(cost):
+                load, gain = 1.0, margin
+                flexible_rent += margin
+            else:
+                load, gain = minimum_load, minimum_load * min(margin, 0.0)
+            lead += gain
+            trial_running += 1
+            trial_energy += load
+            trial_sales += load * price
+            if lead > 0:
+                # Stopping is free, so the best schedule has this run whatever follows.
+                rent += lead
+                running += trial_running
+                energy += trial_energy
+                sales += trial_sales
+                starts += trial_starts
+                lead = trial_running = trial_energy = trial_sales = trial_starts = 0.0
+        sums[year, RUNNING] = running
+        sums[year, ENERGY] = energy
+        sums[year, SALES] = sales
+        sums[year, PURCHASES] = 0.0
+        sums[year, RENT] = rent
+        sums[year, KNOWN] = known
+        sums[year, STARTS] = starts
+        sums[year, LOST_TO_STARTS] = flexible_rent - rent
 
 
 def run_storage(

@@ -22,10 +22,12 @@ class Plant:
     with the fuel and CO₂ prices of the hour. Enter a CHP unit net of its heat credit, and a fuel
     that has no market price as part of the variable cost.
 
-    thermal: runs when the price is above its marginal cost.
+    thermal: runs when the price is above its marginal cost. If it has a minimum load and a start
+        cost, it takes the best on/off schedule. A start costs, per MW, `start_eur_per_mw` +
+        `start_fuel_h` × its marginal cost.
     must_run: runs in every hour, also at a loss.
     renewable: follows `profile`, and is curtailed unless the price is above its marginal cost.
-    demand_response: as thermal; the variable cost is its activation price.
+    demand_response: as thermal without starts; the variable cost is its activation price.
     storage: holds `storage_h` hours of discharge at full power and charges at that same power.
         The variable cost is per MWh discharged.
     flexible_demand: consumes when the price is below its willingness to pay less its marginal
@@ -46,6 +48,9 @@ class Plant:
     storage_h: float = 0.0
     round_trip_efficiency: float = 1.0
     willingness_to_pay_eur_per_mwh: float = 0.0
+    minimum_load_share: float = 0.0
+    start_eur_per_mw: float = 0.0
+    start_fuel_h: float = 0.0
 
     def __post_init__(self) -> None:
         numbers = [value for value in vars(self).values() if isinstance(value, float)]
@@ -61,9 +66,21 @@ class Plant:
             (0 < self.round_trip_efficiency <= 1, "an efficiency above 0 and up to 100 %"),
             (not stores or self.variable_cost_eur_per_mwh >= 0, "a variable cost of 0 or more"),
             (not (stores and burns), "to store electricity without fuel or CO₂"),
+            (0 <= self.minimum_load_share <= 1, "a minimum load from 0 to 100 %"),
+            (min(self.start_eur_per_mw, self.start_fuel_h) >= 0, "a start cost of 0 or more"),
+            (self.kind == "thermal" or not self.has_starts, "to be thermal to have starts"),
+            (
+                self.has_starts or not (self.start_eur_per_mw or self.start_fuel_h),
+                "a minimum load with its start cost, or it would idle for free and never stop",
+            ),
         ):
             if not holds:
                 raise ModelError(f"{self.name} needs {need}.")
+
+    @property
+    def has_starts(self) -> bool:
+        """Whether one hour's decision bears on the next."""
+        return bool(self.minimum_load_share and (self.start_eur_per_mw or self.start_fuel_h))
 
     @property
     def priced_inputs(self) -> dict[str, float]:
@@ -90,6 +107,9 @@ def plant_of(
     storage_h: float | None = None,
     heat_credit_fuel_mwh: float = 0.0,
     heat_credit_co2_t: float = 0.0,
+    minimum_load_share: float = 0.0,
+    start_eur_per_mw: float = 0.0,
+    start_fuel_h: float = 0.0,
 ) -> Plant:
     """A plant from the figures of a data sheet. What does not apply to its kind is ignored.
 
@@ -112,6 +132,10 @@ def plant_of(
         Hours of discharge at full power. [h]
     heat_credit_fuel_mwh, heat_credit_co2_t : float
         What a CHP unit's heat saves in a boiler, per MWh of electricity. [MWh, t]
+    minimum_load_share : float
+        The lowest output of a thermal or CHP plant that is on. A start cost needs one. [-]
+    start_eur_per_mw, start_fuel_h : float
+        A start costs this amount, plus so many hours at the marginal cost. [EUR/MW, h]
 
     Returns
     -------
@@ -131,6 +155,12 @@ def plant_of(
     particulars: dict[str, Any] = {"kind": key}
     if key in PROFILES:
         particulars = {"kind": "renewable", "profile": key}
+    if key == "thermal":
+        particulars |= {
+            "minimum_load_share": minimum_load_share,
+            "start_eur_per_mw": start_eur_per_mw,
+            "start_fuel_h": start_fuel_h,
+        }
     if key == "storage":
         particulars |= {"storage_h": storage_h or 0.0, "round_trip_efficiency": efficiency or 1.0}
     elif fuel is not None or (emission_t_per_mwh_fuel and key in ("thermal", "must_run")):

@@ -78,6 +78,9 @@ class Operation:
     The hours and energy of storage are those of discharging, and of flexible demand those of
     consuming. Sales and purchases are of electricity only. A year that the plant's profile does
     not cover is NaN.
+
+    Starts are counted only for a plant that pays for them. `lost_to_starts_eur_per_kw` is what it
+    would earn more if they were free: their cost, losses at minimum load, and hours passed over.
     """
 
     rent_eur_per_kw: Yearly
@@ -85,6 +88,8 @@ class Operation:
     full_load_h: Yearly
     sales_eur_per_kw: Yearly
     purchases_eur_per_kw: Yearly
+    starts: Yearly
+    lost_to_starts_eur_per_kw: Yearly
 
 
 def _shaped_like(prices: Series, name: str, values: ArrayLike) -> Series:

@@ -143,8 +143,7 @@ def test_belgiums_stored_fleets_are_up_to_date(presets):
 def test_belgiums_results_hold_together(presets):
     study = presets["belgium"]
     verdicts = by(study, "checks", "check", "verdict")
-    # Boudt's rents date from 2022 and are far below the simulated ones.
-    assert [name for name in verdicts if verdicts[name] != "OK"] == ["The sources of rents agree"]
+    assert [name for name in verdicts if verdicts[name] != "OK"] == []
     for case in rows(study, "case_results"):
         assert 0 < case["intermediate_cap"] < case["global_cap"]
     for auction in rows(study, "clearing"):

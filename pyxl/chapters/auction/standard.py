@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from pyxl import auction as model
 from pyxl.auction import CapacityOption
+from pyxl.chapters.auction.auction_inputs import AUCTIONS
 from pyxl.chapters.auction.simulated_need import legal_standard_h
 from pyxl.chapters.auction.standard_inputs import Prolongation
 from pyxl.chapters.auction.terms import AUCTION
@@ -72,6 +73,11 @@ def _prolonged(study: Study, row: Prolongation, case: str) -> CapacityOption:
     rate = wacc(study, case).real
     if study.read(ConeRate).cone_rate_basis != AFTER_TAX:
         rate = wacc(study, case).pre_tax_real + (row.hurdle_premium or 0.0)
+        if row.hurdle_premium is None and capex:
+            study.notice(
+                f"{row.option} has a blank Hurdle premium, so it is calculated with none, which "
+                f"may understate its cost. Type one on {AUCTIONS.name}, and 0 for none."
+            )
     yearly = gross_cone(
         capex_eur_per_kw=capex,
         fixed_om_eur_per_kw_y=row.fixed_om_eur_per_kw_y,

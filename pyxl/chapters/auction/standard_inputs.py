@@ -53,7 +53,7 @@ class Prolongation:
         high=0.5,
         decimals=1,
         optional=True,
-        help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: none.",
+        help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: none, with a notice.",
     )
 
 

@@ -18,6 +18,7 @@ NEAREST, NOTHING = "nearest plant", "nothing"
 RENT_PATH = "rent_path"
 RentPath = tuple[tuple[int, float], ...]
 
+_START = "start_eur_per_mw"
 _OF_ANY_KIND = (
     "hurdle_rate",
     "hurdle_premium",
@@ -30,8 +31,8 @@ _OF_ANY_KIND = (
 # A plant that burns fuel can be built without limit, and its availability follows its de-rating.
 _WITHOUT_FUEL = ("potential_mw", "availability")
 _BY_KIND = {
-    THERMAL: ("fuel", "efficiency"),
-    CHP: ("fuel", "efficiency", "total_efficiency", "boiler_efficiency"),
+    THERMAL: ("fuel", "efficiency", _START),
+    CHP: ("fuel", "efficiency", _START, "total_efficiency", "boiler_efficiency"),
     STORAGE: ("storage_h", "efficiency", *_WITHOUT_FUEL),
     DEMAND_RESPONSE: _WITHOUT_FUEL,
 }
@@ -48,6 +49,7 @@ _BOTTOM_UP = (
 _MONEY_YEAR = {
     "variable_om_eur_per_mwh": cost_year,
     "heat_recovery_eur_per_kw": cost_year,
+    _START: cost_year,
     "ancillary_eur_per_kw_y": income_year,
 }
 # A blank here moves net CONE, so it is pointed out even if no plant of its kind has a value.
@@ -160,6 +162,8 @@ def _blanks(study: Study, row: Technology) -> Iterator[str]:
     columns = [*_OF_ANY_KIND, *_BY_KIND.get(kind, _WITHOUT_FUEL)]
     columns += _BOTTOM_UP if row.plant_price_eur_per_kw is not None else ()
     unused = {"efficiency"} if kind == THERMAL and row.fuel == "none" else set()
+    if row.efficiency is not None or row.fuel == "none":
+        unused.add(_START)
     if _has_rate(row):
         unused |= {"hurdle_rate", "hurdle_premium"}
     elif study.read(ConeRate).cone_rate_basis == AFTER_TAX:
@@ -183,6 +187,11 @@ def _giver(study: Study, alike: Sequence[Technology], column: str) -> Technology
         # spread to every plant of the kind.
         giver = next((row for row in alike if _has_rate(row) or _typed(study, row, column)), None)
         return giver if giver and _typed(study, giver, column) else None
+    if column == _START:
+        # It comes with the efficiency, and a blank stands for the market's start cost. Otherwise a
+        # turbine's would spread to every combined cycle.
+        giver = _giver(study, alike, "efficiency")
+        return giver if giver and _typed(study, giver, column) is not None else None
     if column == "fuel":
         return next((row for row in alike if row.fuel not in (None, "none")), None)
     return next((row for row in alike if _typed(study, row, column) is not None), None)

@@ -71,7 +71,7 @@ def entrant_position(study: Study, name: str) -> int:
 
 @step
 def entrant_plants(study: Study) -> tuple[Plant, ...]:
-    """As price takers, in the money of the market."""
+    """As the simulation builds them: in the money of the market, and without starts."""
     return tuple(market_plant(study, each) for each in entrants(study))
 
 

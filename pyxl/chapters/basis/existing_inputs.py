@@ -80,6 +80,7 @@ class ExistingTechnology:
         optional=True,
         help="Of the availability tests that a contract brings, in the money of the costs.",
     )
+    start_eur_per_mw: float | None = generators.start_cost("in the money of the costs")
 
 
 @table("existing_units", "Existing units", sheet=EXISTING_UNITS, unique=("unit",))

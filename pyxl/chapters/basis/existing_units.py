@@ -33,11 +33,20 @@ def incumbents(study: Study) -> tuple[Incumbent, ...]:
             name=unit.unit,
             kind=DEMAND_RESPONSE if unit.fuel == "none" else THERMAL,
             price_year=cost_year(study, unit.price_year),
+            start_eur_per_mw=_start_cost(study, unit, kinds[unit.technology]),
             row=unit,
             technology=kinds[unit.technology],
         )
         for unit in study.rows(ExistingUnit)
     )
+
+
+def _start_cost(study: Study, unit: ExistingUnit, kind: ExistingTechnology) -> float | None:
+    """Its technology's, in the unit's own money."""
+    if kind.start_eur_per_mw is None:
+        return None
+    years = cost_year(study), cost_year(study, unit.price_year)
+    return kind.start_eur_per_mw * money_factor(study, *years)
 
 
 def estimated_fixed_om(unit: Incumbent) -> float:

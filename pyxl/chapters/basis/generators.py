@@ -36,6 +36,7 @@ class Generator:
     variable_om_eur_per_mwh: float = 0.0
     storage_h: float | None = None
     availability: float = 1.0
+    start_eur_per_mw: float | None = None
 
 
 def fuel_use_of(study: Study, generator: Generator) -> FuelUse:
@@ -63,7 +64,10 @@ def variable_cost_of(study: Study, generator: Generator, year: int | None = None
 
 
 def market_plant(study: Study, generator: Generator) -> Plant:
-    """As a price taker, in the money of the market and net of any credit for heat."""
+    """As a price taker, in the money of the market and net of any credit for heat.
+
+    It has no starts, so that the simulation can take it: `starts.price_taker` adds them.
+    """
     use = fuel_use_of(study, generator)
     factor = money_factor(study, generator.price_year, market_year(study))
     return plant_of(
@@ -121,7 +125,20 @@ def variable_om(*, optional: bool = False) -> Any:
         high=100_000,
         decimals=1,
         optional=optional,
-        help="Without fuel and CO₂. For demand response, its activation price.",
+        help="Without fuel and CO₂. For demand response, its activation price. For storage, its "
+        "wear per MWh discharged, as far as fixed O&M and the life do not pay for that.",
+    )
+
+
+def start_cost(money: str, more: str = "") -> Any:
+    return number(
+        "Start cost",
+        "EUR/MW",
+        high=10_000,
+        decimals=0,
+        optional=True,
+        help=f"Of one start of a thermal or CHP plant, fuel included, {money}. Blank: the start "
+        f"cost on Market model, or none without that sheet. {more}".strip(),
     )
 
 

@@ -77,6 +77,13 @@ class RentRules:
         ("adequate", "base", "adequate_high_gas", "high_gas"),
         help="The simulated market in which rents are earned. Imported prices have no scenarios.",
     )
+    minimum_load_share: float = fraction(
+        "Minimum load",
+        decimals=0,
+        absent=0.0,
+        help="Of thermal and CHP plants. In cheap hours they run at this load, or stop and pay for "
+        "a start. 0: rents bear no cost of starts.",
+    )
     auction_strike_price: float | None = number(
         "Strike price",
         "EUR/MWh",
@@ -96,14 +103,28 @@ class RentRules:
     payback_stop_loss: bool = flag(
         "Stop-loss",
         absent=False,
-        help="yes: a year's payback never exceeds the remuneration. For every plant, new or "
-        "existing, that is taken to be the best new entrant's net CONE.",
+        help="yes: a year's payback never exceeds the remuneration. The simulated returns on New "
+        "plants count on that.",
+    )
+    stop_loss_in_caps: bool = flag(
+        "The caps count on the stop-loss",
+        absent=True,
+        help="no: net CONE, missing money and both caps lose all rent above the strike price. yes: "
+        "with a stop-loss, no plant pays back more than the best new entrant's net CONE.",
     )
     payback_exempt_kinds: str | None = text(
         "Exempt from payback",
         optional=True,
         help=f"Any of {', '.join(_EXEMPTIBLE)}, with commas between them.",
     )
+
+    @property
+    def caps_have_stop_loss(self) -> bool:
+        return self.payback_stop_loss and self.stop_loss_in_caps
+
+    @property
+    def only_returns_have_stop_loss(self) -> bool:
+        return self.payback_stop_loss and not self.stop_loss_in_caps
 
     @property
     def exempt_words(self) -> list[str]:

@@ -142,6 +142,9 @@ class Technology:
     published_rent_eur_per_kw_y: float | None = generators.published_rent(_INCOME_MONEY)
     total_efficiency: float | None = generators.total_efficiency()
     boiler_efficiency: float | None = generators.boiler_efficiency()
+    start_eur_per_mw: float | None = generators.start_cost(
+        "in the row's price base", "A row that takes its efficiency from a plant takes this too."
+    )
     construction_months: int | None = integer(
         "Construction period",
         "months",

@@ -8,10 +8,9 @@ import numpy as np
 
 from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
-from pyxl.chapters.basis.entrants import Entrant, entrant_plants, entrants, typed_row
+from pyxl.chapters.basis.entrants import Entrant, entrants, typed_row
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
-from pyxl.chapters.basis.generators import market_plant
 from pyxl.chapters.basis.market_prices import MarketYear, RentRules, RentSources
 from pyxl.chapters.basis.money import (
     cost_year,
@@ -20,6 +19,7 @@ from pyxl.chapters.basis.money import (
     money_factor,
     result_year,
 )
+from pyxl.chapters.basis.starts import price_takers
 from pyxl.chapters.basis.technologies import TECHNOLOGIES
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.eligibility import exclusions, reference_among
@@ -158,12 +158,13 @@ def new_incomes(study: Study, source: str, price_cap: float = math.inf) -> tuple
     """In the order of the Technologies sheet. Hourly prices need numba: see `rent_tables`."""
     if source == PUBLISHED:
         return published_incomes(study, new_earners(study))
-    return _hourly_incomes(study, entrant_plants(study), source, price_cap)
+    plants = price_takers(study, entrants(study), TECHNOLOGIES)
+    return _hourly_incomes(study, plants, source, price_cap)
 
 
 @step
 def new_life_rents(study: Study, source: str, price_cap: float = math.inf) -> tuple[Earned, ...]:
-    """With the stop-loss that this source would set."""
+    """As net CONE takes them, with any stop-loss that this source would set."""
     incomes = new_incomes(study, source, price_cap)
     return _earned(new_earners(study), incomes, stop_loss(study, source))
 
@@ -172,18 +173,18 @@ def new_life_rents(study: Study, source: str, price_cap: float = math.inf) -> tu
 def existing_life_rents(
     study: Study, source: str, price_cap: float = math.inf
 ) -> tuple[Earned, ...]:
-    """With the stop-loss that new plants set, whichever source their rents come from."""
+    """With any stop-loss that new plants set, whichever source their rents come from."""
     earners = existing_earners(study)
     if source == PUBLISHED:
         return _earned(earners, published_incomes(study, earners), math.inf)
-    plants = tuple(market_plant(study, unit) for unit in incumbents(study))
+    plants = price_takers(study, incumbents(study), EXISTING_UNITS)
     limit = stop_loss(study, study.read(RentSources).net_cone_rent_source)
     return _earned(earners, _hourly_incomes(study, plants, source, price_cap), limit)
 
 
 @step
 def stop_loss(study: Study, source: str) -> float:
-    """The most that any plant pays back in a year [EUR per de-rated kW], on that source's rents."""
+    """For the caps, the most that a plant pays back in a year [EUR per de-rated kW]."""
     holders = [earner.holder for earner in new_earners(study)]
     return float(reference_remuneration(study, holders, new_incomes(study, source, math.inf)))
 
@@ -191,13 +192,13 @@ def stop_loss(study: Study, source: str) -> float:
 def reference_remuneration(
     study: Study, holders: Sequence[Holder], incomes: Sequence[Income]
 ) -> Values:
-    """The best new entrant's net CONE, and at least zero; infinite if there is no stop-loss.
+    """The best new entrant's net CONE, and at least zero; infinite if the caps have no stop-loss.
 
     Each technology is ranked by what it would need if it set the stop-loss itself. At the
     stop-loss of the one that comes out, the cheaper ones stay cheaper and the dearer ones dearer,
     so it is the best new entrant.
     """
-    if not study.read(RentRules).payback_stop_loss:
+    if not study.read(RentRules).caps_have_stop_loss:
         return math.inf
     offers = {
         entrant.name: (needed, entrant.potential_mw * holder.derating)
@@ -299,6 +300,7 @@ def _origin(study: Study, rents: Sequence[Rents], targets: Sequence[int]) -> str
         words = [f"Imported prices for {', '.join(map(str, targets))}"]
     if rules.auction_strike_price:
         indexed = " above the month's mean" * rules.strike.is_indexed
-        stop_loss = " with stop-loss" * rules.payback_stop_loss
+        stop_loss = " with stop-loss" * rules.caps_have_stop_loss
+        stop_loss += " without stop-loss" * rules.only_returns_have_stop_loss
         words.append(f"strike price {rules.auction_strike_price:g} EUR/MWh{indexed}{stop_loss}")
     return ", ".join(words)

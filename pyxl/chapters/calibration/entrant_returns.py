@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
-from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.market_prices import RentRules, RentSources
 from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
-from pyxl.chapters.calibration.earners import PUBLISHED, new_life_rents
+from pyxl.chapters.calibration.earners import PUBLISHED, Earned, new_life_rents
 from pyxl.chapters.calibration.net_cone_tables import HURDLE_RATE, NET
 from pyxl.chapters.calibration.net_cones import NetCone, net_cone_basis, net_cones
 from pyxl.chapters.calibration.rent_tables import RENT
 from pyxl.chapters.market.rent_steps import resampling_warning
-from pyxl.cone.life_rents import LifeRent, as_investment
+from pyxl.cone.life_rents import LifeRent, as_investment, life_rent
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -24,6 +24,7 @@ from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.finance import irr, real_rate
 from pyxl.hurdle.batch import Run, simulate_runs
+from pyxl.hurdle.paths import Investment
 
 NEW_PLANTS = Sheet(
     "New plants",
@@ -31,6 +32,7 @@ NEW_PLANTS = Sheet(
     54,
     "Each technology's capacity payment, simulated returns and levelised cost, on the same rents.",
 )
+_SAVED = number_column("saved_by_stop_loss_eur_per_kw_y", "Added by the stop-loss", "EUR/kW/y")
 
 
 def contract_years(study: Study, cone: NetCone) -> float:
@@ -98,7 +100,7 @@ def technology_payments(study: Study) -> Iterator[Row]:
         f"Real rates of return, on {study.read(Sampling).paths:,} paths of rents, and before tax "
         "unless CONE pays it. "
         "All but one column are for a plant that is paid its net CONE. Fixed O&M counts as "
-        f"committed at the start. {net_cone_basis(study)}"
+        f"committed at the start. {net_cone_basis(study)}{_stop_loss_words(study)}"
     ),
     columns=[
         TECHNOLOGY,
@@ -111,6 +113,7 @@ def technology_payments(study: Study) -> Iterator[Row]:
         percent_column("es", "Expected shortfall", 1),
         RENT,
         text_column("note", "Note", 40),
+        _SAVED,
     ],
     charts=[
         Chart(
@@ -135,22 +138,47 @@ def technology_returns(study: Study) -> Iterator[Row]:
             elif warning := resampling_warning(len(earned.rent.sample), f"{source} prices"):
                 study.notice(warning)
                 row["note"] = "Too few years for a reliable spread"
-            yield row | _returns(study, cone, earned.rent)
+            yield row | _returns(study, cone, earned.rent, _under_contract(study, cone, earned))
 
 
 def _payment(cone: NetCone) -> float:
     return max(cone.eur_per_kw_y or 0.0, 0.0) * cone.derating
 
 
-def _returns(study: Study, cone: NetCone, rent: LifeRent) -> Row:
-    paid, unpaid = (
-        as_investment(
-            rents,
-            gross_cone_eur_per_kw_y=cone.costs.gross_cone_eur_per_kw_y,
-            certain_eur_per_kw_y=cone.ancillary_eur_per_kw_y + payment,
-        )
-        for rents, payment in ((rent, _payment(cone)), (rent.without_contract, 0.0))
+def _adds_stop_loss(study: Study) -> bool:
+    """Whether the returns have a stop-loss that net CONE leaves out."""
+    rules, source = study.read(RentRules), study.read(RentSources).net_cone_rent_source
+    has_payback = source != PUBLISHED and rules.auction_strike_price is not None
+    return has_payback and rules.only_returns_have_stop_loss
+
+
+def _stop_loss_words(study: Study) -> str:
+    return (
+        " So are the rent and the return at mean rents here. The other returns add the stop-loss: "
+        "a plant pays back no more than its own capacity payment."
+    ) * _adds_stop_loss(study)
+
+
+def _under_contract(study: Study, cone: NetCone, earned: Earned) -> LifeRent | None:
+    """Its rents with its own payment as the stop-loss; None if those of net CONE hold."""
+    if earned.rent is None or not _adds_stop_loss(study):
+        return None
+    limit = _payment(cone) / cone.derating
+    return life_rent(earned.rent.holder, earned.by_year_of_life, stop_loss_eur_per_kw_y=limit)
+
+
+def _investment(cone: NetCone, rent: LifeRent, payment_eur_per_kw_y: float) -> Investment:
+    return as_investment(
+        rent,
+        gross_cone_eur_per_kw_y=cone.costs.gross_cone_eur_per_kw_y,
+        certain_eur_per_kw_y=cone.ancillary_eur_per_kw_y + payment_eur_per_kw_y,
     )
+
+
+def _returns(study: Study, cone: NetCone, rent: LifeRent, limited: LifeRent | None) -> Row:
+    as_in_cone = _investment(cone, rent, _payment(cone))
+    paid = _investment(cone, limited or rent, _payment(cone))
+    unpaid = _investment(cone, rent.without_contract, 0.0)
     sampling = study.read(Sampling)
     with_contract, without = simulate_runs(
         [Run(paid), Run(unpaid)],
@@ -159,8 +187,9 @@ def _returns(study: Study, cone: NetCone, rent: LifeRent) -> Row:
         wacc=rent.holder.rate,
         alpha=study.read(RiskMeasures).loss_probability,
     )
+    mean_flows = as_in_cone.payments + rent.sample.mean()
     returns = {
-        "return_at_mean_rents": irr([-paid.outlay, *(paid.payments + rent.sample.mean())]),
+        "return_at_mean_rents": irr([-as_in_cone.outlay, *mean_flows]),
         "mean": with_contract.mean,
         "mean_without_contract": without.mean,
         "es": with_contract.es,
@@ -172,4 +201,5 @@ def _returns(study: Study, cone: NetCone, rent: LifeRent) -> Row:
         "sd": with_contract.sd / (1 + inflation),
         "p_negative": with_contract.p_negative,
         RENT.name: rent.eur_per_kw_y,
+        _SAVED.name: limited.eur_per_kw_y - rent.eur_per_kw_y if limited else None,
     }

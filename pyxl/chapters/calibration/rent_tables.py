@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.existing_units import UNIT
-from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.market_prices import RentRules, RentSources
 from pyxl.chapters.basis.money import in_result_money, money_factor, result_year
 from pyxl.chapters.calibration.earners import (
     PUBLISHED,
@@ -22,6 +22,7 @@ from pyxl.chapters.calibration.earners import (
     published_origin,
 )
 from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
+from pyxl.cone.life_rents import lost_to_starts
 from pyxl.engine.grid import folded
 from pyxl.engine.result_tables import (
     ResultTable,
@@ -64,6 +65,8 @@ _RENT_COLUMNS = (
     number_column("scarcity_rent_eur_per_kw_y", "Scarcity rent", "EUR/kW/y"),
     number_column("payback_eur_per_kw_y", "Payback", "EUR/kW/y"),
 )
+_LOST = number_column("lost_to_starts_eur_per_kw_y", "Lost to starts", "EUR/kW/y")
+_STARTS = number_column("starts_per_y", "Starts", "1/y", 0)
 
 
 @dataclass(frozen=True)
@@ -157,8 +160,16 @@ def _rent_rows(
                     rent.before_payback - capped.rent.before_payback
                 ),
                 "payback_eur_per_kw_y": level(rent.payback),
+                _LOST.name: lost_to_starts(earner.holder, earned.by_year_of_life),
+                _STARTS.name: _starts(earned),
             }
         yield earner, row
+
+
+def _starts(earned: Earned) -> float | None:
+    """In the year of prices nearest to the delivery year; None where they are not counted."""
+    nearest = min(earned.by_year_of_life, key=lambda year_of_life: abs(year_of_life - 1))
+    return earned.by_year_of_life[nearest].operation.starts.mean() or None
 
 
 def _caption(study: Study) -> str:
@@ -166,6 +177,8 @@ def _caption(study: Study) -> str:
         f"{in_result_money(study)} Per installed kW. Rent is ordinary plus scarcity rent, less "
         f"payback. Scarcity rent comes from prices above {SCARCITY_EUR_PER_MWH:g} EUR/MWh, which "
         "no back-test can confirm."
+        + " What is lost to starts and minimum load is deducted already."
+        * bool(study.read(RentRules).minimum_load_share)
     )
 
 
@@ -180,6 +193,8 @@ def _caption(study: Study) -> str:
         TECHNOLOGY,
         *_RENT_COLUMNS,
         percent_column("path_factor", "Typed rent path, levelised", 1),
+        _LOST,
+        _STARTS,
     ],
 )
 def new_entrant_rent_table(study: Study) -> Iterator[Row]:
@@ -195,7 +210,7 @@ def new_entrant_rent_table(study: Study) -> Iterator[Row]:
     order=30,
     heavy=True,
     caption=_caption,
-    columns=[UNIT, *_RENT_COLUMNS],
+    columns=[UNIT, *_RENT_COLUMNS, _LOST, _STARTS],
 )
 def existing_rent_table(study: Study) -> Iterator[Row]:
     source = study.read(RentSources).intermediate_cap_rent_source

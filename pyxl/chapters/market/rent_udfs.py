@@ -14,18 +14,22 @@ _CAP = "Higher prices are cut to this, in EUR/MWh. No cap if left out."
 _EXAMPLE_PRICES = [40, -10, 95, 310, 60, 120]
 # About five seconds of the uncompiled storage kernel, during which Excel waits.
 _MOST_STORAGE_WORK = 15_000_000
+# The kernels take a table of years, of which a range is the only row.
+_ROW = np.zeros(1, np.intp)
 
 
 @udf(
     "CRM_PLANT_RENT",
-    "The rent in EUR/kW of a plant that runs whenever the price is above its marginal cost, "
-    "summed over the range and not scaled to a year.",
+    "The rent in EUR/kW of a plant that runs when the price is above its marginal cost, or with a "
+    "start cost on its best schedule. Summed over the range and not scaled to a year.",
     args={
         "prices": _PRICES,
         "marginal_cost": "Marginal cost or activation price, in EUR/MWh.",
         "availability": "Share of the capacity in service. 100% if left out.",
         "price_cap": _CAP,
         "step_hours": _STEP,
+        "start_cost": "Of one start, in EUR/MW, with the prices oldest first. 0 if left out.",
+        "minimum_load": "Lowest output while it is on, such as 40%. Needed with a start cost.",
     },
     example={"prices": _EXAMPLE_PRICES, "marginal_cost": 80},
 )
@@ -35,11 +39,23 @@ def plant_rent(
     availability: float = 1.0,
     price_cap: float = math.inf,
     step_hours: float = 1.0,
+    start_cost: float = 0.0,
+    minimum_load: float = 0.0,
 ) -> float:
     _require(0 <= availability <= 1, "The availability must be from 0% to 100%.")
     _require_step(step_hours)
-    margins = np.minimum(prices, price_cap) - marginal_cost
-    return float(margins[margins > 0].sum()) * availability * step_hours / 1000
+    _require(start_cost >= 0, "The start cost must be zero or more.")
+    _require(0 <= minimum_load <= 1, "The minimum load must be from 0% to 100%.")
+    _require(minimum_load > 0 or not start_cost, "A start cost needs a minimum load, such as 40%.")
+    if start_cost:
+        sums, cost = np.zeros((1, kernels.SUMS)), np.full((1, 1), marginal_cost)
+        start = start_cost / step_hours
+        kernels.run_with_starts(prices[None], price_cap, cost, minimum_load, start, 0, _ROW, sums)
+        rent = sums[0, kernels.RENT]
+    else:
+        margins = np.minimum(prices, price_cap) - marginal_cost
+        rent = margins[margins > 0].sum()
+    return float(rent) * availability * step_hours / 1000
 
 
 @udf(
@@ -50,7 +66,7 @@ def plant_rent(
         "prices": f"{_PRICES} Oldest first.",
         "storage_hours": "Hours that a full storage can discharge at full power.",
         "efficiency": "Round-trip efficiency, such as 85%.",
-        "variable_cost": "Cost per MWh discharged, in EUR/MWh. 0 if left out.",
+        "variable_cost": "Wear and other cost per MWh discharged, in EUR/MWh. 0 if left out.",
         "price_cap": _CAP,
         "step_hours": _STEP,
     },
@@ -75,8 +91,7 @@ def battery_rent(
         "Take one year at a time, or import the prices and add a row on the Assets sheet.",
     )
     sums = np.zeros((1, kernels.SUMS))
-    only_row = np.zeros(1, np.intp)
-    kernels.run_storage(prices[None], price_cap, content, efficiency, variable_cost, only_row, sums)
+    kernels.run_storage(prices[None], price_cap, content, efficiency, variable_cost, _ROW, sums)
     return float(sums[0, kernels.RENT]) * step_hours / 1000
 
 

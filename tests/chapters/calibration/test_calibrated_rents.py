@@ -37,6 +37,7 @@ def test_the_target_volume_is_simulated_unless_it_is_typed(study, changed):
 
 def test_added_storage_and_demand_response_earn_their_own_rents(study):
     own = {"fuel": "none", "candidate": False, "longlist_entry": None, "variable_om_eur_per_mwh": 0}
+    own |= {"start_eur_per_mw": 0}
     added = [
         technology(study, OCGT, technology="Battery", storage_h=4, efficiency=0.85, **own),
         technology(study, OCGT, technology="Response", **own | {"variable_om_eur_per_mwh": 500}),
@@ -44,7 +45,7 @@ def test_added_storage_and_demand_response_earn_their_own_rents(study):
     more = with_rows(study, [*study.rows(Technology), *added])
     assert rent(more, "Battery") > 0
     # It declares its activation price, so the payback takes nothing that it has not earned.
-    assert 0 <= rent(more, "Response") < rent(more, OCGT)
+    assert rent(more, "Response") == pytest.approx(0, abs=1e-9)
     assert rent(more) == rent(study)
 
 

@@ -54,10 +54,15 @@ def test_paid_its_net_cone_a_plant_earns_its_hurdle_rate(request, prices):
         assert npf.irr(flows) == pytest.approx(row["hurdle_rate"])
         if row["net_cone_eur_per_kw_y"] > 0:
             assert returns[name]["return_at_mean_rents"] == pytest.approx(row["hurdle_rate"])
-            assert returns[name]["mean"] == pytest.approx(row["hurdle_rate"], abs=0.01)
+            assert returns[name]["mean"] > row["hurdle_rate"] - 0.01
             assert returns[name]["mean_without_contract"] < returns[name]["mean"]
         rents = [by_name(study, table)[name]["rent_eur_per_kw_y"] for table in TABLES_WITH_A_RENT]
         assert rents == pytest.approx([rents[0]] * len(rents))
+    # Where net CONE counts on the stop-loss too, nothing comes on top.
+    study = edited(study, stop_loss_in_caps="yes")
+    for name, row in by_name(study, "technology_returns").items():
+        if figure(study, name) > 0:
+            assert row["mean"] == pytest.approx(row["hurdle_rate"], abs=0.01)
 
 
 @pytest.mark.parametrize("kind", ["thermal", "CHP", "storage", "demand response"])
@@ -127,14 +132,15 @@ def test_restating_the_inputs_in_another_years_money_changes_nothing(own, year):
         ]
         + [f"existing_units[Ham].{c}" for c in ("fixed_om_keur_per_y", "variable_om_eur_per_mwh")],
         2022: [
-            f"technologies[{BATTERY}].{c}" for c in ("capex_eur_per_kw", "fixed_om_eur_per_kw_y")
+            f"technologies[{BATTERY}].{c}"
+            for c in ("capex_eur_per_kw", "fixed_om_eur_per_kw_y", "variable_om_eur_per_mwh")
         ]
         + [
             f"technologies[{name}].{c}"
             for name in (CCGT, BATTERY)
             for c in ("ancillary_eur_per_kw_y", "published_rent_eur_per_kw_y")
         ],
-        2024: ["auction_strike_price"],
+        2024: ["auction_strike_price", "start_wear"],
     }
     values = {n: own.assumptions.get(n) * factor(y) for y, names in amounts.items() for n in names}
     years = ["fuel_price_year", "market_price_base_year", "existing_units[Ham].price_year"]
@@ -177,7 +183,8 @@ def test_the_gas_price_moves_rents(own):
 
 def test_the_stop_loss_of_every_plant_is_the_best_new_entrants_net_cone(own):
     """2021 owes nothing. 2022 owes far more than the remuneration, so it loses all of that."""
-    study = edited(own, {"gas_price": 200, f"technologies[{OCGT}].hurdle_rate": 0.03})
+    edits = {"gas_price": 200, f"technologies[{OCGT}].hurdle_rate": 0.03}
+    study = edited(own, edits, stop_loss_in_caps="yes")
     limit = best_new_entrant(study).net_cone_eur_per_kw_y
     assert 0 < limit < 100
     for name, row in by_name(study, "new_entrant_rents").items():
