@@ -19,9 +19,8 @@ from pyxl.engine.study import Study, plain
 
 PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
 LIGHT = {"weather_years": 4, "paths": 1000, "draw_count": 200}
-# Not yet free of row order: the simulation's own tables, and which random numbers each input gets.
+# Not yet free of row order: the simulation's own tables.
 IN_ROW_ORDER = ("fleet", "zones", "links", "fleet_steps")
-DRAWN_IN_ROW_ORDER = ("Uncertainty",)
 ROW_NUMBER = "Row in the table of technologies"
 _WORD = re.compile(r"-?\w+(?:[.,]\d+)*")
 
@@ -98,7 +97,7 @@ def test_reordering_every_table_changes_no_result(name):
     base = light(name)
     apart = ("auctions", "investments", *IN_ROW_ORDER)
     tables = [group for group in tables_of(base) if group.key not in apart]
-    results = [t for t in base.result_tables() if t.sheet.chapter not in DRAWN_IN_ROW_ORDER]
+    results = base.result_tables()
     assert {"technologies", "curve_points"} <= {group.key for group in tables}
     for reorder in (shuffled,) if name == "defaults" else (shuffled, backwards):
         assert differences(base, reordered(base, tables, reorder), results) == {}

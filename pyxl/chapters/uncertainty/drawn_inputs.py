@@ -105,7 +105,8 @@ def _uncertain(study: Study) -> list[Uncertain]:
             # A column that a technology leaves blank plays no part in its CONE.
             if each.in_force is not None or not technology_column(row.assumption):
                 found[name] = each
-    return list(found.values())
+    # Random numbers are dealt in this order, so it must not be that of any table's rows.
+    return sorted(found.values(), key=lambda each: (each.field.name, folded(each.name)))
 
 
 def _distribution(study: Study, each: Uncertain) -> Distribution:
@@ -175,9 +176,12 @@ def _correlations(
     def columns_in(row: Correlation) -> int:
         return sum(technology_column(name) is not None for name in (row.first, row.second))
 
+    def precedence(row: Correlation) -> tuple[int, list[str]]:
+        return -columns_in(row), sorted(map(folded, (row.first, row.second)))
+
     seen: set[frozenset[frozenset[str]]] = set()
     # Whole columns go first, so that a row about single cells replaces their part of one.
-    for row in sorted(rows, key=columns_in, reverse=True):
+    for row in sorted(rows, key=precedence):
         first, second = (_cells(study, name) for name in (row.first, row.second))
         is_column = columns_in(row) == 2
         if (pair := frozenset(map(frozenset, (first, second)))) in seen:
