@@ -43,6 +43,24 @@ class Clearing:
     def mean_price_eur_per_kw_y(self) -> float | None:
         return 1000 * self.cost_meur_per_y / self.volume_mw if self.volume_mw else None
 
+    def with_price_foreseen(self, limits_eur_per_kw_y: Sequence[float]) -> "Clearing":
+        """The same winners, each asking the lower of the clearing price and its own limit.
+
+        Under pay as bid, that is what a bidder does who foresees the clearing price. Nobody is
+        paid less than before, so nothing changes under pay as clear. Welfare stays at the bids.
+
+        >>> curve = demand_curve([CurvePoint("B", 1000, 50)])
+        >>> outcome = clear(curve, [Bid("Old", 700, 10), Bid("New", 300, 45)], pay_as_bid=True)
+        >>> outcome.with_price_foreseen([20, 50]).paid_eur_per_kw_y
+        (20.0, 45.0)
+        """
+        winners = zip(self.accepted_mw, self.paid_eur_per_kw_y, limits_eur_per_kw_y, strict=True)
+        asked = (
+            float(max(paid, min(self.price_eur_per_kw_y or 0, limit))) if mw else 0.0
+            for mw, paid, limit in winners
+        )
+        return replace(self, paid_eur_per_kw_y=tuple(asked))
+
 
 def clear(
     curve: Curve, bids: Iterable[Bid], *, pay_as_bid: bool = False, time_limit_s: float = 30.0

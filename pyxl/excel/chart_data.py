@@ -1,7 +1,7 @@
 """The points of each chart, as a small table of its own on the Chart data sheet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
@@ -67,17 +67,19 @@ def drawn_chart(
 ) -> ChartData | None:
     """The points for a chart that a workbook has; `shapes` are all those of its format.
 
-    Its axes and its kind are fixed, so it gets today's chart of the same shape. Where there is
-    none it is still drawn, unless it showed a choice of rows that is no longer known.
+    Its axes and its kind are fixed, so it gets today's chart of the same shape, less any series
+    added since. Where there is none it is still drawn, unless it showed a choice of rows that is no
+    longer known.
     """
     shape = shapes[name]
     table = next((each for each in study.result_tables() if each.key == shape["table"]), None)
     if table is None:
         return None
     then = [other for other in shapes if shapes[other] == shape]
+    cut = (replace(each, series=each.series[: len(shape["series"])]) for each in table.charts)
     now = {
         chart_name(table, number): chart
-        for number, chart in enumerate(table.charts, 1)
+        for number, chart in enumerate(cut, 1)
         if chart_shape(table, chart) == shape
     }
     chart = list(now.values())[then.index(name)] if len(now) == len(then) else now.get(name)

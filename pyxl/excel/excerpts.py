@@ -67,7 +67,7 @@ SOURCES = Excerpt(
 OUTCOMES = Excerpt(
     "Ours beside real auctions, in the same money",
     auction_outcomes,
-    ("auction", "bought_mw", "mean_price_eur_per_kw_y"),
+    ("auction", "bought_mw", "mean_price_eur_per_kw_y", "upper_mean_price_eur_per_kw_y"),
     1,
     10,
 )

@@ -10,6 +10,7 @@ from pyxl.chapters.auction import rounds
 from pyxl.chapters.auction.auction_inputs import (
     AUCTIONS,
     PASTED,
+    PAY_AS_BID,
     Auction,
     AuctionSettings,
     RealAuction,
@@ -38,6 +39,11 @@ CLEARING = Sheet(
 _CHARTED = Picker("clearing_auction", "Auction to chart", CLEARING, Auction)
 _BOUGHT = number_column("bought_mw", "Bought", "MW", 0)
 _MEAN = number_column("mean_price_eur_per_kw_y", "Mean price paid", "EUR/kW/y")
+_UPPER = number_column("upper_mean_price_eur_per_kw_y", "Mean price, upper bound", "EUR/kW/y")
+_BOUNDS = (
+    "Under pay as bid, our price paid is a lower bound: calculated bids are at cost. In the upper "
+    "bound each of them asks the lower of the clearing price and its cap."
+)
 _NO_BIDS = "There are no bids to clear."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
 _TIE_RULE = (
@@ -54,13 +60,15 @@ _LEAST_BOUGHT = 0.95
     sheet=CLEARING,
     order=10,
     picker=_CHARTED,
-    caption=lambda study: f"De-rated, and before any payback. {curve_basis(study)}",
+    caption=lambda study: f"De-rated, and before any payback. {_BOUNDS} {curve_basis(study)}",
     columns=[
         NAME,
         _BOUGHT,
         number_column("clearing_price_eur_per_kw_y", "Clearing price", "EUR/kW/y"),
         _MEAN,
+        _UPPER,
         number_column("cost_meur_per_y", "Cost to consumers", "MEUR/y"),
+        number_column("upper_cost_meur_per_y", "Cost, upper bound", "MEUR/y"),
         number_column("target_mw", "Target", "MW", 0),
         number_column("offered_mw", "Offered", "MW", 0),
         number_column("new_mw", "New plants bought", "MW", 0),
@@ -78,7 +86,9 @@ def clearing_table(study: Study) -> Iterator[Row]:
             _BOUGHT.name: clearing.volume_mw,
             "clearing_price_eur_per_kw_y": clearing.price_eur_per_kw_y,
             _MEAN.name: clearing.mean_price_eur_per_kw_y,
+            _UPPER.name: held.upper_bound.mean_price_eur_per_kw_y,
             "cost_meur_per_y": clearing.cost_meur_per_y,
+            "upper_cost_meur_per_y": held.upper_bound.cost_meur_per_y,
             "target_mw": rounds.volume(study, auction)[-1].mw,
             "offered_mw": sum(bid.volume_mw for bid in clearing.bids),
             # A pasted bid does not say whether it is new.
@@ -103,6 +113,7 @@ def clearing_table(study: Study) -> Iterator[Row]:
         PRICE,
         number_column("accepted_mw", "Accepted", "MW"),
         number_column("paid_eur_per_kw_y", "Paid", "EUR/kW/y"),
+        number_column("upper_paid_eur_per_kw_y", "Paid, upper bound", "EUR/kW/y"),
         text_column("note", "Note", 36),
     ],
 )
@@ -110,10 +121,11 @@ def cleared_bids(study: Study) -> Iterator[Row]:
     for auction in study.rows(Auction):
         held = rounds.held(study, auction)
         clearing = held.clearing
-        results = zip(held.offers, clearing.accepted_mw, clearing.paid_eur_per_kw_y, strict=True)
+        bounds = clearing.paid_eur_per_kw_y, held.upper_bound.paid_eur_per_kw_y
+        results = zip(held.offers, clearing.accepted_mw, *bounds, strict=True)
         won = zip(clearing.bids, clearing.accepted_mw, strict=True)
         winning_prices = {bid.price_eur_per_kw_y for bid, mw in won if mw}
-        for offer, mw, paid in sorted(results, key=lambda each: rank_of_bid(each[0].bid)):
+        for offer, mw, paid, upper in sorted(results, key=lambda each: rank_of_bid(each[0].bid)):
             bid, note = offer.bid, offer.note
             if not (mw or note) and bid.price_eur_per_kw_y < (clearing.price_eur_per_kw_y or 0):
                 note = "Loses by its size, link or group"
@@ -127,6 +139,7 @@ def cleared_bids(study: Study) -> Iterator[Row]:
                 PRICE.name: bid.price_eur_per_kw_y,
                 "accepted_mw": mw,
                 "paid_eur_per_kw_y": paid if mw else None,
+                "upper_paid_eur_per_kw_y": upper if mw else None,
                 "note": note,
             }
 
@@ -189,12 +202,13 @@ def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
     order=30,
     caption=lambda study: (
         f"Real prices are moved from the year of the auction to {result_year(study)}. They met "
-        f"other fleets and rules, so this is no test. {curve_basis(study)}"
+        f"other fleets and rules, so this is no test. {_BOUNDS} {curve_basis(study)}"
     ),
     columns=[
         text_column("auction", "Auction", 34),
         _BOUGHT,
         _MEAN,
+        _UPPER,
         number_column("published_eur_per_kw_y", "As published", "EUR/kW/y"),
     ],
     charts=[
@@ -202,7 +216,7 @@ def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
             "bar",
             "Mean price paid, ours and real",
             x="auction",
-            series=[_MEAN.name],
+            series=[_MEAN.name, _UPPER.name],
             where=lambda _, row: row[_MEAN.name] is not None,
             on_summary=True,
         )
@@ -210,7 +224,7 @@ def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
 )
 def auction_outcomes(study: Study) -> Iterator[Row]:
     for row in study.table(clearing_table):
-        figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name)}
+        figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name, _UPPER.name)}
         yield {"auction": f"Ours: {row['auction']}"} | figures
     for real in study.rows(RealAuction):
         # Its delivery year is not known, and counts 365 days.
@@ -232,9 +246,10 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
     if not held.offers:
         return None, f"There are no bids. Paste some on {AUCTIONS.name}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
+    costs = dict.fromkeys(f"{e.cost_meur_per_y:,.0f}" for e in (held.clearing, held.upper_bound))
     return held.clearing.price_eur_per_kw_y, (
         f"{auction.auction}: {held.clearing.volume_mw:,.0f} MW are bought for "
-        f"{held.clearing.cost_meur_per_y:,.0f} MEUR/y, {auction.pricing}. "
+        f"{' to '.join(costs)} MEUR/y, {auction.pricing}. "
         f"{'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
     )
 
@@ -242,8 +257,30 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
 @headline("mean_price_paid", "Mean price paid", PRICE.unit, table=auction_outcomes, order=30)
 def mean_price_paid(study: Study) -> tuple[float | None, str]:
     auction = auctions(study)[0]
-    basis = f"{auction.auction}: weighted by the volume that each winner sells."
+    bound = "" if _why_no_range(study, auction) else " A lower bound: calculated bids are at cost."
+    basis = f"{auction.auction}: weighted by the volume that each winner sells.{bound}"
     return rounds.held(study, auction).clearing.mean_price_eur_per_kw_y, basis
+
+
+@headline("upper_mean_price_paid", _UPPER.label, PRICE.unit, table=auction_outcomes, order=31)
+def upper_mean_price_paid(study: Study) -> tuple[float | None, str]:
+    auction = auctions(study)[0]
+    held = rounds.held(study, auction)
+    basis = "If each winner asks the lower of the clearing price and its cap."
+    if any(offer.origin == PASTED for offer in held.offers):
+        basis += " Pasted bids stay as they are."
+    return held.upper_bound.mean_price_eur_per_kw_y, _why_no_range(study, auction) or basis
+
+
+def _why_no_range(study: Study, auction: Auction) -> str:
+    """Why the two bounds of the price paid cannot differ, or "" if they can."""
+    if not (offers := rounds.held(study, auction).offers):
+        return _NO_BIDS
+    if auction.pricing != PAY_AS_BID:
+        return "The same as the mean price paid: every winner gets the clearing price."
+    if all(offer.origin == PASTED for offer in offers):
+        return "The same as the mean price paid: pasted bids are what was really asked."
+    return ""
 
 
 @result_check("The bids cover the target", table=clearing_table, order=42)

@@ -28,10 +28,15 @@ EXISTING, NEW = "existing", "new"
 
 @dataclass(frozen=True)
 class Offer:
-    """`origin` is existing, new or pasted. `note` says why the bid is not what was asked."""
+    """`origin` is existing, new or pasted. `note` says why the bid is not what was asked.
+
+    `most_eur_per_kw_y` is the most that its bidder could ask. For a calculated bid, which is a
+    cost, that is its cap. A pasted bid is what was really asked, so it has its own price.
+    """
 
     bid: Bid
     origin: str
+    most_eur_per_kw_y: float
     note: str = ""
 
 
@@ -76,7 +81,7 @@ def _existing(
         elif asked > limit + 1e-9:
             note = _cut_from(study, auction, asked)
         if volume_mw > SAME_MW:
-            yield Offer(Bid(unit.name, volume_mw, min(asked, limit)), EXISTING, note)
+            yield Offer(Bid(unit.name, volume_mw, min(asked, limit)), EXISTING, limit, note)
 
 
 def _cut_from(study: Study, auction: Auction, asked_eur_per_kw_y: float) -> str:
@@ -103,7 +108,8 @@ def _new(
             enough = max(math.ceil(curve.points[-1].volume_mw / unit_mw), 1)
             count = math.floor(min((left_mw + SAME_MW) / unit_mw, enough))
             price = max(cone.eur_per_kw_y, 0.0)
-            yield Offer(Bid(name, count * unit_mw, price, units=count, is_new=True), NEW)
+            bid = Bid(name, count * unit_mw, price, units=count, is_new=True)
+            yield Offer(bid, NEW, curve.cap_eur_per_kw_y)
 
 
 def _pasted(study: Study, auction: Auction, curve: Curve, rows: list[PastedBid]) -> Iterator[Offer]:
@@ -128,7 +134,7 @@ def _pasted(study: Study, auction: Auction, curve: Curve, rows: list[PastedBid])
             linked_to=row.linked_to and names[folded(row.linked_to)],
             exclusive_group=row.exclusive_group and folded(row.exclusive_group),
         )
-        yield Offer(bid, PASTED, note)
+        yield Offer(bid, PASTED, price, note)
     if changed:
         [where] = study.error(changed[0], "price_eur_per_kw_y", "", "").problems
         study.notice(

@@ -24,6 +24,11 @@ class Held:
     offers: list[Offer]
     clearing: Clearing
 
+    @property
+    def upper_bound(self) -> Clearing:
+        """What is paid if each winner asks the lower of the clearing price and its cap."""
+        return self.clearing.with_price_foreseen([each.most_eur_per_kw_y for each in self.offers])
+
 
 @step
 def volume(study: Study, auction: Auction) -> list[Line]:

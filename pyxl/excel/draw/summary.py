@@ -52,7 +52,7 @@ def draw_summary(
         page.insert_button(2, 0, {"caption": caption, "macro": macro} | size)
     row = _draw_headlines(canvas, page, fresh)
     row = _draw_excerpt(canvas, page, fresh, excerpts.SOURCES, _PLAIN, row)
-    row = _draw_excerpt(canvas, page, fresh, excerpts.OUTCOMES, _PLAIN[:3], row)
+    row = _draw_excerpt(canvas, page, fresh, excerpts.OUTCOMES, _PLAIN, row)
     row = _draw_charts(canvas, page, fresh, row)
     _draw_counts(canvas, page, fresh, row)
     row = _draw_excerpt(canvas, page, fresh, excerpts.CHECKS, [(0, 1), (2, 2), (3, _LAST)], row)
@@ -165,13 +165,15 @@ def _draw_excerpt(
     for number, values in list(enumerate(grid))[len(columns) == 1 :]:
         height = 0.0
         for index, (column, span, value) in enumerate(zip(columns, spans, values, strict=True)):
-            align = "right" if column.format else "left"
-            style = canvas.style("cell", font_size=10, align=align, num_format=column.format or "")
+            # In the wide column, a number on the right would stand far from its row.
+            align = "right" if column.format and span[1] < _BASIS else "left"
+            look = {"font_size": 10, "align": align}
+            style = canvas.style("cell", num_format=column.format or "", **look)
             if number == 0:
-                style = canvas.style("header", font_size=10, align=align, indent=1)
+                style = canvas.style("header", indent=1, **look)
                 lines = line_count(value, sum(_WIDTHS[span[0] : span[1] + 1]) * 1.15)
                 height = max(height, 13.5 * lines + 4)
-            elif span[1] >= _BASIS:
+            elif span[1] >= _BASIS and not column.format:
                 style = _small(canvas)
                 height = max(height, _small_height(value, span, 1 + (len(columns) == 1)))
             if span[1] > span[0]:
