@@ -1,7 +1,7 @@
 """A plant's rents over its life, after payback, and their level equivalent."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from pyxl.cone.lifetime import (
     shares_lived,
     years_of_life,
 )
+from pyxl.cone.rent_errors import RentErrors
 from pyxl.finance import annuity_factor
 from pyxl.finance.elementwise import Values
 from pyxl.hurdle.paths import Investment
@@ -36,11 +37,13 @@ class Holder:
     rate: Values = 0.0
     life_years: Values = 1.0
     path: tuple[tuple[int, float], ...] = ()
+    errors: RentErrors = RentErrors()
 
     @cached_property
     def path_shares(self) -> Floats:
         years, shares = np.array(sorted(({1: 1.0} | dict(self.path)).items())).T
-        return np.interp(years_of_life(self.life_years), years, shares)
+        lived = years_of_life(self.life_years)
+        return np.interp(lived, years, shares) * self.errors.path_shares(lived)
 
     @property
     def path_factor(self) -> Values:
@@ -112,11 +115,12 @@ def life_rent(
         )
         for each in earned
     ]
-    payback = np.stack([each.mean(axis=-1) for each in paid], axis=-1) @ mix.T
-    nearest = mix[0].argmax()
-    return LifeRent(
-        holder, before, payback, earned[nearest].operation.rent_eur_per_kw, paid[nearest]
-    )
+    payback = _by_year_of_life(mix, [each.mean(axis=-1) for each in paid])
+    # The first year of life has the same weights in every draw.
+    nearest = mix.reshape(-1, len(earned))[0].argmax()
+    added = holder.errors.added_eur_per_kw_y(earned[nearest], holder.derating)
+    sample = earned[nearest].operation.rent_eur_per_kw + for_each_year(added)
+    return LifeRent(holder, before, payback, sample, paid[nearest])
 
 
 def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
@@ -127,7 +131,7 @@ def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
     """
     earned, mix, before = _mixed(holder, by_year)
     owed = [each.owed_eur_per_kw for each in earned]
-    shares = np.broadcast_arrays(*(holder.levelised(share) for share in mix.T))
+    shares = np.broadcast_arrays(*(holder.levelised(share) for share in np.moveaxis(mix, -1, 0)))
     chances = [
         for_each_year(share) * np.full(len(years), 1 / len(years))
         for years, share in zip(owed, shares, strict=True)
@@ -172,5 +176,14 @@ def _mixed(
     known = sorted(by_year)
     earned = [by_year[year] for year in known]
     mix = interpolation_weights(years_of_life(holder.life_years), known)
-    mix *= holder.path_shares[:, None]
-    return earned, mix, mix @ [each.operation.rent_eur_per_kw.mean() for each in earned]
+    mix = mix * holder.path_shares[..., None]
+    means = [
+        each.operation.rent_eur_per_kw.mean()
+        + holder.errors.added_eur_per_kw_y(each, holder.derating)
+        for each in earned
+    ]
+    return earned, mix, _by_year_of_life(mix, means)
+
+
+def _by_year_of_life(mix: Floats, by_known_year: Sequence[Values]) -> Floats:
+    return np.einsum("...yk,...k->...y", mix, np.stack(by_known_year, axis=-1))

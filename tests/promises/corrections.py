@@ -84,7 +84,39 @@ def _negative_net_cone(
     return Correction("A plant with a negative net CONE no longer pays it", (workbook,), bounds)
 
 
+def _draws(workbook, *, mean, deciles, tails, factor=0.0, chance=0.0, bin_share):
+    """Sampling error of the 200 draws that these workbooks have. No base case may move."""
+    percentiles = " ".join(f"p{each}" for each in (1, "2_5", *range(5, 100, 5), "97_5", 99))
+    bounds = {
+        **within(mean, cap_distribution="mean", net_cone_distribution="mean sd"),
+        **within(
+            deciles, cap_distribution="p10 p50 p90 covered", net_cone_distribution="p10 p50 p90"
+        ),
+        **within(tails, net_cone_percentiles=percentiles),
+        **within(factor, cap_distribution="correction_factor"),
+        **within(chance, cap_distribution="chance_within_cap", net_cone_distribution="chance_best"),
+        **within(bin_share, net_cone_histogram="net_cone global_cap"),
+        "net_cone_drivers.variance_share": 0.03,
+        # The drivers are listed by size, so a row may be another's. The bins may be others too.
+        **within(math.inf, net_cone_drivers="rank_correlation p10 p90"),
+        "net_cone_histogram.price_eur_per_kw_y": math.inf if bin_share > 0.1 else 0,
+    }
+    return Correction("Draws no longer depend on the order of rows", (workbook,), bounds)
+
+
 CORRECTIONS = (
+    _draws(
+        "2 defaults",
+        mean=0.9,
+        deciles=4.3,
+        tails=8.2,
+        factor=0.14,
+        chance=0.031,
+        bin_share=math.inf,
+    ),
+    _draws("2 belgium", mean=0.6, deciles=2.5, tails=8.5, factor=0.07, chance=0.021, bin_share=0.3),
+    _draws("2 gb", mean=0.01, deciles=0.21, tails=0.5, factor=0.001, bin_share=0.005),
+    _draws("2 pjm", mean=0.03, deciles=1.8, tails=6.4, bin_share=0.011),
     _ties("2 defaults", bought_mw=3, new_mw=245, one_bid_mw=245, curve_mw=4),
     _ties("2 belgium", bought_mw=145, new_mw=135, one_bid_mw=430, curve_mw=185),
     _negative_net_cone(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from pyxl.chapters.basis.starts import price_takers
 from pyxl.chapters.basis.technologies import TECHNOLOGIES
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.eligibility import exclusions, reference_among
+from pyxl.chapters.calibration.rent_doubts import rent_errors
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
 from pyxl.cone.existing import cost_of_staying
@@ -72,6 +73,7 @@ class Income:
     origin: str
     published_eur_per_kw_y: float | None = None
     by_year_of_life: Mapping[int, Earnings] = field(default_factory=dict)
+    is_simulated: bool = False
 
     def rent(self, holder: Holder, stop_loss_eur_per_kw_y: Values) -> LifeRent | None:
         if self.published_eur_per_kw_y is not None:
@@ -79,15 +81,21 @@ class Income:
         if not self.by_year_of_life:
             return None
         return life_rent(
-            holder, self.by_year_of_life, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
+            self._own(holder), self.by_year_of_life, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
         )
 
     def remuneration(self, holder: Holder) -> Values | None:
         """The net CONE that the holder would set as best new entrant, and at least zero."""
         if self.by_year_of_life:
-            return own_remuneration(holder, self.by_year_of_life)
+            return own_remuneration(self._own(holder), self.by_year_of_life)
         rent = self.rent(holder, math.inf)
         return None if rent is None else np.maximum(holder.shortfall(rent.eur_per_kw_y), 0.0)
+
+    def _own(self, holder: Holder) -> Holder:
+        """The error of the simulation is no error of other prices."""
+        if self.is_simulated or not np.any(holder.errors.model_share):
+            return holder
+        return replace(holder, errors=replace(holder.errors, model_share=0.0))
 
 
 @step
@@ -104,6 +112,7 @@ def new_earner(study: Study, costs: Costs, derating: Values) -> Earner:
         rate=costs.convention.level_rate(costs.rate),
         life_years=entrant.life_years,
         path=filled_rows(study)[entrant.name].rent_path,
+        errors=rent_errors(study),
     )
     published = entrant.row.published_rent_eur_per_kw_y
     year = income_year(study, entrant.row.price_year)
@@ -123,6 +132,7 @@ def existing_earners(study: Study) -> tuple[Earner, ...]:
             Holder(
                 uncovered_eur_per_kw_y=staying_cost(study, unit) - existing_ancillary(study, unit),
                 derating=unit.derating,
+                errors=rent_errors(study),
             ),
         )
         for unit in incumbents(study)
@@ -286,7 +296,7 @@ def _hourly_incomes(
     for index in range(len(plants)):
         known = {year: e for year, rents in by_year_of_life.items() if (e := rents.of[index])}
         if known:
-            found.append(Income(origin, by_year_of_life=known))
+            found.append(Income(origin, by_year_of_life=known, is_simulated=source == "simulated"))
         else:
             reason = next(iter(by_year_of_life.values())).reasons[index]
             found.append(Income(f"No rent: {reason}"))

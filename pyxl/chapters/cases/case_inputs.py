@@ -6,8 +6,8 @@ from typing import Any
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine import edits
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.cells import BadCell
-from pyxl.engine.fields import anything, fraction, text
+from pyxl.engine.cells import BadCell, parse_cell
+from pyxl.engine.fields import anything, fraction, number, text
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import check, group_of, scalars, table
 from pyxl.engine.sheets import Sheet
@@ -21,6 +21,7 @@ CASES = Sheet(
 )
 REFERENCE = "Reference"
 MAX_CASES = 12
+_LARGEST = 1e12
 
 
 @table("cases", "Overrides", sheet=CASES, unique=("case", "assumption"), min_rows=0)
@@ -42,6 +43,18 @@ class TornadoChoice:
     )
 
 
+def end_value(label: str, help: str) -> Any:
+    """An end of a range, in the unit of whichever assumption its row names."""
+    return number(label, "", low=-_LARGEST, high=_LARGEST, decimals=3, optional=True, help=help)
+
+
+def ends_given_twice(inputs: Assumptions, row: Any) -> Iterator[Problem]:
+    for share, end in (("down", "low"), ("up", "high")):
+        if None not in (getattr(row, share), getattr(row, end)):
+            message = f"The {end} end is given twice, as a share and as a value."
+            yield inputs.problem(row, end, message, "Clear one of them.")
+
+
 @table("tornado", "Swings", sheet=CASES, rank=60, unique=("assumption",), max_rows=40)
 class Swing:
     assumption: str = text(
@@ -49,8 +62,16 @@ class Swing:
         help="A name as on Cases, or a column of Technologies such as efficiency, which is taken "
         "in the row of the tornado's technology.",
     )
-    down: float = fraction("Down by", decimals=0, help="A share of the assumption's own value.")
-    up: float = fraction("Up by", high=10, decimals=0, help="A share of its own value.")
+    down: float | None = fraction(
+        "Down by", decimals=0, optional=True, help="A share of the assumption's own value."
+    )
+    up: float | None = fraction(
+        "Up by", high=10, decimals=0, optional=True, help="A share of its own value."
+    )
+    low: float | None = end_value(
+        "Or low", "The low end as a value, in the assumption's own unit. 5% is 0.05."
+    )
+    high: float | None = end_value("Or high", "The high end as a value.")
 
 
 def overrides_by_case(overrides: tuple[Override, ...]) -> dict[str, dict[str, Any]]:
@@ -93,12 +114,20 @@ def _overrides_can_be_applied(inputs: Assumptions) -> Iterator[Problem]:
 @check(Swing)
 def _swings_name_numbers(inputs: Assumptions) -> Iterator[Problem]:
     for row in inputs.rows(Swing):
-        name = swing_address(row, "")
+        yield from ends_given_twice(inputs, row)
+        for share, end in (("down", "low"), ("up", "high")):
+            if getattr(row, share) is getattr(row, end) is None:
+                remedy = "Enter a share here, 0% for none, or a value further right."
+                yield inputs.problem(row, share, f"The {end} end is not given.", remedy)
+        name, column = swing_address(row, ""), "assumption"
         try:
             address = edits.resolve(name)
             if name == row.assumption:
                 inputs.cell(name)
             if not address.field.is_numeric:
                 raise BadCell("Only a number can be varied.", "Compare choices on Cases instead.")
+            for column in ("low", "high"):
+                if getattr(row, column) is not None:
+                    parse_cell(address.field, getattr(row, column))
         except BadCell as bad:
-            yield inputs.problem(row, "assumption", bad.message, bad.remedy)
+            yield inputs.problem(row, column, bad.message, bad.remedy)

@@ -51,15 +51,16 @@ def _swings(study: Study) -> list[tuple[str, _End, _End]]:
         if address.row_name not in ("", technology):
             label += f" of {address.row_name}"
         study.progress(f"Tornado: {label}")
-        if value is None:
+        if value is None and None in (swing.low, swing.high):
             # A column that this technology leaves blank plays no part in its CONE.
             if name == swing.assumption:
                 study.notice(f"The tornado cannot vary {label}, which is blank.")
             continue
-        down, up = (
-            _end(study, technology, name, address.field, value + abs(value) * share)
-            for share in (-swing.down, swing.up)
+        ends = (
+            value + abs(value) * share if typed is None else typed
+            for share, typed in ((-(swing.down or 0.0), swing.low), (swing.up, swing.high))
         )
+        down, up = (_end(study, technology, name, address.field, each) for each in ends)
         swings.append((label, down, up))
     return swings
 

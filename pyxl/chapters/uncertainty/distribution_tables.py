@@ -6,7 +6,7 @@ import numpy as np
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_position, entrants
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
-from pyxl.chapters.calibration.rent_tables import PUBLISHED_RENT
+from pyxl.chapters.uncertainty.left_out import left_out
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Draws
 from pyxl.engine.grid import folded
@@ -20,6 +20,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import udf
 from pyxl.errors import CrmError, ModelError
@@ -67,13 +68,16 @@ def _summary(base: float | None, draws: Floats | None) -> Row:
 
 
 def _cap_caption(study: Study) -> str:
-    found = outcomes(study)
-    has_rents = any(each.field.name == PUBLISHED_RENT.name for each in found.typed)
+    # It shows how much of the chance rests on rents at all.
+    cone = best_new_entrant(study).cone
+    bare = (cone.costs.gross_cone_eur_per_kw_y - cone.ancillary_eur_per_kw_y) / cone.derating
     return (
         f"The factor is P{100 * study.read(Draws).covered_percentile:g} of net CONE over the base "
-        f"case's. The last column is the chance that net CONE is within the base case's cap. Per "
-        f"de-rated kW. {draws_basis(study)} Several default ranges are illustrative."
-    ) + " No draw varies the market's rents." * (not found.by_runs and not has_rents)
+        "case's. The last columns give the share of draws in which the base case's cap covers net "
+        f"CONE. With no rent at all, {cone.name} would need {price_text(study, bare)}. The draws "
+        f"leave out {left_out(study)}. Several default ranges are illustrative. "
+        f"Per de-rated kW. {draws_basis(study)}"
+    )
 
 
 @result_table(
@@ -89,23 +93,25 @@ def _cap_caption(study: Study) -> str:
         price_column("covered", "At the chosen percentile"),
         number_column("correction_factor", "Factor that covers it", "", 2),
         percent_column("chance_within_cap", "Within the cap", 1),
+        percent_column("chance_on_published_rents", "Within it on published rents", 1),
     ],
 )
 def cap_distribution(study: Study) -> Iterator[Row]:
     found, best = outcomes(study), best_new_entrant(study)
     share, net = study.read(Draws).covered_percentile, best.net_cone_eur_per_kw_y
-    cap = best.global_cap_eur_per_kw_y
-    for label, draws in (
-        (f"{_NET_CONE} of each draw's best new entrant", found.best_net_cone),
-        (f"{_NET_CONE} of {best.technology}", found.net_cones[best.technology]),
+    cap, name = best.global_cap_eur_per_kw_y, best.technology
+    for label, draws, published in (
+        ("each draw's best new entrant", found.best_net_cone, found.published_best_net_cone),
+        (name, found.net_cones[name], found.published_net_cones.get(name)),
     ):
         covered = np.quantile(draws, share)
         yield _summary(net, draws) | {
-            "result": label,
+            "result": f"{_NET_CONE} of {label}",
             "covered": covered,
             # No multiple of a net CONE of zero or less covers anything.
             "correction_factor": covered / net if net > 0 else None,
             "chance_within_cap": (draws <= cap).mean(),
+            "chance_on_published_rents": None if published is None else (published <= cap).mean(),
         }
     yield _summary(cap, found.cap) | {"result": _CAP, "covered": np.quantile(found.cap, share)}
 

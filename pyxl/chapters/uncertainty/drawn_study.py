@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from pyxl.chapters.basis.blanks import nearest_first
 from pyxl.chapters.basis.costs import ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import entrant_position, entrants
@@ -25,16 +27,19 @@ from pyxl.chapters.calibration.earners import (
 )
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import NetCone, net_cones
-from pyxl.chapters.calibration.rent_tables import Rent
+from pyxl.chapters.calibration.rent_doubts import RentDoubts, rent_errors
+from pyxl.chapters.calibration.rent_tables import Rent, published_rent
 from pyxl.chapters.uncertainty.designed_runs import Shift
 from pyxl.chapters.uncertainty.drawn_inputs import Drawn, Uncertain
 from pyxl.chapters.uncertainty.shared_effects import rests_on_simulation
+from pyxl.cone.life_rents import Holder
 from pyxl.engine.study import Study
 from pyxl.finance.draws import Floats
+from pyxl.finance.elementwise import Values
 
 T = TypeVar("T")
 
-_ARRAY_GROUPS = (CostOfCapital, CostShares)
+_ARRAY_GROUPS = (CostOfCapital, CostShares, RentDoubts)
 _ARRAY_SCALARS = (
     "depreciation_years",
     "new_capacity_need_mw",
@@ -125,32 +130,49 @@ def typed_values(study: Study, inputs: Sequence[Drawn]) -> dict[Uncertain, Float
     return values
 
 
-def drawn_cones(study: Study, drawn: DrawnStudy, shifts: Sequence[Shift]) -> list[NetCone]:
+def drawn_cones(
+    study: Study, drawn: DrawnStudy, shifts: Sequence[Shift]
+) -> tuple[list[NetCone], list[NetCone]]:
     """Each technology on the study's own prices, moved by what the designed runs found.
 
-    The stop-loss is solved again in each draw.
+    The stop-loss is solved again in each draw. The second list has the same on published rents.
     """
-    costs, earners, holders = [], [], []
+    costs, earners, added = [], [], []
     for own, base, shift in zip(entrant_costs(drawn), net_cones(study), shifts, strict=True):
         typed = own.entrant.row.derating
         # Gross CONE moves one for one with fixed O&M.
         costs.append(replace(own, fixed_om_eur_per_kw_y=own.fixed_om_eur_per_kw_y + shift.gross))
         derating = (base.derating if typed is None else typed) + shift.derating
-        earners.append(new_earner(drawn, costs[-1], derating))
-        holder = earners[-1].holder
-        uncovered = holder.uncovered_eur_per_kw_y - shift.rent - shift.ancillary
-        holders.append(replace(holder, uncovered_eur_per_kw_y=uncovered))
+        earner = new_earner(drawn, costs[-1], derating)
+        added.append(_on_drawn_path(study, earner.holder, shift.rent))
+        uncovered = earner.holder.uncovered_eur_per_kw_y - added[-1] - shift.ancillary
+        earners.append(
+            replace(earner, holder=replace(earner.holder, uncovered_eur_per_kw_y=uncovered))
+        )
     source = study.read(RentSources).net_cone_rent_source
     incomes = (
         published_incomes(drawn, earners) if source == PUBLISHED else new_incomes(study, source)
     )
-    limit, cones = reference_remuneration(drawn, holders, incomes), []
-    for own, holder, income, shift in zip(costs, holders, incomes, shifts, strict=True):
-        rent = income.rent(holder, limit)
-        level = Rent(rent.eur_per_kw_y + shift.rent if rent else None, income.origin)
+    limit, cones = reference_remuneration(drawn, [each.holder for each in earners], incomes), []
+    for own, earner, income, shift, more in zip(
+        costs, earners, incomes, shifts, added, strict=True
+    ):
+        rent = income.rent(earner.holder, limit)
+        level = Rent(rent.eur_per_kw_y + more if rent else None, income.origin)
         ancillary = ancillary_income(drawn, own.entrant) + shift.ancillary
-        cones.append(NetCone(own, level, ancillary, holder.derating))
-    return cones
+        cones.append(NetCone(own, level, ancillary, earner.holder.derating))
+    if source == PUBLISHED:
+        return cones, cones
+    pairs = zip(cones, earners, strict=True)
+    return cones, [replace(cone, rent=published_rent(drawn, earner)) for cone, earner in pairs]
+
+
+def _on_drawn_path(study: Study, holder: Holder, rent_eur_per_kw_y: Values) -> Values:
+    """What the designed runs add to a rent, moved from the study's path to that of each draw."""
+    if not (np.any(rent_eur_per_kw_y) and np.ndim(holder.errors.growth)):
+        return rent_eur_per_kw_y
+    as_run = replace(holder, errors=rent_errors(study)).path_factor
+    return rent_eur_per_kw_y * holder.path_factor / np.where(as_run, as_run, 1.0)
 
 
 def _scales_a_result(study: Study, each: Uncertain) -> bool:

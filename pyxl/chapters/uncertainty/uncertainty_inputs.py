@@ -1,9 +1,9 @@
 """The distributions of assumptions, their rank correlations, and the size of the sample."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from pyxl.chapters.basis.technologies import technology_column
+from pyxl.chapters.cases.case_inputs import end_value, ends_given_twice
 from pyxl.engine import edits
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.cells import BadCell, parse_cell
@@ -19,7 +19,6 @@ UNCERTAINTY_INPUTS = Sheet(
     10,
     "Give any numeric assumption a distribution, to see how uncertain net CONE and the cap are.",
 )
-_LARGEST = 1e12
 
 
 @scalars("draws", "Draws", sheet=UNCERTAINTY_INPUTS, absent="defaults")
@@ -42,10 +41,6 @@ class Draws:
         help="An input that moves hourly rents is calculated at this many values, with straight "
         "lines between them. More runs take longer and leave less error.",
     )
-
-
-def _value(label: str, help: str) -> Any:
-    return number(label, "", low=-_LARGEST, high=_LARGEST, decimals=3, optional=True, help=help)
 
 
 @table(
@@ -75,9 +70,9 @@ class Spread:
     up: float | None = fraction(
         "Up by", high=10, decimals=1, optional=True, help="The high end, in the same way."
     )
-    low: float | None = _value("Or low", "The low end as a value, in the assumption's own unit.")
-    high: float | None = _value("Or high", "The high end as a value. 5% is 0.05.")
-    most_likely: float | None = _value(
+    low: float | None = end_value("Or low", "The low end as a value, in the assumption's own unit.")
+    high: float | None = end_value("Or high", "The high end as a value. 5% is 0.05.")
+    most_likely: float | None = end_value(
         "Most likely", "For triangular and PERT. Blank: the value in force."
     )
 
@@ -115,10 +110,7 @@ def _numeric_field(inputs: Assumptions, name: str) -> Field:
 @check(Spread)
 def _describes_a_distribution(inputs: Assumptions) -> Iterator[Problem]:
     for row in inputs.rows(Spread):
-        for share, end in (("down", "low"), ("up", "high")):
-            if None not in (getattr(row, share), getattr(row, end)):
-                message = f"The {end} end is given twice, as a share and as a value."
-                yield inputs.problem(row, end, message, "Clear one of them.")
+        yield from ends_given_twice(inputs, row)
         if row.most_likely is not None and row.distribution not in PEAKED:
             message = f"The ends alone fix a {row.distribution} distribution."
             yield inputs.problem(
