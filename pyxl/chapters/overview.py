@@ -67,6 +67,7 @@ def check_table(study: Study) -> Iterator[Row]:
 )
 def notice_table(study: Study) -> Iterator[Row]:
     tables = [t for t in study.result_tables() if t.sheet.chapter != SUMMARY.chapter]
+    on_reading = {str(each): each.sheet for each in study.assumptions.inventory.remarks()}
     seen = 0
     for table in [*tables, *[check_table] * study.has(check_table)]:
         if not table.constant:
@@ -78,6 +79,6 @@ def notice_table(study: Study) -> Iterator[Row]:
             for notice in study.notices[seen:]:
                 seen += 1
                 yield {
-                    "sheet": study.sheet_name(table),
+                    "sheet": on_reading.get(notice) or study.sheet_name(table),
                     "notice": shown_text(study, table.sheet, notice),
                 }

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from pyxl import resources
 from pyxl.engine import edits
 from pyxl.engine.book import BareSheets
-from pyxl.engine.cells import BadCell, as_text, pick_option
+from pyxl.engine.cells import BadCell, as_text, pick_option, source_text
 from pyxl.engine.defaults import DefaultSource
 from pyxl.engine.folder import FolderSource
 from pyxl.engine.grid import Grid, GridSource, folded, is_blank, value_at
@@ -297,7 +297,7 @@ class Assumptions:
         places, parsed = self.inventory.require(group), self._parse(group).records
 
         def source(cell: Any) -> dict[str, str | None]:
-            return {SOURCE: None if is_blank(cell) else str(cell)}
+            return {SOURCE: source_text(cell)}
 
         if not isinstance(places, Table):
             return [

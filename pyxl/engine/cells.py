@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import Any
 
 from pyxl.engine.fields import Field
@@ -18,6 +19,8 @@ _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
 NUMBER_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _LONGEST_TEXT = 2000
 _MOST_LISTED = 12
+# A spreadsheet keeps a date as the days since its epoch. These are the years 2000 to 2034.
+_EPOCH, _LIKELY_DATES = date(1899, 12, 30), range(36_526, 49_310)
 
 
 class BadCell(Exception):
@@ -51,6 +54,17 @@ def parse_cell(field: Field, raw: Any, options: Sequence[str] | None = None) -> 
 
 def as_text(raw: Any) -> str:
     return f"{raw:.15g}" if isinstance(raw, float) else " ".join(str(raw).split())
+
+
+def source_text(raw: Any) -> str | None:
+    """A Source cell as text. A grid has no formats, so a date is known by its size.
+
+    >>> source_text(46082.0), source_text(2024.0)
+    ('2026-03-01', '2024')
+    """
+    if not isinstance(raw, float):
+        return None if is_blank(raw) else str(raw)
+    return str(_EPOCH + timedelta(raw // 1)) if raw // 1 in _LIKELY_DATES else as_text(raw)
 
 
 def pick_option(label: str, typed: str, options: Sequence[str]) -> str:

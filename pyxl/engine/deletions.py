@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pyxl.engine.cells import as_text
 from pyxl.engine.fields import Field
 from pyxl.engine.input_groups import Group
 from pyxl.engine.places import Places, Table
@@ -9,8 +10,18 @@ from pyxl.engine.source import Source
 from pyxl.errors import Problem
 
 
-def deletion(source: Source, group: Group, found: Places | None, gone: Sequence[Field]) -> Problem:
-    """What is `gone` of a group, and what counts in its place. `found` is what is left of it."""
+def deletion(
+    source: Source,
+    group: Group,
+    found: Places | None,
+    gone: Sequence[Field],
+    *,
+    is_as_shipped: bool,
+) -> Problem:
+    """What is `gone` of a group, and what counts in its place. `found` is what is left of it.
+
+    `is_as_shipped`: whether each has a stand-in, which is the shipped value.
+    """
     if isinstance(found, Table):
         place, noun = found.sheet, "column"
         names = [f'"{f.name if found.home == "file" else f.without_money().header}"' for f in gone]
@@ -23,6 +34,9 @@ def deletion(source: Source, group: Group, found: Places | None, gone: Sequence[
     subject = f"The {noun} {names[0]} is" if is_one else f"The {noun}s {in_words(names)} are"
     if counts_as_blank(group, found, gone):
         effect = f"{'it counts' if is_one else 'they count'} as blank"
+    elif is_as_shipped:
+        values = in_words([as_text(field.absent) for field in gone])
+        effect = f"the shipped {'value counts' if is_one else 'values count'}: {values}"
     elif source.is_strict:
         effect = "no result can use that"
     elif group.absent == "defaults" and not found:

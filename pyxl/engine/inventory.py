@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from pyxl.engine import edits
-from pyxl.engine.cells import as_text
+from pyxl.engine.cells import as_text, source_text
 from pyxl.engine.deletions import counts_as_blank, deletion
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Block, value_at, with_blocks
 from pyxl.engine.input_groups import Group, group_of, groups
-from pyxl.engine.lacking import Lacking, completed_scalars, stand_in_table
+from pyxl.engine.lacking import Lacking, completed_scalars, keeps_stand_in, stand_in_table
 from pyxl.engine.layout import Content, add_table, cell_value
 from pyxl.engine.outline import Outline
 from pyxl.engine.parse import Options, row_names, texts_in_doubt
@@ -93,7 +93,8 @@ class Inventory:
         found = self.in_source(group) if gone else None
         if not gone or (blank_only and not counts_as_blank(group, found, gone)):
             return []
-        return [deletion(self.source, group, found, gone)]
+        is_as_shipped = all(keeps_stand_in(self.source, group, field) for field in gone)
+        return [deletion(self.source, group, found, gone, is_as_shipped=is_as_shipped)]
 
     def remarks(self) -> list[Problem]:
         """All that the analyst should know of how the source was read."""
@@ -119,7 +120,8 @@ class Inventory:
         return remarks + self.source.remarks(here.__contains__)
 
     def _without_stand_in(self, group: Group) -> frozenset[str]:
-        return frozenset(f.name for f in self.deleted(group) if self.source.is_strict)
+        gone = self.deleted(group) if self.source.is_strict else []
+        return frozenset(f.name for f in gone if not keeps_stand_in(self.source, group, f))
 
     def row_names(self, group: Group) -> list[str] | None:
         places = self.places(group)
@@ -173,7 +175,8 @@ class Inventory:
         table, blocks = edits.with_column(table, field)
         blocks.append(Block(table.sheet, row, table.columns[field.name], [[value]]))
         if source and (column := table.columns.get(SOURCE)) is not None:
-            note = f"{value_at(table.grid, row, column) or ''} {field.label}: {source}".strip()
+            before = source_text(value_at(table.grid, row, column)) or ""
+            note = f"{before} {field.label}: {source}".strip()
             blocks.append(Block(table.sheet, row, column, [[note]]))
         return self._changed_table(
             group, replace(table, grid=with_blocks(table.grid, blocks)), blocks, said

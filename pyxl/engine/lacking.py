@@ -10,6 +10,7 @@ from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import Group
 from pyxl.engine.layout import Content, add_table, cell_value
 from pyxl.engine.places import SOURCE, Cell, Scalars, Table
+from pyxl.engine.source import Source
 from pyxl.errors import InputError, Problem
 
 # The names that a field may hold, or None if it may hold any.
@@ -67,6 +68,18 @@ def completed_scalars(
         elif may_default:
             cells[field.name] = _default_cell(group, field, options(field))
     return cells
+
+
+def keeps_stand_in(source: Source, group: Group, field: Field) -> bool:
+    """Up to format 2 a deleted scalar took its stand-in, and such a workbook has to open.
+
+    Only where that is the shipped value, as for the price of coal. Another stand-in would bring
+    back an earlier method, which nobody asks for by deleting a row.
+    """
+    if source.version > 2 or group.is_table or field.absent is None:
+        return False
+    shipped = {record["name"]: record["value"] for record in default_content(group).records}
+    return bool(shipped[field.name] == field.absent)
 
 
 def stand_in_table(group: Group, is_new: bool, options: Options) -> Table | None:

@@ -18,6 +18,8 @@ _TOTAL = re.compile(
 )
 # Words that may stand beside it in any table, as in "Total of all bids".
 _FILLERS = {"of", "all", "the", "overall", "general", "général", "generale", "capacity", "offered"}
+_FILLERS |= {"tot", "together", "combined", "weighted"}
+_AVERAGE = re.compile(r"\b(?:average|avg|mean|gemiddelde?|moyenne|durchschnitt|mittelwert)\b")
 _WORD = re.compile(r"[^\W_]+")
 # A total that was typed as a number is rounded, or a little out of date.
 _NEARLY = 0.9
@@ -26,7 +28,7 @@ _NEARLY = 0.9
 def without_totals(group: Group, table: Table) -> Table:
     """The table without such lines, and with a remark on each, as on each row that may be one."""
     columns = sorted(c for name, c in table.columns.items() if name != SOURCE)
-    labels = {row: _label_column(table, row, columns) for row in table.rows}
+    labels = {row: _label_column(group, table, row, columns) for row in table.rows}
     named = {row: column for row, column in labels.items() if column is not None}
     rows = [row for row in table.rows if row not in named]
     totals, remarks = set(), []
@@ -49,12 +51,33 @@ def without_totals(group: Group, table: Table) -> Table:
     return replace(table, rows=kept, remarks=(*table.remarks, *remarks))
 
 
-def _label_column(table: Table, row: int, columns: list[int]) -> int | None:
-    """The column of a row's first text, if that has a word for a total in it."""
+def _label_column(group: Group, table: Table, row: int, columns: list[int]) -> int | None:
+    """The column of a row's first text, if that has a word for a total in it.
+
+    The last line may also be one by its figures, under a name such as "All bids" or "Average".
+    """
     for column in columns:
         if isinstance(cell := value_at(table.grid, row, column), str) and cell.strip():
-            return column if _TOTAL.search(folded(cell)) else None
+            is_last = row == table.rows[-1]
+            is_like = _TOTAL.search(folded(cell)) or (is_last and _sums_up(group, table, cell))
+            return column if is_like else None
     return None
+
+
+def _sums_up(group: Group, table: Table, label: str) -> bool:
+    if not _is_plain(group, label):
+        return False
+    figures = _figures(group, table, table.rows[-1], list(table.rows[:-1]))
+    is_mean = any(_is_sum(own * len(rest), rest) for own, rest in figures)
+    is_summed = any(_is_sum(*each) for each in figures)
+    return is_summed or (is_mean and bool(_AVERAGE.search(folded(label))))
+
+
+def _is_plain(group: Group, label: str) -> bool:
+    """Whether it names nothing but the table as a whole."""
+    ours = folded(" ".join([group.title, *(field.header for field in group.fields)]))
+    beside = set(_WORD.findall(_AVERAGE.sub("", _TOTAL.sub("", folded(label)))))
+    return beside <= _FILLERS | set(_WORD.findall(ours))
 
 
 def _is_total(group: Group, table: Table, row: int, column: int, others: list[int]) -> bool | None:
@@ -65,9 +88,7 @@ def _is_total(group: Group, table: Table, row: int, column: int, others: list[in
         if field.name in table.columns
     }
     label = value_at(table.grid, row, column)
-    ours = folded(" ".join([group.title, *(field.header for field in group.fields)]))
-    beside = set(_WORD.findall(_TOTAL.sub("", folded(label))))
-    is_plain = beside <= _FILLERS | set(_WORD.findall(ours))
+    is_plain = _is_plain(group, label)
     is_whole = all(
         _number(cell) is not None if field.is_numeric else not is_blank(cell)
         for field, cell in cells.items()
@@ -77,11 +98,17 @@ def _is_total(group: Group, table: Table, row: int, column: int, others: list[in
     if is_whole and any(isinstance(text, str) and _WORD.search(text) for text in texts):
         return None if is_plain else False
     figures = _figures(group, table, row, others)
-    above = _figures(group, table, row, [other for other in others if other < row])
-    is_summed = any(_is_sum(*each) for each in figures + above)
+    above = [other for other in others if other < row]
+    # A subtotal adds up the rows since the one before it.
+    start = max((each for each in set(table.rows) - set(others) if each < row), default=-1)
+    parts = (others, above, [other for other in above if other > start])
+    is_summed = any(_is_sum(*each) for part in parts for each in _figures(group, table, row, part))
     if not is_plain:
         # With a cell missing that a row needs, nothing is lost by taking it as a total.
         return (None if is_whole else True) if is_summed else False
+    if not _TOTAL.search(folded(label)):
+        # A scenario may well be the mean of the others, and be called so.
+        return True if is_summed else None
     is_near = any(
         rest and (own >= _NEARLY * sum(rest) > 0 or math.isclose(own * len(rest), sum(rest)))
         for own, rest in figures

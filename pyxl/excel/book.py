@@ -37,6 +37,7 @@ class Update:
 
     `cached` has the values that formulas in the workbook now have. A running Excel works them out
     itself; a closed file has to be told. `chart_titles` are the cells that charts take theirs from.
+    `wrapped` are columns of new text, whose rows may have to grow.
     """
 
     blocks: list[Block] = field(default_factory=list)
@@ -45,6 +46,7 @@ class Update:
     number_formats: list[tuple[Area, str]] = field(default_factory=list)
     chart_titles: list[Area] = field(default_factory=list)
     renames: list[Rename] = field(default_factory=list)
+    wrapped: list[Area] = field(default_factory=list)
 
 
 def format_version(book: Book) -> int:

@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
+from pyxl.chapters.overview import notice_table
 from pyxl.engine.grid import Area, Block, Formula, cell_ref
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
@@ -40,6 +41,7 @@ def write_update(live: LiveBook, update: Update) -> None:
             _resize(live, replace(resize, old=_covering(resize)))
         for area, number_format in update.number_formats:
             live.sheet(area.sheet).range(area.ref).number_format = number_format
+        _fit_notices(live, update)
         for sheet in {resize.old.sheet for resize in update.resizes}.intersection(chart_sheets):
             live.run("CrmFitCharts", sheet)
 
@@ -93,6 +95,17 @@ def _show_rows(live: LiveBook, area: Area) -> None:
         cells.entire_row.hidden.set(False)
     else:
         cells.EntireRow.Hidden = False
+
+
+def _fit_notices(live: LiveBook, update: Update) -> None:
+    """Excel fits a row by itself only if it has no set height. No notice may be cut off."""
+    notices = live.tables.get(notice_table.excel_name)
+    for area in (each for each in update.wrapped if notices and each.sheet == notices.sheet):
+        cells = live.sheet(area.sheet).range(area.ref).api
+        if live.is_mac:
+            cells.entire_row.autofit()
+        else:
+            cells.EntireRow.AutoFit()
 
 
 def _move_number_formats(live: LiveBook, block: Moved) -> None:

@@ -9,8 +9,10 @@ from lxml import etree
 
 from pyxl.engine.cells import as_text
 from pyxl.engine.grid import Area, Block, Formula, Grid, folded, value_at, with_blocks
+from pyxl.engine.study import plain
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
+from pyxl.excel.draw.canvas import LINE_POINTS, text_height
 from pyxl.excel.file.cells import SheetCells, escaped, set_stored_value
 from pyxl.excel.file.charts import refresh_charts
 from pyxl.excel.file.code_names import restore_code_names
@@ -30,6 +32,7 @@ from pyxl.excel.plan import Moved, rearranged_rows
 from pyxl.excel.renames import rename_columns
 from pyxl.files import keep_backup, require_unlocked, write_atomically
 
+_TALLEST_ROW_POINTS = 409
 # What may follow calcPr in a workbook part; Excel insists on the order.
 _AFTER_CALCULATION_SETTINGS = (
     "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing "
@@ -107,6 +110,8 @@ def apply_update(book: FileBook, update: Update) -> None:
     for area, number_format in update.number_formats:
         for row in range(area.top, area.bottom + 1):
             set_number_format(book, cells_of(area.sheet).make(row, area.left), number_format)
+    for area in update.wrapped:
+        _fit_rows(cells_of(area.sheet), area, new_grid(area.sheet))
     for cells in opened.values():
         cells.finish()
     # Before the ranges shrink, so that a formula notices the rows that it has lost.
@@ -124,6 +129,15 @@ def _cells(block: Block) -> Iterator[tuple[int, int, Any]]:
     for row, values in enumerate(block.values, block.row):
         for column, value in enumerate(values, block.column):
             yield row, column, value
+
+
+def _fit_rows(cells: SheetCells, area: Area, grid: Grid) -> None:
+    """No row shrinks, since it also holds the tables beside this one."""
+    if width := cells.column_width(area.left):
+        for row in range(area.top, area.bottom + 1):
+            points = text_height(plain(value_at(grid, row, area.left)), width)
+            if points > LINE_POINTS:
+                cells.raise_height(row, min(points, _TALLEST_ROW_POINTS))
 
 
 def _with_resized(changes: Changes, resizes: Sequence[Resize]) -> Changes:

@@ -155,7 +155,11 @@ def _plan_table(
     own.require_no_own_rows(last.rows_written(table))
     own.follow_rows()
     rows = vocabulary.placed(contents.tables[table], old.top + 1, columns)
-    plan.fill_table(table.excel_name, old, columns, [list(row.values()) for row in rows])
+    new = plan.fill_table(table.excel_name, old, columns, [list(row.values()) for row in rows])
+    for name, column in columns.items():
+        cells = [plain(row[name]) for row in rows]
+        if not table.column(name).format and plan.column(new, column)[: len(rows)] != cells:
+            plan.update.wrapped.append(replace(new, top=new.top + 1, left=column, right=column))
     last.note(table, columns, rows)
     first = next(iter(columns))
     if plan.column(old, columns[first]) != [plain(row[first]) for row in rows]:

@@ -2,19 +2,24 @@
 
 import shutil
 
+import openpyxl
 import pytest
 
 from pyxl.chapters.auction.bid_inputs import PastedBid
 from pyxl.chapters.basis.money import IndexYear
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.export import export_assumptions
+from pyxl.engine.grid import Block
 from pyxl.engine.input_groups import group_of
 from pyxl.engine.sheet_source import SheetSource
+from pyxl.engine.study import Study
 from pyxl.errors import InputError
+from pyxl.excel.build import build_workbooks
 from pyxl.excel.read import open_book, read_assumptions
 from tests.engine.test_assumptions import Sheets
 from tests.excel.edited_book import EditedBook
-from tests.excel.workbooks import edited, run, shown_rows
+from tests.excel.workbooks import edited, run, shown_rows, type_into
 
 PREMIUM = "technologies[OCGT large (200 MW)].hurdle_premium"
 BIDS = [["A", 100.0, 10.0], ["B", 200.0, 20.0], ["TotalEnergies", 400.0, 48.0]]
@@ -84,6 +89,9 @@ def with_bids(*rows):
         ["Total of all bids (MW)", 700.0, 35.0],
         ["Total Flanders", 700.0],
         ["Sum"],
+        ["All bids", 700.0, 26.0],
+        ["Tot.", 700.0, 78.0],
+        ["Weighted average", 700.0, 34.6],
         [None, 700.0, 78.0],
     ],
 )
@@ -101,6 +109,9 @@ def test_a_typed_total_is_no_row(line):
         (["Total Energies Seraing", 900.0, 30.0], False),
         (["Total Antwerp", 700.0, 30.0], True),
         (["Total", 150.0, 30.0], True),
+        (["Average", 233.3, 26.0], True),
+        (["All bids", 650.0, 30.0], False),
+        (["Seraing", 700.0, 30.0], False),
     ],
 )
 def test_a_bidder_called_total_stays(line, is_in_doubt):
@@ -231,3 +242,46 @@ def test_a_folder_that_does_not_say_its_format_keeps_its_stand_ins_with_a_notice
     assert inputs.get("cone_rate_basis") == "after-tax WACC"
     [notice] = inputs.notices()
     assert "(cone_rate_basis)" in notice
+
+
+def test_every_subtotal_is_named():
+    south = [["C", 50.0, 5.0], ["D", 70.0, 6.0], ["Subtotal south", 120.0, 5.5]]
+    notices = with_bids(*BIDS, ["Subtotal north", 700.0, 26.0], *south).notices()
+    assert ["north" in notices[0], "south" in notices[1]] == [True, True]
+
+
+def test_a_date_in_a_source_cell_is_carried_over_as_a_date():
+    sheets, group = Sheets(), group_of(IndexYear)
+    table = sheets.assumptions.inventory.places(group)
+    sheets[table.sheet][table.rows[0]][table.columns["source"]] = 46082.0
+    assert sheets.assumptions.records(group)[0]["source"] == "2026-03-01"
+
+
+def without_row(book, name, version):
+    cell = EditedBook(book).assumptions.cell(name)
+    changed = EditedBook(book).delete_rows(cell.sheet, cell.row, cell.row)
+    changed.names["format_version"] = str(version)
+    return changed.assumptions
+
+
+def test_only_an_older_workbook_takes_a_stand_in_and_only_the_shipped_value(compact):
+    book = open_book(compact / "cone.xlsx")
+    older = without_row(book, "coal_price", 2)
+    assert older.get("coal_price") == older.carried_over().get("coal_price") == 9.56
+    assert "(coal_price) is missing, so the shipped value counts: 9.56." in older.notices()[0]
+    for name, version in (("coal_price", 3), ("cone_rate_basis", 2)):
+        with pytest.raises(InputError, match=name):
+            without_row(book, name, version).get(name)
+
+
+def test_a_notice_on_reading_names_the_sheet_of_its_input_and_has_room(tmp_path):
+    build_workbooks(Study(Assumptions.preset("gb")), tmp_path)
+    path = tmp_path / "cone.xlsx"
+    table = read_assumptions(path).inventory.places(group_of(Technology))
+    column = table.columns["hurdle_premium"]
+    type_into(path, Block(table.sheet, table.header_row, column, [["My own idea of risk " * 3]]))
+    assert run("recalc", path) == 0
+    page = openpyxl.load_workbook(path)["Notices"]
+    sheet, notice = page[page.tables["out_notices"].ref][2]
+    assert (sheet.value, "My own idea" in notice.value) == ("Technologies", True)
+    assert page.row_dimensions[notice.row].height == 30

@@ -190,6 +190,9 @@ class Document:
     def show_rows(self, sheet, area, is_shown):
         self._cells(sheet, area).Rows.IsVisible = is_shown
 
+    def fit_rows(self, sheet, area):
+        self._cells(sheet, area).Rows.OptimalHeight = True
+
     def insert_cells(self, sheet, area, mode):
         """`mode` is DOWN, RIGHT, ROWS or COLUMNS."""
         cells = self._cells(sheet, area)

@@ -233,6 +233,9 @@ class Range(Counted):
     EntireRow = property(lambda self: self)
     Hidden = property(fset=lambda self, is_hidden: self.do("show_rows", not is_hidden))
 
+    def AutoFit(self):
+        self.do("fit_rows")
+
     def AutoFill(self, Destination, Type):
         assert Destination.area[:2] == self.area[:2], "the destination must include the source"
         self.do("copy_number_formats", Destination.area)

@@ -10,12 +10,13 @@ from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentPathPoint
 from pyxl.chapters.basis.money import cost_year, income_year, money_factor, result_year
 from pyxl.chapters.basis.row_costs import row_costs
 from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
+from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import choice
 from pyxl.engine.input_groups import group_of, scalars
 from pyxl.engine.study import Study, step
 
 NEAREST, NOTHING = "nearest plant", "nothing"
-RENT_PATH = "rent_path"
+RENT_PATH, PRICE_YEAR = "rent_path", "price_year"
 RentPath = tuple[tuple[int, float], ...]
 
 _START = "start_eur_per_mw"
@@ -90,8 +91,7 @@ def filled_rows(study: Study) -> Mapping[str, Filled]:
 @step
 def nearest_first(study: Study, name: str) -> tuple[str, ...]:
     """The other plants of its kind: by fuel, then duration, then costs, and of equals by name."""
-    rows = study.rows(Technology)
-    own = next(row for row in rows if row.technology == name)
+    own = next(row for row in study.rows(Technology) if row.technology == name)
 
     def costs(row: Technology) -> tuple[float, float]:
         # Without interest during construction, so that the WACC has no say in this.
@@ -107,8 +107,7 @@ def nearest_first(study: Study, name: str) -> tuple[str, ...]:
             row.technology,
         )
 
-    alike = [row for row in rows if row is not own and row.kind_in_force == own.kind_in_force]
-    return tuple(row.technology for row in sorted(alike, key=distance))
+    return tuple(row.technology for row in sorted(_kin(study, own), key=distance))
 
 
 def described(column: str, value: Any) -> str:
@@ -116,7 +115,7 @@ def described(column: str, value: Any) -> str:
     if column == RENT_PATH:
         return "Rent path"
     field = group_of(Technology).field(column)
-    if not field.is_numeric:
+    if not field.is_numeric or column == PRICE_YEAR:
         return f"{field.label} {value}"
     # An array of draws has no one value, and its study's notices are not shown.
     shown = field.shown(float(f"{value:.5g}")) if isinstance(value, int | float) else ""
@@ -131,7 +130,10 @@ def _filled(study: Study, row: Technology, rows: Mapping[str, Technology]) -> Fi
     path, blanks = _typed(study, row, RENT_PATH) or (), list(_blanks(study, row))
     alike = [rows[name] for name in nearest_first(study, row.technology)] if blanks else []
     givers = {column: giver for column in blanks if (giver := _giver(study, alike, column))}
-    values = {column: _in_own_money(study, row, giver, column) for column, giver in givers.items()}
+    year = row.price_year
+    if dated := _price_year_giver(study, row):
+        givers[PRICE_YEAR], year = dated, dated.price_year
+    values = {column: _in_own_money(study, year, giver, column) for column, giver in givers.items()}
     names = {column: giver.technology for column, giver in givers.items()}
     if RENT_PATH in blanks and RENT_PATH not in givers:
         _notice_level_rent(study, row, alike)
@@ -139,6 +141,8 @@ def _filled(study: Study, row: Technology, rows: Mapping[str, Technology]) -> Fi
         _notice_not_taken(study, row, values, names)
         return Filled(row, path, {})
     _notice_taken(study, row, values, names)
+    if year is None:
+        _notice_other_money(study, row)
     if "hurdle_rate" in givers:
         blanks = [column for column in blanks if column != "hurdle_premium"]
     _notice_left(study, row, [column for column in blanks if column not in givers])
@@ -194,14 +198,41 @@ def _giver(study: Study, alike: Sequence[Technology], column: str) -> Technology
         return giver if giver and _typed(study, giver, column) is not None else None
     if column == "fuel":
         return next((row for row in alike if row.fuel not in (None, "none")), None)
+    if column in _MONEY_YEAR:
+        # An amount whose money is itself a guess is not passed on.
+        alike = [row for row in alike if not _price_year_giver(study, row)]
     return next((row for row in alike if _typed(study, row, column) is not None), None)
 
 
-def _in_own_money(study: Study, row: Technology, giver: Technology, column: str) -> Any:
+def _kin(study: Study, row: Technology) -> list[Technology]:
+    others = (each for each in study.rows(Technology) if each.technology != row.technology)
+    return [each for each in others if each.kind_in_force == row.kind_in_force]
+
+
+def _is_sketched(study: Study, row: Technology) -> bool:
+    """Whether it lacks a rate or an amount that decides net CONE, and another plant has that."""
+    lacking = [column for column in _blanks(study, row) if column in ("hurdle_rate", *_DECISIVE)]
+    return any(getattr(each, column) is not None for each in _kin(study, row) for column in lacking)
+
+
+def _price_year_giver(study: Study, row: Technology) -> Technology | None:
+    """The nearest whole row, if it has a price base and this one is sketched without.
+
+    In a whole row a blank stands for the year on Money. Otherwise adding a plant in other money
+    would restate the costs of those that were there.
+    """
+    if row.price_year is not None or not _is_sketched(study, row):
+        return None
+    whole = {each.technology: each for each in _kin(study, row) if not _is_sketched(study, each)}
+    nearest = next(filter(None, map(whole.get, nearest_first(study, row.technology))), None)
+    return nearest if nearest and nearest.price_year else None
+
+
+def _in_own_money(study: Study, year: int | None, giver: Technology, column: str) -> Any:
+    """`year` is the price base of the row that takes the value."""
     value = _typed(study, giver, column)
     if year_of := _MONEY_YEAR.get(column):
-        years = (year_of(study, each.price_year) for each in (giver, row))
-        return value * money_factor(study, *years)
+        return value * money_factor(study, year_of(study, giver.price_year), year_of(study, year))
     return value
 
 
@@ -223,14 +254,17 @@ def _notice_taken(
     )
     if RENT_PATH in values:
         text += f" For a level rent, give it 100% in year 1 on {AUCTION_RULES.name}."
-    giver = next(iter(names.values()))
-    year = next(each.price_year for each in study.rows(Technology) if each.technology == giver)
-    if row.price_year is None and cost_year(study, year) != cost_year(study):
-        text += (
-            f" Its Price base is blank too, so its costs count as EUR of {cost_year(study)}, while "
-            f"those of {giver} are EUR of {year}."
-        )
     study.notice(text)
+
+
+def _notice_other_money(study: Study, row: Technology) -> None:
+    years = {cost_year(study, each.price_year) for each in _kin(study, row)}
+    if years and cost_year(study) not in years:
+        study.notice(
+            f"{row.technology} has no Price base, so its costs count as EUR of {cost_year(study)}. "
+            f"Those of the other plants of its kind are EUR of {in_words(sorted(map(str, years)))}"
+            f". Type its year on {TECHNOLOGIES.name}."
+        )
 
 
 def _notice_not_taken(

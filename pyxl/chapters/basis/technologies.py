@@ -76,7 +76,8 @@ class Technology:
     price_year: int | None = price_year(
         "Price base",
         "The year whose money this row's amounts are in; for its income, see row_price_base_covers "
-        "on Money. Blank: the years on Money.",
+        "on Money. Blank: the years on Money, or the nearest plant's if the row also takes its "
+        "premium, variable O&M or ancillary income from there.",
         optional=True,
     )
     hurdle_premium: float | None = fraction(

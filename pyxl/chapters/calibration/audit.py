@@ -109,6 +109,9 @@ class _Formulas:
             if key:
                 return (lookups or {}).get(key) or self.live(key)
             row = self.live(f"@{of or field}" if (of or field) in self.givers else "row")
+            if of and field in self.givers:
+                # An amount of its own is in the price base that its row takes.
+                row = f"IF({row}={self.live('row')},{self.live(f'@{field}')},{row})"
             return (technology_cell if sign == "." else technology_has)(self.study, field, row)
 
         return _PLACEHOLDER.sub(

@@ -181,7 +181,7 @@ _COST_OF_CAPITAL = (
             "Price base of its row",
             "year",
             _cost_year("price_year"),
-            "As entered, or that of the costs",
+            "As entered or taken, or else that of the costs",
         )
     ),
     _added(

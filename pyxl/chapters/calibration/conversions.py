@@ -3,8 +3,10 @@
 import contextlib
 from collections.abc import Iterator
 
+from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.fuel import FuelPrices, market_year
 from pyxl.chapters.basis.money import MONEY, cost_year, income_year, money_factor, result_year
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.rent_tables import NET_CONE
 from pyxl.engine.fields import Field
 from pyxl.engine.input_groups import Group, groups
@@ -33,6 +35,8 @@ _INCOME = ("ancillary_eur_per_kw_y", "published_rent_eur_per_kw_y")
 def price_year_of(study: Study, group: Group, item: object, field: Field) -> int:
     """The year whose money an amount is typed in. `item` is its row, or its group of scalars."""
     own = getattr(item, "price_year", None) or getattr(item, "held_year", None)
+    if isinstance(item, Technology):
+        own = own or filled_rows(study)[item.technology].row.price_year
     if group.key in ("fuel_prices", "carbon_price"):
         return cost_year(study, study.read(FuelPrices).fuel_price_year)
     if group.key in ("market_prices", "auction_rents"):

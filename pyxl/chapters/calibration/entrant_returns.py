@@ -99,8 +99,10 @@ def technology_payments(study: Study) -> Iterator[Row]:
     caption=lambda study: (
         f"Real rates of return, on {study.read(Sampling).paths:,} paths of rents, and before tax "
         "unless CONE pays it. "
-        "All but one column are for a plant that is paid its net CONE. Fixed O&M counts as "
-        f"committed at the start. {net_cone_basis(study)}{_stop_loss_words(study)}"
+        "All but one column are for a plant that is paid its net CONE, or nothing if that is "
+        "negative. Fixed O&M counts as committed at the start, so a return above the hurdle rate "
+        "is lower here than on yearly cash flows. "
+        f"{net_cone_basis(study)}{_stop_loss_words(study)}"
     ),
     columns=[
         TECHNOLOGY,

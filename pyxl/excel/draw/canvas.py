@@ -13,6 +13,8 @@ from pyxl.engine.sheets import SUMMARY, Sheet
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
 LINE_POINTS = 15
+# How many letters of running text fit one unit of a column's width.
+LETTERS = 1.12
 ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 _ROWS_ON_A_PAGE = 80
 
@@ -148,6 +150,11 @@ def line_count(text: Any, width: float) -> int:
 @lru_cache(maxsize=10_000)
 def _wrapped_lines(text: str, width: int) -> int:
     return len(textwrap.wrap(text, width))
+
+
+def text_height(text: Any, width: float) -> float:
+    """The points that running text takes in a column."""
+    return LINE_POINTS * line_count(text, width * LETTERS)
 
 
 def header_width(header: str) -> int:

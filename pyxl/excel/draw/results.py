@@ -16,12 +16,14 @@ from pyxl.excel.draw.canvas import (
     ALERT,
     BLUE,
     GREEN,
+    LETTERS,
     LINE_POINTS,
     Canvas,
     header_height,
     header_width,
     line_count,
     put,
+    text_height,
 )
 from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.inputs import names_list
@@ -31,8 +33,6 @@ from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
 _ROWS_ON_A_SCREEN = 25
 _NARROWEST_TEXT, _WIDEST_TEXT = 40, 48
 _WIDEST_LINE = 140
-# How many letters of running text fit one unit of a column's width.
-_LETTERS = 1.12
 _GAP_WIDTH = 4
 # The chapters whose further tables are printed too, on a second page.
 _REPORTED = ("Calibration", "Auction")
@@ -163,10 +163,7 @@ def _draw_table(
                 style = _style(canvas, row_formats[number] or column.format)
             put(page, area.top + 1 + number, area.left + index, row[index], style)
             if not column.format:
-                need(
-                    area.top + 1 + number,
-                    LINE_POINTS * line_count(plain(row[index]), width * _LETTERS),
-                )
+                need(area.top + 1 + number, text_height(plain(row[index]), width))
     page.set_column(area.right + 1, area.right + 1, gap)
     if table is check_table:
         colour_verdicts(canvas, page, replace(area, top=area.top + 1), area.left + 1)
@@ -200,7 +197,7 @@ def _widths(columns: list[Column], rows: Grid, room: float, *, is_main: bool) ->
         width, left = _width(column, rows, index), room - sum(widths)
         if not column.format and (left < 0 or not is_main):
             longest = max(len(str(plain(row[index]) or "")) for row in rows)
-            width = max(width, min(longest / _LETTERS + 4, _WIDEST_LINE))
+            width = max(width, min(longest / LETTERS + 4, _WIDEST_LINE))
         elif not column.format and _NARROWEST_TEXT <= left < width:
             width = int(left)
         widths.append(width)

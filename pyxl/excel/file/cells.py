@@ -90,6 +90,18 @@ class SheetCells:
         for row in filter(self._rows.__contains__, rows):
             self._rows[row].attrib.pop("hidden", None)
 
+    def column_width(self, column: int) -> float | None:
+        """In characters. None if it is hidden, or has not been set."""
+        for each in self._root.iterfind(f"{MAIN}cols/{MAIN}col"):
+            is_shown = each.get("hidden") not in ("1", "true")
+            if is_shown and int(each.get("min")) <= column + 1 <= int(each.get("max")):
+                return float(each.get("width", 0)) or None
+        return None
+
+    def raise_height(self, row: int, points: float) -> None:
+        if row in self._rows and float(self._rows[row].get("ht", 0)) < points:
+            self._rows[row].attrib.update({"ht": f"{points:g}", "customHeight": "1"})
+
     def finish(self) -> None:
         """Some readers stop at the recorded size of the sheet."""
         dimension = self._root.find(MAIN + "dimension")

@@ -41,7 +41,7 @@ def test_no_shipped_row_takes_anything(name, defaults):
 @pytest.mark.parametrize("index", range(5))
 def test_six_cells_of_a_plant_make_that_plant(belgium, index):
     original = belgium.rows(Technology)[index]
-    study = added(belgium, short(original, price_year=original.price_year))
+    study = added(belgium, short(original))
     mine, theirs = filled_rows(study)["Mine"], filled_rows(study)[original.technology]
     assert mine.row == replace(original, technology="Mine", published_rent_eur_per_kw_y=None)
     assert mine.rent_path == theirs.rent_path
@@ -77,6 +77,22 @@ def test_a_taken_amount_keeps_its_worth(belgium):
     theirs, *_, mine = net_cones(edited(study, _typed_deratings(study)))
     assert mine.costs.entrant.row.ancillary_eur_per_kw_y < ocgt.ancillary_eur_per_kw_y
     assert mine.ancillary_eur_per_kw_y == pytest.approx(theirs.ancillary_eur_per_kw_y)
+
+
+def test_a_whole_row_keeps_the_year_on_money_and_is_told_that_its_kind_has_another(belgium):
+    row = replace(belgium.rows(Technology)[0], technology="Mine", price_year=None)
+    study = added(belgium, row)
+    assert filled_rows(study)["Mine"].row == row
+    assert "its costs count as EUR of 2026. Those of the other" in study.notices[-1]
+
+
+def test_a_plant_in_other_money_restates_no_other_plant():
+    study = Study(Assumptions.preset("gb"))
+    rows = study.rows(Technology)
+    study = added(
+        study, *(replace(r, technology=f"My {r.technology}", price_year=2019) for r in rows)
+    )
+    assert [each.row for each in filled_rows(study).values()][: len(rows)] == list(rows)
 
 
 def _typed_deratings(study):

@@ -219,3 +219,15 @@ def test_a_blank_follows_the_cell_that_it_takes(libreoffice, tmp_path):
         set_cell(book, 1, "hurdle_premium", 0.05)
         study = edited(study, {"technologies[Old].hurdle_premium": 0.05})
         assert list(shown(book)[0][1:]) == expected(study, TAKER)
+
+
+@pytest.mark.parametrize("own_income", [None, 4.0])
+def test_a_taken_price_base_agrees(study, own_income):
+    giver = plant("Old", price_year=2021, hurdle_premium=0.02, ancillary_eur_per_kw_y=9.0)
+    taker = plant(TAKER, **TAKEN | {"price_year": None, "ancillary_eur_per_kw_y": own_income})
+    other = replace(taker, technology="Other", price_year=2023, ancillary_eur_per_kw_y=None)
+    changed = typed(study, taker, giver, other)
+    assert verdicts(changed) == {AGREES}
+    assert "Row that gives: Price base" in [row["step"] for row in changed.table(audit)]
+    converted = {row["amount"]: row["price_year"] for row in changed.table("money_conversions")}
+    assert converted[f"{TAKER}, All-in cost"] == 2021
