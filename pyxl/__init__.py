@@ -1,10 +1,14 @@
 """The Python backend of crm-cone. The names in `__all__` are its public interface."""
 
 import importlib
+import time
 from typing import Any
 
 __version__ = "2.0.0"
 __all__ = ["Assumptions", "CrmError", "InputError", "Study", "irr", "read_assumptions"]
+
+# The cache of kernels compares this with the time of each source file.
+_IMPORTED_AT = time.time()
 
 # Imported on first use: every press of a button starts a new Python.
 _HOMES = {

@@ -3,18 +3,18 @@
 This overrides private methods of numba, which is one reason for the upper bound on its version.
 """
 
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from numba import config, njit
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
-from pyxl.startup import compile_ahead
+from pyxl.kernel_cache import KernelCache
 
 Decorator = Callable[[Callable[..., Any]], Any]
 
@@ -24,14 +24,16 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(signature: Any = None, **options: Any) -> Decorator:
     """Compile a function that Python calls, on any thread. With a signature, for that alone.
 
-    numba's cache notices an edit to the function's own file only, not to a helper in another.
+    It is compiled again after an edit to any module that its file imports. A data file is not
+    watched, so pass what comes from one as an argument.
     """
+    declared_in = Path(sys._getframe(1).f_code.co_filename)
 
     def compiled(function: Callable[..., Any]) -> Any:
         if config.DISABLE_JIT:  # type: ignore[attr-defined]
             return function
         dispatcher: Any = njit(nogil=True, **_OPTIONS, **options)(function)
-        dispatcher._cache = _QuickCache(function)
+        dispatcher._cache = KernelCache(function, options, declared_in)
         if signature is not None:
             dispatcher.compile(signature)
             dispatcher.disable_compile()
@@ -46,21 +48,6 @@ def helper(**options: Any) -> Decorator:
     Not `njit`, which compiles a function once more for each constant that it is called with.
     """
     return register_jitable(pipeline_class=_HelperCompiler, **_OPTIONS, **options)
-
-
-class _QuickCache(FunctionCache):
-    """Before it loads machine code, numba imports its whole compiler, which takes much longer.
-
-    Finished code needs only the runtime that allocates arrays.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            if found := self._load_overload(sig, target_context):
-                return found
-        compile_ahead()
-        return None
 
 
 class _OnlyForLinking(JITCodeLibrary):

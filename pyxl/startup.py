@@ -36,7 +36,7 @@ def tune_for_one_run() -> None:
 def compile_ahead() -> None:
     """One kernel has to be compiled, so the others will too. A second process starts on them.
 
-    Nothing waits for it: a kernel that is not in numba's cache when it is needed is compiled here.
+    Nothing waits for it: a kernel that is not in the cache when it is needed is compiled here.
     """
     global _may_start_a_compiler
     import subprocess

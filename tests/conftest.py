@@ -18,7 +18,7 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_configure(config):
-    """One cache for the session, which the workers inherit. The user's own is left alone."""
+    """One cache of results for the session, which the workers inherit, and not the user's own."""
     if not hasattr(config, "workerinput"):
         folder = tempfile.TemporaryDirectory(prefix="crm-cone-cache-")
         config.add_cleanup(folder.cleanup)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import monotonic
 
-from pyxl.engine.cache_folder import CacheFolder
+from pyxl.cache_folder import CacheFolder
 from pyxl.engine.result_tables import ResultTable
 
 # A shorter run needs no estimate, and says nothing about the next long one.

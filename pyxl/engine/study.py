@@ -9,8 +9,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
+from pyxl.cache_folder import CacheFolder, cache_path
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.cache_folder import CacheFolder, cache_path
 from pyxl.engine.grid import Formula, Grid
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.lacking import Lacking

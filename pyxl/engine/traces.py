@@ -14,7 +14,7 @@ from functools import cached_property
 from time import perf_counter
 from typing import Any, TypeVar
 
-from pyxl.engine.cache_folder import CacheFolder, code_version
+from pyxl.cache_folder import CacheFolder, code_version
 from pyxl.engine.plain_data import Digests, NotPlain, Packed, own_name, unpack
 
 F = TypeVar("F", bound=Callable[..., Any])

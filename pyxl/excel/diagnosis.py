@@ -25,9 +25,17 @@ from pyxl.excel.config_sheet import (
 from pyxl.excel.file.code_names import lacks_code_names
 from pyxl.excel.macros import our_modules
 from pyxl.excel.read import open_book
+from pyxl.protection import web_mark
 
 _START_SECONDS = 120
 _REINSTALL = "Install crm-cone again, in a fresh virtual environment."
+_REINSTALL_OR_ASK = f"{_REINSTALL} If antivirus software reports Python, ask for an exception."
+_LATE_LIBRARIES = {
+    "highspy": "clear an auction",
+    "python_calamine": "import prices from .xlsx and .ods files",
+}
+# The code page in which VBA passes text to a DLL. Only Windows itself knows which one it uses.
+_ANSI = "mbcs" if sys.platform == "win32" else "cp1252"
 # xlwings puts both paths into a shell command; on a Mac, Python's without quotes.
 _UNSAFE_IN_PYTHON = {"win32": "&%^", "darwin": " &'\"$`|;()"}
 _UNSAFE_IN_WORKBOOK = {"win32": "&%^;", "darwin": "'\"$`|;"}
@@ -95,8 +103,8 @@ def _xlwings_version() -> str:
 
 def _python(installation: Installation) -> Iterator[Finding]:
     if failure := _start_failure(installation):
-        remedy = f"{_REINSTALL} If antivirus software reports Python, ask for an exception."
-        yield Finding("problem", f"Python does not start as a button starts it: {failure}", remedy)
+        text = f"Python does not start as a button starts it: {failure}"
+        yield Finding("problem", text, _REINSTALL_OR_ASK)
     else:
         versions = f"crm-cone {pyxl.__version__} and xlwings {_xlwings_version()}"
         yield Finding("ok", f"{installation.python} starts, with {versions}.")
@@ -106,11 +114,9 @@ def _python(installation: Installation) -> Iterator[Finding]:
             f"The path to Python holds {unsafe}, which xlwings does not pass on safely.",
             "Make the virtual environment in a folder with a plain name; then crm-cone setup.",
         )
-    if _has_compiled_code():
-        yield Finding("ok", "numba's compiled code is cached.")
-    else:
-        text = "numba has no compiled code yet, so the first calculation will seem to hang."
-        yield Finding("warning", text, "Run crm-cone setup.")
+    if not failure:
+        yield from _libraries()
+        yield _kernels()
 
 
 def _start_failure(installation: Installation) -> str:
@@ -132,19 +138,28 @@ def _start_failure(installation: Installation) -> str:
     return said[-1] if done.returncode else ""
 
 
-def _has_compiled_code() -> bool:
-    """Whether numba has an index that is newer than its source, in a place where it keeps them."""
-    from numba.misc.appdirs import AppDirs
+def _libraries() -> Iterator[Finding]:
+    """Those with a DLL of their own that are loaded only when a calculation needs them."""
+    for library, purpose in _LATE_LIBRARIES.items():
+        try:
+            importlib.import_module(library)
+        except ImportError as error:
+            text = f"{library} does not load, and is needed to {purpose}: {error}"
+            yield Finding("warning", text, _REINSTALL_OR_ASK)
 
-    package = Path(pyxl.__file__).parent
-    sources = {path.stem: path.stat().st_mtime for path in package.rglob("*.py")}
-    fallback = AppDirs(appname="numba", appauthor=False).user_cache_dir
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    pattern = f"*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
-    return any(
-        index.stat().st_mtime >= sources.get(index.name.partition(".")[0], float("inf"))
-        for folder in ([chosen] if chosen else [package, fallback])
-        for index in Path(folder).rglob(pattern)
+
+def _kernels() -> Finding:
+    from pyxl.kernel_cache import kernel_folder, stored_kernels
+
+    folder, sound = kernel_folder() or "the user's cache", stored_kernels()
+    if sound and all(sound):
+        return Finding("ok", f"The compiled code is kept in {folder}.")
+    return Finding(
+        "warning",
+        f"There is {'damaged' if sound else 'no'} compiled code in {folder}, so the next "
+        "calculation will seem to hang while it compiles.",
+        "Run crm-cone setup. If this warning stays, that folder cannot be written or its disk is "
+        "nearly full: set the environment variable NUMBA_CACHE_DIR to another.",
     )
 
 
@@ -156,6 +171,17 @@ def _windows_python(installation: Installation) -> Iterator[Finding]:
             "This is the Microsoft Store's Python, where xlwings cannot find its DLL.",
             "Install crm-cone in a virtual environment, or in a Python from python.org.",
         )
+    for path in filter(None, (installation.python, installation.checkout)):
+        # Windows may put a similar letter in its place, such as L for Ł.
+        passed_on = str(path).encode(_ANSI, "replace").decode(_ANSI)
+        if foreign := [c for c in dict.fromkeys(str(path)) if c not in passed_on]:
+            yield Finding(
+                "problem",
+                f"The path {path} holds {' and '.join(foreign)}, which this computer's code page "
+                "lacks. xlwings cannot load its DLL or start the CRM functions from there.",
+                r"Install crm-cone in a folder with a plain name, such as C:\crm-cone; then "
+                "crm-cone setup.",
+            )
     # Excel's own bitness decides which one is loaded.
     names = [f"xlwings{bits}-{_xlwings_version()}.dll" for bits in (32, 64)]
     missing = [n for n in names if not any((at / n).is_file() for at in (folder, folder.parent))]
@@ -278,8 +304,8 @@ def _location(installation: Installation, path: Path) -> Iterator[Finding]:
     elif unsafe:
         text = f"The path to {path.name} holds {unsafe}, which xlwings does not pass on safely."
         yield Finding("warning", text, "If the buttons fail, rename the workbook or its folder.")
-    # Windows notes where a file came from in this stream; zones 3 and 4 are the internet.
-    stream = Path(f"{path}:Zone.Identifier")
+    # Zones 3 and 4 are the internet.
+    stream = web_mark(path)
     if stream.exists() and re.search(b"ZoneId=[34]", stream.read_bytes()):
         yield Finding(
             "problem",

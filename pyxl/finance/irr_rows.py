@@ -6,9 +6,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl.compiling import kernel
 from pyxl.finance import irr_search
 from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
-from pyxl.finance.irr_compile import called_by_kernels, entry_point, inlined
+from pyxl.finance.irr_compile import called_by_kernels, inlined
 from pyxl.finance.irr_search import UNSETTLED, search_irr
 from pyxl.finance.lanes import WIDTH, any_lane, full, load_two_columns, prefetch, store, where
 from pyxl.threads import run_in_chunks
@@ -58,7 +59,7 @@ def _plain(rows: NDArray[np.float64]) -> NDArray[np.float64]:
     return plain
 
 
-@entry_point()
+@kernel()
 def _solve_rows(rows: NDArray[np.float64], rates: NDArray[np.float64]) -> bool:
     """Fill `rates`; say whether any may be UNSETTLED."""
     count, periods = rows.shape
@@ -106,7 +107,7 @@ def _transpose_last(rows: NDArray[np.float64], first: int, flows: NDArray[np.flo
     return True
 
 
-@entry_point()
+@kernel()
 def _search_rows(rows: NDArray[np.float64], rates: NDArray[np.float64]) -> bool:
     """Search the UNSETTLED rows one by one; say whether any still is."""
     inflows, outflows = np.empty(rows.shape[1]), np.empty(rows.shape[1])

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl.compiling import kernel
 from pyxl.finance.irr_block import BLOCK, copy_rates, new_block, solve_block
-from pyxl.finance.irr_compile import entry_point, inlined
+from pyxl.finance.irr_compile import inlined
 from pyxl.finance.lanes import WIDTH, Lanes, full, load, store, take
-from pyxl.hurdle import paths_random
 from pyxl.hurdle.paths_random import GAMMA, OUTPUTS_PER_PATH, mix
 
 inlined(mix)
@@ -15,7 +15,7 @@ _HALF = np.uint64(32)
 _LOW_HALF = np.uint64(2**32 - 1)
 
 
-@entry_point(paths_random)
+@kernel()
 def draw_and_solve(
     rents: NDArray[np.float64],
     later_rents: NDArray[np.float64],

@@ -1,5 +1,6 @@
 """Set-up and diagnosis, with this machine posing as Windows or a Mac."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
@@ -90,6 +91,16 @@ def test_the_usual_failures_on_windows_are_found(posing, xlsm, monkeypatch, tmp_
         "no compiled code",
     ):
         assert words in said
+
+
+@pytest.mark.parametrize(("folder", "is_fine"), [("Zoé", True), ("Łukasz", False), ("Ζωή", False)])
+def test_a_python_outside_the_code_page_is_found(posing, folder, is_fine):
+    assert ("code page" not in complaints(posing("win32", f"{folder}/python.exe"))) == is_fine
+
+
+def test_a_library_that_does_not_load_is_found(posing, monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    assert "highspy does not load" in complaints(posing("linux"))
 
 
 def test_doctor_really_starts_this_python(built, capsys):

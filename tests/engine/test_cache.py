@@ -9,13 +9,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from pyxl import cache_folder
+from pyxl.cache_folder import CacheFolder, cache_path, code_version
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_years
 from pyxl.chapters.market.store_series import import_series
-from pyxl.engine import cache_folder, traces
+from pyxl.engine import traces
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.cache_folder import CacheFolder, cache_path, code_version
 from pyxl.engine.calculable import calculable
 from pyxl.engine.result_files import write_csv_files
 from pyxl.engine.study import Study, step

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from pyxl.cache_folder import CacheFolder
 from pyxl.engine import progress
-from pyxl.engine.cache_folder import CacheFolder
 from pyxl.engine.progress import Estimate
 
 

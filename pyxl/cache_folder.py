@@ -1,4 +1,4 @@
-"""The files that keep costly steps between runs. Losing any of them, at any moment, is harmless.
+"""The files that keep costly steps and kernels between runs. Losing any, at any time, is harmless.
 
 A file is a row of sections, each with its length and checksum. It is written under another name
 and then renamed, so runs that overlap need no lock.
@@ -42,8 +42,14 @@ def cache_path() -> Path | None:
     if setting.lower() in ("off", "no", "0"):
         return None
     try:
-        if setting:
-            return Path(setting).expanduser().absolute()
+        return Path(setting).expanduser().absolute() if setting else user_cache("crm-cone")
+    except RuntimeError:
+        return None
+
+
+def user_cache(name: str) -> Path | None:
+    """A folder in the place where this system keeps the user's caches."""
+    try:
         if sys.platform == "win32":
             base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
         elif sys.platform == "darwin":
@@ -53,7 +59,7 @@ def cache_path() -> Path | None:
     except RuntimeError:
         # A service account may have no home.
         return None
-    return Path(base) / "crm-cone"
+    return Path(base) / name
 
 
 def code_version() -> str:
@@ -86,6 +92,10 @@ class CacheFolder:
         # What may be added before the folder has to be trimmed again.
         self._spare_bytes = self._spare_files = 0
 
+    @staticmethod
+    def name(key: str, variant: str) -> str:
+        return f"{key}-{variant}.step"
+
     def names(self, key: str) -> list[str]:
         """The files that a key had when the folder was first read, most recently used first."""
         used = {}
@@ -108,7 +118,7 @@ class CacheFolder:
             return None
 
     def write(self, key: str, variant: str, sections: Sequence[bytes | memoryview]) -> None:
-        size, target = sum(map(len, sections)), self.path / f"{key}-{variant}.step"
+        size, target = sum(map(len, sections)), self.path / self.name(key, variant)
         if size > MOST_BYTES / 4:
             return
         partial = f"{target.name}.{os.urandom(6).hex()}"
