@@ -2,16 +2,32 @@
 
 import errno
 import os
-import shutil
 import stat
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from pyxl.errors import CrmError
+from pyxl.protection import copy_protection, web_mark
 
 BACKUPS = 10
+# How long another program may hold a file before we give up.
+PATIENCE_SECONDS = 10.0
+
+Result = TypeVar("Result")
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """On Windows a program that only passes by, such as a virus scanner, locks a file briefly."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.1)
+    return action()
 
 
 def backup_path(path: Path, age: int = 1) -> Path:
@@ -23,13 +39,13 @@ def keep_backup(path: Path, data: bytes) -> Path:
     """Store a workbook's earlier state as its newest backup. The oldest of them makes way."""
     newest = backup_path(path)
     with _explained(newest):
-        if newest.is_file() and newest.read_bytes() != data:
+        if newest.is_file() and patiently(newest.read_bytes) != data:
             # Up to the first gap only, so that a failed write costs no further backup next time.
             free = next(
                 (n for n in range(2, BACKUPS) if not backup_path(path, n).exists()), BACKUPS
             )
             for age in range(free, 1, -1):
-                backup_path(path, age - 1).replace(backup_path(path, age))
+                _move(backup_path(path, age - 1), backup_path(path, age))
     write_atomically(newest, data, like=path)
     return newest
 
@@ -46,7 +62,7 @@ def require_unlocked(path: Path) -> None:
         return
     if not path.stat().st_mode & stat.S_IWUSR:
         raise CrmError(f"{path.name} is read-only. Allow writing to it, or work on a copy.")
-    with _explained(path), path.open("r+b") as file:
+    with _explained(path), patiently(lambda: path.open("r+b")) as file:
         if sys.platform != "win32":
             import fcntl
 
@@ -62,7 +78,7 @@ def require_unlocked(path: Path) -> None:
 
 
 def write_atomically(path: Path, data: bytes, *, like: Path | None = None) -> None:
-    """The file is at every moment the old one or the new one, with the permissions of `like`."""
+    """The file is at every moment the old one or the new one, protected as `like` is."""
     path = path.resolve()
     like = like or path
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
@@ -71,15 +87,22 @@ def write_atomically(path: Path, data: bytes, *, like: Path | None = None) -> No
         try:
             with partial.open("wb") as file:
                 if like.exists():
-                    with suppress(OSError):
-                        shutil.copymode(like, partial)
+                    patiently(lambda: copy_protection(like, partial))
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            _move(partial, path)
         finally:
-            with suppress(OSError):
-                partial.unlink()
+            for leftover in (partial, web_mark(partial)):
+                with suppress(OSError):
+                    leftover.unlink()
+
+
+def _move(source: Path, target: Path) -> None:
+    patiently(lambda: source.replace(target))
+    # On Windows' own disks the mark has moved along. Under WSL or Wine it is a file of its own.
+    with suppress(OSError):
+        web_mark(source).replace(web_mark(target))
 
 
 @contextmanager

@@ -4,16 +4,19 @@ import errno
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
+from pyxl import files
 from pyxl.engine.grid import Block
 from pyxl.errors import CrmError
 from pyxl.excel.book import Update
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
 from pyxl.files import BACKUPS, backup_path, keep_backup
+from pyxl.protection import web_mark
 from tests.excel.workbooks import run
 
 pytestmark = pytest.mark.small
@@ -96,3 +99,89 @@ def test_several_backups_are_kept_and_the_oldest_makes_way(tmp_path):
     kept = [backup_path(path, age).read_bytes()[0] for age in range(1, BACKUPS + 1)]
     assert kept == list(range(BACKUPS + 1, 1, -1))
     assert len(list(tmp_path.iterdir())) == BACKUPS
+
+
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
+
+
+@pytest.fixture
+def mine(tmp_path):
+    """A file with one backup."""
+    path = tmp_path / "mine.xlsm"
+    path.write_bytes(b"0")
+    saved(path, b"1")
+    return path
+
+
+def saved(path, data):
+    """The file and its backups, after a save."""
+    files.require_unlocked(path)
+    keep_backup(path, path.read_bytes())
+    files.write_atomically(path, data)
+    return [each for each in (path, backup_path(path), backup_path(path, 2)) if each.exists()]
+
+
+def test_a_file_that_is_held_is_tried_again_but_not_for_ever(mine, monkeypatch):
+    refusals, replace = [True, False] * 3, os.replace
+
+    def held(source, target):
+        if ":Zone" not in str(source) and (not refusals or refusals.pop(0)):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", held)
+    assert [each.read_bytes() for each in saved(mine, b"2")] == [b"2", b"1", b"0"]
+    monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.2)
+    with pytest.raises(CrmError, match="locked by another program"):
+        files.write_atomically(mine, b"3")
+    assert mine.read_bytes() == b"2"
+    assert len(list(mine.parent.iterdir())) == 3
+
+
+@on_windows
+@pytest.mark.parametrize("held", [Path, backup_path], ids=["the workbook", "its backup"])
+def test_a_real_reader_that_passes_by(mine, held):
+    with held(mine).open("rb") as reader:
+        with pytest.raises(PermissionError):
+            held(mine).unlink()
+        threading.Timer(0.5, reader.close).start()
+        assert [each.read_bytes() for each in saved(mine, b"2")] == [b"2", b"1", b"0"]
+
+
+def test_the_mark_of_the_web_stays_on_the_workbook_and_its_backups(mine):
+    web_mark(mine).write_bytes(mark := b"[ZoneTransfer]\r\nZoneId=3\r\n")
+    saved(mine, b"2")
+    assert [web_mark(each).read_bytes() for each in saved(mine, b"3")] == [mark] * 3
+    assert not web_mark(backup_path(mine, 3)).exists()
+    assert not list(mine.parent.glob("*partial*"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+def test_the_mode_and_the_attributes_stay(mine):
+    mine.chmod(0o640)
+    try:
+        os.setxattr(mine, "user.origin", b"mail")
+    except OSError:
+        pytest.skip("this disk keeps no attributes")
+    for each in saved(mine, b"2")[:2]:
+        assert (each.stat().st_mode & 0o777, os.getxattr(each, "user.origin")) == (0o640, b"mail")
+
+
+@on_windows
+def test_the_access_list_stays(mine):
+    import win32security as security
+
+    kind, part = security.SE_FILE_OBJECT, security.DACL_SECURITY_INFORMATION
+
+    def access(path):
+        found = security.GetNamedSecurityInfo(str(path), kind, part).GetSecurityDescriptorDacl()
+        return [found.GetAce(index) for index in range(found.GetAceCount())]
+
+    usual, private = access(mine), security.ACL()
+    owner = security.GetFileSecurity(str(mine), security.OWNER_SECURITY_INFORMATION)
+    private.AddAccessAllowedAce(security.ACL_REVISION, 0x1F01FF, owner.GetSecurityDescriptorOwner())
+    protected = part | security.PROTECTED_DACL_SECURITY_INFORMATION
+    security.SetNamedSecurityInfo(str(mine), kind, protected, None, None, private, None)
+    chosen = access(mine)
+    assert chosen != usual
+    assert [access(each) for each in saved(mine, b"2")[:2]] == [chosen] * 2

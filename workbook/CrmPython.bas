@@ -6,6 +6,10 @@ Option Private Module
 Private Const TITLE As String = "crm-cone"
 Private Const SETUP_REMEDY As String = _
     " Close this workbook, run  crm-cone setup  on it in a terminal, and open it again."
+' When Python exits on Windows, xlwings ends every Excel that has no workbook window. This comes
+' before our own import, which may fail.
+Private Const NO_EXIT_HOOK As String = _
+    "import atexit, xlwings._xlwindows as w; atexit.unregister(w.cleanup); "
 
 Private chosenFiles As String
 
@@ -51,7 +55,7 @@ Public Sub CrmPress(ByVal action As String)
         ' Returns at once. Python runs in the background and restores Excel's state itself.
         RunPython pythonCode
     Else
-        RunAndRestore pythonCode
+        RunAndRestore NO_EXIT_HOOK & pythonCode
     End If
 End Sub
 

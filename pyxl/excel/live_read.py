@@ -160,14 +160,16 @@ def _last_cell(address: str) -> tuple[int, int]:
 
 
 def _values_on_mac(cells: Any) -> Grid:
-    """An error cell comes as blank, and xlwings' err_to_str fails on a block of several rows."""
-    rows, shown = cells.options(ndim=2).value, _as_rows(cells.api.string_value.get())
+    """An error cell comes as a missing value, so its code is taken from the text that it shows."""
+
+    def cell(value: Any, shown: Any) -> Any:
+        if isinstance(value, str | int | float | datetime) and value != "":
+            return value
+        return ErrorCell(shown) if str(shown).startswith("#") else None
+
+    rows, texts = _as_rows(cells.api.value2.get()), _as_rows(cells.api.string_value.get())
     return [
-        [
-            ErrorCell(text) if value is None and str(text).startswith("#") else value
-            for value, text in zip(*pair, strict=True)
-        ]
-        for pair in zip(rows, shown, strict=True)
+        [cell(*both) for both in zip(*pair, strict=True)] for pair in zip(rows, texts, strict=True)
     ]
 
 

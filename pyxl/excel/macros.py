@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pyxl.engine.udfs import Udf, all_udfs
 from pyxl.excel import wrappers
+from pyxl.files import patiently
 from pyxl.resources import VBA
 
 # Caption and macro of each button on the first sheet.
@@ -18,6 +19,10 @@ BUTTONS = (
     ("Search fleet", "SearchFleet"),
 )
 
+# The same as in CrmPython.bas, which says why.
+NO_EXIT_HOOK = "import atexit, xlwings._xlwindows as w; atexit.unregister(w.cleanup); "
+
+_SERVER_START = "import sys, os;"
 _CONTENT_TYPES = "[Content_Types].xml"
 _PROJECT = "xl/vbaProject.bin"
 # MS-OVBA 2.3.4.1: version 0xFFFF and no cache, so that every Excel compiles the source afresh.
@@ -30,7 +35,8 @@ def add_macros(xlsx: bytes, modules: Mapping[str, str] | None = None) -> bytes:
     """The macro-enabled workbook, by default with our modules and those of xlwings."""
     from pyopenvba import ExcelFile, VBAModuleKind
 
-    with tempfile.TemporaryDirectory() as folder:
+    # A virus scanner may still hold the file when the folder is removed.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder, "workbook.xlsm")
         path.write_bytes(
             _with_part(xlsx, _CONTENT_TYPES, lambda types: types.replace(_PLAIN_TYPE, _MACRO_TYPE))
@@ -41,7 +47,7 @@ def add_macros(xlsx: bytes, modules: Mapping[str, str] | None = None) -> bytes:
                 is_class = "Attribute VB_Base" in source
                 kind = VBAModuleKind.other if is_class else VBAModuleKind.standard
                 project.add_module(name, "\r\n".join([*source.splitlines(), ""]), kind=kind)
-            workbook.save()
+            patiently(workbook.save)
         return _with_part(path.read_bytes(), _PROJECT, _without_cache)
 
 
@@ -51,11 +57,16 @@ def our_modules(udfs: Sequence[Udf] = ()) -> dict[str, str]:
 
 
 def xlwings_modules() -> dict[str, str]:
-    """The installed version's own VBA with its licence notices, so that no add-in is needed."""
+    """The installed version's own VBA with its licence notices, so that no add-in is needed.
+
+    We change one line: the command that starts the function server first removes the exit hook.
+    """
     from pyopenvba import ExcelFile
 
     with ExcelFile(xlwings_folder() / "quickstart_standalone.xlsm") as workbook:
-        return {name: workbook.get_module(name) for name in ("xlwings", "Dictionary")}
+        main, dictionary = map(workbook.get_module, ("xlwings", "Dictionary"))
+    main = main.replace(_SERVER_START, NO_EXIT_HOOK + _SERVER_START)
+    return {"xlwings": main, "Dictionary": dictionary}
 
 
 def xlwings_folder() -> Path:

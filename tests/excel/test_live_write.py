@@ -4,7 +4,6 @@ import subprocess
 import sys
 from datetime import datetime
 from pathlib import Path
-from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
 import pytest
@@ -16,6 +15,7 @@ from pyxl.excel.book import Resize, Update
 from pyxl.excel.dialogs import alert
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.live_write import write_update
+from pyxl.excel.macros import NO_EXIT_HOOK
 from tests.libreoffice import com
 from tests.libreoffice.windows import press
 
@@ -89,15 +89,23 @@ def mac_book(values, shown):
     book.app.api.run_VB_macro.return_value = ""
     sheet = book.sheets.__getitem__.return_value
     sheet.used_range.address = "$A$1:$B$2"
-    sheet.range.return_value.options.return_value = SimpleNamespace(value=values)
+    sheet.range.return_value.api.value2.get.return_value = values
     sheet.range.return_value.api.string_value.get.return_value = shown
     return LiveBook(book)
 
 
 def test_on_a_mac_errors_are_not_blanks_and_dates_are_day_numbers():
-    values = [[None, None], [datetime(2024, 1, 1, 12), 1e20]]
+    missing_value = object()
+    values = [[missing_value, ""], [datetime(2024, 1, 1, 12), 1e20]]
     live = mac_book(values, [["#WAARDE!", ""], ["1-1-2024", "####"]])
     assert live.grid("Data") == [[ErrorCell("#WAARDE!")], [45292.5, 1e20]]
+
+
+def test_on_a_mac_a_currency_cell_keeps_all_its_decimals():
+    live = mac_book([[0.123456, 2], [True, "#1"]], [["€0.12", "€2.00"], ["TRUE", "#1"]])
+    cells = live.book.sheets["Data"].range()
+    cells.api.value.get.return_value = cells.options().value = [[0.1235, 2.0], [True, "#1"]]
+    assert live.grid("Data") == [[0.123456, 2.0], [True, "#1"]]
 
 
 def test_on_a_mac_a_sheet_that_was_edited_meanwhile_is_not_written():
@@ -121,14 +129,20 @@ def test_on_a_mac_a_dialog_may_stay_open_for_ever():
 
 
 @pytest.mark.parametrize(
-    ("module", "ends_excels"),
-    [("json", True), ("pyxl.excel.buttons", False), ("pyxl.excel.udf_server", False)],
+    ("statement", "ends_excels"),
+    [
+        ("import json", True),
+        (f"{NO_EXIT_HOOK}import a_pyxl_that_is_gone", False),
+        # The macros of a released workbook send these without that start.
+        ("import pyxl.excel.buttons", False),
+        ("import pyxl.excel.udf_server", False),
+    ],
 )
-def test_no_excel_is_ended_when_python_exits(module, ends_excels):
+def test_no_excel_is_ended_when_python_exits(statement, ends_excels):
     code = (
         "from tests.libreoffice.windows import pretend_windows; pretend_windows(); "
         "from xlwings import _xlwindows; _xlwindows.Apps.cleanup = lambda: print('ended'); "
-        f"import {module}"
+        f"print('ready'); {statement}"
     )
-    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, check=True)
-    assert (b"ended" in done.stdout) == ends_excels
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True)
+    assert done.stdout.split() == [b"ready"] + [b"ended"] * ends_excels

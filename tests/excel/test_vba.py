@@ -13,14 +13,15 @@ from pyopenvba.apps.excel import ExcelApplication
 from vbalidator import precheck
 
 from pyxl.engine.udfs import Numbers, Spill, all_udfs, describe
-from pyxl.excel.macros import BUTTONS, add_macros, our_modules, xlwings_modules
+from pyxl.excel.macros import BUTTONS, NO_EXIT_HOOK, add_macros, our_modules, xlwings_modules
 from pyxl.excel.wrappers import MODULE, wrapper_module
 
 STUBS = {path.stem: path.read_text() for path in Path(__file__).with_name("vba").iterdir()}
 # What each host lacks, and what stands in for it.
 NO_VALUE2 = (".Value2", ".Value")
 NO_CALLER = ("Application.Caller", 'Stub("E1")')
-RECALCULATE = "import pyxl.excel.buttons as buttons; buttons.recalculate()"
+ON_A_MAC = "import pyxl.excel.buttons as buttons; buttons.recalculate()"
+RECALCULATE = NO_EXIT_HOOK + ON_A_MAC
 
 
 def asked(study, label: str = "") -> float: ...
@@ -174,7 +175,13 @@ def test_on_a_mac_the_button_starts_python_without_looking_for_it(tmp_path):
     path = stubbed(tmp_path, "gone.exe", swap=("CrmIsMac = False", "CrmIsMac = True"))
     excel = ExcelApplication.open(path)
     excel.run("RecalculateCone")
-    assert excel.sheet("Stub").value("A2") == RECALCULATE
+    assert excel.sheet("Stub").value("A2") == ON_A_MAC
+
+
+def test_the_command_that_starts_the_function_server_first_removes_the_exit_hook():
+    [line] = [line for line in xlwings_modules()["xlwings"].splitlines() if NO_EXIT_HOOK in line]
+    assert f'-c ""{NO_EXIT_HOOK}' in line
+    assert "xlwings.serve(" in line
 
 
 def test_the_chores_that_python_asks_for(tmp_path):

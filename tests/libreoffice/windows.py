@@ -1,4 +1,4 @@
-"""Runs xlwings' real Windows code on Linux, by standing in for pywin32.
+"""Runs xlwings' real Windows code on any system, by standing in for pywin32.
 
 That cannot be undone within a process, so it happens in a worker: see the fixture `windows`.
 
@@ -36,8 +36,10 @@ _PYWIN32 = (
 
 
 def pretend_windows():
-    import xlwings
+    # Ahead of the stand-ins for ctypes, which pandas must not meet.
+    import pandas  # noqa: F401
 
+    # Ahead of xlwings, which on Windows itself would take the real pywin32.
     sys.modules.update({name: MagicMock(name=name) for name in _PYWIN32.split()})
     sys.modules["pywintypes"].configure_mock(com_error=com.ComError, TimeType=datetime.datetime)
     sys.modules["pythoncom"].__file__ = "pythoncom.dll"
@@ -47,9 +49,11 @@ def pretend_windows():
     with patch.multiple(
         ctypes, create=True, oledll=MagicMock(), windll=MagicMock(), PyDLL=MagicMock()
     ):
+        import xlwings
         from xlwings import _xlwindows, udfs
-    xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
-    xlwings.func, xlwings.arg = udfs.xlfunc, udfs.xlarg
+    if sys.platform != "win32":
+        xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
+        xlwings.func, xlwings.arg = udfs.xlfunc, udfs.xlarg
 
 
 def call_udf(workbook, name, arguments):
