@@ -1,6 +1,7 @@
 """The `crm-cone` command."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -8,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from pyxl import __version__
-from pyxl.errors import CrmError
+from pyxl.errors import CrmError, load_failures_explained
 
 COMMANDS = {
     "build": "write cone.xlsm and cone.xlsx, fully calculated",
@@ -23,11 +24,37 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        # An old Windows console cannot print CO₂.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    for stream in _streams():
+        # Windows would write a file or a pipe in its old code page, which has no → and no ₂.
+        keep = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+        stream.reconfigure(encoding=stream.encoding if keep else "utf-8", errors="replace")
+    try:
+        try:
+            return _run(list(sys.argv[1:] if argv is None else argv))
+        finally:
+            for stream in _streams():
+                stream.flush()
+    except OSError as error:
+        # Windows calls a pipe without a reader an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL) or not _silence_closed_pipes():
+            raise
+        return 1
+
+
+def _run(words: list[str]) -> int:
+    try:
+        with load_failures_explained():
+            args = _parser(words).parse_args(words)
+            return int(args.run(args))
+    except CrmError as error:
+        print(f"crm-cone: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("crm-cone: stopped.", file=sys.stderr)
+        return 130
+
+
+def _parser(words: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="crm-cone", description="The economics of a capacity remuneration mechanism, in Excel."
     )
@@ -40,16 +67,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = importlib.import_module(f"pyxl.commands.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
-    args = parser.parse_args(words)
-    try:
-        return int(args.run(args))
-    except CrmError as error:
-        print(f"crm-cone: {error}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        print("crm-cone: stopped.", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has gone; keep Python from complaining at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+    return parser
+
+
+def _streams() -> list[io.TextIOWrapper]:
+    return [each for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)]
+
+
+def _silence_closed_pipes() -> bool:
+    """Whether a reader such as `head` has gone. If so, Python will not complain of it at exit."""
+    for stream in _streams():
+        try:
+            # Only a write finds that out.
+            print(file=stream, flush=True)
+        except OSError:
+            for each in _streams():
+                os.dup2(os.open(os.devnull, os.O_WRONLY), each.fileno())
+            return True
+    return False

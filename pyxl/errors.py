@@ -1,6 +1,7 @@
 """The errors that reach an analyst as a message, never as a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 _LONGEST_SHOWN_VALUE = 60
@@ -38,6 +39,29 @@ class InputError(CrmError):
         count = len(self.problems)
         lines = [f"{count} problem{'' if count == 1 else 's'} in the assumptions:"]
         super().__init__("\n".join(lines + [f"- {problem}" for problem in self.problems]))
+
+
+def load_failure(error: Exception) -> str:
+    """What to say of a library that is missing, or whose DLL the system does not load."""
+    # numpy's own message runs to a page, and ends with the cause.
+    cause = (str(error).strip().splitlines() or [repr(error)])[-1].rstrip(". ")
+    return (
+        f"A library that crm-cone needs does not load ({cause}). The fault is in the installation, "
+        "not in your files. Install crm-cone again in a fresh virtual environment; if antivirus "
+        "software blocks the library, ask for an exception."
+    )
+
+
+@contextmanager
+def load_failures_explained() -> Iterator[None]:
+    """Libraries are imported where they are first needed, so any calculation may meet one."""
+    try:
+        yield
+    except (ImportError, OSError) as error:
+        # numba's compiler, llvmlite, loads its DLL by itself.
+        if isinstance(error, OSError) and "shared object file" not in str(error):
+            raise
+        raise CrmError(load_failure(error)) from error
 
 
 def one_line(error: CrmError) -> str:

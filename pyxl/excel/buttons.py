@@ -11,7 +11,7 @@ from typing import Any
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
-from pyxl.errors import CrmError, InputError
+from pyxl.errors import CrmError, InputError, load_failures_explained
 from pyxl.excel.book import book_assumptions
 from pyxl.excel.dialogs import alert
 from pyxl.excel.live_pivots import refresh_pivots
@@ -52,7 +52,10 @@ def _press(change: Change) -> None:
     live = LiveBook(xlwings.Book.caller())
     app = live.book.app
     try:
-        with settings(app, status_bar=f"{TITLE}: reading the assumptions"):
+        with (
+            load_failures_explained(),
+            settings(app, status_bar=f"{TITLE}: reading the assumptions"),
+        ):
             closing_words = _update(live, app, change)
     except _Cancelled:
         return

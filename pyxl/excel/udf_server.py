@@ -18,7 +18,7 @@ from pyxl.engine.result_tables import ResultTable, Row
 from pyxl.engine.shown import as_calculated
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Udf, all_udfs
-from pyxl.errors import CrmError
+from pyxl.errors import CrmError, load_failures_explained
 from pyxl.excel.declared_cells import DeclaredCells
 from pyxl.excel.live_read import LiveBook, cell_from_excel
 from pyxl.excel.udf_call import ERROR_NUMBERS, ExcelError, Value, call
@@ -58,7 +58,8 @@ def _answer(udf: Udf, arguments: tuple[Any, ...]) -> list[list[Any]]:
     # An older workbook's macros do not pass the optional arguments that were added since.
     given += [None] * (len(udf.arguments) - len(given))
     try:
-        rows = _call_with_workbook(udf, given) if udf.reads_workbook else call(udf, given)
+        with load_failures_explained():
+            rows = _call_with_workbook(udf, given) if udf.reads_workbook else call(udf, given)
     except CrmError as error:
         rows = [[ExcelError("#VALUE!", f"{udf.name}: {error}")]]
     except Exception as error:  # Else the cell's reason would be a whole traceback.

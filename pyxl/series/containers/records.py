@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+from pyxl.errors import load_failure
 from pyxl.series import limits
 from pyxl.series.containers.entsoe_xml import entsoe_records
 from pyxl.series.errors import SeriesError
@@ -60,7 +61,9 @@ def parquet_rows(data: bytes) -> Iterator[list[Any]]:
     try:
         import pyarrow
         from pyarrow import parquet
-    except ImportError:
+    except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):
+            raise SeriesError(f"{load_failure(error)} Or save the data as CSV.") from None
         raise SeriesError(
             "Parquet files need the package pyarrow. Run pip install pyarrow, or save the data as "
             "CSV."

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.errors import load_failure
 from pyxl.series import limits
 from pyxl.series.containers.archives import ZIP, Unpacker
 from pyxl.series.errors import SeriesError
@@ -28,6 +29,8 @@ def spreadsheet_rows(data: bytes, unpacker: Unpacker, report: Report) -> Rows:
             longest = max(longest, (name, rows), key=lambda sheet: len(sheet[1]))
     except SeriesError:
         raise
+    except ImportError as error:
+        raise SeriesError(f"{load_failure(error)} Or save the data as CSV.") from None
     except Exception:  # xlrd meets damage with whichever error its parsing runs into.
         raise SeriesError(
             "The spreadsheet is damaged or has a password. Download it again, or save it as CSV."
