@@ -116,12 +116,11 @@ def run_with_starts(
     """
     for year in rows:
         price_row, cost_row = prices[year], costs[year % len(costs)]
-        stride = 1 if len(cost_row) > 1 else 0
         running = energy = sales = starts = rent = known = flexible_rent = 0.0
         lead = trial_running = trial_energy = trial_sales = trial_starts = 0.0
         for step in range(len(price_row)):
             price = price_cap if price_row[step] > price_cap else float(price_row[step])
-            cost = cost_row[step * stride]
+            cost = cost_row[step] if len(cost_row) > 1 else cost_row[0]
             margin = price - cost
             if math.isnan(margin):
                 continue
@@ -131,15 +130,16 @@ def run_with_starts(
                 # To start now is cheaper than to have been on.
                 lead, trial_starts = -start, 1.0
                 trial_running = trial_energy = trial_sales = 0.0
-            if margin > TIE * abs(cost):
-                load, gain = 1.0, margin
-                flexible_rent += margin
-            else:
-                load, gain = minimum_load, minimum_load * min(margin, 0.0)
-            lead += gain
             trial_running += 1
-            trial_energy += load
-            trial_sales += load * price
+            if margin <= TIE * abs(cost):
+                lead += minimum_load * min(margin, 0.0)
+                trial_energy += minimum_load
+                trial_sales += minimum_load * price
+                continue
+            flexible_rent += margin
+            lead += margin
+            trial_energy += 1
+            trial_sales += price
             if lead > 0:
                 # Stopping is free, so the best schedule has this run whatever follows.
                 rent += lead

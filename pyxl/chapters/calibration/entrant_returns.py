@@ -156,7 +156,7 @@ def _adds_stop_loss(study: Study) -> bool:
 
 def _stop_loss_words(study: Study) -> str:
     return (
-        " So are the rent and the return at mean rents here. The other returns add the stop-loss: "
+        " The return at mean rents takes those rents. The simulated returns add the stop-loss: "
         "a plant pays back no more than its own capacity payment."
     ) * _adds_stop_loss(study)
 
