@@ -162,7 +162,7 @@ def rents(
         else {},
         fuel_prices={
             name: like_prices(price) if np.ndim(price) else float(np.asarray(price))
-            for name, price in (fuel_prices or {}).items()
+            for name, price in ({} if fuel_prices is None else fuel_prices).items()
         },
     )
     (earned,) = earnings(years, [plant], price_cap=price_cap)

@@ -24,21 +24,38 @@ class Periods:
     runs_down: whether each period is a column.
     order: the positions of the steps, from the earliest to the latest.
     years: the steps of each year, in that order.
+    start: the earliest time, if the steps have dates.
     """
 
     runs_down: bool
     order: NDArray[np.intp]
     step_h: float
     years: list[slice]
+    start: Any = None
 
     def rows(self, values: ArrayLike) -> Series:
         """Prices, or values laid out like them, in time order with a period in each row."""
-        table = np.asarray(values, dtype=np.float32)
+        try:
+            table = np.asarray(values, dtype=np.float32)
+        except (TypeError, ValueError):
+            raise ModelError(
+                "Prices and profiles must be numbers. Make a column of times the index, and read "
+                "a decimal comma with read_csv(…, decimal=',')."
+            ) from None
         table = np.atleast_2d(table.T if self.runs_down else table)
         if table.shape[-1] != len(self.order):
             return table
         times = _times(values, self.runs_down)
-        return table[:, self.order if times is None else _order(times)]
+        if times is None:
+            return table[:, self.order]
+        order = _order(times)
+        if self.start is not None and _are_apart(times[order[0]], self.start):
+            raise ModelError(
+                f"The prices begin at {self.start}, but a fuel price or profile at "
+                f"{times[order[0]]}. Give both for the same period, or pass its .to_numpy() to "
+                "pair them by position."
+            )
+        return table[:, order]
 
 
 def periods_of(prices: ArrayLike, step_h: float | None) -> Periods:
@@ -64,7 +81,12 @@ def periods_of(prices: ArrayLike, step_h: float | None) -> Periods:
         )
     is_dated = hasattr(times, "year")
     years = _dated_years(times, found_h) if is_dated else _undated_years(count, found_h)
-    return Periods(runs_down, order, found_h, _slices(years))
+    return Periods(runs_down, order, found_h, _slices(years), times[0] if is_dated else None)
+
+
+def _are_apart(time: Any, start: Any) -> bool:
+    """By more than time zones explain. The year is ignored, as a profile may serve any year."""
+    return hasattr(time, "day_of_year") and 1 < abs(time.day_of_year - start.day_of_year) < 364
 
 
 def _runs_down(table: Any, rows: int, columns: int) -> bool:
@@ -91,6 +113,11 @@ def _times(values: Any, runs_down: bool) -> Any:
     import pandas as pd
 
     labels = values.index if runs_down or values.ndim == 1 else values.columns
+    if isinstance(labels, pd.MultiIndex):
+        # A level of whole days has its hours in another level.
+        levels = map(labels.get_level_values, range(labels.nlevels))
+        timed = (each for each in levels if each.dtype.kind == "M")
+        labels = next((each for each in timed if (each != each.normalize()).any()), labels)
     if isinstance(labels, pd.PeriodIndex):
         return labels.to_timestamp()
     if labels.dtype.kind in "Mm":
@@ -101,6 +128,11 @@ def _times(values: Any, runs_down: bool) -> Any:
     if re.match(r"\d{4}-\d\d-\d\d.\d\d:", str(labels[0])):
         times = pd.to_datetime(labels.astype(str), format="ISO8601", utc=True, errors="coerce")
         return None if times.hasnans else times
+    # With the day or the month first, a date is in doubt, but the clock still gives the step.
+    clocks = [re.search(r"\b(\d\d?):(\d\d)\b", str(label)) for label in labels[:2]]
+    minutes = [60 * int(clock[1]) + int(clock[2]) for clock in clocks if clock]
+    if len(minutes) == 2 and 0 < (step := (minutes[1] - minutes[0]) % 1440) < 60:
+        return pd.timedelta_range(0, periods=len(labels), freq=f"{step}min")
     return None
 
 

@@ -117,3 +117,24 @@ def test_many_short_rows_are_still_rows():
     days = pd.DataFrame(1100.0, flat("2023", "2024", "D").index, range(1, 25))
     for table in (days, np.full((1000, 24), 1100)):
         assert rents(table, PEAKER) == pytest.approx([24] * len(table))
+
+
+def test_the_step_is_read_from_a_level_of_the_index_or_from_text_with_the_day_first():
+    as_text = QUARTERS.set_axis(QUARTERS.index.strftime("%d/%m/%Y %H:%M"))
+    for prices in (pd.concat({"BE": QUARTERS}), as_text):
+        assert rents(prices, PEAKER) == rents(QUARTERS, PEAKER)
+
+
+def test_zones_below_one_another_and_a_column_of_times_are_refused():
+    with pytest.raises(ModelError, match="more than once"):
+        rents(pd.concat({"BE": QUARTERS, "FR": QUARTERS}), PEAKER)
+    with pytest.raises(ModelError, match="Make a column of times the index"):
+        rents(QUARTERS.reset_index(), PEAKER)
+
+
+def test_a_fuel_price_of_another_season_is_refused():
+    ocgt, gas = plant_of("OCGT", fuel="gas", efficiency=0.5), QUARTERS * 0 + 50
+    level = rents(QUARTERS, ocgt, fuel_prices=pd.Series({"gas": 50, "co2": 0}))
+    assert rents(QUARTERS, ocgt, fuel_prices={"gas": gas.shift(8760, "h"), "co2": 0}) == level
+    with pytest.raises(ModelError, match="same period"):
+        rents(QUARTERS, ocgt, fuel_prices={"gas": gas.shift(2000, "h"), "co2": 0})

@@ -5,9 +5,17 @@ from collections.abc import Iterator
 
 from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.fuel import FuelPrices, market_year
-from pyxl.chapters.basis.money import MONEY, cost_year, income_year, money_factor, result_year
+from pyxl.chapters.basis.money import (
+    MONEY,
+    IndexYear,
+    cost_year,
+    income_year,
+    money_factor,
+    result_year,
+)
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.rent_tables import NET_CONE
+from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import Field
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.lacking import Lacking
@@ -103,6 +111,13 @@ def notice_conversions(study: Study) -> None:
     sheets: dict[int, set[str]] = {}
     for row in _conversions(study):
         sheets.setdefault(row["price_year"], set()).add(row["sheet"])
+    indexed = {row.year for row in study.rows(IndexYear)}
+    between = set(range(min(indexed, default=0), max(indexed, default=0)))
+    if gaps := sorted(between - indexed):
+        study.notice(
+            f"The price index on {MONEY.name} lacks {in_words(list(map(str, gaps)))}, so "
+            "price_base_inflation counts there. If that is not meant, add the outturn."
+        )
     if sheets:
         listed = "; ".join(
             f"× {money_factor(study, year):.4f} from {year} ({', '.join(sorted(sheets[year]))})"

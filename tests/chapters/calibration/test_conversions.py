@@ -2,12 +2,13 @@ import pytest
 
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
 from pyxl.chapters.basis.existing_units import incumbents
-from pyxl.chapters.basis.money import money_factor
+from pyxl.chapters.basis.money import IndexYear, money_factor
 from pyxl.chapters.calibration.earners import staying_cost
 from pyxl.chapters.calibration.net_cones import net_cones
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from tests.chapters.plants import edited, plant, typed
+from tests.cone.cases import with_rows
 
 
 @pytest.mark.parametrize(
@@ -50,3 +51,12 @@ def test_the_costs_of_staying_are_indexed(small_study, column):
     dearer = edited(small_study, {f"existing_technologies[{k}].{column}": 10 for k in kinds})
     before, after = (staying_cost(each, incumbents(each)[0]) for each in (small_study, dearer))
     assert after - before == pytest.approx(10 * 1.0074 * 1.0244 * 1.096 * 1.0405 * 1.0314)
+
+
+def test_a_year_that_is_deleted_from_the_price_index_is_named():
+    whole = Study(Assumptions.preset("gb"))
+    study = with_rows(whole, [row for row in whole.rows(IndexYear) if row.year != 2022])
+    for each in (whole, study):
+        each.table("net_cone")
+    [notice] = set(study.notices) - set(whole.notices)
+    assert notice.startswith("The price index on Money lacks 2022,")
