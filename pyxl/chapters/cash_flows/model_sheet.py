@@ -134,7 +134,9 @@ def _note(study: Study) -> Formula:
     names, notes = (result_column(project_returns, key) for key in ("technology", "note"))
     # MATCH would take a * or ? in a name for a wildcard.
     row = f"SUMPRODUCT(--({names}=#name),ROW({names})-MIN(ROW({names}))+1)"
-    return live(_with_terms(study, f'IF({row}=0,"",T(INDEX({notes},{row})))'))
+    note = f'IF({row}=0,"",T(INDEX({notes},{row})))'
+    # XlsxWriter stores no value for a formula that gives empty text.
+    return live(_with_terms(study, f'IF({note}="","{NONE}",{note})'))
 
 
 def _term_formats(study: Study) -> list[str]:
