@@ -26,6 +26,7 @@ from pyxl.engine.records import record
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.market.simulation.bids import Bidding
+from pyxl.threads import thread_map
 from pyxl.tools.zones import ZoneData, hours_of
 
 # For each fitted parameter: where the fit starts, and its bounds.
@@ -43,7 +44,7 @@ FITTED = {
     "import_spread": (0.5, 0, 2),
     "export_spread": (1.2, 0, 4),
 }
-LEFT_OUT = ("mean price", "CCGT rent", "battery rent")
+MAIN_FIGURES = ("mean price", "CCGT rent", "battery rent")
 
 
 def default_bidding(study: Study) -> Bidding:
@@ -78,11 +79,11 @@ def fit(years: list[RealYear], bidding: Bidding) -> Bidding:
         return replace(bidding, **dict(zip(FITTED, values.tolist(), strict=True)))
 
     def misfit(scaled: np.ndarray) -> np.ndarray:
-        pairs = zip(years, real, strict=True)
-        return np.concatenate([_misfit(y, r, y.simulated(candidate(scaled))) for y, r in pairs])
+        prices = thread_map(lambda year: year.simulated(candidate(scaled)), years)
+        return np.concatenate([_misfit(*each) for each in zip(years, real, prices, strict=True)])
 
     first = 1 + (start - low) / (high - low)
-    found = least_squares(misfit, first, bounds=(1, 2), diff_step=0.01, max_nfev=6, ftol=3e-3)
+    found = least_squares(misfit, first, bounds=(1, 2), diff_step=0.02, max_nfev=6, ftol=3e-3)
     return candidate(found.x)
 
 
@@ -131,8 +132,8 @@ def run(arguments: argparse.Namespace) -> None:
         {year: errors(years[year], simulated[year]) for year in tested if years[year].has_prices}
     )
     print("No real prices to compare with." if table.empty else table.round(2).to_string())
-    if arguments.leave_one_out:
-        for name in LEFT_OUT:
+    if not table.empty:
+        for name in MAIN_FIGURES:
             print(f"{name}: mean absolute error {table.loc[f'{name}, error %'].abs().mean():.1f} %")
     if arguments.prices_out:
         prices = pd.concat([pd.Series(simulated[y], hours_of(y), name="price") for y in tested])

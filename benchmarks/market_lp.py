@@ -8,7 +8,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from pyxl.market.simulation.market import Market
-from pyxl.market.simulation.units import PROFILE_OF_KIND, STORAGE
+from pyxl.market.simulation.settling import Settlement
+from pyxl.market.simulation.supply import stores
+from pyxl.market.simulation.units import PROFILE_OF_KIND
 from pyxl.market.years import PROFILES
 
 
@@ -30,6 +32,7 @@ class Solution:
     prices: np.ndarray
     shed_mw: np.ndarray
     flows_mw: np.ndarray
+    cost_eur: float = np.nan
 
 
 def programme(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> Programme:
@@ -94,34 +97,76 @@ def hour_by_hour(market: Market, given: Programme) -> Solution:
     return Solution(np.array(prices).T, *np.split(np.array(values).T, [zones]))
 
 
-def with_storage(market: Market, year: int, hours: np.ndarray, steps: int = 1) -> Solution:
-    """All `hours` at once, with perfect foresight. Storage starts full and has no outages."""
+def with_storage(
+    market: Market,
+    year: int,
+    hours: np.ndarray,
+    steps: int = 1,
+    *,
+    contents_h: np.ndarray | None = None,
+    schedules: np.ndarray | None = None,
+) -> Solution:
+    """All `hours` at once, with perfect foresight, and each store at its mean power.
+
+    Storage starts full, or with `contents_h` [store, start and end] as given, in hours of its
+    power. `schedules` [store, hour] fixes the change of each content, to find what that costs.
+    """
     given, one = programme(market, year, hours, steps), sparse.eye(len(hours))
-    zones = len(given.balance)
-    stores = [unit for unit in market.system.fleet if unit.kind == STORAGE and unit.units]
+    zones, own = len(given.balance), stores(market)
     # Each store has three more columns for each hour: discharge, charge and content.
-    outputs = np.zeros((zones, 3 * len(stores)))
-    contents = sparse.lil_array((len(stores) * len(hours), 3 * len(stores) * len(hours)))
-    costs, upper, first = [given.costs], [given.upper], np.zeros((len(stores), len(hours)))
-    for at, unit in enumerate(stores):
-        plant, rows = unit.plant, slice(at * len(hours), (at + 1) * len(hours))
-        outputs[unit.zone, 3 * at : 3 * at + 2] = 1, -1
-        change = [one, -plant.round_trip_efficiency * one, one - sparse.eye(len(hours), k=-1)]
-        contents[rows, 3 * rows.start : 3 * rows.stop] = sparse.hstack(change)
-        first[at, 0] = unit.capacity_mw * plant.storage_h
-        costs.append(np.array([plant.variable_cost_eur_per_mwh, 0, 0]))
-        upper.append(np.tile([unit.capacity_mw, unit.capacity_mw, first[at, 0]], (len(hours), 1)))
-    lower = np.hstack([given.lower, np.zeros((len(hours), 3 * len(stores)))])
+    outputs = np.zeros((zones, 3 * len(own)))
+    costs, first = [given.costs], np.zeros((len(own), len(hours)))
+    lower, upper, powers_mw = [given.lower], [given.upper], []
+    for at, store in enumerate(own):
+        powers_mw.append(power_mw := store.power_mw.mean())
+        outputs[store.zone, 3 * at : 3 * at + 2] = 1, -1
+        costs.append(np.array([store.cost_eur_per_mwh, 0, 0]))
+        lower.append(np.zeros((len(hours), 3)))
+        upper.append(np.tile([power_mw, power_mw, power_mw * store.hours], (len(hours), 1)))
+        first[at, 0] = power_mw * (store.hours if contents_h is None else contents_h[at, 0])
+        if schedules is not None:
+            fixed_mwh = first[at, 0] + power_mw * schedules[at].cumsum(dtype=float)
+            lower[-1][:, 2], upper[-1][:, 2] = fixed_mwh - 0.01, fixed_mwh + 0.01
+        elif contents_h is not None:
+            lower[-1][-1, 2] = upper[-1][-1, 2] = power_mw * contents_h[at, 1]
+    growth = one - sparse.eye(len(hours), k=-1)
+    contents = sparse.block_diag([sparse.hstack([one, -s.efficiency * one, growth]) for s in own])
+    # An hour may be split between charging and discharging.
+    shared = sparse.block_diag([sparse.hstack([one, one, 0 * one])] * len(own))
+    bids = sparse.csr_array((len(own) * len(hours), given.lower.size))
     result = linprog(
         np.repeat(np.concatenate(costs), len(hours)),
+        A_ub=sparse.hstack([bids, shared]),
+        b_ub=np.repeat(powers_mw, len(hours)),
         A_eq=sparse.bmat(
             [[sparse.kron(given.balance, one), sparse.kron(outputs, one)], [None, contents]]
         ),
         b_eq=np.concatenate([given.load_mw.T.ravel(), first.ravel()]),
-        bounds=np.column_stack([lower.T.ravel(), np.hstack(upper).T.ravel()]),
+        bounds=np.column_stack([np.hstack(lower).T.ravel(), np.hstack(upper).T.ravel()]),
     )
     if not result.success:
         raise RuntimeError(result.message)
     values = result.x.reshape(-1, len(hours))[: zones + len(market.system.links)]
     prices = result.eqlin.marginals.reshape(-1, len(hours))[:zones]
-    return Solution(prices, *np.split(values, [zones]))
+    return Solution(prices, *np.split(values, [zones]), result.fun)
+
+
+def against_settlement(
+    market: Market, found: Settlement, hours: np.ndarray, steps: int = 1
+) -> tuple[np.ndarray, float, float]:
+    """In the first year, with storage where `found` has it at both ends of `hours`.
+
+    Gives by [zone, hour] how far its prices lie above those of HiGHS, what its schedules cost more
+    than the best ones, and what the best ones save against stores that only drift evenly [EUR].
+    """
+    schedules = found.schedules[:, 0].astype(float)
+    sizes_h = np.array([[store.hours] for store in found.stores])
+    ends_h = np.column_stack([schedules[:, :at].sum(axis=1) for at in (hours[0], hours[-1] + 1)])
+    ends_h = ends_h.clip(0, sizes_h)
+    drift = np.diff(ends_h).repeat(len(hours), axis=1) / len(hours)
+    best, ours, idle = (
+        with_storage(market, 0, hours, steps, contents_h=ends_h, schedules=each)
+        for each in (None, schedules[:, hours], drift)
+    )
+    above = found.prices[:, 0, hours] - best.prices
+    return above, ours.cost_eur - best.cost_eur, idle.cost_eur - best.cost_eur

@@ -15,6 +15,7 @@ _SETTINGS = {
     "surplus_price": -50,
     "tightness_start": 0.81,
     "tightness_full": 1.02,
+    "market_equilibrium": "no",
     "keep_on_standard": "no",
     "build_technologies": "no",
     "market_gas_price": 35,

@@ -14,7 +14,7 @@ from pyxl.market.plants import Plant, plant_of
 from pyxl.market.simulation import units
 from pyxl.market.simulation.bids import REFERENCE_CCGT, Bidding
 from pyxl.market.simulation.market import Market
-from pyxl.market.simulation.merit_order import simulate
+from pyxl.market.simulation.settling import settle
 from pyxl.market.simulation.system import Border, Link, Rules, System
 from pyxl.market.simulation.units import Unit
 from pyxl.market.simulation.weather import Weather
@@ -101,7 +101,7 @@ class RealYear:
 
     def simulated(self, bidding: Bidding) -> np.ndarray:
         """The home zone's hourly prices [EUR/MWh]."""
-        return simulate(replace(self.market, bidding=bidding)).prices[0].ravel().astype(float)
+        return settle(replace(self.market, bidding=bidding)).prices[0].ravel().astype(float)
 
     def rents(self, prices: np.ndarray) -> dict[str, float]:
         """[EUR/kW/y] of price takers, at monthly gas and CO₂ prices."""

@@ -30,9 +30,10 @@ FIRST, WARM = "first build, compiling the kernels", "build, with an empty cache"
 EDITS = [
     ("belgium", "a rate", 2),
     ("belgium", "a cost", 2),
+    ("belgium", "the gas price", 9),
     ("full", "a rate", 3),
     ("full", "a cost", 3),
-    ("full", "the gas price", 8),
+    ("full", "the gas price", 14),
 ]
 
 
@@ -78,6 +79,11 @@ def main(rounds: int) -> None:
                 runs[label].append(measure(["-m", "pyxl", "recalc", str(path)]))
                 if what == "a cost":
                     runs[BASELINE].append(measure(["-c", BASELINE]))
+        path = folder / "belgium" / "cone.xlsm"
+        with ProcessPoolExecutor(1) as elsewhere:
+            elsewhere.submit(_edit, path, "the gas price", 1.3).result()
+        search = ["-m", "pyxl", "recalc", str(path), "--search-fleet"]
+        runs["Search fleet, belgium, dearer gas (target 150)"].append(measure(search))
     typical = {label: Run(*map(median, zip(*each, strict=True))) for label, each in runs.items()}
     first, warm, base = typical[FIRST], typical[WARM], typical[BASELINE]
     typical["compilation alone"] = Run(first[0] - warm[0], first[1] - warm[1], first.peak_mb)
@@ -87,12 +93,12 @@ def main(rounds: int) -> None:
         print(f"{label:46} {run.seconds:7.2f} {ratios} {run.peak_mb:8.0f}")
 
 
-def _edit(path: Path, what: str) -> None:
+def _edit(path: Path, what: str, factor: float = 1.01) -> None:
     """Each edit adds to the earlier ones, so that no run finds its own results in the cache."""
     book = open_book(path)
     inputs = book_assumptions(book)
     name = {"a rate": "cost_of_debt", "the gas price": "gas_price"}.get(what) or _cost_cell(inputs)
-    edited = inputs.with_values({name: 1.01 * inputs.get(name)})
+    edited = inputs.with_values({name: factor * inputs.get(name)})
     apply_update(book, Update(list(edited.inventory.blocks)))
     path.write_bytes(book.package.to_bytes())
 

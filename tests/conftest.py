@@ -10,7 +10,7 @@ from pyxl.chapters.cases.case_inputs import Override
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
-from tests.chapters.plants import compact_study
+from tests.chapters.plants import FEW_YEARS, compact_study
 from tests.excel.toy import toy, toy_book  # noqa: F401
 from tests.libreoffice.fixtures import libreoffice, windows  # noqa: F401
 
@@ -42,8 +42,15 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
+def shipped():
+    """The defaults as they are, whose market takes long. Most tests take `study` instead."""
+    return Study(Assumptions.defaults())
+
+
+@pytest.fixture(scope="session")
 def defaults():
-    return Assumptions.defaults()
+    """On few years of weather."""
+    return Assumptions.defaults().with_values(FEW_YEARS)
 
 
 @pytest.fixture(scope="session")
@@ -70,7 +77,7 @@ def compact(tmp_path_factory):
     """The folder of a Belgian preset on few years, which LibreOffice opens in half the time."""
     folder = tmp_path_factory.mktemp("compact")
     inputs = Assumptions.preset("belgium").with_rows(Override, [])
-    light = {"weather_years": 4, "paths": 1000, "draw_count": 200}
+    light = FEW_YEARS | {"paths": 1000, "draw_count": 200}
     build_workbooks(Study(inputs.with_values(light)), folder)
     return folder
 

@@ -24,6 +24,9 @@ class Volume:
         Capacity that will be there and does not bid.
     reserved_mw : float
         Left for a later auction: see `peak_reserve`.
+    derating_gap_mw : float
+        The de-rated capacity of the plants that meet the standard, less their mean output in the
+        scarcity hours. With it the need counts storage and wind as the bids do.
 
     References
     ----------
@@ -44,10 +47,11 @@ class Volume:
     contracted_mw: float = 0.0
     opted_out_mw: float = 0.0
     reserved_mw: float = 0.0
+    derating_gap_mw: float = 0.0
 
     @property
     def need_mw(self) -> float:
-        return self.load_mw + self.balancing_mw - self.unserved_mw
+        return self.load_mw + self.balancing_mw - self.unserved_mw + self.derating_gap_mw
 
     @property
     def deducted_mw(self) -> float:

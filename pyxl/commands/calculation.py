@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from pyxl.chapters.market.fleet_search import search_fleets
+from pyxl.chapters.calibration.entry_search import search_fleets
 from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.engine.assumptions import Assumptions

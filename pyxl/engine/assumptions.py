@@ -109,7 +109,8 @@ class Assumptions:
             raise InputError([Problem(name, "", None, bad.message, bad.remedy)]) from None
         value = parse_value(address.field, cell.value, self.inventory.options(address.group))
         rule = address.group.in_force.get(address.field.name)
-        return rule(self) if value is None and rule else value
+        row = [address.row_name] * address.group.is_table
+        return rule(self, *row) if value is None and rule else value
 
     def cell(self, name: str) -> Cell:
         """Where a value stands, unchecked. Raises BadCell if the name or its row is not known."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Check = Callable[["Assumptions"], Iterable[Problem]]
-InForce = Callable[["Assumptions"], Any]
+InForce = Callable[..., Any]
 
 MAX_ROWS = 200
 
@@ -141,7 +141,10 @@ def check(cls: type) -> Callable[[Check], Check]:
 
 
 def in_force(cls: type, name: str, rule: InForce) -> None:
-    """Declare what `Assumptions.get` gives for a scalar override that is left blank."""
+    """Declare what `Assumptions.get` gives for an override that is left blank.
+
+    The rule takes the assumptions, and for a table also the name of the row.
+    """
     _GROUPS[cls].in_force[name] = rule
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 P = ParamSpec("P")
+_OF_BASE_CASE: set[Callable[..., Any]] = set()
 
 
 class Study:
@@ -54,6 +55,7 @@ class Study:
         self._failed: set[Call] = set()
         self._seconds_in_steps = 0.0
         self._open_tables = 0
+        self._base_case: Study | None = None
 
     def __repr__(self) -> str:
         lines = [f"Study of {self._assumptions.summary}", "Ask table(name) or frame(name) for:"]
@@ -122,6 +124,12 @@ class Study:
         """A study of other assumptions that shares every step which they leave unchanged."""
         other = Study(assumptions, progress=self.progress, stored=self._stored, cache=False)
         other._family = self._family
+        return other
+
+    def case(self, values: Mapping[str, Any]) -> "Study":
+        """With these values typed. Its costly steps may start from what this study has found."""
+        other = self.derive(self.assumptions.with_values(values))
+        other._base_case = self._base_case or self
         return other
 
     def error(self, item: object, name: str, message: str, remedy: str) -> InputError:
@@ -194,7 +202,9 @@ class Study:
     def _obtain(self, call: Call) -> Trace:
         started, before = perf_counter(), self._seconds_in_steps
         try:
-            if call.is_reading:
+            if call.function in _OF_BASE_CASE:
+                trace = self._family.reading(call.on(self._base_case or self))
+            elif call.is_reading:
                 trace = self._family.reading(call.on(self._assumptions))
             else:
                 trace = self._family.find(call, self._is_met) or self._calculate(call)
@@ -263,6 +273,15 @@ def outside(function: Callable[P, T]) -> Callable[Concatenate[Study, P], T]:
         return study._reading(read, *args, **kwargs)
 
     return look
+
+
+def of_base_case(function: Callable[[Study], T]) -> Callable[[Study], T]:
+    """Declare a question that a case asks of its base case, and any other study of itself.
+
+    The answer must be small. It counts as an input, so a result never depends on what is cached.
+    """
+    _OF_BASE_CASE.add(reader(function))
+    return lambda study: study._run(function)
 
 
 def cache_folder_of(study: Study) -> CacheFolder | None:

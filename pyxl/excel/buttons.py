@@ -119,7 +119,7 @@ def _shortened(text: str, longest: int) -> str:
 
 
 def _searched(live: LiveBook, study: Study) -> tuple[Assumptions, str]:
-    from pyxl.chapters.market.fleet_search import search_fleets
+    from pyxl.chapters.calibration.entry_search import search_fleets
 
     study.assumptions.validate()
     return search_fleets(study), "The search is finished, and the results rest on its fleets."

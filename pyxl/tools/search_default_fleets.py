@@ -7,8 +7,8 @@ import argparse
 import csv
 from dataclasses import astuple, fields
 
+from pyxl.chapters.calibration.entry_search import search_fleets
 from pyxl.chapters.market.fleet_inputs import FleetStep
-from pyxl.chapters.market.fleet_search import search_fleets
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.resources import DEFAULTS, PRESETS

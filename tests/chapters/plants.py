@@ -6,6 +6,13 @@ from pyxl.engine.result_tables import result_tables
 from pyxl.engine.study import Study
 from tests.cone.cases import with_rows
 
+FEW_YEARS = {"weather_years": 3, "adequacy_years": 200}
+# With these typed, net CONE takes nothing from the simulation but its rents.
+NOT_SIMULATED = {
+    "technologies[Battery (4 h)].derating": 0.8,
+    "technologies[Battery (4 h)].potential_mw": 2000,
+    "new_capacity_need_mw": 2100,
+}
 _PUBLISHED = dict.fromkeys(["net_cone_rent_source", "intermediate_cap_rent_source"], "published")
 _PLANT = {
     "capex_eur_per_kw": 1000.0,
@@ -35,9 +42,11 @@ def compact_study(folder, *chapters, without=()):
     rows += ["start from,defaults", *(f"leave out,{part}" for part in without)]
     rows += [f"leave out,{each.excel_name}" for each in result_tables() if each.constant]
     (folder / "contents.csv").write_text("\n".join(["action,name", *rows]), encoding="utf-8")
-    return Study(Assumptions.from_folder(folder).with_values(_PUBLISHED))
+    own = dict(NOT_SIMULATED)
+    own |= FEW_YEARS if "Market simulation" in chapters else {}
+    return Study(Assumptions.from_folder(folder).with_values(_PUBLISHED | own))
 
 
 def typed(study, *plants, **values):
-    values = _PUBLISHED | {"income_price_year": 2024} | values
+    values = _PUBLISHED | {"income_price_year": 2024, "new_capacity_need_mw": 2100} | values
     return edited(with_rows(study, plants or [plant()]), values)

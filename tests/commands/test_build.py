@@ -11,6 +11,7 @@ from pyxl.engine.result_tables import result_tables
 from pyxl.excel.build import build_workbooks
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.resources import TEMPLATE
+from tests.chapters.plants import FEW_YEARS
 from tests.excel.workbooks import add_technology, run, shown_rows, type_value
 
 SCRIPT = Path(__file__).resolve().parents[2] / "build_workbook.py"
@@ -23,6 +24,7 @@ def rows(folder, name):
 
 def test_the_script_builds_both_workbooks_and_every_csv_file(tmp_path, changed):
     command = [sys.executable, SCRIPT, "--set", "gas_price=30", "--csv", "csv"]
+    command += [f"--set={name}={value}" for name, value in FEW_YEARS.items()]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr
     for name in ("cone.xlsm", "cone.xlsx"):
@@ -75,7 +77,20 @@ def test_a_bad_setting_is_explained_and_nothing_is_written(tmp_path, capsys, set
 
 def test_one_command_takes_a_real_download_to_every_result(shared_data, tmp_path):
     prices = shared_data / "prices" / "smard_2023-2024_hourly.csv"
-    assert run("build", "-o", tmp_path, "--csv", tmp_path, "--prices", prices) == 0
+    assert (
+        run(
+            "build",
+            "-o",
+            tmp_path,
+            "--csv",
+            tmp_path,
+            "--prices",
+            prices,
+            "--set",
+            "weather_years=2",
+        )
+        == 0
+    )
     assert all(prices.name in row["rent_origin"] for row in rows(tmp_path, "net_cone"))
     assert rows(tmp_path, "returns")[0]["rents"] == "imported prices"
     book = open_book(tmp_path / "cone.xlsx")

@@ -18,7 +18,7 @@ from pyxl.engine.input_groups import group_of, groups
 from pyxl.engine.study import Study, plain
 
 PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
-LIGHT = {"weather_years": 4, "paths": 1000, "draw_count": 200}
+LIGHT = {"weather_years": 3, "adequacy_years": 200, "paths": 1000, "draw_count": 200}
 # Not yet free of row order: the simulation's own tables.
 IN_ROW_ORDER = ("fleet", "zones", "links", "fleet_steps")
 ROW_NUMBER = "Row in the table of technologies"

@@ -10,7 +10,8 @@ from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cones
 from pyxl.chapters.cases.case_inputs import Override, Swing
 from pyxl.chapters.cases.case_tables import case_results, case_technologies
 from pyxl.chapters.cases.tornado import net_cone_tornado
-from pyxl.chapters.market.fleet_inputs import FleetStep
+from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
+from pyxl.chapters.market.market_runs import setup_of
 from pyxl.chapters.uncertainty.driver_tables import designed_run_error
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Correlation, Spread
@@ -68,13 +69,29 @@ def drawing(study, ends):
     return study.derive(study.assumptions.with_rows(Spread, rows).with_rows(Correlation, []))
 
 
-def assert_draw_is_typing(study, draw):
+def leeway(study, typed):
+    """In rents [EUR/kW/y]: a case's storage starts from the base case's, if its market differs."""
+    is_simulated = study.has(FleetRow)
+    return 0.5 if is_simulated and setup_of(study, "adequate") != setup_of(typed, "adequate") else 0
+
+
+def near_nets(typed, rent_leeway):
+    deratings = {cone.name: cone.derating for cone in net_cones(typed)}
+    return {
+        name: pytest.approx(net, rel=1e-6, abs=rent_leeway / deratings[name] + 1e-9)
+        for name, net in nets(typed).items()
+    }
+
+
+def assert_draw_is_typing(study, draw, *, is_run=False):
     found = outcomes(study)
     typed = edited(study, {each.name: float(own[draw]) for each, own in found.typed.items()})
     best = best_new_entrant(typed)
-    assert {name: own[draw] for name, own in found.net_cones.items()} == pytest.approx(nets(typed))
-    assert found.best_net_cone[draw] == pytest.approx(best.net_cone_eur_per_kw_y)
-    assert found.cap[draw] == pytest.approx(best.global_cap_eur_per_kw_y)
+    room = leeway(study, typed) * is_run
+    assert {name: own[draw] for name, own in found.net_cones.items()} == near_nets(typed, room)
+    prices = found.best_net_cone[draw], found.cap[draw]
+    expected = best.net_cone_eur_per_kw_y, best.global_cap_eur_per_kw_y
+    assert prices == pytest.approx(expected, rel=1e-6, abs=1.6 * room)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -91,15 +108,16 @@ def test_a_case_is_typing(preset, seed):
         else Study(study.assumptions.with_values(values), cache=False)
     )
     headlines = {each.name: each.calculate(typed)[0] for each in typed.headlines()}
-    assert {name: cases.table(case_results)[1][name] for name in headlines} == pytest.approx(
-        headlines
-    )
+    room = 1.6 * leeway(study, typed)
+    for name, value in headlines.items():
+        near = value if isinstance(value, str | None) else pytest.approx(value, rel=1e-6, abs=room)
+        assert cases.table(case_results)[1][name] == near, name
     found = {
         row["technology"]: row["net_cone_eur_per_kw_y"]
         for row in cases.table(case_technologies)
         if row["case"] == "Mine" and row["net_cone_eur_per_kw_y"] is not None
     }
-    assert found == pytest.approx(nets(typed))
+    assert found == near_nets(typed, leeway(study, typed))
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -113,10 +131,9 @@ def test_a_tornado_row_is_typing(preset, seed):
         [row] = with_rows(study, [Swing(assumption=name, down=share, up=0.0)]).table(
             net_cone_tornado
         )
-        change = (
-            nets(edited(study, cut(study, {name: share})))[technology] - nets(study)[technology]
-        )
-        assert row["down_change_eur_per_kw_y"] == pytest.approx(change, abs=1e-9)
+        typed = edited(study, cut(study, {name: share}))
+        net = nets(study)[technology] + row["down_change_eur_per_kw_y"]
+        assert net == near_nets(typed, leeway(study, typed))[technology]
         assert row["up_change_eur_per_kw_y"] == 0
 
 
@@ -151,7 +168,7 @@ def test_without_a_stored_top_up_the_caption_and_a_notice_say_that_typing_may_di
     ("name", "ends"),
     [
         ("technologies[OCGT].efficiency", (0.5, 0.6)),
-        ("technologies[Battery (4 h)].potential_mw", (50.0, 150.0)),
+        ("technologies[Demand response].potential_mw", (50.0, 150.0)),
     ],
 )
 def test_a_designed_run_has_one_technologys_effect_on_the_others(name, ends):
@@ -160,7 +177,7 @@ def test_a_designed_run_has_one_technologys_effect_on_the_others(name, ends):
     found = outcomes(study)
     draw = found.inputs[0].values.argmax()
     assert found.net_cones["CCGT"][draw] != pytest.approx(nets(study)["CCGT"])
-    assert_draw_is_typing(study, draw)
+    assert_draw_is_typing(study, draw, is_run=True)
 
 
 def test_a_draw_reaches_the_plant_that_takes_its_value():

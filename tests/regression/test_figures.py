@@ -22,6 +22,7 @@ MAIN_TABLES = (
     *("auction_curves", "demand_curve", "reliability_standard", "clearing", "cleared_bids"),
     *("technology_payments", "technology_returns", "technology_lcoe", "project_returns"),
     *("market_summary", "market_standards", "market_zones", "market_technology_derating"),
+    *("equilibrium", "market_stores", "market_need"),
     *("case_results", "tornado_net_cone", "net_cone_distribution", "cap_distribution"),
     *("hurdle_viability", "crm_contract", "lcoe_range"),
 )
@@ -72,8 +73,8 @@ def same_figures(obtained, expected):
 
 
 @pytest.mark.parametrize("name", ["defaults", *PRESETS])
-def test_figures_are_as_reviewed(name, study, file_regression):
-    text = as_text(study if name == "defaults" else Study(Assumptions.preset(name)))
+def test_figures_are_as_reviewed(name, shipped, file_regression):
+    text = as_text(shipped if name == "defaults" else Study(Assumptions.preset(name)))
     options = {"encoding": "utf-8", "newline": "\n", "check_fn": same_figures}
     file_regression.check(text, basename=name, extension=".csv", **options)
 

@@ -10,8 +10,10 @@ from pyxl.auction import peak_reserve
 from pyxl.chapters.auction.auction_inputs import Auction, AuctionSettings
 from pyxl.chapters.auction.point_rules import hours_multiple, point_rules
 from pyxl.chapters.auction.terms import AUCTION, WHOLE_ZONE, auctions, typed_target_mw
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.market import simulation_steps as market
 from pyxl.chapters.market.fleet_inputs import FleetRow
+from pyxl.chapters.market.fleet_units import is_in_equilibrium
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.engine.result_tables import Row, number_column, result_table, text_column
 from pyxl.engine.study import Study, step
@@ -20,6 +22,7 @@ from pyxl.errors import CrmError
 LOAD, UNSERVED, IMPORT = "Mean load", "Mean unserved load", "Mean net import"
 FLEET, RESERVE = "Existing fleet, de-rated", "Peak layer of the load"
 CAPACITY = "De-rated capacity needed in the zone"
+GAP, ERROR = "De-rated capacity less its mean output", "Standard error of the capacity needed"
 # By the column on Auctions whose blank cell it fills.
 FIGURE_OF_LINE = {
     "load_mw": LOAD,
@@ -46,6 +49,11 @@ def simulated_lines(study: Study, auction: Auction) -> list[str]:
     is_last = auction.lead_years <= 1
     blank = [line for line in FIGURE_OF_LINE if getattr(auction, line) is None]
     return [line for line in blank if not (is_last and line == "reserved_mw")]
+
+
+def is_by_derating(study: Study, auction: Auction) -> bool:
+    """Whether the need is to be counted as the simulated fleet is, which it deducts."""
+    return "non_eligible_mw" in simulated_lines(study, auction) and is_in_equilibrium(study)
 
 
 def simulated_mw(study: Study, figure: str, multiple: float = 1.0) -> float:
@@ -86,6 +94,10 @@ def _wanted(study: Study, auction: Auction) -> Iterator[tuple[str, float]]:
     """Only what is not typed, so that a fully typed auction runs no simulation."""
     if lines := simulated_lines(study, auction):
         figures = [CAPACITY] if auction == WHOLE_ZONE else [FIGURE_OF_LINE[line] for line in lines]
+        if auction == WHOLE_ZONE and study.read(AuctionRules).new_capacity_need_mw is None:
+            figures.append(FLEET)
+        if is_by_derating(study, auction):
+            figures += [CAPACITY, ERROR, GAP]
         yield from ((figure, 1.0) for figure in figures)
     for rule in point_rules(study, auction):
         if (multiple := hours_multiple(study, auction, rule)) is not None:
@@ -107,5 +119,10 @@ def _figure(study: Study, figure: str, hours: float) -> float:
         return market.adequate_volume_mw(study, hours)
     if figure == FLEET:
         return market.existing_derated_mw(study)
+    if figure == ERROR:
+        return market.volume_error_mw(study) or 0.0
     need = market.scarcity_need(study)
+    if figure == GAP:
+        output_mw = need.load_mw - need.unserved_mw - need.cross_border_mw
+        return market.adequate_volume_mw(study) - output_mw
     return {LOAD: need.load_mw, UNSERVED: need.unserved_mw, IMPORT: need.cross_border_mw}[figure]

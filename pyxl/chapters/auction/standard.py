@@ -15,6 +15,7 @@ from pyxl.chapters.basis.generators import variable_cost_of
 from pyxl.chapters.basis.money import PriceBase, in_result_money, money_factor, result_year
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import eligible_net_cones
+from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.chapters.cost_study.investment_inputs import Extension
 from pyxl.chapters.cost_study.investment_tables import lifetime_extension
 from pyxl.cone import gross_cone
@@ -50,7 +51,9 @@ def reliability_standard(
         hours, option = model.reliability_standard(
             options,
             value_of_lost_load_eur_per_mwh=rules.value_of_lost_load,
-            need_mw=rules.new_capacity_need_mw,
+            need_mw=needed_mw(study)
+            if rules.new_capacity_need_mw is None
+            else rules.new_capacity_need_mw,
         )
     except ModelError:
         raise study.error(
@@ -98,7 +101,7 @@ def _caption(study: Study) -> str:
     return (
         f"ACER's method [unverified]: fixed cost over the value of lost load of "
         f"{rules.value_of_lost_load:,.0f} EUR/MWh less variable cost. The option that completes "
-        f"{rules.new_capacity_need_mw:,.0f} MW sets it. {in_result_money(study)}"
+        f"{needed_mw(study):,.0f} MW sets it. {in_result_money(study)}"
     )
 
 

@@ -1,18 +1,24 @@
 """Each auction's target volume, line by line."""
 
+import math
 from dataclasses import dataclass
 
 from pyxl.auction import Volume
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction, AuctionSettings
 from pyxl.chapters.auction.simulated_need import (
     CAPACITY,
+    ERROR,
     FIGURE_OF_LINE,
+    FLEET,
+    GAP,
     has_simulation,
+    is_by_derating,
     simulated_lines,
     simulated_mw,
 )
 from pyxl.chapters.auction.terms import (
     WHOLE_ZONE,
+    auctions,
     delivery_year,
     has_rows,
     overrides,
@@ -21,8 +27,9 @@ from pyxl.chapters.auction.terms import (
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS, ExistingUnit
 from pyxl.chapters.basis.existing_units import incumbents
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, MarketYear
+from pyxl.chapters.calibration.new_capacity import declare_need
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
-from pyxl.engine.study import Study
+from pyxl.engine.study import Study, step
 
 # By the field of `Volume` and of `Auction`: the label of its line, and its sign.
 _NEED = {
@@ -64,7 +71,16 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
         return [Line(_TARGET, simulated_mw(study, CAPACITY), basis)]
     names = _NEED | _DEDUCTIONS
     found = {name: _line(study, auction, name, bought_earlier) for name in names}
-    volume = Volume(**{name: mw for name, (mw, _) in found.items()})
+    gap, error = [], ""
+    if is_by_derating(study, auction):
+        basis = (
+            "The simulated fleet's de-rated capacity, less its mean output in the scarcity hours."
+        )
+        gap = [Line("From output to de-rated capacity", simulated_mw(study, GAP), basis)]
+        error_mw = simulated_mw(study, ERROR)
+        error = f" Sampling error: ±{error_mw:,.0f} MW (one standard error)." * (error_mw > 0)
+    amounts_mw = {name: mw for name, (mw, _) in found.items()}
+    volume = Volume(**amounts_mw, derating_gap_mw=sum(line.mw for line in gap))
     lines = {
         name: Line(label, sign * found[name][0] or 0.0, found[name][1])
         for name, (label, sign) in names.items()
@@ -74,10 +90,11 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
     origin = f" From {ILLUSTRATIVE}." if simulated_lines(study, auction) else ""
     basis = (
         f"A need of {volume.need_mw:,.0f} MW in scarcity hours, less {volume.deducted_mw:,.0f} MW "
-        f"of deductions.{origin}"
+        f"of deductions.{origin}{error}"
     )
     return [
         *(lines[name] for name in _NEED),
+        *gap,
         Line("Need", volume.need_mw, "The sum of the lines above."),
         *(lines[name] for name in _DEDUCTIONS),
         Line(_TARGET, volume.target_mw, basis),
@@ -107,8 +124,7 @@ def _line(
             f"enter the load's growth on {AUCTION_RULES.name}."
         )
     if name == "non_eligible_mw":
-        units = incumbents(study) if has_rows(study, ExistingUnit) else ()
-        listed_mw = sum(unit.capacity_mw * unit.derating for unit in units)
+        listed_mw = _listed_mw(study)
         return max(mw - listed_mw, 0.0), (
             f"The simulation's existing fleet of {mw:,.0f} MW, less the {listed_mw:,.0f} MW on "
             f"{EXISTING_UNITS.name}, which bid."
@@ -117,3 +133,23 @@ def _line(
         hours = settings.reserved_running_h
         return mw, f"Needed for under {hours:g} h a year, by the simulated load of {year}."
     return mw, f"Simulated for {year}, at the legal standard."
+
+
+def _listed_mw(study: Study) -> float:
+    units = incumbents(study) if has_rows(study, ExistingUnit) else ()
+    return math.fsum(unit.capacity_mw * unit.derating for unit in units)
+
+
+@step
+def calculated_need_mw(study: Study) -> float:
+    """What the first auction buys or reserves for later, beyond the existing units that bid."""
+    auction = auctions(study)[0]
+    lines = {line.label: line.mw for line in volume_lines(study, auction, {})}
+    wanted_mw = lines[_TARGET] - lines.get(_DEDUCTIONS["reserved_mw"][0], 0.0)
+    is_whole_zone = auction == WHOLE_ZONE and simulated_lines(study, auction)
+    return max(
+        wanted_mw - (simulated_mw(study, FLEET) if is_whole_zone else _listed_mw(study)), 0.0
+    )
+
+
+declare_need(calculated_need_mw)

@@ -168,6 +168,9 @@ def _blanks(study: Study, row: Technology) -> Iterator[str]:
     unused = {"efficiency"} if kind == THERMAL and row.fuel == "none" else set()
     if row.efficiency is not None or row.fuel == "none":
         unused.add(_START)
+    # By name, because it belongs to a later chapter. There the market limits storage.
+    if kind == STORAGE and study.get("market_equilibrium"):
+        unused.add("potential_mw")
     if _has_rate(row):
         unused |= {"hurdle_rate", "hurdle_premium"}
     elif study.read(ConeRate).cone_rate_basis == AFTER_TAX:

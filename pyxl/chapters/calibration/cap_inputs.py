@@ -7,14 +7,16 @@ from pyxl.engine.input_groups import scalars
 
 @scalars("auction_rules", "Price caps", sheet=AUCTION_RULES, rank=30)
 class AuctionRules:
-    new_capacity_need_mw: float = number(
+    new_capacity_need_mw: float | None = number(
         "New capacity needed",
         "MW",
         high=10_000_000,
         decimals=0,
+        optional=True,
         absent=0.0,
         help="De-rated. The cheapest technologies are counted up to their potential, and the one "
-        "that completes this amount sets net CONE; likewise for the reliability standard.",
+        "that completes this sets net CONE. Blank: what the first auction's year needs beyond the "
+        "existing units.",
     )
     cap_correction_factor: float = number(
         "Correction factor",

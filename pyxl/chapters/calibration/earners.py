@@ -23,6 +23,7 @@ from pyxl.chapters.basis.starts import price_takers
 from pyxl.chapters.basis.technologies import TECHNOLOGIES
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.eligibility import exclusions, reference_among
+from pyxl.chapters.calibration.new_capacity import market_room_mw
 from pyxl.chapters.calibration.rent_doubts import rent_errors
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
@@ -211,7 +212,10 @@ def reference_remuneration(
     if not study.read(RentRules).caps_have_stop_loss:
         return math.inf
     offers = {
-        entrant.name: (needed, entrant.potential_mw * holder.derating)
+        entrant.name: (
+            needed,
+            np.minimum(entrant.potential_mw, market_room_mw(study, entrant)) * holder.derating,
+        )
         for entrant, excluded, holder, income in zip(
             entrants(study), exclusions(study), holders, incomes, strict=True
         )

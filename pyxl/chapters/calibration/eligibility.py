@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pyxl.chapters.basis.entrants import Entrant, barred, entrants
 from pyxl.chapters.basis.longlist import LonglistEntry
-from pyxl.chapters.calibration.cap_inputs import AuctionRules
+from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.chapters.cost_study.screening_table import screened_longlist
 from pyxl.cone.entry import chosen, marginal_entrant
 from pyxl.engine.study import Study, step
@@ -25,8 +25,7 @@ def reference_among(
     For draws, arrays of them.
     """
     costs, potentials_mw = zip(*offers.values(), strict=True)
-    need_mw = study.read(AuctionRules).new_capacity_need_mw
-    position = marginal_entrant(costs, potentials_mw, need_mw=need_mw, names=list(offers))
+    position = marginal_entrant(costs, potentials_mw, need_mw=needed_mw(study), names=list(offers))
     return position, chosen(costs, position)
 
 

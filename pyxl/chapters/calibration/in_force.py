@@ -7,13 +7,16 @@ from pyxl.chapters.basis.entrants import entrant_position
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.earners import entrant_deratings
+from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.engine import edits
 from pyxl.engine.study import Study
 
 
 def value_in_force(study: Study, name: str) -> Any:
     """What could be typed at that address without changing a result; None if nothing could."""
-    typed, address = study.assumptions.get(name), edits.resolve(name)
+    if (address := edits.resolve(name)).field.name == "new_capacity_need_mw":
+        return needed_mw(study)
+    typed = study.assumptions.get(name)
     if typed is not None or address.group.cls is not Technology:
         return typed
     index, column = entrant_position(study, address.row_name), address.field.name

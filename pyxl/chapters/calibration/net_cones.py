@@ -1,7 +1,10 @@
 """Net CONE of each new technology, the one that sets it for the auction, and the global cap."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from pyxl.auction.standard import break_even_hours
 from pyxl.chapters.basis.costs import Costs, ancillary_income, convention_words, entrant_costs
@@ -12,6 +15,7 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.eligibility import exclusions, reference_among
+from pyxl.chapters.calibration.new_capacity import market_room_mw, needed_mw
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents, origin_of
 from pyxl.cone import net_cone
 from pyxl.cone.entry import TIE_DECIMALS, chosen, price_cap
@@ -29,6 +33,7 @@ class NetCone:
     rent: Rent
     ancillary_eur_per_kw_y: float
     derating: float
+    market_room_mw: float = math.inf
 
     @property
     def name(self) -> str:
@@ -40,7 +45,7 @@ class NetCone:
 
     @property
     def derated_potential_mw(self) -> float:
-        return self.costs.entrant.potential_mw * self.derating
+        return np.minimum(self.costs.entrant.potential_mw, self.market_room_mw) * self.derating
 
     @property
     def eur_per_kw_y(self) -> float | None:
@@ -80,7 +85,13 @@ def net_cones(study: Study, case: str = "base") -> tuple[NetCone, ...]:
         entrant_costs(study, case), new_entrant_rents(study), entrant_deratings(study), strict=True
     )
     return tuple(
-        NetCone(costs, rent, ancillary_income(study, costs.entrant), derating)
+        NetCone(
+            costs,
+            rent,
+            ancillary_income(study, costs.entrant),
+            derating,
+            market_room_mw(study, costs.entrant),
+        )
         for costs, rent, derating in parts
     )
 
@@ -112,7 +123,14 @@ def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
     known = [cone for cone in eligible if cone.eur_per_kw_y is not None]
     if without := [cone.name for cone in eligible if cone.eur_per_kw_y is None]:
         study.notice(f"No rent, so no net CONE, for: {'; '.join(without)}.")
-    need_mw = study.read(AuctionRules).new_capacity_need_mw
+    for cone in known:
+        if cone.market_room_mw < cone.costs.entrant.potential_mw and best.is_dearer_than(cone):
+            study.notice(
+                f"{cone.name} has a lower net CONE than {best.technology}, but that holds only "
+                f"for the {cone.market_room_mw:,.0f} MW that the last fleet search built. More "
+                "storage would earn less and count for less."
+            )
+    need_mw = needed_mw(study)
     if (potential_mw := sum(cone.derated_potential_mw for cone in known)) < need_mw:
         study.notice(
             f"The eligible technologies can add {potential_mw:,.0f} de-rated MW of the "

@@ -103,7 +103,7 @@ def _outcomes(study: Study) -> list[_Outcome]:
         study.progress(f"Case {name}")
         note = "; ".join(f"{key} = {as_text(value)}" for key, value in values.items())
         try:
-            case = study.derive(study.assumptions.with_values(values))
+            case = study.case(values)
             case.assumptions.validate()
             results, basis = _results(case), _basis(case, shows_per_day=shows_per_day)
         except CrmError as error:

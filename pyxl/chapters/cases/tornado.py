@@ -71,7 +71,7 @@ def _end(study: Study, technology: str, name: str, field: Field, value: float) -
     value = min(max(round(value) if field.kind == "integer" else value, field.low), field.high)
     shown = field.shown(float(f"{value:.6g}"))
     try:
-        varied = study.derive(study.assumptions.with_values({name: value}))
+        varied = study.case({name: value})
         return _End(shown, _cones(varied, technology))
     except CrmError as error:
         study.notice(f"The tornado has no result for {field.label} at {shown}. {one_line(error)}")

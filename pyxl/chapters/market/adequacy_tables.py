@@ -12,17 +12,25 @@ from pyxl.chapters.market.fleet_scenarios import (
     top_up_technology,
 )
 from pyxl.chapters.market.fleet_search import described, search_states
-from pyxl.chapters.market.fleet_units import entered_system, top_up_name
+from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium, top_up_name
+from pyxl.chapters.market.market_runs import fuel_prices
 from pyxl.chapters.market.simulation_steps import (
     adequacy,
     adequate_volume_mw,
     derated_capacity_mw,
-    fuel_prices,
+    derating,
+    in_place_of_storage_mw,
     scarcity_need,
     standard_h,
     standing,
+    unit_deratings,
+    volume_error_mw,
 )
-from pyxl.chapters.market.simulation_tables import SIMULATED_MARKET, simulation_basis
+from pyxl.chapters.market.simulation_tables import (
+    SIMULATED_MARKET,
+    adequacy_basis,
+    simulation_basis,
+)
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -39,10 +47,11 @@ from pyxl.market.simulation.search import ADEQUATE, BASE
 from pyxl.market.simulation.units import MUST_RUN, NUCLEAR, RESERVOIR, STORAGE
 
 _STORAGE_HOURS = (1, 2, 3, 4, 6, 8, 12)
+_NOTABLE_DERATING = 0.1
 
 
 def _standards_caption(study: Study) -> str:
-    text = f"{simulation_basis(study)} {standing(study)[1]}"
+    text = f"{simulation_basis(study)} {adequacy_basis(study)}{standing(study)[1]}"
     technology = top_up_technology(study) if is_kept_on_standard(study) else None
     return (
         f"{text} The top-up is de-rated capacity of {technology[0].name}." if technology else text
@@ -101,6 +110,18 @@ def need_table(study: Study) -> Iterator[Row]:
     yield {"item": "Unserved load", "mw": need.unserved_mw}
     yield {"item": "Net import", "mw": need.cross_border_mw}
     yield {"item": "Supplied at home", "mw": need.load_mw - need.unserved_mw - need.cross_border_mw}
+    if is_in_equilibrium(study):
+        yield {"item": "De-rated capacity needed", "mw": adequate_volume_mw(study)}
+        yield {"item": "Its standard error", "mw": volume_error_mw(study)}
+
+
+def _meaning(study: Study) -> str:
+    if is_in_equilibrium(study):
+        return "De-rating is the firm capacity that removes as much unserved energy as one more MW."
+    return (
+        "De-rating is what a small plant has available in the home zone's scarcity hours. Storage "
+        "spreads one full charge a day over them."
+    )
 
 
 @result_table(
@@ -109,8 +130,9 @@ def need_table(study: Study) -> Iterator[Row]:
     sheet=SIMULATED_MARKET,
     order=130,
     heavy=True,
-    caption="What a small new plant has available in the home zone's scarcity hours. A row on "
-    "Technologies takes this where its de-rating is blank.",
+    caption=lambda study: (
+        f"{_meaning(study)} A row on Technologies takes this where its own is blank."
+    ),
     columns=[
         TECHNOLOGY,
         percent_column("derating", "Simulated", 1),
@@ -119,11 +141,14 @@ def need_table(study: Study) -> Iterator[Row]:
 )
 def technology_derating_table(study: Study) -> Iterator[Row]:
     for entrant, plant in zip(entrants(study), entrant_plants(study), strict=True):
-        yield {
-            "technology": entrant.name,
-            "derating": adequacy(study).derating(plant),
-            "typed_derating": entrant.row.derating,
-        }
+        simulated, typed = derating(study, plant), entrant.row.derating
+        if is_in_equilibrium(study) and typed and abs(typed - simulated) > _NOTABLE_DERATING:
+            study.notice(
+                f"{entrant.name} has a typed de-rating of {typed:.0%}, and the simulation finds "
+                f"{simulated:.0%}. The volume counts it at the simulated one, so buying it at the "
+                "typed one would miss the standard. Clear the cell to take the simulated one."
+            )
+        yield {"technology": entrant.name, "derating": simulated, "typed_derating": typed}
 
 
 def simulated_deratings(study: Study) -> dict[str, float]:
@@ -137,7 +162,7 @@ def simulated_deratings(study: Study) -> dict[str, float]:
     sheet=SIMULATED_MARKET,
     order=140,
     heavy=True,
-    caption="Without outages: one full charge a day, spread over that day's scarcity hours.",
+    caption=lambda study: f"{_meaning(study)} These stores have no losses or outages.",
     columns=[
         integer_column("duration_h", "Duration", "h"),
         percent_column("derating", "De-rating factor", 1),
@@ -147,17 +172,21 @@ def simulated_deratings(study: Study) -> dict[str, float]:
 def storage_derating_table(study: Study) -> Iterator[Row]:
     for hours in _STORAGE_HOURS:
         store = plant_of("Storage", STORAGE, storage_h=hours)
-        yield {"duration_h": hours, "derating": adequacy(study).derating(store)}
+        yield {"duration_h": hours, "derating": derating(study, store)}
 
 
 def _fleet_caption(study: Study) -> str:
     text = (
         f"The adequate fleet has {derated_capacity_mw(study):,.0f} de-rated MW in the home zone. "
         f"Corrected to {standard_h(study):g} h of lost load, that "
-        f"is {adequate_volume_mw(study):,.0f} MW. De-rating is availability in its scarcity hours"
+        f"is {adequate_volume_mw(study):,.0f} MW. {_meaning(study)}"
     )
     has_scarcity = adequacy(study).lole_h[0] > 0
-    return f"{text}." if has_scarcity else f"{text}: there are none, so each year's tightest hour."
+    return (
+        text
+        if has_scarcity
+        else f"{text} There is no scarcity: each year's tightest hour stands in."
+    )
 
 
 @result_table(
@@ -181,7 +210,7 @@ def _fleet_caption(study: Study) -> str:
 def fleet_table(study: Study) -> Iterator[Row]:
     systems = entered_system(study), scenario_system(study, BASE), scenario_system(study, ADEQUATE)
     fleets = [{unit.name: unit for unit in each.fleet if unit.zone == 0} for each in systems]
-    factors, prices = adequacy(study).unit_factors, fuel_prices(study, BASE)
+    factors, prices = unit_deratings(study), fuel_prices(study, BASE)
     for name, unit in (fleets[0] | fleets[1] | fleets[2]).items():
         entered, base, adequate = (
             each[name].capacity_mw if name in each else 0.0 for each in fleets
@@ -207,17 +236,19 @@ def fleet_table(study: Study) -> Iterator[Row]:
     sheet=SIMULATED_MARKET,
     order=150,
     heavy=True,
-    caption="The home zone's adequate fleet.",
+    caption="The home zone's adequate fleet. Each store leaves less for the next, so all together "
+    "replace more firm capacity than their de-rating says.",
     columns=[
         text_column("kind", "Kind", 16),
         number_column("capacity_mw", "Capacity", "MW", 0),
         number_column("derated_mw", "De-rated", "MW", 0),
         percent_column("derating", "De-rating factor", 1),
+        number_column("replaces_mw", "All storage replaces", "MW", 0),
     ],
-    charts=[Chart("bar", "Availability in scarcity hours (illustrative)", "kind", ["derating"])],
+    charts=[Chart("bar", "De-rating by kind (illustrative)", "kind", ["derating"])],
 )
 def derating_table(study: Study) -> Iterator[Row]:
-    factors = adequacy(study).unit_factors
+    factors = unit_deratings(study)
     fleet = scenario_system(study, ADEQUATE).fleet
     built = [unit for unit in fleet if unit.capacity_mw and unit.name in factors]
     for kind in dict.fromkeys(unit.kind for unit in built):
@@ -228,6 +259,7 @@ def derating_table(study: Study) -> Iterator[Row]:
             "capacity_mw": capacity_mw,
             "derated_mw": derated_mw,
             "derating": derated_mw / capacity_mw,
+            "replaces_mw": in_place_of_storage_mw(study) if kind == STORAGE else None,
         }
 
 
@@ -251,6 +283,8 @@ def _search_caption(study: Study) -> str:
         number_column("lole_h", "Loss of load", "h/y", 2),
         number_column("mean_price", "Mean price", "EUR/MWh"),
         text_column("remark", "Remark", 54),
+        text_column("zone", "Zone", 16),
+        number_column("capacity_mw", "Capacity", "MW", 0),
     ],
     charts=[
         Chart(
@@ -273,4 +307,6 @@ def search_table(study: Study) -> Iterator[Row]:
             "lole_h": each.lole_h,
             "mean_price": each.mean_price,
             "remark": each.remark,
+            "zone": each.zone,
+            "capacity_mw": each.capacity_mw,
         }

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 # The zones of the joint climate, in its order.
 CLIMATES = ("Belgium", "Netherlands", "Germany", "France")
+# Their shares of the demand of 2019-2024.
+CLIMATE_SIZES = (0.07, 0.10, 0.43, 0.40)
 JOINT = Path(__file__).with_name("climate_zones.json")
 # A workbook with no rows of zones draws its years from this one, and so keeps its results.
 BELGIUM_ALONE = Path(__file__).with_name("climate_belgium.json")

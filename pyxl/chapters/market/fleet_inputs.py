@@ -14,6 +14,7 @@ from pyxl.market.simulation.search import (
     BASE,
     NOT_SETTLED,
     RETIRE,
+    ROUND,
     SETTLED,
     START,
     TOP_UP,
@@ -29,6 +30,7 @@ from pyxl.market.simulation.units import (
     NUCLEAR,
     RESERVOIR,
     STORAGE,
+    THERMAL,
 )
 
 FLEET = Sheet(
@@ -55,10 +57,14 @@ class FleetRow:
         help="Must-run plants produce whatever the price. An export and flexible demand buy up to "
         "their price. Nuclear and reservoirs bid as Market model says.",
     )
-    units: int = integer(
-        "Units", "number", high=MAX_UNITS, help="Each fails on its own. 0 for one not yet built."
+    units: int | None = integer(
+        "Units",
+        "number",
+        high=MAX_UNITS,
+        optional=True,
+        help="Each fails on its own. 0 for one not yet built.",
     )
-    unit_mw: float = number("Size of a unit", "MW", high=500_000, decimals=0)
+    unit_mw: float | None = number("Size of a unit", "MW", high=500_000, decimals=0, optional=True)
     fuel: str | None = choice(
         "Fuel",
         ("gas", "coal", "oil", "biomass", "hydrogen", "lignite"),
@@ -123,13 +129,19 @@ class FleetRow:
         "number",
         high=MAX_UNITS,
         optional=True,
-        help="The fleet search may retire these units, or add up to this many. Blank: left alone.",
+        help="Only without the equilibrium: the search may retire these units, or add up to this "
+        "many. Blank: left alone.",
     )
     capex_eur_per_kw: float | None = number(
         "Capital cost", "EUR/kW", high=100_000, decimals=0, optional=True, help="For the search."
     )
     fixed_om_eur_per_kw_y: float | None = number(
-        "Fixed O&M", "EUR/kW/y", high=10_000, decimals=0, optional=True, help="For the search."
+        "Fixed O&M",
+        "EUR/kW/y",
+        high=10_000,
+        decimals=0,
+        optional=True,
+        help="The search closes a plant that does not earn this. Blank: it stays.",
     )
     lifetime_years: int | None = integer(
         "Horizon", "years", low=1, high=100, optional=True, help="Of the decision to stay or build."
@@ -141,9 +153,17 @@ class FleetRow:
         help="Real. A unit is viable if its expected return reaches this.",
     )
 
+    existing: str | None = text(
+        "On Existing units",
+        optional=True,
+        help="A unit there, or a technology for those of its units that no other row names. It "
+        "gives the blank cells here: number, size, fuel, costs, and outages from its availability.",
+    )
+
     @property
     def supplies(self) -> bool:
-        return self.units * self.unit_mw > 0 and self.kind not in (STORAGE, *BUYERS)
+        is_built = self.units != 0 and self.unit_mw != 0
+        return is_built and self.kind not in (STORAGE, *BUYERS)
 
 
 @table(
@@ -152,21 +172,27 @@ class FleetRow:
     sheet=FLEET,
     rank=60,
     min_rows=0,
-    max_rows=2 * (MAX_SEARCH_STEPS + 3),
+    max_rows=10 * MAX_SEARCH_STEPS,
     has_source=False,
 )
 class FleetStep:
     step: int = integer("Step", "number", high=10_000)
     scenario: str = choice(
-        "Scenario", (BASE, ADEQUATE), help="The adequate fleet carries on from the base fleet."
+        "Scenario",
+        (BASE, ADEQUATE),
+        help="base: without support at home. adequate: with a capacity price in each zone.",
     )
     action: str = choice(
         "Action",
-        (START, ADD, RETIRE, TOP_UP, SETTLED, NOT_SETTLED),
-        help="Add and retire change the scenario's fleet by one unit.",
+        (START, ROUND, ADD, RETIRE, TOP_UP, SETTLED, NOT_SETTLED),
+        help="Add and retire change the scenario's fleet by a capacity, or else by one unit.",
     )
     unit: str | None = text(
         "Unit", optional=True, help='A name on the Fleet sheet, or "New" and a technology.'
+    )
+    zone: str | None = text("Zone", optional=True, help="Where it is built. Blank: at home.")
+    capacity_mw: float | None = number(
+        "Capacity", "MW", high=10_000_000, decimals=0, optional=True, help="A top-up is de-rated."
     )
     lole_h: float | None = number(
         "Loss of load", "h/y", high=8760, optional=True, help="After this step."
@@ -215,31 +241,43 @@ def _something_supplies(inputs: Assumptions) -> Iterator[Problem]:
 
 
 def _missing(unit: FleetRow) -> Iterator[tuple[str, str, str]]:
-    searched = unit.max_units is not None
+    searched, is_own = unit.max_units is not None, unit.existing is None
     for field, is_needed, by in (
-        ("efficiency", unit.fuel or unit.kind == STORAGE, "A unit that burns fuel or stores"),
-        ("co2_t_per_mwh_fuel", unit.fuel, "A unit that burns fuel"),
-        ("variable_cost_eur_per_mwh", unit.kind == DEMAND_RESPONSE, "Demand response"),
-        ("repair_days", unit.outage_rate, "A unit with forced outages"),
+        ("units", is_own, "A row that is not on Existing units"),
+        ("unit_mw", is_own, "A row that is not on Existing units"),
+        (
+            "efficiency",
+            is_own and (unit.fuel or unit.kind == STORAGE),
+            "A unit that burns fuel or stores",
+        ),
+        ("co2_t_per_mwh_fuel", is_own and unit.fuel, "A unit that burns fuel"),
+        ("variable_cost_eur_per_mwh", is_own and unit.kind == DEMAND_RESPONSE, "Demand response"),
+        ("repair_days", unit.outage_rate or not is_own, "A unit with forced outages"),
         ("storage_h", unit.kind == STORAGE, "Storage"),
         ("lifetime_years", searched, "A unit that the search may add or retire"),
         ("hurdle_rate", searched, "A unit that the search may add or retire"),
     ):
         if is_needed and getattr(unit, field) is None:
             yield field, f"{by} needs this.", "Enter a value."
-    if searched and not (unit.capex_eur_per_kw or unit.fixed_om_eur_per_kw_y):
+    if searched and is_own and not (unit.capex_eur_per_kw or unit.fixed_om_eur_per_kw_y):
         message = "A unit without any fixed cost has no rate of return."
         yield "fixed_om_eur_per_kw_y", message, "Enter a cost, or clear Most units."
 
 
 def _misplaced(unit: FleetRow, is_abroad: bool) -> Iterator[tuple[str, str, str]]:
     stores, trades = unit.kind == STORAGE, unit.kind in (IMPORT, EXPORT)
+    burns = unit.fuel or unit.existing
     for field, applies, to in (
         ("fuel", unit.kind not in (STORAGE, NUCLEAR, RESERVOIR), "units that bid their cost"),
-        ("worst_efficiency", unit.fuel, "units with a fuel"),
-        ("efficiency", unit.fuel or stores, "storage and units with a fuel"),
-        ("co2_t_per_mwh_fuel", unit.fuel, "units with a fuel"),
+        ("worst_efficiency", burns, "units with a fuel"),
+        ("efficiency", burns or stores, "storage and units with a fuel"),
+        ("co2_t_per_mwh_fuel", burns, "units with a fuel"),
         ("storage_h", stores, "storage"),
+        (
+            "existing",
+            unit.kind in (THERMAL, DEMAND_RESPONSE) and not is_abroad,
+            "thermal plants and demand response in the home zone",
+        ),
         ("tight_share", trades, "imports and exports"),
         ("max_units", not (trades or is_abroad or unit.kind in BUYERS), "plants in the home zone"),
     ):

@@ -5,52 +5,47 @@ arguments, so that a change of a cost or a rate does not repeat them.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pyxl.chapters.basis.entrants import Entrant
 from pyxl.chapters.basis.sampling import Sampling
+from pyxl.chapters.market.fleet_changes import changed_system, stored_changes, stored_top_ups_mw
 from pyxl.chapters.market.fleet_inputs import FleetStep
 from pyxl.chapters.market.fleet_units import (
     entered_system,
+    is_in_equilibrium,
     new_name,
     new_units,
     top_up_candidates,
     top_up_unit,
 )
+from pyxl.chapters.market.large_sample import exact_balance
 from pyxl.chapters.market.simulation_inputs import SearchRules
-from pyxl.chapters.market.simulation_weather import weather
+from pyxl.chapters.market.simulation_weather import weather, year_numbers
 from pyxl.chapters.market.zone_inputs import ZoneRow, in_order
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.market.plants import Plant
-from pyxl.market.simulation.adequacy import Adequacy, Standard
+from pyxl.market.simulation.adequacy import Balance, Standard
 from pyxl.market.simulation.market import Market
 from pyxl.market.simulation.outages import InService, in_service
 from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, CHANGES, Fleet, Move, apply_moves
-from pyxl.market.simulation.system import System
+from pyxl.market.simulation.system import System, without_costs
 from pyxl.market.simulation.units import Reliability, Unit
 
 
-@dataclass(frozen=True, eq=False)
-class Balance:
-    """The firm capacity [MW] that brings each zone to its standard, and the adequacy with it."""
-
-    firm_mw: tuple[float, ...]
-    adequacy: Adequacy
-
-
 @step
-def outages(study: Study, reliability: Reliability, years: int) -> InService:
-    return in_service(reliability, years=years, seed=study.read_one(Sampling, "seed"))
+def outages(study: Study, reliability: Reliability, years: tuple[int, ...]) -> InService:
+    seed = study.read_one(Sampling, "seed")
+    return in_service(reliability, years=max(years) + 1, seed=seed)[list(years)]
 
 
 def market_of(study: Study, system: System) -> Market:
     """Any system, on the study's weather and outages."""
-    years = weather(study)
-    working = [outages(study, unit.reliability, len(years)) for unit in system.fleet]
-    return Market(system=system, weather=years, in_service=working)
+    working = [outages(study, unit.reliability, year_numbers(study)) for unit in system.fleet]
+    return Market(system=system, weather=weather(study), in_service=working)
 
 
 @step
@@ -84,17 +79,46 @@ def starting_system(study: Study) -> System:
     system = entered_system(study)
     if not is_kept_on_standard(study) or len(system.zones) == 1:
         return system
-    return _topped_up(study, system, (0.0, *_first_balance(study).firm_mw[1:]))
+    return topped_up(study, system, (0.0, *_first_balance(study).firm_mw[1:]))
 
 
 @step
 def scenario_system(study: Study, stage: str) -> System:
     """The system of the `base` or the `adequate` fleet."""
+    if is_in_equilibrium(study):
+        system = changed_system(study, stored_changes(study, stage))
+        return topped_up(study, system, top_ups_mw(study, stage))
     if stage == ADEQUATE and is_kept_on_standard(study):
         system, found = adequate_balance(study)
-        return _topped_up(study, system, found.firm_mw)
+        return topped_up(study, system, found.firm_mw)
     moves = _moves(study, BASE) + (_moves(study, ADEQUATE) if stage == ADEQUATE else [])
     return _after(study, starting_system(study), moves)
+
+
+def top_ups_mw(study: Study, stage: str) -> tuple[float, ...]:
+    """In a market in equilibrium. The base scenario has none at home."""
+    home_mw, *abroad_mw = stage_balance(study, ADEQUATE)[1].firm_mw
+    return (home_mw * (stage == ADEQUATE), *abroad_mw)
+
+
+def stage_balance(study: Study, stage: str) -> tuple[System, Balance]:
+    """In a market in equilibrium: the fleet without costs and top-ups, and then its top-ups."""
+    changed = changed_system(study, stored_changes(study, stage))
+    start_mw = stored_top_ups_mw(study) if stage == ADEQUATE else top_ups_mw(study, stage)
+    standards: tuple[Standard, ...] = (Standard(0, 0.0, start_mw[0], start_mw[0]),)
+    if stage == ADEQUATE and is_kept_on_standard(study):
+        standards = zone_standards(study, changed)
+        # A zone that has lost its standard since the search has lost its top-up too.
+        start_mw = tuple(
+            mw * (h is not None) for mw, h in zip(start_mw, standards_h(study), strict=True)
+        )
+    system = without_costs(changed)
+    return system, exact_balance(study, system, standards, start_mw)
+
+
+def zone_standards(study: Study, system: System) -> tuple[Standard, ...]:
+    """Each with the top-up that it may take."""
+    return _standards(study, 0.0, _room_at_home_mw(study, system))
 
 
 @step
@@ -115,7 +139,7 @@ def adequate_balance(study: Study) -> tuple[System, Balance]:
         further.pop()
     while True:
         system = _after(study, entered, base + further)
-        standards = _standards(study, 0.0, _room_at_home_mw(study, system))
+        standards = zone_standards(study, system)
         found = balance(study, system, standards, (gap_mw(base + further), *first.firm_mw[1:]))
         if not further or found.firm_mw[0] > 0 or standards[0].most_mw == 0:
             return system, found
@@ -130,9 +154,20 @@ def top_up_technology(study: Study) -> tuple[Entrant, Plant] | None:
     """
     if not (candidates := top_up_candidates(study)):
         return None
-    gap_mw = _first_balance(study).firm_mw[0]
+    if math.isinf(candidates[0][0].potential_mw):
+        return candidates[0]
+    gap_mw = _home_gap_mw(study)
     enough = (c for c in candidates if c[0].potential_mw * c[1].availability >= gap_mw)
     return next(enough, candidates[0])
+
+
+def _home_gap_mw(study: Study) -> float:
+    """The firm capacity that the home zone lacks before anything is topped up there."""
+    if not is_in_equilibrium(study):
+        return _first_balance(study).firm_mw[0]
+    system = without_costs(changed_system(study, stored_changes(study, ADEQUATE)))
+    unlimited = _standards(study, 0.0, math.inf)
+    return exact_balance(study, system, unlimited, stored_top_ups_mw(study)).firm_mw[0]
 
 
 def _first_balance(study: Study) -> Balance:
@@ -155,11 +190,16 @@ def _room_at_home_mw(study: Study, system: System) -> float:
     if (technology := top_up_technology(study)) is None:
         return 0.0
     entrant, plant = technology
-    built_mw = sum(unit.capacity_mw for unit in system.fleet if unit.name == new_name(entrant))
-    return max(entrant.potential_mw - built_mw, 0.0) * plant.availability
+    built_mw = sum(unit.capacity_mw for unit in system.fleet if unit.name == new_name(entrant.name))
+    room_mw = max(entrant.potential_mw - built_mw, 0.0) * plant.availability
+    # A limit that cannot bind must not change the path of the trials, and so their last digits.
+    is_limited = math.isfinite(room_mw)
+    if is_limited and is_in_equilibrium(study) and room_mw >= _home_gap_mw(study):
+        return math.inf
+    return room_mw
 
 
-def _topped_up(study: Study, system: System, firm_mw: tuple[float, ...]) -> System:
+def topped_up(study: Study, system: System, firm_mw: tuple[float, ...]) -> System:
     if (technology := top_up_technology(study)) is None:
         return system
     added = [
@@ -179,7 +219,9 @@ def _moves(study: Study, stage: str) -> list[Move]:
     """The stored steps of one stage, without those that a lower potential now rules out."""
     known, moves = searchable(study), []
     room = {unit.name: unit.max_units or 0 for unit in new_units(study)}
-    steps = [each for each in study.rows(FleetStep) if each.action in CHANGES]
+    steps = [
+        each for each in study.rows(FleetStep) if each.action in CHANGES and not each.capacity_mw
+    ]
     for each in sorted(steps, key=lambda each: each.step):
         unit = known.get(folded(each.unit))
         if unit is None or (each.action == ADD and room.get(unit.name) == 0):

@@ -1,4 +1,7 @@
-"""Runs the fleet search on request, and tells whether its stored steps still fit the inputs."""
+"""The fleet search of a market without the equilibrium: one unit at a time, in the home zone.
+
+It also tells whether the stored steps still fit the inputs.
+"""
 
 import contextlib
 import hashlib
@@ -10,21 +13,24 @@ from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.sampling import Sampling
-from pyxl.chapters.market.fleet_inputs import FLEET, FleetRow, FleetStep
+from pyxl.chapters.market.fleet_changes import SEARCH_AGAIN
+from pyxl.chapters.market.fleet_inputs import FLEET, FleetStep
+from pyxl.chapters.market.fleet_rows import fleet_rows
 from pyxl.chapters.market.fleet_scenarios import (
     is_kept_on_standard,
     searchable,
     starting_system,
     top_up_technology,
 )
-from pyxl.chapters.market.fleet_units import entered_system, new_name, new_units
+from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium, new_name, new_units
+from pyxl.chapters.market.market_runs import fuel_prices, priced_market, run_by_day, setup_of
 from pyxl.chapters.market.simulation_inputs import (
     BiddingRules,
     MarketRules,
     SearchLimits,
     SearchRules,
 )
-from pyxl.chapters.market.simulation_steps import fuel_prices, price_years_of, run_market
+from pyxl.chapters.market.simulation_steps import price_years_of
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow
 from pyxl.engine.assumptions import Assumptions
@@ -41,6 +47,7 @@ from pyxl.market.simulation.search import (
     BASE,
     CHANGES,
     NOT_SETTLED,
+    ROUND,
     SETTLED,
     TOP_UP,
     Appraisal,
@@ -54,7 +61,8 @@ from pyxl.market.years import Yearly
 # stored fleets up to date.
 _PATHS = 10_000
 _OUT_OF_DATE = "searched for other inputs"
-_SEARCH_AGAIN = "Press Search fleet, or pass --search-fleet."
+# How many fields of each record the codes of releases 1 and 2 cover.
+_ZONE_FIELDS, _PLANT_FIELDS, _BIDDING_FIELDS = 6, 11, 14
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,7 @@ class _Terms:
     other_income: float = 0.0
 
 
-def search_fleets(study: Study) -> Assumptions:
+def search_unit_by_unit(study: Study) -> Assumptions:
     """The study's assumptions, with the steps of a fresh search on the Fleet sheet."""
     # Without the stored steps, the top-up is chosen afresh too.
     study = study.derive(study.assumptions.with_rows(FleetStep, []))
@@ -89,7 +97,7 @@ def search_fleets(study: Study) -> Assumptions:
             f"loss of load {each.lole_h:.1f} h"
         )
     if is_kept_on_standard(study) and (technology := top_up_technology(study)):
-        unit = new_name(technology[0])
+        unit = new_name(technology[0].name)
         steps.insert(
             -1, FleetStep(step=steps[-1].step, scenario=ADEQUATE, action=TOP_UP, unit=unit)
         )
@@ -102,9 +110,12 @@ def assess(study: Study, fleet: Fleet) -> Assessment:
     from pyxl.market.dispatch import dispatch
 
     prices = fuel_prices(study, BASE)
-    run = run_market(study, replace(entered_system(study), fleet=fleet), prices)
+    setup = setup_of(study, BASE, replace(entered_system(study), fleet=fleet))
+    run = run_by_day(priced_market(study, setup))
+    assert run.adequacy is not None
+    assert run.shortfall_mw is not None
     movable = [unit for unit in fleet if unit.max_units is not None]
-    years = price_years_of(study, run, prices, BASE)
+    years = price_years_of(study, run.zone_prices, prices, BASE)
     operations = dispatch(years, [unit.price_taker() for unit in movable])
     return Assessment(
         lole_h=float(run.adequacy.lole_h[0]),
@@ -145,12 +156,12 @@ def _terms(study: Study) -> dict[str, _Terms]:
             row.hurdle_rate or 0.0,
             _money_rules(study)[1],
         )
-        for row in study.rows(FleetRow)
+        for row in fleet_rows(study)
         if row.max_units is not None
     }
     names = {unit.name for unit in new_units(study)}
     for costs in entrant_costs(study) if names else ():
-        if new_name(costs.entrant) in names:
+        if new_name(costs.entrant.name) in names:
             project = Project(
                 lifetime_years=round(costs.entrant.life_years),
                 capex=costs.capex_eur_per_kw,
@@ -158,7 +169,7 @@ def _terms(study: Study) -> dict[str, _Terms]:
             )
             factor = money_factor(study, market_year(study))
             income = ancillary_income(study, costs.entrant)
-            terms[new_name(costs.entrant)] = _Terms(project, costs.rate, factor, income)
+            terms[new_name(costs.entrant.name)] = _Terms(project, costs.rate, factor, income)
     return terms
 
 
@@ -199,19 +210,22 @@ def _inputs_code(study: Study, steps: Sequence[FleetStep], money_rules: tuple[fl
         # Three digits only: the last bits of generated weather may differ between processors.
         *([f"{series[:, ::7].mean():.3g}" for series in zone] for zone in years.series),
         *((s.scenario, s.action, s.unit) for s in steps if s.action in CHANGES),
-        *(astuple(zone) for zone in study.rows(ZoneRow)),
+        *(astuple(zone)[:_ZONE_FIELDS] for zone in study.rows(ZoneRow)),
         *(astuple(link) for link in study.rows(ZoneLink)),
     ]
-    for row, unit in zip(study.rows(FleetRow), entered_system(study).fleet, strict=True):
+    for row, unit in zip(fleet_rows(study), entered_system(study).fleet, strict=True):
         cells = asdict(row)
+        del cells["existing"]
         later = filter(None, (cells.pop("zone"), cells.pop("worst_efficiency")))
         lines.append((*cells.values(), unit.plant.marginal_cost(prices), *later))
     for unit in new_units(study):
         terms = _terms(study)[unit.name]
         figures = (*astuple(terms.project), *astuple(terms)[1:], unit.plant.marginal_cost(prices))
-        lines.append((*astuple(unit.plant), *astuple(unit)[1:], *figures))
+        lines.append((*astuple(unit.plant)[:_PLANT_FIELDS], *astuple(unit)[1:], *figures))
     if study.read(BiddingRules) != BiddingRules() or is_kept_on_standard(study):
-        lines.append((*astuple(study.read(BiddingRules)), is_kept_on_standard(study)))
+        lines.append(
+            (*astuple(study.read(BiddingRules))[:_BIDDING_FIELDS], is_kept_on_standard(study))
+        )
     text = "\n".join(sorted(map(_line, lines)))
     return "fleet-" + hashlib.sha256(text.encode()).hexdigest()[:10]
 
@@ -235,7 +249,11 @@ def _is_up_to_date(study: Study, steps: Sequence[FleetStep]) -> bool:
 def search_states(study: Study) -> dict[str, str]:
     """A few words on each searched fleet."""
     steps = study.rows(FleetStep)
-    if not steps or not _is_up_to_date(study, steps):
+    if is_in_equilibrium(study):
+        # Whether it still holds is for the margins to tell.
+        if not any(each.action == ROUND for each in steps):
+            return dict.fromkeys((BASE, ADEQUATE), "not searched")
+    elif not steps or not _is_up_to_date(study, steps):
         return dict.fromkeys((BASE, ADEQUATE), _OUT_OF_DATE if steps else "not searched")
     unsettled = {each.scenario: NOT_SETTLED for each in steps if each.action == NOT_SETTLED}
     return dict.fromkeys((BASE, ADEQUATE), SETTLED) | unsettled
@@ -244,16 +262,16 @@ def search_states(study: Study) -> dict[str, str]:
 def search_notices(study: Study) -> Iterator[str]:
     """What the analyst should act on."""
     steps, is_kept = study.rows(FleetStep), is_kept_on_standard(study)
-    if not steps:
+    if "not searched" in search_states(study).values():
         which = "The base scenario" if is_kept else "Every market scenario"
-        yield f"{which} has the {FLEET.name} sheet as it is. {_SEARCH_AGAIN}"
+        yield f"{which} has the {FLEET.name} sheet as it is. {SEARCH_AGAIN}"
     yield from _unknown_units(study)
     if search_states(study)[BASE] == _OUT_OF_DATE:
         adequate = "not be the cheapest mix" if is_kept else "be off its target"
         yield (
             f"The stored fleets were {_OUT_OF_DATE}. Prices and rents follow your changes, but the "
             f"base fleet may be off its tipping point, and the adequate one may {adequate}. "
-            f"{_SEARCH_AGAIN}"
+            f"{SEARCH_AGAIN}"
         )
         return
     for each in steps:
@@ -264,8 +282,8 @@ def search_notices(study: Study) -> Iterator[str]:
 def _unknown_units(study: Study) -> Iterator[str]:
     known = searchable(study)
     for each in study.rows(FleetStep):
-        if each.action in CHANGES and folded(each.unit) not in known:
+        if each.action in CHANGES and not each.capacity_mw and folded(each.unit) not in known:
             yield (
                 f'"{each.unit or ""}" is neither on the {FLEET.name} sheet nor a candidate on '
-                f"Technologies, so the stored steps for it are skipped. {_SEARCH_AGAIN}"
+                f"Technologies, so the stored steps for it are skipped. {SEARCH_AGAIN}"
             )

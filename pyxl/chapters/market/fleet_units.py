@@ -6,7 +6,8 @@ from pyxl.chapters.basis import generators
 from pyxl.chapters.basis.costs import Costs, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, barred, entrant_plants, entrants
 from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
-from pyxl.chapters.market.simulation_inputs import MarketRules, SearchRules
+from pyxl.chapters.market.fleet_rows import MOST_OUTAGES, fleet_rows
+from pyxl.chapters.market.simulation_inputs import MarketMethod, MarketRules, SearchRules
 from pyxl.chapters.market.zone_inputs import ZoneLink, ZoneRow, in_order, network, zone_number
 from pyxl.engine.grid import folded
 from pyxl.engine.records import record
@@ -20,7 +21,6 @@ from pyxl.market.simulation.units import Unit
 # Smaller new plants are built in blocks of this size, or the search would take too many steps.
 _SMALLEST_BLOCK_MW = 250.0
 _NEW_PLANT_REPAIR_DAYS = 4.0
-_MOST_OUTAGES = 0.5
 # The kinds that only the simulation tells apart, and how each earns its rent as a price taker.
 _EARNS_AS = {units.NUCLEAR: units.MUST_RUN} | dict.fromkeys(
     (units.RESERVOIR, units.IMPORT, *units.BUYERS), units.THERMAL
@@ -28,14 +28,20 @@ _EARNS_AS = {units.NUCLEAR: units.MUST_RUN} | dict.fromkeys(
 _SIMULATED_AS = {generators.CHP: units.THERMAL, "wind": "onshore wind"}
 
 
+def is_in_equilibrium(study: Study) -> bool:
+    return study.read_one(MarketMethod, "market_equilibrium")
+
+
 @step
 def entered_system(study: Study) -> System:
     """The zones and their fleets as typed, with nothing built or retired."""
     zones, rules = in_order(study.rows(ZoneRow)), study.read(MarketRules)
     links, borders = network(zones, study.rows(ZoneLink))
-    foresight = bool(zones) or study.read_one(SearchRules, "keep_on_standard")
+    foresight = (
+        bool(zones) or study.read_one(SearchRules, "keep_on_standard") or is_in_equilibrium(study)
+    )
     return System(
-        fleet=tuple(_unit(row, zone_number(zones, row.zone)) for row in study.rows(FleetRow)),
+        fleet=tuple(_unit(row, zone_number(zones, row.zone)) for row in fleet_rows(study)),
         rules=record(Rules, rules, price_cap=rules.market_price_cap, foresight=foresight),
         zones=tuple(zone.zone for zone in zones) or System.zones,
         links=links,
@@ -57,8 +63,8 @@ def _unit(row: FleetRow, zone: int) -> Unit:
     return record(Unit, row, plant=plant, zone=zone, fuel_spread=spread)
 
 
-def new_name(entrant: Entrant) -> str:
-    return f"New {entrant.name}"
+def new_name(technology: str) -> str:
+    return f"New {technology}"
 
 
 @step
@@ -71,7 +77,7 @@ def new_units(study: Study) -> tuple[Unit, ...]:
         _new_unit(entrant, plant)
         for entrant, plant in zip(entrants(study), entrant_plants(study), strict=True)
         if entrant.potential_mw and not barred(study, entrant)
-        if folded(new_name(entrant)) not in taken
+        if folded(new_name(entrant.name)) not in taken
     )
 
 
@@ -79,9 +85,9 @@ def _new_unit(entrant: Entrant, plant: Plant) -> Unit:
     kind = _SIMULATED_AS.get(entrant.kind, entrant.kind)
     block_mw = max(entrant.capacity_mw, min(_SMALLEST_BLOCK_MW, entrant.potential_mw))
     # A unit with more outages than the simulation can draw counts as a smaller one.
-    outage_rate = min(1 - plant.availability, _MOST_OUTAGES)
+    outage_rate = min(1 - plant.availability, MOST_OUTAGES)
     return Unit(
-        plant=replace(plant, name=new_name(entrant)),
+        plant=replace(plant, name=new_name(entrant.name)),
         kind=kind,
         units=0,
         unit_mw=block_mw * plant.availability / (1 - outage_rate),
@@ -102,7 +108,11 @@ def top_up_candidates(study: Study) -> tuple[tuple[Entrant, Plant], ...]:
     def rank(offer: tuple[Costs, Plant]) -> tuple[bool, float, str]:
         costs, plant = offer
         per_available_kw = costs.gross_cone_eur_per_kw_y / plant.availability
-        return folded(new_name(costs.entrant)) not in stored, per_available_kw, costs.entrant.name
+        return (
+            folded(new_name(costs.entrant.name)) not in stored,
+            per_available_kw,
+            costs.entrant.name,
+        )
 
     offers = [
         (costs, plant)
@@ -111,6 +121,18 @@ def top_up_candidates(study: Study) -> tuple[tuple[Entrant, Plant], ...]:
         if costs.entrant.potential_mw and not barred(study, costs.entrant)
     ]
     return tuple((costs.entrant, plant) for costs, plant in sorted(offers, key=rank))
+
+
+def built_unit(entrant: Entrant, plant: Plant, zone: int, zone_name: str, mw: float) -> Unit:
+    """Any amount of new capacity. What is in service of it is always there, as for a top-up."""
+    name = f"{new_name(entrant.name)} in {zone_name}" if zone else new_name(entrant.name)
+    return Unit(
+        plant=replace(plant, name=name, availability=1.0),
+        kind=_SIMULATED_AS.get(entrant.kind, entrant.kind),
+        zone=zone,
+        units=1,
+        unit_mw=mw * plant.availability,
+    )
 
 
 def top_up_name(zone_name: str) -> str:

@@ -12,6 +12,26 @@ from pyxl.engine.input_groups import check, scalars
 from pyxl.errors import Problem
 
 
+@scalars("market_method", "Method", sheet=MARKET_MODEL, rank=10)
+class MarketMethod:
+    market_equilibrium: bool = flag(
+        "Market in equilibrium",
+        absent=False,
+        help="yes: storage answers to the prices that it makes, plants enter and leave in every "
+        "zone, and adequacy rests on many years. no: the method of releases 1 and 2, which gives "
+        "too high rents. Search the fleet after a change.",
+    )
+    adequacy_years: int | None = integer(
+        "Years for adequacy",
+        "years",
+        low=200,
+        high=10_000,
+        optional=True,
+        help="Of weather and outages, for the standards, the volume and de-rating. Blank: 100 for "
+        "each weather year, from 200 to 3,000.",
+    )
+
+
 @scalars("market_weather", "Demand and weather", sheet=MARKET_MODEL, rank=20)
 class WeatherSettings:
     market_demand_twh: float = number(
@@ -27,8 +47,8 @@ class WeatherSettings:
         "years",
         low=1,
         high=1000,
-        help="Synthetic years drawn from the seed; take 200 for figures that you publish. Your "
-        "own load years take their place.",
+        help="The years that get hourly prices, drawn from the seed. If you import load, they "
+        "are your own years.",
     )
 
 
@@ -131,6 +151,15 @@ class BiddingRules:
     export_spread: float = _multiple(
         "Fall outside at full export", "Taken off the price outside.", 0.0
     )
+    reference_variable_om: float = number(
+        "Variable O&M of that CCGT",
+        "EUR/MWh",
+        above=0,
+        high=100_000,
+        decimals=1,
+        absent=4.0,
+        help="In the money of the market, like all amounts on this sheet.",
+    )
 
 
 @scalars("market_high_gas", "High gas prices", sheet=MARKET_MODEL, rank=40)
@@ -184,7 +213,7 @@ class SearchLimits:
         "steps",
         low=1,
         high=MAX_SEARCH_STEPS,
-        help="A step adds or retires one unit.",
+        help="A step is one round of entry and exit, or without the equilibrium one unit.",
     )
     search_time_limit_s: float = number(
         "Longest time for each scenario", "s", low=1, high=3600, decimals=0

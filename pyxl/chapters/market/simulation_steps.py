@@ -1,153 +1,128 @@
-"""Runs the market of each scenario, and gives the other chapters what they need of it."""
+"""What the other chapters take from the market simulation: prices, adequacy and de-rating."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from pyxl.chapters.basis.fuel import market_fuel_prices, market_year
+from pyxl.chapters.basis.fuel import market_year
+from pyxl.chapters.market import large_sample
 from pyxl.chapters.market.fleet_scenarios import (
-    Balance,
     adequate_balance,
     balance,
     is_kept_on_standard,
-    market_of,
     scenario_system,
+    stage_balance,
     standards_h,
 )
-from pyxl.chapters.market.fleet_units import entered_system
-from pyxl.chapters.market.simulation_inputs import BiddingRules, HighGas, SearchRules
+from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium
+from pyxl.chapters.market.market_runs import Setup, outcome, run_key, shared_run, stage_of
+from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.chapters.market.simulation_weather import weather
-from pyxl.engine.records import record
 from pyxl.engine.study import Study, step
-from pyxl.errors import CrmError
-from pyxl.market.simulation.adequacy import Adequacy, Need, Standard, assess_adequacy, firm_gap_mw
-from pyxl.market.simulation.bids import Bidding
-from pyxl.market.simulation.market import Market
-from pyxl.market.simulation.search import ADEQUATE, BASE
+from pyxl.market.plants import Plant
+from pyxl.market.simulation.adequacy import Adequacy, Balance, Need, Standard, firm_gap_mw
+from pyxl.market.simulation.search import ADEQUATE
 from pyxl.market.simulation.system import System
 from pyxl.market.simulation.units import BUYERS, IMPORT
-from pyxl.market.years import PriceYears, Series
+from pyxl.market.years import PROFILES, PriceYears, Series
 
-# Per scenario: whose fleet it has, and whether gas is dear.
-SCENARIOS = {
-    "base": (BASE, False),
-    "adequate": (ADEQUATE, False),
-    "high_gas": (BASE, True),
-    "adequate_high_gas": (ADEQUATE, True),
-}
 ILLUSTRATIVE = "an illustrative market simulation"
-# The neighbours' hours are kept as a sample. This shares no factor with a day or a week.
-SAMPLE_EVERY_H = 5
+EARLIER_METHOD = (
+    "The market is simulated as in releases 1 and 2. Its storage does not answer to the prices "
+    "that it makes, plants pay for no starts, and few years decide the volume. So rents are too "
+    "high, above all a battery's, and the caps too low. To switch, carry the workbook over with "
+    "crm-cone build --from, set market_equilibrium to yes and search the fleet: "
+    'see "Older workbooks" in the manual.'
+)
 # A fleet is off its standard if its loss of load lies outside these multiples of it. Whole units
 # overshoot, so it may be further below than above.
 _LEAST_OF_STANDARD, _MOST_OF_STANDARD = 2 / 3, 1.1
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """What is kept of a run of the market.
-
-    prices, shortfall_mw: the home zone's, by [year, hour].
-    sampled_prices, sampled_exports_mw: by [zone, sampled hour].
-    """
-
-    prices: Series
-    shortfall_mw: Series
-    adequacy: Adequacy
-    sampled_prices: Series
-    sampled_exports_mw: Series
-
-
-def fuel_prices(study: Study, scenario: str) -> dict[str, float]:
-    # Lignite has no market: what it costs is part of a plant's variable cost.
-    prices = {"lignite": 0.0} | market_fuel_prices(study)
-    if _definition(scenario)[1]:
-        return prices | {"gas": prices["gas"] * study.read(HighGas).high_gas_factor}
-    return prices
-
-
-def priced_market(study: Study, system: System, prices: Mapping[str, float]) -> Market:
-    """Any system, on the study's weather, outages and bidding."""
-    bidding = record(Bidding, study.read(BiddingRules))
-    return replace(market_of(study, system), fuel_prices=prices, bidding=bidding)
-
-
-def run_market(study: Study, system: System, prices: Mapping[str, float]) -> Run:
-    from pyxl.market.simulation.merit_order import simulate
-
-    market = priced_market(study, system, prices)
-    found, years, zones = simulate(market), len(market.weather), len(system.zones)
-    return Run(
-        prices=found.prices[0].reshape(years, -1).copy(),
-        shortfall_mw=found.shortfall_mw[0].reshape(years, -1).copy(),
-        adequacy=assess_adequacy(market, found),
-        sampled_prices=found.prices.reshape(zones, -1)[:, ::SAMPLE_EVERY_H].copy(),
-        sampled_exports_mw=found.net_exports_mw.reshape(zones, -1)[:, ::SAMPLE_EVERY_H].copy(),
-    )
-
-
-@step
-def _shared_run(study: Study, system: System, prices: tuple[tuple[str, float], ...]) -> Run:
-    """Keyed by its arguments, so that a change of a cost or a rate does not repeat it."""
-    study.progress("Simulating the market")
-    return run_market(study, system, dict(prices))
-
-
-def outcome(study: Study, scenario: str) -> Run:
-    system = scenario_system(study, _definition(scenario)[0])
-    return _shared_run(study, system, tuple(fuel_prices(study, scenario).items()))
-
-
 def price_years_of(
-    study: Study, run: Run, prices: Mapping[str, float], scenario: str
+    study: Study, zone_prices: Series, prices: Mapping[str, float], scenario: str, zone: int = 0
 ) -> PriceYears:
     years = weather(study)
     return PriceYears(
-        prices=run.prices,
+        prices=zone_prices[zone],
         labels=years.labels,
         provenance=f"{ILLUSTRATIVE} (scenario {scenario}, {years.provenance})",
         price_base_years=(market_year(study),) * len(years),
-        profiles=years.profiles,
+        profiles=dict(zip(PROFILES, years.series[zone, 1:], strict=True)),
         fuel_prices=prices,
     )
 
 
 @step
 def _shared_years(
-    study: Study,
-    system: System,
-    prices: tuple[tuple[str, float], ...],
-    scenario: str,
-    notes: tuple[str, ...],
+    study: Study, setup: Setup, start: Setup | None, scenario: str, notes: tuple[str, ...]
 ) -> PriceYears:
     """One object for all studies with this market, since rents are remembered per object."""
-    years = price_years_of(study, _shared_run(study, system, prices), dict(prices), scenario)
-    return replace(years, notes=notes)
+    prices = shared_run(study, setup, start).zone_prices
+    return replace(price_years_of(study, prices, dict(setup.fuel_prices), scenario), notes=notes)
 
 
 def simulated_years(study: Study, scenario: str) -> PriceYears:
     """The home zone's prices. Their notes say if an adequate fleet is off its standard."""
-    stage = _definition(scenario)[0]
-    is_on_standard, finding = standing(study) if stage == ADEQUATE else (True, "")
-    prices, notes = (
-        tuple(fuel_prices(study, scenario).items()),
-        () if is_on_standard else (finding,),
-    )
-    return _shared_years(study, scenario_system(study, stage), prices, scenario, notes)
+    is_on_standard, finding = standing(study) if stage_of(scenario) == ADEQUATE else (True, "")
+    if not is_in_equilibrium(study):
+        study.notice(EARLIER_METHOD)
+    notes = () if is_on_standard else (finding,)
+    return _shared_years(study, *run_key(study, scenario), scenario, notes)
 
 
 def adequacy(study: Study, stage: str = ADEQUATE) -> Adequacy:
-    """Of the `base` or `adequate` fleet. Its `derating(plant)` gives any plant's de-rating.
+    """Of the `base` or `adequate` fleet.
 
-    With foresight it is that of the priced run, but found on the tight days alone, so that all
-    fuel prices share it.
+    With foresight it is found on the tight days alone, so that all fuel prices share it.
     """
+    if is_in_equilibrium(study):
+        return stage_balance(study, stage)[1].adequacy
     if stage == ADEQUATE and is_kept_on_standard(study):
         return adequate_balance(study)[1].adequacy
     system = scenario_system(study, stage)
     if system.rules.foresight:
         return balance(study, system, (Standard(0, 0.0, most_mw=0.0),)).adequacy
-    return outcome(study, stage).adequacy
+    return scenario_adequacy(study, stage)
+
+
+def scenario_adequacy(study: Study, scenario: str) -> Adequacy:
+    return outcome(study, scenario).adequacy or adequacy(study, stage_of(scenario))
+
+
+def derating(study: Study, plant: Plant, zone: int = 0) -> float:
+    """Of one more plant. In equilibrium, the firm capacity that removes as much unserved energy."""
+    if not is_in_equilibrium(study):
+        return adequacy(study).derating(plant)
+    return large_sample.firm_value(study, *stage_balance(study, ADEQUATE), plant, zone)
+
+
+@step
+def unit_deratings(study: Study) -> dict[str, float]:
+    """By name, of the home zone's rows that supply. A top-up is de-rated capacity already."""
+    factors = dict(adequacy(study).unit_factors)
+    for unit in scenario_system(study, ADEQUATE).fleet if is_in_equilibrium(study) else ():
+        if unit.name in factors and (unit.plant.profile or unit.plant.storage_h):
+            factors[unit.name] = derating(study, unit.price_taker())
+    return factors
+
+
+def in_place_of_storage_mw(study: Study) -> float | None:
+    """The firm capacity that could replace all the home zone's stores, in equilibrium."""
+    if not is_in_equilibrium(study):
+        return None
+    system, found = stage_balance(study, ADEQUATE)
+    return large_sample.in_place_of_storage_mw(study, system, found.firm_mw, found.years)
+
+
+def volume_error_mw(study: Study) -> float | None:
+    """The standard error of the capacity that the home zone needs, in equilibrium."""
+    if not is_in_equilibrium(study):
+        return None
+    system, found = _exactly_at(study, standard_h(study))
+    held = (z for z, mw in enumerate(found.firm_mw) if z and mw > 0 and is_kept_on_standard(study))
+    error_mw = large_sample.home_error_mw(study, system, found.firm_mw, found.years, (0, *held))
+    return error_mw if math.isfinite(error_mw) else None
 
 
 def standard_h(study: Study) -> float:
@@ -158,11 +133,29 @@ def standard_h(study: Study) -> float:
 def _at_loss_of_load(study: Study, lole_h: float | None) -> Balance:
     """The home zone gains or loses firm capacity to get there; the neighbours stay as they are."""
     lole_h = standard_h(study) if lole_h is None else lole_h
+    if is_in_equilibrium(study):
+        found, top_up_mw = _exactly_at(study, lole_h)[1], _home_top_up_mw(study)
+        return Balance((found.firm_mw[0] - top_up_mw,), found.adequacy)
     if lole_h == standard_h(study) and is_kept_on_standard(study):
         found = adequate_balance(study)[1]
         if found.firm_mw[0] > 0 and standing(study)[0]:
             return Balance((0.0,), found.adequacy)
     return balance(study, scenario_system(study, ADEQUATE), (Standard(0, lole_h, -math.inf),))
+
+
+def _exactly_at(study: Study, lole_h: float) -> tuple[System, Balance]:
+    system, found = stage_balance(study, ADEQUATE)
+    is_there = lole_h == standard_h(study) and is_kept_on_standard(study)
+    if is_there and found.firm_mw[0] > 0 and found.adequacy.lole_h[0] <= lole_h:
+        return system, found
+    home = (Standard(0, lole_h, -math.inf),)
+    return system, large_sample.exact_balance(study, system, home, found.firm_mw)
+
+
+def _home_top_up_mw(study: Study) -> float:
+    if is_in_equilibrium(study):
+        return stage_balance(study, ADEQUATE)[1].firm_mw[0]
+    return adequate_balance(study)[1].firm_mw[0] if is_kept_on_standard(study) else 0.0
 
 
 def scarcity_need(study: Study, lole_h: float | None = None) -> Need:
@@ -192,7 +185,7 @@ def standing(study: Study) -> tuple[bool, str]:
                 f"{where} has a loss of load of {lole_h:.1f} h against a standard of "
                 f"{target_h:g} h, so simulated rents are too high. {remedy}"
             )
-    home_h, is_topped_up = standard_h(study), is_kept and adequate_balance(study)[1].firm_mw[0] > 0
+    home_h, is_topped_up = standard_h(study), is_kept and _home_top_up_mw(study) > 0
     said = f"The adequate fleet has a loss of load of {found.lole_h[0]:.1f} h against a standard of"
     if found.lole_h[0] < _LEAST_OF_STANDARD * home_h and not is_topped_up:
         return False, (
@@ -213,9 +206,8 @@ def existing_derated_mw(study: Study) -> float:
 
 
 def _derated_mw(study: Study, system: System) -> float:
-    factors = adequacy(study).unit_factors
+    factors = unit_deratings(study)
     plants = [u for u in system.fleet if u.zone == 0 and u.kind not in (IMPORT, *BUYERS)]
-    # The top-up has no factor, since it is de-rated capacity already.
     return sum(unit.capacity_mw * factors.get(unit.name, 1.0) for unit in plants)
 
 
@@ -228,8 +220,10 @@ def adequate_volume_mw(study: Study, lole_h: float | None = None) -> float:
     """
     at_standard_mw = _at_loss_of_load(study, None).firm_mw[0]
     gap_mw = at_standard_mw
-    if not is_kept_on_standard(study):
-        gap_mw = firm_gap_mw(outcome(study, ADEQUATE).shortfall_mw, standard_h(study))
+    if not (is_kept_on_standard(study) or is_in_equilibrium(study)):
+        shortfall_mw = outcome(study, ADEQUATE).shortfall_mw
+        assert shortfall_mw is not None
+        gap_mw = firm_gap_mw(shortfall_mw, standard_h(study))
     if lole_h is not None:
         more_mw = _at_loss_of_load(study, lole_h).firm_mw[0] - at_standard_mw
         if more_mw * (lole_h - standard_h(study)) > 0:
@@ -240,9 +234,3 @@ def adequate_volume_mw(study: Study, lole_h: float | None = None) -> float:
         else:
             gap_mw += more_mw
     return max(derated_capacity_mw(study) + gap_mw, 0.0)
-
-
-def _definition(scenario: str) -> tuple[str, bool]:
-    if scenario not in SCENARIOS:
-        raise CrmError(f'There is no market scenario "{scenario}". Use {", ".join(SCENARIOS)}.')
-    return SCENARIOS[scenario]

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import MarketYear
 from pyxl.chapters.market.fleet_scenarios import scenario_system
 from pyxl.chapters.market.fleet_search import search_notices, search_states
+from pyxl.chapters.market.fleet_units import is_in_equilibrium
+from pyxl.chapters.market.market_runs import SCENARIOS, fuel_prices, outcome
 from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
 from pyxl.chapters.market.simulation_steps import (
+    EARLIER_METHOD,
     ILLUSTRATIVE,
-    SCENARIOS,
     adequacy,
-    fuel_prices,
-    outcome,
+    scenario_adequacy,
 )
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.engine.result_tables import (
@@ -39,7 +41,7 @@ SIMULATED_MARKET = Sheet(
     "Simulated market",
     "Market simulation",
     40,
-    "Prices and trade in the illustrative simulation; then its adequacy, de-rating and fleets.",
+    "The illustrative simulation: what is built and closed, prices, trade, adequacy and de-rating.",
 )
 SCENARIO_LABELS = {
     "base": "Base",
@@ -57,6 +59,14 @@ def simulation_basis(study: Study) -> str:
     return f"From {ILLUSTRATIVE} of {year} over {weather(study).provenance}, in EUR of {euros}."
 
 
+def adequacy_basis(study: Study) -> str:
+    if not is_in_equilibrium(study):
+        return ""
+    return (
+        f"Loss of load rests on {adequacy(study).lost_h.shape[1]:,} years of weather and outages. "
+    )
+
+
 def scenario_columns(suffix: str, unit: str) -> list[Column]:
     return [
         number_column(f"{name}_{suffix}", label, unit) for name, label in SCENARIO_LABELS.items()
@@ -70,7 +80,8 @@ def scenario_columns(suffix: str, unit: str) -> list[Column]:
     order=10,
     heavy=True,
     caption=lambda study: (
-        f"{simulation_basis(study)} For the home zone; standard errors are across weather years."
+        f"{simulation_basis(study)} {adequacy_basis(study)}For the home zone; standard errors are "
+        "across years."
     ),
     columns=[
         text_column("label", "Scenario"),
@@ -91,7 +102,7 @@ def summary_table(study: Study) -> Iterator[Row]:
     for notice in search_notices(study):
         study.notice(notice)
     for scenario, (fleet, _) in SCENARIOS.items():
-        found = outcome(study, scenario).adequacy
+        found = scenario_adequacy(study, scenario)
         lole_h, unserved_gwh = Estimate.of(found.lost_h[0]), Estimate.of(found.unserved_gwh[0])
         price = Estimate.of(outcome(study, scenario).prices.mean(axis=1))
         yield {
@@ -166,7 +177,9 @@ def month_table(study: Study) -> Iterator[Row]:
     daily = {
         name: each.mean(axis=0).reshape(DAYS, 24).mean(axis=1) for name, each in series.items()
     }
-    lost_h = (result.shortfall_mw > 0).mean(axis=0).reshape(DAYS, HOURS // DAYS).sum(axis=1)
+    found = scenario_adequacy(study, BASE)
+    short_days = found.hours // 24 % DAYS if found.lost_h[0].any() else np.arange(0)
+    lost_h = np.bincount(short_days, minlength=DAYS) / found.lost_h.shape[1]
     for month, label in enumerate(_MONTHS):
         days = month == MONTH_OF_DAY
         means = {name: values[days].mean() for name, values in daily.items()}
@@ -238,3 +251,52 @@ def link_table(study: Study) -> Iterator[Row]:
                 run.sampled_prices[link.start] != run.sampled_prices[link.end]
             ),
         }
+
+
+# A store counts as in equilibrium if it misses no more than this share of a price taker's rent.
+# An amount [EUR/kW/y] is added for a store that has hardly anything to earn.
+_MOST_MISSED_SHARE, _MOST_MISSED = 0.01, 0.01
+
+
+@result_table(
+    "market_stores",
+    "What storage earns in the simulation",
+    sheet=SIMULATED_MARKET,
+    order=60,
+    heavy=True,
+    caption=lambda study: (
+        f"Adequate scenario, per kW in service, in EUR of {market_year(study)}. In equilibrium no "
+        "store could earn more at the prices that it helps to make, so a new one can count on them."
+    ),
+    columns=[
+        text_column("store", "Storage", 34),
+        number_column("earned_eur_per_kw_y", "On its schedule", "EUR/kW/y"),
+        number_column("price_taker_eur_per_kw_y", "As a price taker", "EUR/kW/y"),
+        percent_column("missed_share", "Missed", 2),
+    ],
+)
+def store_table(study: Study) -> Iterator[Row]:
+    zones = scenario_system(study, ADEQUATE).zones
+    for store, earned, best in sorted(outcome(study, ADEQUATE).stores):
+        wear = f", {store.cost_eur_per_mwh:.3g} EUR/MWh" * bool(store.cost_eur_per_mwh)
+        yield {
+            "store": f"{zones[store.zone]}: {store.hours:g} h, {store.efficiency:.0%}{wear}",
+            "earned_eur_per_kw_y": earned,
+            "price_taker_eur_per_kw_y": best,
+            "missed_share": 1 - earned / best if best > 0 else None,
+        }
+
+
+@result_check("Storage earns what a price taker would", table=store_table, order=51)
+def storage_is_settled(study: Study) -> Finding:
+    if not is_in_equilibrium(study):
+        return False, EARLIER_METHOD
+    if not (stores := outcome(study, ADEQUATE).stores):
+        return None, "The simulation has no storage."
+    missed = max(1 - each.earned / max(each.best, 1e-9) for each in stores)
+    if all(s.best - s.earned <= _MOST_MISSED_SHARE * s.best + _MOST_MISSED for s in stores):
+        return True, f"Each simulated store earns within {_MOST_MISSED_SHARE:.0%} of it."
+    return False, (
+        f"Storage and prices did not settle: a simulated store earns {missed:.1%} less than a "
+        f"price taker, so a battery's rent may be too high. See {SIMULATED_MARKET.name}."
+    )

@@ -63,6 +63,26 @@ class ZoneRow:
     )
     onshore_capacity_factor: float | None = _capacity_factor("Onshore wind yield")
     offshore_capacity_factor: float | None = _capacity_factor("Offshore wind yield")
+    usual_heating_share: float | None = fraction(
+        "Heating in a usual winter",
+        high=2,
+        decimals=0,
+        optional=True,
+        help="By how much electric heating raises the load of the coldest hours above its shape "
+        "of 2019-2024. The yearly demand stays. Blank: none. Imported load stays as it is.",
+    )
+    rare_heating_share: float | None = fraction(
+        "Heating in a rare winter",
+        high=2,
+        decimals=0,
+        optional=True,
+        help="The same in the coldest winter of 35. Blank: as in a usual one.",
+    )
+
+    @property
+    def heating_shares(self) -> tuple[float, float]:
+        usual = self.usual_heating_share or 0.0
+        return usual, usual if self.rare_heating_share is None else self.rare_heating_share
 
 
 @table(
@@ -128,6 +148,9 @@ def _zones_are_complete(inputs: Assumptions) -> Iterator[Problem]:
         if folded(row.zone) == OUTSIDE:
             message = "That word stands for all that is not simulated."
             yield inputs.problem(row, "zone", message, "Enter another name.")
+        if row.heating_shares[1] < row.heating_shares[0]:
+            message = "A rare winter is colder than a usual one."
+            yield inputs.problem(row, "rare_heating_share", message, "Enter a higher share.")
         if place and row.demand_twh is None:
             yield inputs.problem(row, "demand_twh", "A neighbour needs this.", "Enter a value.")
         for field, name in (

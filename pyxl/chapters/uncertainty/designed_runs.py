@@ -98,7 +98,8 @@ def _run(study: Study, points: Mapping[Uncertain, Floats], index: int) -> Floats
     first = next(iter(points))
     study.progress(f"Uncertainty: {first.field.label}, run {index + 1}")
     with _blamed_on(study, first):
-        return _parts(study, with_typed(study, {each: own[index] for each, own in points.items()}))
+        values = {each.name: float(own[index]) for each, own in points.items()}
+        return _parts(study, study.case(values))
 
 
 def _parts(study: Study, run: Study) -> Floats:

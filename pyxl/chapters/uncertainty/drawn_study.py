@@ -18,6 +18,7 @@ from pyxl.chapters.basis.generators import CHP, THERMAL
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import (
     PUBLISHED,
     new_earner,
@@ -27,6 +28,7 @@ from pyxl.chapters.calibration.earners import (
 )
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import NetCone, net_cones
+from pyxl.chapters.calibration.new_capacity import market_room_mw, needed_mw
 from pyxl.chapters.calibration.rent_doubts import RentDoubts, rent_errors
 from pyxl.chapters.calibration.rent_tables import Rent, published_rent
 from pyxl.chapters.uncertainty.designed_runs import Shift
@@ -57,6 +59,7 @@ _DISPATCH_COLUMNS = (
     "availability",
     "total_efficiency",
     "boiler_efficiency",
+    "start_eur_per_mw",
 )
 
 
@@ -66,7 +69,9 @@ class DrawnStudy(Study):
     def __init__(self, study: Study, values: Mapping[Uncertain, Floats]) -> None:
         super().__init__(study.assumptions)
         self._of = study
-        self._drawn: dict[tuple[type, str], dict[str, Any]] = {}
+        # A calculated need rests on the simulation, which must not run again here.
+        need = {"new_capacity_need_mw": needed_mw(study)}
+        self._drawn: dict[tuple[type, str], dict[str, Any]] = {(AuctionRules, ""): need}
         for each, draws in values.items():
             key = (each.address.group.cls, each.technology)
             self._drawn.setdefault(key, {})[each.field.name] = draws
@@ -160,7 +165,8 @@ def drawn_cones(
         rent = income.rent(earner.holder, limit)
         level = Rent(rent.eur_per_kw_y + more if rent else None, income.origin)
         ancillary = ancillary_income(drawn, own.entrant) + shift.ancillary
-        cones.append(NetCone(own, level, ancillary, earner.holder.derating))
+        room_mw = market_room_mw(study, own.entrant)
+        cones.append(NetCone(own, level, ancillary, earner.holder.derating, room_mw))
     if source == PUBLISHED:
         return cones, cones
     pairs = zip(cones, earners, strict=True)

@@ -27,7 +27,11 @@ def top_up_held(study: Study) -> str:
         return ""
     stored = {folded(each.unit) for each in study.rows(FleetStep) if each.action == TOP_UP}
     chosen = top_up_technology(study)
-    if not chosen or len(top_up_candidates(study)) < 2 or folded(new_name(chosen[0])) in stored:
+    if (
+        not chosen
+        or len(top_up_candidates(study)) < 2
+        or folded(new_name(chosen[0].name)) in stored
+    ):
         return ""
     return (
         f"Every draw tops up the simulated market with {chosen[0].name}. No fleet search has "

@@ -131,7 +131,9 @@ def comparisons(
 def all_comparisons(study: Study) -> Iterator[tuple[str, Comparison]]:
     """Every comparison with the name of its source. `study` only lends the steps that it shares."""
     import_modules("pyxl.chapters")
-    defaults = Assumptions.defaults()
+    # No published figure rests on these two. Left blank, they would run the market simulation.
+    unsimulated = {"technologies[Battery (4 h)].derating": 1, "new_capacity_need_mw": 0}
+    defaults = Assumptions.defaults().with_values(unsimulated)
 
     @cache
     def study_of(*inputs: tuple[str, object]) -> Study:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pyxl.market.plants import Plant
 from pyxl.market.simulation.market import Hours, Market
 from pyxl.market.simulation.units import BUYERS, Unit
-from pyxl.market.simulation.weather import Array
+from pyxl.market.simulation.weather import SERIES, Array, SomeDays, Weather
 from pyxl.market.years import PROFILES, Series
 
 
@@ -73,6 +73,18 @@ class Adequacy:
         return plant.availability * float(np.mean(_usable_share(plant, self.hours, self.profiles)))
 
 
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """The firm capacity [MW] that brings each zone to its standard, and the adequacy with it."""
+
+    firm_mw: tuple[float, ...]
+    adequacy: Adequacy
+
+    @property
+    def years(self) -> int:
+        return self.adequacy.lost_h.shape[1]
+
+
 @dataclass(frozen=True)
 class Standard:
     """A zone's loss of load [h/y], and the firm capacity [MW] that may be added to reach it."""
@@ -86,22 +98,23 @@ class Standard:
 def assess_adequacy(market: Market, found: Hours) -> Adequacy:
     """From a priced run of the market, which must hold all days on which load is shed."""
     weather = market.weather
-    zones, years, year_hours = len(weather.series), len(weather), 24 * weather.days
+    zones, years = len(weather.series), len(weather)
     lost_h, unserved_gwh = np.zeros((zones, years), np.int64), np.zeros((zones, years))
     for zone in range(zones):
         at = np.nonzero(found.shortfall_mw[zone] > 0)
-        year = found.days[at[0]] // weather.days
+        year = weather.calendar[found.days[at[0]]] // weather.days
         lost_h[zone] = np.bincount(year, minlength=years)
         unserved_gwh[zone] = np.bincount(year, _shed_mw(found, zone, at) / 1000, years)
     at = np.nonzero(found.shortfall_mw[0] > 0) if lost_h[0].any() else _tightest(market, found)
-    hours = 24 * found.days[at[0]] + at[1]
-    series = weather.series[0][:, hours // year_hours, hours % year_hours]
+    days = found.days[at[0]]
+    hours = 24 * weather.calendar[days] + at[1]
+    series = weather.series[0].reshape(len(SERIES), -1, 24)[:, days, at[1]]
     constant, *weights = market.system.tightness_weights(weather)[0]
     tightness = (constant + np.dot(weights, series)).clip(0, 1)
     factors, imported_mw = {}, -float(found.net_exports_mw[0][at].mean(dtype=np.float64))
     for unit, in_service in zip(market.system.fleet, market.in_service, strict=True):
         if unit.zone == 0 and unit.kind not in BUYERS:
-            share = _working_share(unit, in_service, hours // 24) * _left(
+            share = _working_share(unit, in_service, days, weather) * _left(
                 unit.tight_share, tightness
             )
             factors[unit.name] = float(
@@ -135,16 +148,19 @@ def _shed_mw(found: Hours, zone: int, at: tuple[np.ndarray, ...]) -> Series:
 
 def _tightest(market: Market, found: Hours) -> tuple[np.ndarray, ...]:
     """The day and hour of each year's largest shortfall at home."""
-    daily, year = found.shortfall_mw[0].max(axis=1), found.days // market.weather.days
+    daily = found.shortfall_mw[0].max(axis=1)
+    year = market.weather.calendar[found.days] // market.weather.days
     by_year = np.split(np.arange(len(year)), np.flatnonzero(np.diff(year)) + 1)
     days = np.array([each[daily[each].argmax()] for each in by_year])
     return days, found.shortfall_mw[0, days].argmax(axis=1)
 
 
-def _working_share(unit: Unit, in_service: np.ndarray, days: NDArray[np.int64]) -> Array:
+def _working_share(
+    unit: Unit, in_service: np.ndarray, days: NDArray[np.int64], weather: Weather | SomeDays
+) -> Array:
     """A unit that is not yet built has its expected availability."""
     working = in_service.ravel()[days] / unit.units if unit.units else 1 - unit.outage_rate
-    return working * unit.seasonal_share(in_service.shape[1])[days % in_service.shape[1]]
+    return working * unit.seasonal_share(weather.days)[weather.calendar[days] % weather.days]
 
 
 def _left(tight_share: float, tightness: Array) -> Array:

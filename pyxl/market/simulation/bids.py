@@ -1,7 +1,7 @@
 """What each plant offers to the market, and at which prices."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,6 +65,7 @@ class Bidding:
         zone is not tight at all, and while it is fully tight.
     import_spread, export_spread: the multiple by which full import raises that price, and full
         export lowers it.
+    reference_variable_om: of that CCGT [EUR/MWh], in the money of the fuel prices.
     """
 
     gas_must_run_share: float = 0.0
@@ -81,6 +82,12 @@ class Bidding:
     outside_tight_price: float = 1.0
     import_spread: float = 0.0
     export_spread: float = 0.0
+    reference_variable_om: float = REFERENCE_CCGT.variable_cost_eur_per_mwh
+
+    def reference_cost(self, fuel_prices: Mapping[str, Any]) -> Daily:
+        """[EUR/MWh]"""
+        plant = replace(REFERENCE_CCGT, variable_cost_eur_per_mwh=self.reference_variable_om)
+        return plant.marginal_cost(fuel_prices)
 
 
 class Bid(NamedTuple):
@@ -105,7 +112,7 @@ def bids(
 ) -> Iterator[Bid]:
     """All bids but those of storage, within the price limits, for years of so many `days`."""
     floor, cap = system.rules.surplus_price, system.rules.price_cap
-    reference = REFERENCE_CCGT.marginal_cost(fuel_prices)
+    reference = bidding.reference_cost(fuel_prices)
 
     def limited(price: Daily) -> Daily:
         return np.minimum(np.maximum(price, floor), cap)
@@ -195,15 +202,26 @@ def start_weights(residual_mw: Series, mean_load_mw: float) -> Series:
     return 1 / running_h - 1 / (window + 2 - running_h)
 
 
-def mark_up(
-    prices: Series, weights: Series, bidding: Bidding, reference: Daily, price_cap: float
-) -> None:
+def start_shares(
+    residual_mw: Series, mean_load_mw: float, bidding: Bidding, reference: Series
+) -> Series:
+    """By [year, hour], what starts add to a bid, as a share of the `reference` cost."""
+    start_h = bidding.start_fuel_h + bidding.start_wear / reference
+    return np.maximum(start_weights(residual_mw, mean_load_mw) * start_h, _DEEPEST_CUT)
+
+
+def mark_up(prices: Series, shares: Series, reference: Series, price_cap: float) -> None:
     """Add the cost of starting in place: in full from the `reference` cost up, and none at zero.
 
     All bids of an hour keep their order, so marking up the price equals marking up each bid, and
     the flows stay as they are.
     """
-    cost = np.asarray(reference, dtype=np.float32)
-    shares = np.maximum(weights * (bidding.start_fuel_h + bidding.start_wear / cost), _DEEPEST_CUT)
-    marked = prices + shares * prices.clip(0, cost)
+    marked = prices + shares * prices.clip(0, reference)
     np.copyto(prices, marked.clip(None, price_cap), where=prices < price_cap)
+
+
+def without_mark_up(prices: Series, shares: Series, reference: Series) -> tuple[Series, Series]:
+    """The prices that `mark_up` would turn into these, and how steeply it turns them there."""
+    marked_part = prices.clip(0, reference * (1 + shares))
+    steepness = np.where(marked_part == prices, 1 + shares, np.float32(1))
+    return prices - marked_part * (shares / (1 + shares)), steepness

@@ -8,6 +8,8 @@ The functions share one file because numba's cache does not notice a changed cal
 They allocate nothing, so numba need not count references, which makes them quicker to compile.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,10 +22,22 @@ from pyxl.market.years import Series
 Indices = NDArray[np.int64]
 VARYING = np.dtype([(name, "f8") for name in ("solar", "onshore", "offshore", "tightness")])
 # The flat part by [day, knot, zone], the weights likewise or for one day that stands for all, and
-# the drivers by [day, hour, zone]. Each is flattened, since one index is quickest.
-Curves = tuple[Array, NDArray[np.void], NDArray[np.void]]
-# For one hour: the number of zones, the last knot, and where in each of the three it starts.
-Place = tuple[int, int, int, int, int]
+# the drivers by [day, hour, zone]. Then a further supply in proportion to the price [MW per
+# EUR/MWh] by [day, hour, zone], and the knots. Each is flattened, since one index is quickest.
+Curves = tuple[Array, NDArray[np.void], NDArray[np.void], Array, Array]
+
+
+class Place(NamedTuple):
+    """One hour: the number of zones, the last knot, and where it starts in the parts of Curves."""
+
+    zones: int
+    top: int
+    flat: int
+    weights: int
+    drivers: int
+    knots: int
+
+
 # A store on one day: power [MW], energy [MWh], round-trip efficiency, its zone's exports [MW].
 Store = tuple[float, float, float, float]
 
@@ -111,7 +125,8 @@ def read_weather(
 def _place(curves: Curves, knots: Array, zones: int, at: int, h: int) -> Place:
     top = knots.shape[1] - 2
     start = at * (top + 1) * zones
-    return zones, top, start, start if start < len(curves[1]) else 0, (at * _DAY + h) * zones
+    weights = start if start < len(curves[1]) else 0
+    return Place(zones, top, start, weights, (at * _DAY + h) * zones, at * (top + 2))
 
 
 @_inlined
@@ -122,11 +137,13 @@ def _take_zone(group: int) -> tuple[int, int]:
 
 @helper(forceinline=True, **_OPTIONS | {"fastmath": {"contract"}})
 def _supply(curves: Curves, place: Place, knot: int, zone: int) -> float:
-    at = knot * place[0] + zone
-    weight, driver = curves[1][np.uintp(place[3] + at)], curves[2][np.uintp(place[4] + zone)]
+    flat, weights, drivers, slopes, knots = curves
+    at, now = knot * place.zones + zone, np.uintp(place.drivers + zone)
+    weight, driver = weights[np.uintp(place.weights + at)], drivers[now]
     wind = weight["onshore"] * driver["onshore"] + weight["offshore"] * driver["offshore"]
     rest = weight["solar"] * driver["solar"] + weight["tightness"] * driver["tightness"]
-    return curves[0][np.uintp(place[2] + at)] + wind + rest
+    sloping = slopes[now] * knots[np.uintp(place.knots + knot)]
+    return flat[np.uintp(place.flat + at)] + wind + rest + sloping
 
 
 @_inlined
@@ -135,7 +152,7 @@ def _meet(curves: Curves, place: Place, group: int, demand: float, knot: int) ->
 
     That is the last knot if it cannot. The search takes growing strides from `knot`.
     """
-    top = place[1]
+    top = place.top
     below, above, stride, low, high = -1, top + 1, 1, 0.0, 0.0
     while above - below > 1:
         total, rest = 0.0, group

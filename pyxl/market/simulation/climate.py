@@ -21,6 +21,11 @@ MEMORY_H = np.array([6.0, 36.0, 300.0])
 SMOOTHING_H = 2.0
 # Some of a zone's turbines are always out of service.
 WIND_CEILING = 0.95
+# France heats with electricity, so its load, which is this series, tells how cold it is everywhere.
+COLD = 12
+# That load on a working day, over its yearly mean: where heating starts, at the peak of a usual
+# winter, and at that of one winter in 35.
+COLD_LEVELS = (1.15, 1.55, 1.67)
 # Winter, spring and autumn, summer.
 SEASON_OF_MONTH = np.array([0, 0, 1, 1, 1, 2, 2, 2, 1, 1, 1, 0])
 WORKING_DAY, SATURDAY, SUNDAY = range(3)
@@ -51,21 +56,37 @@ class ZoneWeather(NamedTuple):
     """What a zone takes from a climate: the weather of its zone number `place`, to its own scale.
 
     A capacity factor is the mean output of wind over its capacity; None keeps the climate's.
+    `heating_shares` are by how much electric heating raises the load in the coldest hours of a
+    usual winter, and of a rare one.
     """
 
     place: int
     mean_load_mw: float
     onshore_capacity_factor: float | None = None
     offshore_capacity_factor: float | None = None
+    heating_shares: tuple[float, float] = (0.0, 0.0)
 
 
-def yield_multiple(climate: Climate, series: int, capacity_factor: float) -> float:
-    """By how much to multiply a wind series, held to `WIND_CEILING`, for it to have that mean."""
+def heating(cold: Array, shares: tuple[float, float]) -> Array:
+    """The share by which heating raises a zone's load, at these levels of `COLD`."""
+    starts, usual, rare = COLD_LEVELS
+    ordinary = shares[0] * (cold - starts).clip(0, usual - starts) / (usual - starts)
+    # In a rare winter all heaters run, so a still colder one adds nothing.
+    return ordinary + (shares[1] - shares[0]) * ((cold - usual) / (rare - usual)).clip(0, 1)
+
+
+def typical_values(climate: Climate, series: int) -> Array:
+    """[month, quantile]: equally likely values of a series, without its swing over the day."""
     from statistics import NormalDist
 
     scores = [NormalDist().inv_cdf(share) for share in np.arange(0.01, 1, 0.02)]
     ratios = np.array([np.interp(scores, SCORES, month) for month in climate.ratios[series]])
-    values = ratios * climate.shapes[series].mean(axis=1, keepdims=True)
+    return ratios * climate.shapes[series].mean(axis=1, keepdims=True)
+
+
+def yield_multiple(climate: Climate, series: int, capacity_factor: float) -> float:
+    """By how much to multiply a wind series, held to `WIND_CEILING`, for it to have that mean."""
+    values = typical_values(climate, series)
     multiples = np.geomspace(0.01, 30, 200)
     means = np.minimum(multiples[:, None, None] * values, WIND_CEILING).mean(axis=(1, 2))
     return float(np.interp(capacity_factor, means, multiples))

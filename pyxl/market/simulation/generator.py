@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pyxl.compiling import kernel
 from pyxl.market.simulation.climate import (
+    COLD,
     MEMORY_H,
     SCORES,
     SEASON_OF_MONTH,
@@ -14,11 +15,13 @@ from pyxl.market.simulation.climate import (
     WIND_CEILING,
     Climate,
     ZoneWeather,
+    heating,
     hourly_shapes,
     kinds_of_day,
+    typical_values,
     yield_multiple,
 )
-from pyxl.market.simulation.weather import HOURS, MONTH_OF_HOUR, SERIES, Array, Weather
+from pyxl.market.simulation.weather import HOURS, MONTH_OF_HOUR, SERIES, Array, Weather, YearAt
 from pyxl.market.years import Series
 from pyxl.threads import run_in_chunks
 
@@ -34,37 +37,68 @@ _kernel = kernel(_nrt=False)
 
 
 def generate_weather(
-    climate: Climate, *, years: int, zones: Sequence[ZoneWeather], seed: int
+    climate: Climate, *, years: int | Sequence[int], zones: Sequence[ZoneWeather], seed: int
 ) -> Weather:
-    """Independent years. Each depends only on the seed and its number, so more extend fewer."""
-    count = len(climate.shapes)
-    wanted = [len(SERIES) * zone.place + index for zone in zones for index in range(len(SERIES))]
-    scaled = [_scaled(climate, zone) for zone in zones]
-    shapes = np.concatenate([shapes for shapes, _ in scaled], axis=1)
-    ceilings = np.concatenate([ceilings for _, ceilings in scaled])
-    loadings = np.linalg.cholesky(climate.covariances).transpose(0, 2, 1, 3)
-    loadings = loadings.reshape(3, count, -1)[SEASON_OF_MONTH][:, wanted]
-    recursion, loadings, ratios, shapes, ceilings = (
-        np.ascontiguousarray(part, dtype=np.float32)
-        for part in (_recursion(count), loadings, climate.ratios[wanted], shapes, ceilings)
-    )
-    out = np.empty((len(wanted), years, HOURS), dtype=np.float32)
+    """So many independent years, or those with these numbers from 0."""
+    numbers = range(years) if isinstance(years, int) else years
+    generator = Generator(climate, zones, seed)
+    out = np.empty((len(zones), len(SERIES), len(numbers), HOURS), dtype=np.float32)
 
     def draw(start: int, stop: int) -> None:
-        factors = np.zeros((2 + _WARM_UP_H + HOURS, recursion.shape[1]), np.float32)
-        for year in range(start, stop):
-            bits = np.random.PCG64([seed, year]).random_raw(factors[2:].size // 8).astype("<u8")
-            _run_factors(bits.view(np.uint8).reshape(len(factors) - 2, -1), recursion, factors)
-            kept, values = factors[-HOURS:].T.copy(), np.zeros((len(wanted), HOURS), np.float32)
-            _draw_ratios(kept, _MONTH_STARTS, loadings, ratios, values)
-            np.clip(values * shapes[year % 7], 0, ceilings[:, None], out=out[:, year])
+        for place, number in enumerate(numbers[start:stop], start):
+            out[:, :, place] = generator.year(number)(np.arange(HOURS))
 
-    run_in_chunks(draw, years, chunk=5)
+    run_in_chunks(draw, len(numbers), chunk=5)
     return Weather(
-        series=out.reshape(len(zones), len(SERIES), years, HOURS),
-        labels=tuple(f"Weather year {year + 1}" for year in range(years)),
-        provenance=f"{years} synthetic weather years",
+        series=out,
+        labels=tuple(f"Weather year {number + 1}" for number in numbers),
+        provenance=f"{len(numbers)} synthetic weather years",
     )
+
+
+class Generator:
+    """Each year depends only on the seed and its number, so more years extend fewer."""
+
+    def __init__(self, climate: Climate, zones: Sequence[ZoneWeather], seed: int) -> None:
+        self._seed, count = seed, len(climate.shapes)
+        self._heated = [
+            (at, z.heating_shares) for at, z in enumerate(zones) if any(z.heating_shares)
+        ]
+        wanted = [len(SERIES) * z.place + index for z in zones for index in range(len(SERIES))]
+        scaled = [_scaled(climate, zone) for zone in zones]
+        if self._heated:
+            wanted.append(COLD)
+            daily = hourly_shapes(climate.shapes[[COLD]].mean(2, keepdims=True).repeat(24, 2))
+            scaled.append((np.tile(daily, (7, 1, 1)), np.array([np.inf])))
+        shapes = np.concatenate([shapes for shapes, _ in scaled], axis=1)
+        ceilings = np.concatenate([ceilings for _, ceilings in scaled])[:, None]
+        loadings = np.linalg.cholesky(climate.covariances).transpose(0, 2, 1, 3)
+        loadings = loadings.reshape(3, count, -1)[SEASON_OF_MONTH][:, wanted]
+        self._recursion, self._loadings, self._ratios, self._shapes, self._ceilings = (
+            np.ascontiguousarray(part, dtype=np.float32)
+            for part in (_recursion(count), loadings, climate.ratios[wanted], shapes, ceilings)
+        )
+
+    def year(self, number: int) -> YearAt:
+        """Most of the work is for each hour that is asked for, so a few hours take little time."""
+        factors = np.empty((2 + _WARM_UP_H + HOURS, self._recursion.shape[1]), np.float32)
+        factors[:2] = 0
+        bits = np.random.PCG64([self._seed, number]).random_raw(factors[2:].size // 8)
+        shocks = bits.astype("<u8", copy=False).view(np.uint8).reshape(len(factors) - 2, -1)
+        _run_factors(shocks, self._recursion, factors)
+
+        def at(hours: NDArray[np.int64]) -> Series:
+            values = np.zeros((len(self._ceilings), len(hours)), np.float32)
+            kept, month_starts = factors[-HOURS:][hours].T.copy(), hours.searchsorted(_MONTH_STARTS)
+            _draw_ratios(kept, month_starts, self._loadings, self._ratios, values)
+            values *= self._shapes[number % 7].take(hours, axis=1)
+            values.clip(0, self._ceilings, out=values)
+            for zone, shares in self._heated:
+                values[len(SERIES) * zone] *= 1 + heating(values[-1], shares)
+            zones = len(values) // len(SERIES)
+            return values[: zones * len(SERIES)].reshape(zones, len(SERIES), len(hours))
+
+        return at
 
 
 def _scaled(climate: Climate, zone: ZoneWeather) -> tuple[Array, Array]:
@@ -72,9 +106,14 @@ def _scaled(climate: Climate, zone: ZoneWeather) -> tuple[Array, Array]:
     first = len(SERIES) * zone.place
     own = slice(first, first + len(SERIES))
     shapes = np.tile(hourly_shapes(climate.shapes[own]), (7, 1, 1))
+    unheated_mw = zone.mean_load_mw
+    if any(zone.heating_shares):
+        # The demand includes heating, so the rest of the load makes room for it.
+        shares = heating(typical_values(climate, COLD), zone.heating_shares)
+        unheated_mw /= 1 + (shares * typical_values(climate, first)).mean()
     for weekday in range(7):
         week = climate.day_factors[zone.place, kinds_of_day(weekday)].ravel()
-        shapes[weekday, 0] *= zone.mean_load_mw * week
+        shapes[weekday, 0] *= unheated_mw * week
     ceilings = climate.ceilings[own] * [zone.mean_load_mw, 1, 1, 1]
     for index, wanted in ((2, zone.onshore_capacity_factor), (3, zone.offshore_capacity_factor)):
         if wanted is not None:
@@ -93,12 +132,20 @@ def _recursion(series: int) -> Array:
 @_kernel
 def _run_factors(shocks: NDArray[np.uint8], recursion: Series, factors: Series) -> None:
     """A factor sums so many shocks that uniform bytes serve as well as normal draws."""
+    last, earlier, gain = recursion[0], recursion[1], recursion[2]
     for hour in range(len(shocks)):
-        for f in range(shocks.shape[1]):
-            factors[hour + 2, f] = (
-                recursion[0, f] * factors[hour + 1, f]
-                + recursion[1, f] * factors[hour, f]
-                + recursion[2, f] * (np.float32(shocks[hour, f]) - np.float32(127.5))
+        # Separate rows, or the compiler fears that they overlap and uses no vector instructions.
+        two_ago, one_ago, now, shock = (
+            factors[hour],
+            factors[hour + 1],
+            factors[hour + 2],
+            shocks[hour],
+        )
+        for f in range(len(shock)):
+            now[f] = (
+                last[f] * one_ago[f]
+                + earlier[f] * two_ago[f]
+                + gain[f] * (np.float32(shock[f]) - np.float32(127.5))
             )
 
 

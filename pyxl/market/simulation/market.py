@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyxl.errors import ModelError
 from pyxl.market.simulation.bids import REFERENCE_CCGT, Bid, Bidding, Daily, bids
 from pyxl.market.simulation.system import System
-from pyxl.market.simulation.weather import Weather
+from pyxl.market.simulation.weather import Array, SomeDays, Weather
 from pyxl.market.years import Series
 
 
@@ -19,13 +19,14 @@ from pyxl.market.years import Series
 class Market:
     """Everything that sets prices.
 
-    in_service: for each row of the fleet, the number of its units that work, by [year, day].
+    in_service: for each row of the fleet, the number of its units that work, on each day of
+        the weather.
     fuel_prices: by name, fuel [EUR/MWh] and CO₂ [EUR/t]: one number, or one for each day.
         Loss of load can be found without them.
     """
 
     system: System
-    weather: Weather
+    weather: Weather | SomeDays
     in_service: Sequence[np.ndarray]
     fuel_prices: Mapping[str, Daily] = field(default_factory=dict)
     bidding: Bidding = field(default_factory=Bidding)
@@ -34,7 +35,7 @@ class Market:
         if len(self.weather.series) != len(self.system.zones):
             raise ModelError("Supply the weather of each zone, and of no other.")
         for unit, counts in zip(self.system.fleet, self.in_service, strict=True):
-            if counts.shape != (len(self.weather), self.weather.days):
+            if counts.size != len(self.weather.calendar):
                 raise ModelError(f"The outages of {unit.name} are not for the weather's years.")
 
     @cached_property
@@ -45,6 +46,12 @@ class Market:
         return free | dict(self.fuel_prices)
 
     @cached_property
+    def reference_cost(self) -> Series:
+        """Of `REFERENCE_CCGT` [EUR/MWh]: one number, or one for each hour of the year."""
+        daily = np.asarray(self.bidding.reference_cost(self.prices_in_force), np.float32)
+        return np.repeat(daily, 24) if daily.ndim else daily
+
+    @cached_property
     def bids(self) -> list[Bid]:
         """In order of name, so that sorting the fleet changes no sum in its last digit."""
         found = bids(self.system, self.bidding, self.prices_in_force, self.weather.days)
@@ -53,7 +60,7 @@ class Market:
 
 
 class Hours(NamedTuple):
-    """A run of the market over `days`, which count on from one year to the next.
+    """A run of the market over `days`, which are places in its weather's calendar.
 
     By [zone, day, hour]:
     prices: [EUR/MWh]
@@ -68,3 +75,38 @@ class Hours(NamedTuple):
     net_exports_mw: Series
     deficit_mw: Series
     shortfall_mw: Series
+
+
+class StoreKind(NamedTuple):
+    """The stores of one zone that run as one. The cost is per MWh discharged."""
+
+    zone: int
+    hours: float
+    efficiency: float
+    cost_eur_per_mwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement:
+    """A settled market, and all that another needs in order to start from it.
+
+    By [zone, year, hour]: prices [EUR/MWh], net_exports_mw over the links, and storage_mw, the net
+        output of all stores.
+    schedules: [store, year, hour], the change of stored energy per MW of power.
+    start_shares: [year, hour], what the cost of starting adds to the bids.
+    reference_cost: of a CCGT, to which the level of prices is tied [EUR/MWh].
+    By [store, year]: earned_eur_per_kw on its schedule, and best_eur_per_kw, which a price taker
+        would earn at the same prices.
+    rounds: [year], how many it took.
+    """
+
+    prices: Series
+    net_exports_mw: Series
+    storage_mw: Series
+    stores: tuple[StoreKind, ...]
+    schedules: Series
+    start_shares: Series
+    reference_cost: float
+    earned_eur_per_kw: Array
+    best_eur_per_kw: Array
+    rounds: NDArray[np.int64]

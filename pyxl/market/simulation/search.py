@@ -16,6 +16,8 @@ BASE, ADEQUATE = "base", "adequate"
 START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
 # No step, but a record of which technology closes what is left of each zone's gap.
 TOP_UP = "top up with"
+# A round of the search for free entry and exit, which has no single steps.
+ROUND = "round"
 
 Fleet = tuple[Unit, ...]
 CHANGES = {ADD: 1, RETIRE: -1}

@@ -34,6 +34,10 @@ class Shortfalls:
     def worst_by_day(self) -> Series:
         return self._by_set[1:].max(axis=0).max(axis=-1)
 
+    def unserved_mwh(self) -> float:
+        """In all zones and hours. The empty set lacks nothing, so no hour counts below zero."""
+        return float(self._by_set.max(axis=0).sum(dtype=np.float64))
+
     def lack(self, zone: int) -> Series:
         """[day, hour]: the shortfall, anywhere, that more output in `zone` would relieve.
 

@@ -24,7 +24,7 @@ class Stack(NamedTuple):
 
 
 class Store(NamedTuple):
-    """`power_mw` is by day, counted on from one year to the next."""
+    """`power_mw` is for each day of the weather."""
 
     zone: int
     hours: float
@@ -34,11 +34,17 @@ class Store(NamedTuple):
 
 
 class Supply:
-    """A term is the part of a bid that goes with one driver."""
+    """A term is the part of a bid that goes with one driver.
 
-    def __init__(self, market: Market) -> None:
-        self._zones, self._year_days = len(market.system.zones), market.weather.days
-        terms = [(bid, driver) for bid in market.bids for driver in np.flatnonzero(bid.drivers)]
+    With `to_the_limits` the curves run from the lowest price to the cap, also where no bid does.
+    """
+
+    def __init__(self, market: Market, *, to_the_limits: bool = False) -> None:
+        self._zones, year_days = len(market.system.zones), market.weather.days
+        self._day_of_year = market.weather.calendar % year_days
+        limits = (market.system.rules.surplus_price, market.system.rules.price_cap) * to_the_limits
+        bids = [*market.bids, *(Bid(None, 0, 0.0, np.eye(DRIVERS)[FLAT], p, p) for p in limits)]
+        terms = [(bid, driver) for bid in bids for driver in np.flatnonzero(bid.drivers)]
         self._knots, self._spans = _knots([bid for bid, _ in terms], market.system.rules.price_cap)
         self._is_flat = np.array([driver == FLAT for _, driver in terms])
         self._columns = np.array(
@@ -49,18 +55,21 @@ class Supply:
             np.int64,
         )
         self._buys = np.array([bid.buys for bid, _ in terms], np.float64)
-        self._unit_mw = np.empty((self._year_days, len(terms)))
+        self._unit_mw = np.empty((year_days, len(terms)))
         for column, (bid, driver) in enumerate(terms):
             self._unit_mw[:, column] = bid.mw * bid.drivers[driver]
         # The outside is one more row, whose one unit never fails.
-        outside = np.ones((len(market.weather), self._year_days), np.uint8)
-        self._in_service = np.stack([*market.in_service, outside], -1).reshape(outside.size, -1)
+        outside = np.ones(len(self._day_of_year), np.uint8)
+        self._in_service = np.stack([*map(np.ravel, market.in_service), outside])
         self._rows = np.array([-1 if bid.row is None else bid.row for bid, _ in terms])
 
     def stack(self, days: Indices, priced: bool) -> Stack:
         """Unless `priced`, all bids make one step, which is enough to know the capacity."""
-        day_of_year = days % self._year_days
-        mw = self._in_service[days].take(self._rows, axis=1) * self._unit_mw[day_of_year]
+        day_of_year = self._day_of_year[days]
+        mw = (
+            self._in_service.take(days, axis=1).T.take(self._rows, axis=1)
+            * self._unit_mw[day_of_year]
+        )
         if not priced:
             knots, spans = np.zeros((len(days), 3)), np.tile(np.arange(2), (1, len(self._rows), 1))
         elif len(self._knots) == 1:
@@ -85,12 +94,13 @@ class Supply:
 def stores(market: Market) -> list[Store]:
     """In the order in which they run: the longest first, since it shaves the broadest peaks."""
     rows = zip(market.system.fleet, market.in_service, strict=True)
-    built = [(unit, working) for unit, working in rows if unit.kind == STORAGE and unit.units]
+    built = [(unit, working) for unit, working in rows if unit.kind == STORAGE and unit.capacity_mw]
     found: dict[object, Store] = {}
+    day_of_year = market.weather.calendar % (days := market.weather.days)
     for unit, working in sorted(built, key=lambda row: (-row[0].plant.storage_h, row[0].name)):
         plant = unit.plant
         figures = plant.storage_h, plant.round_trip_efficiency, plant.variable_cost_eur_per_mwh
-        power_mw = (working * (unit.unit_mw * unit.seasonal_share(market.weather.days))).ravel()
+        power_mw = working.ravel() * (unit.unit_mw * unit.seasonal_share(days))[day_of_year]
         # With foresight, a zone's alike stores run as one.
         key = (unit.zone, *figures) if market.system.rules.foresight else len(found)
         power_mw += found[key].power_mw if key in found else 0

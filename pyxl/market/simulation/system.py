@@ -1,13 +1,14 @@
 """Zones, the links between them, and the rules under which their market clears."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pyxl.errors import ModelError
 from pyxl.market.simulation.units import PROFILE_OF_KIND, Unit
-from pyxl.market.simulation.weather import Array, Weather
+from pyxl.market.simulation.weather import Array, SomeDays, Weather
 from pyxl.market.years import PROFILES
 
 # The clearing looks at every set of zones, so its work doubles with each one.
@@ -82,7 +83,7 @@ class System:
                 "Add a plant, or a link to a zone that has one."
             )
 
-    def tightness_weights(self, weather: Weather) -> Array:
+    def tightness_weights(self, weather: Weather | SomeDays) -> Array:
         """[zone, 1 and each of the weather's series]; their sum, held to 0–1, is the tightness.
 
         The outside shares a zone's weather, so it has least to spare when the zone's own load
@@ -141,3 +142,18 @@ def link_flows(net_exports_mw: np.ndarray, links: Sequence[Link]) -> Array:
         left[link.start] -= flows[index]
         left[link.end] += flows[index]
     return flows
+
+
+def without_costs(system: System) -> System:
+    """All that loss of load depends on, so that systems which differ only in costs are equal."""
+    free: dict[str, Any] = {
+        "variable_cost_eur_per_mwh": 0.0,
+        "fuel_mwh_per_mwh": 0.0,
+        "co2_t_per_mwh": 0.0,
+    }
+    fleet = (
+        replace(unit, plant=replace(unit.plant, fuel=None, **free), fuel_spread=1.0, max_units=None)
+        for unit in sorted(system.fleet, key=lambda unit: unit.name)
+    )
+    rules = replace(system.rules, price_cap=1.0, surplus_price=0.0)
+    return replace(system, fleet=tuple(fleet), rules=rules)

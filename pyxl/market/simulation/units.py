@@ -88,6 +88,21 @@ class Unit:
         """The share of a working unit that is available, by day of the year."""
         return np.where(summer_days(days), self.summer_share, 1.0)
 
+    def closed_by(self, mw: float) -> "Unit":
+        """With that much less capacity. Of a whole fleet of plants, the least efficient go."""
+        left = max(1 - mw / self.capacity_mw, 0.0) if self.capacity_mw else 0.0
+        return replace(
+            self, unit_mw=self.unit_mw * left, fuel_spread=1 + (self.fuel_spread - 1) * left
+        )
+
+    def dearest_plant(self) -> Plant:
+        """As `price_taker`, for the least efficient of a whole fleet."""
+        plant, spread = self.price_taker(), self.fuel_spread
+        burnt = {
+            name: spread * getattr(plant, name) for name in ("fuel_mwh_per_mwh", "co2_t_per_mwh")
+        }
+        return replace(plant, **burnt)
+
     def price_taker(self) -> Plant:
         """The plant whose rent is this unit's.
 

@@ -1,5 +1,6 @@
 """Hourly load, wind and solar of one or several zones, for whole years."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,11 +12,17 @@ from pyxl.market.years import PROFILES, Series
 
 Array = NDArray[np.float64]
 
+# One year: for any of its hours, which must rise, [zone, name in `SERIES`, hour].
+YearAt = Callable[[NDArray[np.int64]], Series]
+
 DAYS = 365
 HOURS = 24 * DAYS
 MONTH_OF_DAY = np.repeat(np.arange(12), [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_OF_HOUR = np.repeat(MONTH_OF_DAY, 24)
 SERIES = ("load_mw", *PROFILES)
+# For ranking years: the share of the load that wind is taken to supply, and the days of an average
+# year that count as hard.
+_WIND_SHARE, _HARD_DAYS = 0.4, 1.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,6 +58,11 @@ class Weather:
         """Of one year."""
         return self.series.shape[-1] // 24
 
+    @cached_property
+    def calendar(self) -> NDArray[np.int64]:
+        """The number of each day that it holds, counted on from one year to the next."""
+        return np.arange(len(self) * self.days)
+
     @property
     def load_mw(self) -> Series:
         """Of the home zone, by [year, hour]."""
@@ -67,6 +79,23 @@ class Weather:
         return self.series[:, 0].mean(axis=-1).mean(axis=-1, dtype=np.float64)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SomeDays:
+    """Stands for a `Weather` of many `years`, of which it holds only the days in `calendar`.
+
+    series: [zone, name in `SERIES`, day, hour]. mean_load_mw: of each zone, over all days.
+    """
+
+    series: Series
+    calendar: NDArray[np.int64]
+    years: int
+    mean_load_mw: Array
+    days: int = DAYS
+
+    def __len__(self) -> int:
+        return self.years
+
+
 def _require_usable(name: str, series: Series) -> None:
     title = name.removesuffix("_mw").replace("_", " ")
     low, high = series.min(), series.max()
@@ -79,3 +108,21 @@ def _require_usable(name: str, series: Series) -> None:
             f"The {title} series runs from {low:g} to {high:g}. "
             "Supply it as a share of installed capacity, from 0 to 1."
         )
+
+
+def representative_years(weather: Weather, count: int, sizes: Sequence[float]) -> list[int]:
+    """The numbers of `count` years that are as hard to supply as all of them are.
+
+    A few years drawn at random mostly hold no cold, calm spell, or far too many. So the years are
+    ranked by such spells and cut into equal groups, and each group gives its most average year.
+    `sizes` weigh the zones. No fleet plays a part, so that editing one leaves the years the same.
+    """
+    daily = weather.series[:, [0, 2]].reshape(len(sizes), 2, len(weather), -1, 24).mean(axis=-1)
+    load, wind = (daily / daily.mean(axis=(2, 3), keepdims=True).clip(1e-9)).swapaxes(0, 1)
+    residual = np.tensordot(sizes, load - _WIND_SHARE * wind, 1)
+    # Rounded, since the last digits of generated weather may differ between processors.
+    hardness = (
+        (residual - np.quantile(residual, 1 - _HARD_DAYS / DAYS)).clip(0).sum(axis=1).round(4)
+    )
+    groups = np.array_split(np.argsort(hardness, kind="stable"), count)
+    return sorted(int(g[np.abs(hardness[g] - hardness[g].mean()).argmin()]) for g in groups)

@@ -62,8 +62,8 @@ def test_the_curve_agrees_with_the_headlines(study):
 
 
 def test_the_lines_add_up_and_each_can_be_typed(study, changed):
-    *need, total = list(by(study, "auction_volume", "line", "volume_mw").values())[:4]
-    *rest, target = list(by(study, "auction_volume", "line", "volume_mw").values())[3:]
+    *need, total = list(by(study, "auction_volume", "line", "volume_mw").values())[:5]
+    *rest, target = list(by(study, "auction_volume", "line", "volume_mw").values())[4:]
     assert (sum(need), sum(rest)) == pytest.approx((total, target))
     lines = {"load": 15_000, "balancing": 1100, "unserved": 600, "cross_border": 2000}
     lines |= {"non_eligible": 3000, "contracted": 700, "opted_out": 50, "reserved": 1500}
@@ -72,7 +72,8 @@ def test_the_lines_add_up_and_each_can_be_typed(study, changed):
 
 
 def test_a_unit_either_bids_or_is_deducted(study, listing):
-    gone, *kept = study.rows(ExistingUnit)
+    """Fleet does not name this one, so the simulation stays as it is."""
+    *kept, gone = study.rows(ExistingUnit)
     offered_mw = by(study, "cleared_bids", "bid", "offered_mw")[gone.unit]
     assert crm_target_volume(study) - crm_target_volume(listing(*kept)) == pytest.approx(offered_mw)
 

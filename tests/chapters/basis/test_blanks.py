@@ -11,7 +11,7 @@ from pyxl.chapters.calibration.net_cones import net_cones
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.errors import InputError
-from tests.chapters.plants import edited, plant, typed
+from tests.chapters.plants import FEW_YEARS, edited, plant, typed
 from tests.cone.cases import CCGT, OCGT, with_rows
 
 PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
@@ -20,7 +20,7 @@ SIX = ("kind", "capex_eur_per_kw", "fixed_om_eur_per_kw_y", "own_period_years", 
 
 @pytest.fixture(scope="module")
 def belgium():
-    return edited(Study(Assumptions.preset("belgium")), net_cone_rent_source="published")
+    return edited(Study(Assumptions.preset("belgium")), FEW_YEARS, net_cone_rent_source="published")
 
 
 def short(row, **cells):

@@ -5,6 +5,7 @@ import pytest
 
 from pyxl.chapters.basis.existing_units import incumbents
 from pyxl.chapters.basis.market_prices import RentPathPoint
+from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import best_new_entrant
@@ -71,7 +72,9 @@ def test_six_cells_make_a_row_and_what_is_assumed_is_said(own, kind):
     study.assumptions.validate()
     premium = {"thermal": 0.033, "CHP": 0.022, "storage": 0.003, "demand response": 0.012}[kind]
     rate = by_name(study, "wacc")["base"]["pre_tax_real"] + premium
-    gross = (20 - npf.pmt(rate, 15, 900)) * INDEX
+    # It takes the nearest plant's price base too.
+    index = money_factor(study, 2022) if kind in ("storage", "demand response") else INDEX
+    gross = (20 - npf.pmt(rate, 15, 900)) * index
     assert figure(study, "Mine", "gross_cone_eur_per_kw_y") == pytest.approx(gross)
     assert figure(study, "Mine", "rent_eur_per_kw_y") > 0
     assert by_name(study, "technology_returns")["Mine"]["mean"] is not None

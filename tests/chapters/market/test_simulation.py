@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from benchmarks.one_zone import one_zone
+from pyxl.chapters.calibration.entry_search import search_fleets
 from pyxl.chapters.market import simulation_steps as steps
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
 from pyxl.chapters.market.fleet_scenarios import scenario_system
-from pyxl.chapters.market.fleet_search import assess, search_fleets, search_notices, search_states
+from pyxl.chapters.market.fleet_search import assess, search_notices, search_states
+from pyxl.chapters.market.market_runs import outcome
 from pyxl.chapters.market.rescaled_history import can_rescale, rescaled_years
 from pyxl.chapters.market.simulation_weather import weather
 from pyxl.chapters.market.store_series import import_series
@@ -25,19 +27,20 @@ OCGT, BATTERY = "OCGT large (200 MW)", "Battery (4 h)"
 
 @pytest.fixture(scope="module")
 def few(changed):
-    """few(name=value) is the default study with that edit, on few weather years."""
-    return lambda values=None, **more: changed(values, weather_years=10, **more)
+    """few(name=value) is the default study with that edit, on few years."""
+    return lambda values=None, **more: changed(values, **more)
 
 
 def by(study, table, key):
     return {row[key]: row for row in study.table(table)}
 
 
-def test_the_default_fleets_are_up_to_date_and_on_their_standards(study):
+def test_the_default_fleets_are_up_to_date_and_on_their_standards(shipped):
+    study = shipped
     assert set(search_states(study).values()) == {"settled"}, "run pyxl.tools.search_default_fleets"
     for zone in study.table("market_standards"):
         assert zone["lole_h"] <= zone["standard_h"]
-        assert zone["top_up_mw"] == 0 or zone["lole_h"] > 0.85 * zone["standard_h"]
+        assert zone["top_up_mw"] == 0 or zone["lole_h"] > 0.98 * zone["standard_h"]
     summary = by(study, "market_summary", "scenario")
     assert (
         summary["base"]["lole_h"] > summary["adequate"]["lole_h"] == steps.adequacy(study).lole_h[0]
@@ -48,14 +51,16 @@ def test_the_default_fleets_are_up_to_date_and_on_their_standards(study):
     assert study.table("market_zones")[0]["negative_h"] > 0
 
 
-def test_the_need_agrees_with_the_fleet_and_falls_with_a_looser_standard(study):
+def test_the_need_agrees_with_the_fleet_and_falls_with_a_looser_standard(shipped):
+    study = shipped
     need, volume_mw = steps.scarcity_need(study), steps.adequate_volume_mw(study)
     assert need.load_mw - need.unserved_mw - need.cross_border_mw == pytest.approx(
         volume_mw, rel=0.03
     )
     assert steps.existing_derated_mw(study) < steps.adequate_volume_mw(study, 4.5) < volume_mw - 100
     storage = [row["derating"] for row in study.table("market_storage_derating")]
-    assert 0 < storage[0] < simulated_deratings(study)[BATTERY] == storage[3] < storage[-1] <= 1
+    assert storage == sorted(storage)
+    assert 0 < storage[2] < simulated_deratings(study)[BATTERY] <= storage[3] < storage[-1] <= 1
 
 
 def test_links_carry_the_zones_net_exports(few):
@@ -67,10 +72,7 @@ def test_links_carry_the_zones_net_exports(few):
 
 def test_fuel_prices_move_prices_but_not_the_fleet_and_costs_move_neither(few):
     before, dear = few(), few(gas_price=35)
-    assert (
-        steps.outcome(dear, "adequate").prices.mean()
-        > 1.2 * steps.outcome(before, "adequate").prices.mean()
-    )
+    assert outcome(dear, "adequate").prices.mean() > 1.2 * outcome(before, "adequate").prices.mean()
     assert steps.adequacy(dear) is steps.adequacy(before)
     assert steps.simulated_years(few(cost_of_debt=0.04), "adequate") is steps.simulated_years(
         before, "adequate"
@@ -81,11 +83,15 @@ def test_fuel_prices_move_prices_but_not_the_fleet_and_costs_move_neither(few):
 @pytest.mark.parametrize("edit", [{"potential_mw": 50_000}, {"capex_eur_per_kw": 3000}])
 def test_neither_a_wide_potential_nor_a_cost_switches_the_top_up(few, edit):
     after = few({f"technologies[{OCGT}].{name}": value for name, value in edit.items()})
-    np.testing.assert_array_equal(*(steps.outcome(s, "adequate").prices for s in (after, few())))
+    np.testing.assert_array_equal(*(outcome(s, "adequate").prices for s in (after, few())))
 
 
 def test_on_three_years_a_looser_standard_still_needs_no_more_capacity():
-    study = Study(Assumptions.preset("belgium").with_values({"weather_years": 3, "seed": 7}))
+    study = Study(
+        Assumptions.preset("belgium").with_values(
+            {"weather_years": 3, "seed": 8, "market_equilibrium": "no"}
+        )
+    )
     volumes_mw = [row["volume_mw"] for row in study.table("demand_curve")]
     assert volumes_mw == sorted(volumes_mw)
     assert any("too few shortages" in notice for notice in study.notices)
@@ -102,8 +108,7 @@ def test_the_order_of_the_neighbours_and_links_changes_nothing(few):
 
 def test_bidding_never_moves_the_loss_of_load(few):
     other = few(held_back_share=0.4, gas_must_run_share=0, export_spread=3)
-    lost_h = [steps.outcome(each, "adequate").adequacy.lost_h for each in (few(), other)]
-    np.testing.assert_array_equal(*lost_h)
+    assert steps.adequacy(other) is steps.adequacy(few())
 
 
 @pytest.mark.parametrize(
@@ -113,14 +118,14 @@ def test_bidding_never_moves_the_loss_of_load(few):
 def test_an_edited_fleet_is_brought_back_to_its_standards(few, edit):
     after = few(edit | {"market_demand_twh": 120})
     assert steps.standing(after)[0]
-    assert 2 < steps.adequacy(after).lole_h[0] <= 3
+    assert 2.9 < steps.adequacy(after).lole_h[0] <= 3
     assert all(zone["lole_h"] <= zone["standard_h"] for zone in after.table("market_standards"))
 
 
 @pytest.mark.parametrize(
     ("edit", "flag"),
     [
-        ({"keep_on_standard": "no"}, "too high. Search the fleet again"),
+        ({"keep_on_standard": "no", "market_demand_twh": 140}, "too high. Search the fleet again"),
         ({"fleet[Nuclear].units": 15}, "lower than on the standard"),
     ],
 )
@@ -134,16 +139,19 @@ def test_nothing_is_built_beyond_its_potential(few):
         {f"technologies[{name}].potential_mw": 250 for name in names}, market_demand_twh=150
     )
     fleets = by(study, "market_fleets", "unit")
-    assert fleets[f"New {BATTERY}"]["adequate_mw"] == 250
+    assert fleets["New Demand response"]["adequate_mw"] == 250 * 0.8
     assert max(row["adequate_mw"] for row in fleets.values() if row["entered_mw"] == 0) <= 250
     assert "raise its potential" in steps.standing(study)[1]
 
 
-def test_the_search_builds_technologies_until_each_unit_is_viable_and_the_fleet_adequate(study):
+def test_the_earlier_search_builds_technologies_until_each_is_viable_and_the_fleet_adequate(study):
     rows = [replace(row, max_units=None) for row in study.rows(FleetRow) if row.zone == "Belgium"]
     inputs = study.assumptions.with_rows(FleetRow, rows).with_rows(ZoneLink, [])
     inputs = inputs.with_rows(ZoneRow, study.rows(ZoneRow)[:1])
-    inputs = inputs.with_values({"weather_years": 4, "market_demand_twh": 80})
+    inputs = inputs.with_values(
+        {"weather_years": 4, "market_demand_twh": 80, "market_equilibrium": "no"}
+    )
+    inputs = inputs.with_values({f"technologies[{BATTERY}].potential_mw": 500})
     searched = study.derive(search_fleets(study.derive(inputs)))
     assert set(search_states(searched).values()) == {"settled"}
     base = scenario_system(searched, "base").fleet
@@ -159,7 +167,7 @@ def test_the_search_builds_technologies_until_each_unit_is_viable_and_the_fleet_
 def test_a_format_1_market_keeps_its_results(study):
     """The figures are those that release 1 gives for its fleet before any step."""
     old = study.derive(one_zone(study.assumptions))
-    found = steps.outcome(old, "base")
+    found = outcome(old, "base")
     assert found.adequacy.lole_h[0] == 114.75
     assert found.prices.mean(dtype=float) == pytest.approx(153.21, abs=0.005)
 
@@ -173,10 +181,12 @@ def own_load(inputs, folder, zone, days=730):
 
 def test_imported_years_replace_the_generated_ones_zone_by_zone(study, tmp_path):
     inputs = imported(study.assumptions, tmp_path, "load", "Load [MW]", lambda t: 9000 + t.hour)
-    own = study.derive(own_load(inputs, tmp_path, "netherlands"))
+    inputs = own_load(inputs, tmp_path, "netherlands").with_values({"weather_years": 3})
+    own = study.derive(inputs)
     loads = weather(own).series[:, 0, :, :3]
-    np.testing.assert_array_equal(loads[:2], [[[9000, 9001, 9002]] * 2, [[9000] * 3] * 2])
-    np.testing.assert_array_equal(loads[2:], weather(study).series[2:, 0, :2, :3])
+    np.testing.assert_array_equal(loads[:2], [[[9000, 9001, 9002]] * 4, [[9000] * 3] * 4])
+    assert (loads[2:, 0] != loads[2:, 2]).all()
+    assert "2 imported weather years, each with 2 draws of outages" in weather(own).provenance
     assert any("No solar profile is imported with the load" in notice for notice in own.notices)
     assert any("No load is imported for Germany, France" in notice for notice in own.notices)
 

@@ -12,7 +12,7 @@ from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
 from tests.chapters.own_prices import imported
-from tests.chapters.plants import edited, plant, typed
+from tests.chapters.plants import NOT_SIMULATED, edited, plant, typed
 from tests.cone.cases import CCGT, OCGT, by_name, with_rows
 
 FIXED_OM, RENT = "fixed_om_eur_per_kw_y", "published_rent_eur_per_kw_y"
@@ -33,7 +33,9 @@ def uncertain(study, *spreads, correlations=()):
 def own(defaults, tmp_path_factory):
     """Imported prices, of whose two years one owes more than the stop-loss."""
     inputs = imported(defaults, tmp_path_factory.mktemp("prices"))
-    return edited(Study(inputs), gas_price=120, draw_count=200)
+    return edited(
+        Study(inputs), NOT_SIMULATED, gas_price=120, draw_count=200, stop_loss_in_caps="yes"
+    )
 
 
 @pytest.mark.parametrize("spreads", [(), (spread("capex_eur_per_kw", "lognormal", 0.0),)])
@@ -100,6 +102,7 @@ def test_each_draw_is_what_typing_its_values_gives(own, is_plain):
     """For every input that is taken as an array, and with a stop-loss that binds."""
     columns = [f.name for f in group_of(Technology).fields if f.is_numeric]
     dispatch = ("price_year", "storage_h", "availability", "variable_om_eur_per_mwh")
+    dispatch += ("start_eur_per_mw",)
     names = [name for name in columns if name not in dispatch and "efficiency" not in name]
     names += ["gearing", "tax_rate", "inflation", "land_price", "investment_period_years"]
     names += ["cap_correction_factor", "cap_floor_share", "new_capacity_need_mw"]

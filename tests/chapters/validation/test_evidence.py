@@ -16,6 +16,7 @@ from pyxl.chapters.validation.comparison import (
 from pyxl.chapters.validation.validation_tables import independent_count
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
+from tests.chapters.plants import FEW_YEARS
 
 
 def compared(ours, why=None, *, tolerance=0.5, evidence=Evidence.INDEPENDENT, **more):
@@ -104,14 +105,15 @@ def test_other_defaults_for_the_calibration_move_no_figure(study, defaults, monk
     )
     monkeypatch.setattr(Assumptions, "defaults", lambda: other)
     monkeypatch.setattr("pyxl.chapters.market.simulation_steps.simulated_years", None)
+    monkeypatch.setattr("pyxl.chapters.market.large_sample.hard_days", None)
     assert Study(other).table("validation") == expected
 
 
 def test_a_workbook_without_the_studies_keeps_its_validation_and_levelised_costs(study, tmp_path):
-    chapters = ("Calibration", "Market", "Market simulation", "Cost study", "Checks")
+    chapters = ("Calibration", "Market", "Market simulation", "Auction", "Cost study", "Checks")
     rows = ["action,name", "start from,defaults", *(f"include,{name}" for name in chapters)]
     (tmp_path / "contents.csv").write_text("\n".join(rows), encoding="utf-8")
-    small = study.derive(read_assumptions(tmp_path))
+    small = study.derive(read_assumptions(tmp_path).with_values(FEW_YEARS))
     assert "lcoe" not in [table.key for table in small.result_tables()]
     for table in ("validation", "technology_lcoe"):
         assert small.table(table) == study.table(table)

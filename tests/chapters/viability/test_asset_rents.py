@@ -113,7 +113,7 @@ def test_smard_download_reaches_viability(defaults, shared_data):
 
 
 def test_simulated_years_are_listed_from_the_cheapest_to_the_dearest(study, changed):
-    rows = changed(asset_years_listed=5).table("asset_rents_by_year")
+    rows = changed(asset_years_listed=5, weather_years=6).table("asset_rents_by_year")
     prices = [row["mean_price_eur_per_mwh"] for row in rows if row["asset"] == "CCGT"]
     assert len(set(prices)) == 5
     assert prices == sorted(prices)

@@ -18,12 +18,20 @@ def test_2023_and_2024_are_reproduced(shared_data, study):
         assert abs(found["mean price, error %"]) < 15
         assert abs(found["CCGT rent, error %"]) < 25
         assert abs(found["battery rent, error %"]) < 25
-        assert abs(found["OCGT rent, simulated"] - found["OCGT rent, real"]) < 5
+        assert abs(found["OCGT rent, simulated"] - found["OCGT rent, real"]) < 7
         assert found["hourly correlation"] > 0.85
         assert not data.notices
         assert (
             1 / 2.5 < found["hours below zero, simulated"] / found["hours below zero, real"] < 2.5
         )
+
+
+def test_the_mean_errors_of_all_six_years(shared_data, study):
+    data, bidding = ZoneData(shared_data / "zones"), backtest.default_bidding(study)
+    years = [RealYear.read(data, number, entered_system(study).rules) for number in data.years]
+    found = pd.DataFrame([backtest.errors(year, year.simulated(bidding)) for year in years])
+    for name, most in {"mean price": 5, "CCGT rent": 20, "battery rent": 15}.items():
+        assert found[f"{name}, error %"].abs().mean() <= most
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pyxl.chapters.market.fitted_climate import BELGIUM_ALONE, fitted_climate
+from pyxl.chapters.market.simulation_weather import zone_weathers
 from pyxl.errors import ModelError
 from pyxl.market.simulation.calibration import fit_climate
 from pyxl.market.simulation.climate import ZoneWeather
@@ -88,3 +89,14 @@ def test_unusable_series_are_refused(series, value, message):
 def test_series_of_another_length_are_refused(shape):
     with pytest.raises(ModelError, match="for 1 years of 8,760 hours"):
         replace(repeating(100), series=np.ones(shape))
+
+
+def test_heating_gives_germany_and_france_the_peaks_of_eraa_and_keeps_their_demand(study):
+    """ERAA 2023, over the mean load: Germany has 1.75 in the median year of 2030 and up to 1.91.
+    France has 1.66, and 1.92 and 2.02 in the two coldest of 35 winters."""
+    zones = [zone._replace(mean_load_mw=1) for zone in zone_weathers(study)[2:]]
+    load = draw(350, zones=zones).series[:, 0]
+    assert load.mean(axis=(1, 2)) == pytest.approx([1, 1], abs=0.007)
+    usual, rare = np.quantile(load.max(axis=2), [0.5, 34 / 35], axis=1)
+    assert usual == pytest.approx([1.75, 1.66], abs=0.03)
+    assert rare == pytest.approx([1.91, 1.97], abs=0.04)
