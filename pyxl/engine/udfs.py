@@ -25,13 +25,14 @@ message. A function must not load numba unless it spills or takes `Numbers`.
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl.engine.lambdas import Twin
 from pyxl.resources import import_modules
 
 Numbers: TypeAlias = NDArray[np.float64]
@@ -90,6 +91,7 @@ class Udf:
     reads_workbook: bool
     spills: bool
     function: Callable[..., Any]
+    twin: Twin | None = None
 
     @property
     def signature(self) -> str:
@@ -112,15 +114,17 @@ def udf(
     *,
     args: Mapping[str, str] | None = None,
     example: Mapping[str, object] | None = None,
+    twin: Twin | None = None,
 ) -> Callable[[_Function], _Function]:
     """Declare a worksheet function. The Python function is returned unchanged.
 
     `args` holds the help for each argument. `example` holds the arguments of the call on the
     Functions sheet (a short list for `Numbers`), which must work on the default assumptions.
+    `twin` is the same function for the workbook without macros.
     """
 
     def register(function: _Function) -> _Function:
-        declared = describe(function, name, help, args or {}, example or {})
+        declared = replace(describe(function, name, help, args or {}, example or {}), twin=twin)
         earlier = _DECLARED.get(name)
         if earlier and _origin(earlier.function) != _origin(function):
             raise TypeError(f"{name} is already declared by {_origin(earlier.function)}")

@@ -31,6 +31,15 @@ class Rename:
     new: str
 
 
+@dataclass(frozen=True)
+class DefinedName:
+    """A name of the whole workbook. One without a comment is hidden."""
+
+    name: str
+    formula: str
+    comment: str = ""
+
+
 @dataclass
 class Update:
     """All that a recalculation writes. Text in a block is text; only a Formula is a formula.
@@ -47,6 +56,7 @@ class Update:
     chart_titles: list[Area] = field(default_factory=list)
     renames: list[Rename] = field(default_factory=list)
     wrapped: list[Area] = field(default_factory=list)
+    names: list[DefinedName] = field(default_factory=list)
 
 
 def format_version(book: Book) -> int:

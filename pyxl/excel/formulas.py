@@ -23,9 +23,9 @@ _COLUMN = r"\w+\[\[(?:'.|[^\]'])*\]\]"
 _PART = re.compile(
     rf""""(?:[^"]|"")*"
     | \{{(?P<own>\w+):(?P<row>\d+)\}}
-    | INDEX\((?P<indexed>{_COLUMN}),(?P<position>\{{\w+:\d+\}})\)
+    | INDEX\((?P<indexed>{_COLUMN}),(?P<position>\{{\w+:\d+\}}|_xlpm\.\w+)\)
     | (?P<column>{_COLUMN})
-    | (?P<name>\b[a-z]\w*)""",
+    | (?P<name>(?<![\w.])[a-z]\w*)""",
     re.VERBOSE,
 )
 # Excel calls a file with a longer formula, or a longer text in one, corrupt.
@@ -51,11 +51,28 @@ class Vocabulary:
     def placed(self, rows: Sequence[Row], first_row: int, columns: Mapping[str, int]) -> list[Row]:
         """Rows whose formulas are ready to write. {column:row} is a cell of their own table."""
 
+        def place(cell: Any) -> Any:
+            text = self.fitted(cell.text, first_row, columns)
+            return cell.value if text is None else replace(cell, text=text)
+
+        return [
+            {
+                name: place(row[name]) if type(row[name]) is Formula else row[name]
+                for name in columns
+            }
+            for row in rows
+        ]
+
+    def fitted(
+        self, formula: str, first_row: int = 0, columns: Mapping[str, int] | None = None
+    ) -> str | None:
+        """One formula, or None if this workbook cannot hold it."""
+
         def fit(match: re.Match[str]) -> str:
             if match[0][0] == '"' and (len(match[0]) > _LONGEST_TEXT or not match[0].isprintable()):
                 raise _Unwritable
             if match["own"]:
-                if match["own"] not in columns:
+                if not columns or match["own"] not in columns:
                     raise _Unwritable
                 return cell_ref(first_row + int(match["row"]), columns[match["own"]])
             if match["indexed"]:
@@ -68,20 +85,11 @@ class Vocabulary:
                 return self._as_read(match, self._column(match["column"]))
             return self._as_read(match, self._name(match[0])) if match["name"] else match[0]
 
-        def place(cell: Any) -> Any:
-            try:
-                text = _PART.sub(fit, cell.text)
-            except _Unwritable:
-                return cell.value
-            return replace(cell, text=text) if len(text) <= _LONGEST_FORMULA else cell.value
-
-        return [
-            {
-                name: place(row[name]) if type(row[name]) is Formula else row[name]
-                for name in columns
-            }
-            for row in rows
-        ]
+        try:
+            text = _PART.sub(fit, formula)
+        except _Unwritable:
+            return None
+        return text if len(text) <= _LONGEST_FORMULA else None
 
     def _as_read(self, match: re.Match[str], reference: str) -> str:
         if not (typed := self.typed.get(match["indexed"] or match[0])):

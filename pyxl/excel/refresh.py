@@ -17,6 +17,7 @@ from pyxl.excel.file.cells import SheetCells, escaped, set_stored_value
 from pyxl.excel.file.charts import refresh_charts
 from pyxl.excel.file.code_names import restore_code_names
 from pyxl.excel.file.dependents import Changes, forget_stale_values, stretch_formulas
+from pyxl.excel.file.names import define_names
 from pyxl.excel.file.package import MAIN, read_file
 from pyxl.excel.file.references import LAST_COLUMN, LAST_ROW
 from pyxl.excel.file.rows import (
@@ -54,6 +55,7 @@ def save_update(path: Path, book: FileBook, update: Update) -> Path:
 
 def apply_update(book: FileBook, update: Update) -> None:
     rename_columns(book, update.renames)
+    define_names(book, update.names)
     opened: dict[str, SheetCells] = {}
 
     def cells_of(sheet: str) -> SheetCells:

@@ -23,6 +23,7 @@ from pyxl.excel.examples import plan_examples, plan_help
 from pyxl.excel.excerpts import plan_excerpts
 from pyxl.excel.file.workbook import FileBook
 from pyxl.excel.formulas import Vocabulary
+from pyxl.excel.lambdas import has_lambdas, lambda_names
 from pyxl.excel.own_cells import OwnCells
 from pyxl.excel.plan import Plan
 from pyxl.excel.snapshot_update import LastCalculation
@@ -65,6 +66,8 @@ def plan_update(study: Study) -> Update:
     if isinstance(plan.book, FileBook):
         # A running Excel calculates the examples itself.
         plan_examples(contents.study, plan.book, plan.update)
+        if has_lambdas(plan.book.names):
+            plan.update.names = lambda_names(contents.study, vocabulary)
     plan.require_no_merged_cells()
     if plan.problems:
         raise InputError(plan.problems)

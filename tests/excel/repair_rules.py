@@ -9,6 +9,7 @@ from pyxl.excel.file.code_names import lacks_code_names
 from pyxl.excel.file.package import MAIN
 
 LONGEST = {"promptTitle": 32, "errorTitle": 32, "prompt": 255, "error": 255}
+LONGEST_COMMENT = 255
 LONGEST_FORMULA, LONGEST_TEXT_IN_A_FORMULA = 8192, 255
 
 
@@ -58,14 +59,21 @@ def _sheets(book):
             texts += [((formula.text or "").strip('"'), 255) for formula in rule]
             if any(len(text) > most for text, most in texts):
                 yield f"{sheet}!{rule.get('sqref')}: a validation is too long"
-        for formula in (element.text or "" for element in root.iter(MAIN + "f")):
-            texts = re.findall(r'"((?:[^"]|"")*)"', formula)
-            longest = max(map(len, texts), default=0)
-            if len(formula) > LONGEST_FORMULA or longest > LONGEST_TEXT_IN_A_FORMULA:
-                yield f"{sheet}: a formula is too long"
-            for table, header in re.findall(r"(\w+)\[\[((?!#)(?:'.|[^\]'])*)\]\]", formula):
-                if re.sub("'(.)", r"\1", header) not in columns.get(table, ()):
-                    yield f"{sheet}: a formula names no column: {table}[{header}]"
+        for element in root.iter(MAIN + "f"):
+            yield from _formula(sheet, element.text or "", columns)
+    for name in book.root.iter(MAIN + "definedName"):
+        yield from _formula(name.get("name"), name.text or "", columns)
+        if len(name.get("comment", "")) > LONGEST_COMMENT:
+            yield f"{name.get('name')}: its comment is too long"
+
+
+def _formula(place, formula, columns):
+    longest = max(map(len, re.findall(r'"((?:[^"]|"")*)"', formula)), default=0)
+    if len(formula) > LONGEST_FORMULA or longest > LONGEST_TEXT_IN_A_FORMULA:
+        yield f"{place}: a formula is too long"
+    for table, header in re.findall(r"(\w+)\[\[((?!#)(?:'.|[^\]'])*)\]\]", formula):
+        if re.sub("'(.)", r"\1", header) not in columns.get(table, ()):
+            yield f"{place}: a formula names no column: {table}[{header}]"
 
 
 def _code_names(book):

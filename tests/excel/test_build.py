@@ -9,6 +9,7 @@ from pyxl.engine.result_tables import headlines
 from pyxl.engine.udfs import all_udfs
 from pyxl.excel.contents import calculate_contents
 from pyxl.excel.draw.fresh import Fresh
+from pyxl.excel.read import open_book
 
 pytestmark = pytest.mark.xdist_group("fresh workbook")
 
@@ -45,8 +46,8 @@ def test_no_header_is_a_raw_name_and_no_cell_an_error(book):
         assert [c.coordinate for row in page.rows for c in row if c.data_type == "e"] == []
 
 
-def test_no_defined_name_hides_a_function(book):
-    names = {name.casefold() for name in book.defined_names}
+def test_no_defined_name_hides_a_function_of_the_xlsm(built):
+    names = open_book(built / "cone.xlsm").names
     assert [udf.name for udf in all_udfs() if udf.name.casefold() in names] == []
 
 

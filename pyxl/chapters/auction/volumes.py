@@ -44,7 +44,7 @@ _DEDUCTIONS = {
     "opted_out_mw": ("Opt-outs", -1),
     "reserved_mw": ("Reserved for later", -1),
 }
-_TARGET = "Target volume"
+TARGET = "Target volume"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
     """The last is the target. `bought_earlier` has the MW of each earlier auction, by its name."""
     if (typed_mw := typed_target_mw(study, auction)) is not None:
         sheet = AUCTION_RULES if overrides(study, auction).target_volume_mw else AUCTIONS
-        return [Line(_TARGET, typed_mw, f"As entered on {sheet.name}.")]
+        return [Line(TARGET, typed_mw, f"As entered on {sheet.name}.")]
     if not has_simulation(study) and auction.load_mw is None:
         message = "There is no market simulation to take the volume from."
         if auction == WHOLE_ZONE:
@@ -68,7 +68,7 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
         raise study.error(auction, "target_mw", message, "Enter it, or the lines that make it up.")
     if auction == WHOLE_ZONE:
         basis = f"De-rated capacity of the adequate scenario in {ILLUSTRATIVE}, with no deduction."
-        return [Line(_TARGET, simulated_mw(study, CAPACITY), basis)]
+        return [Line(TARGET, simulated_mw(study, CAPACITY), basis)]
     names = _NEED | _DEDUCTIONS
     found = {name: _line(study, auction, name, bought_earlier) for name in names}
     gap, error = [], ""
@@ -97,7 +97,7 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
         *gap,
         Line("Need", volume.need_mw, "The sum of the lines above."),
         *(lines[name] for name in _DEDUCTIONS),
-        Line(_TARGET, volume.target_mw, basis),
+        Line(TARGET, volume.target_mw, basis),
     ]
 
 
@@ -145,7 +145,7 @@ def calculated_need_mw(study: Study) -> float:
     """What the first auction buys or reserves for later, beyond the existing units that bid."""
     auction = auctions(study)[0]
     lines = {line.label: line.mw for line in volume_lines(study, auction, {})}
-    wanted_mw = lines[_TARGET] - lines.get(_DEDUCTIONS["reserved_mw"][0], 0.0)
+    wanted_mw = lines[TARGET] - lines.get(_DEDUCTIONS["reserved_mw"][0], 0.0)
     is_whole_zone = auction == WHOLE_ZONE and simulated_lines(study, auction)
     return max(
         wanted_mw - (simulated_mw(study, FLEET) if is_whole_zone else _listed_mw(study)), 0.0

@@ -47,6 +47,7 @@ _BOTTOM_UP = (
     "spare_parts_share",
     "maintenance_share",
 )
+FILLABLE = (PRICE_YEAR, *_OF_ANY_KIND, *_BOTTOM_UP)
 _MONEY_YEAR = {
     "variable_om_eur_per_mwh": cost_year,
     "heat_recovery_eur_per_kw": cost_year,

@@ -8,6 +8,20 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.cells import BadCell, parse_cell
 from pyxl.engine.fields import Field
 from pyxl.engine.input_groups import group_of
+from pyxl.engine.lambdas import (
+    IMPLAUSIBLE,
+    UNKNOWN,
+    UNLIMITED,
+    WRONG,
+    Twin,
+    given_or,
+    let,
+    none_of,
+    outside,
+    outside_cells,
+    places,
+    unless,
+)
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import Numbers, udf
@@ -23,6 +37,15 @@ _PREMIUM = "Equity risk premium, such as 6.1%."
 _CASH_FLOWS = "One row or column of yearly amounts; the first is today's."
 
 
+def implausible_rate(argument: str) -> str:
+    """The same test as `plausible_rate`, for a twin."""
+    return outside(f"<{argument}>", group_of(Technology).field("hurdle_rate"))
+
+
+def in_a_known_case(formula: str) -> str:
+    return unless([none_of("wacc_case", CASES)], WRONG, formula)
+
+
 def plausible_rate(argument: str, rate: float | None) -> float | None:
     """Holds a discount rate to the bounds of a typed hurdle rate."""
     return _as_cell(argument, group_of(Technology).field("hurdle_rate"), rate)
@@ -33,6 +56,32 @@ def _as_cell(argument: str, field: Field, value: float | None) -> float | None:
         return None if value is None else parse_cell(replace(field, label=argument), value)
     except BadCell as bad:
         raise ModelError(f"{argument} is {value:g}. {bad.message} {bad.remedy}") from None
+
+
+def _wacc_formula() -> str:
+    """The cells are held to their bounds too, since nothing else has read them yet."""
+    fields = [f for f in group_of(CostOfCapital).fields if f.name != "investment_period_years"]
+    cells = {field.name: field.name for field in fields}
+    for name in ("equity_risk_premium", "gearing", "cost_of_debt"):
+        cells[name] = f'IF(<wacc_case>="base",{name},IF(<wacc_case>="low",{name}_low,{name}_high))'
+    used = {f"used_{name}": given_or(name, cell) for name, cell in cells.items()}
+    levered_at = 'IF(<wacc_case>="base",<used_gearing>,gearing)'
+    real = f"CRM.REAL_WACC({','.join(f'<{name}>' for name in used)},{levered_at},<pre_tax>)"
+    rate = let({"real": real}, "IF(<nominal>,(1+<real>)*(1+<used_inflation>)-1,<real>)")
+    refused = (outside(f"<used_{field.name}>", field) for field in fields)
+    return in_a_known_case(let(used, unless(refused, IMPLAUSIBLE, rate)))
+
+
+def _irr_formula() -> str:
+    """Excel's IRR finds any one rate, so it serves only where there can be no second."""
+    order = places("<cash_flows>")
+
+    def all_before(first: str, second: str) -> str:
+        flows = f"IF({order}<=COUNT(<cash_flows>),<cash_flows>,0)"
+        return f"MAX(({flows}{first})*{order})<MIN(IF({flows}{second},{order},{UNLIMITED}))"
+
+    changes_once = f"OR({all_before('<0', '>0')},{all_before('>0', '<0')})"
+    return f"IF({changes_once},IRR(<cash_flows>),{UNKNOWN})"
 
 
 @udf(
@@ -51,6 +100,7 @@ def _as_cell(argument: str, field: Field, value: float | None) -> float | None:
         "nominal": "TRUE for the nominal WACC.",
         "pre_tax": "TRUE for the WACC before tax, on which the hurdle rates rest.",
     },
+    twin=Twin(_wacc_formula()),
 )
 def crm_wacc(
     study: Study,
@@ -97,6 +147,16 @@ def crm_wacc(
         "equity_risk_premium": _PREMIUM,
         "equity_beta": "Beta with debt, such as 1.02.",
     },
+    twin=Twin(
+        f"CRM.CAPM({given_or('risk_free_rate', 'risk_free_rate')},"
+        f"{given_or('equity_risk_premium', 'equity_risk_premium')},"
+        f"{given_or('equity_beta', 'CRM.EQUITY_BETA()')})",
+        refuses=[
+            *outside_cells(CostOfCapital, "risk_free_rate", "equity_risk_premium"),
+            "N(<equity_beta>)<0",
+            f"N(<equity_beta>)>{_HIGHEST_BETA}",
+        ],
+    ),
 )
 def crm_cost_of_equity(
     study: Study,
@@ -127,6 +187,13 @@ def crm_cost_of_equity(
         "amount": "What is invested. Leave it out for the annuity factor.",
     },
     example={"rate": 0.05, "years": 20, "amount": 1000},
+    twin=Twin(
+        "<amount>*CRM.ANNUITY(<rate>,<years>)",
+        refuses=[
+            implausible_rate("rate"),
+            outside("<years>", group_of(Technology).field("own_period_years")),
+        ],
+    ),
 )
 def crm_annuity(rate: float, years: float, amount: float = 1.0) -> float:
     plausible_rate("rate", rate)
@@ -139,6 +206,13 @@ def crm_annuity(rate: float, years: float, amount: float = 1.0) -> float:
     "Net present value. The first cash flow is not discounted, unlike in Excel's NPV.",
     args={"rate": "Discount rate, such as 5%.", "cash_flows": _CASH_FLOWS},
     example={"rate": 0.05, "cash_flows": [-100, 60, 60]},
+    twin=Twin(
+        let(
+            {"order": places("<cash_flows>")},
+            "SUM(IF(<order><=COUNT(<cash_flows>),<cash_flows>/(1+<rate>)^(<order>-1),0))",
+        ),
+        refuses=[implausible_rate("rate")],
+    ),
 )
 def crm_npv(rate: float, cash_flows: Numbers) -> float:
     plausible_rate("rate", rate)
@@ -150,6 +224,9 @@ def crm_npv(rate: float, cash_flows: Numbers) -> float:
     "Internal rate of return, with no guess needed. Of several it gives the one nearest 10%.",
     args={"cash_flows": _CASH_FLOWS},
     example={"cash_flows": [-100, 60, 60]},
+    twin=Twin(
+        _irr_formula(), limits="By Excel's IRR, and #N/A if the flows change sign more than once."
+    ),
 )
 def crm_irr(cash_flows: Numbers) -> float:
     rate = irr(cash_flows)

@@ -59,7 +59,7 @@ _INDEX = re.compile(r"\[\[([\w<>]+) to ([\w<>]+)\]\]")
 _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[([.?])(\w+)(?:@(\w+))?\]\]")
 
 
-class _Formulas:
+class Formulas:
     """Writes the lines' formulas for one workbook, which may lack inputs and results."""
 
     def __init__(self, study: Study) -> None:
@@ -114,9 +114,7 @@ class _Formulas:
                 row = f"IF({row}={self.live('row')},{self.live(f'@{field}')},{row})"
             return (technology_cell if sign == "." else technology_has)(self.study, field, row)
 
-        return _PLACEHOLDER.sub(
-            fill, _INDEX.sub(lambda m: self._price_factor(m[1], m[2]), template)
-        )
+        return _PLACEHOLDER.sub(fill, _INDEX.sub(lambda m: self.price_factor(m[1], m[2]), template))
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
         is_shown = shows(self.study, table, column)
@@ -125,7 +123,7 @@ class _Formulas:
     def check(self, key: str) -> str:
         return agreement(self.live(key), f"{{python:{self.row_of[key]}}}", _TOLERANCE)
 
-    def _price_factor(self, start: str, end: str) -> str:
+    def price_factor(self, start: str, end: str) -> str:
         """The constant rate for every year, corrected for each year that the index has."""
         constant = f"(1+price_base_inflation)^({end}-{start})"
         if not self.study.has(IndexYear):
@@ -135,7 +133,7 @@ class _Formulas:
         return f"{constant}*EXP(SUMPRODUCT(({year}<={end})-({year}<={start}),{correction}))"
 
 
-def _line_row(formulas: _Formulas, line: Line) -> Row:
+def _line_row(formulas: Formulas, line: Line) -> Row:
     row: Row = {"step": line.label, "unit": line.unit, "rule": line.rule}
     row["live"] = live(formulas.text(line))
     if line.python and shows(formulas.study, *line.python):
@@ -158,7 +156,7 @@ def _differs_unseen(study: Study, line: Line, row: Row) -> bool:
 
 
 def _row_formats(study: Study) -> list[str]:
-    formulas = _Formulas(study)
+    formulas = Formulas(study)
     units = ["year"] * len([*_OPENING_ROWS, *formulas.givers]) + [n.unit for n in formulas.lines]
     return ["0" if unit == "year" else number_format(4, percent=unit == "%") for unit in units]
 
@@ -181,7 +179,7 @@ def _row_formats(study: Study) -> list[str]:
     row_formats=_row_formats,
 )
 def audit(study: Study) -> list[Row]:
-    formulas = _Formulas(study)
+    formulas = Formulas(study)
     opening: list[Row] = [
         {
             "step": "Row in the table of technologies",

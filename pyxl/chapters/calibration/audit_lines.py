@@ -98,9 +98,10 @@ def _factor(key: str, label: str, years: str) -> Line:
     return Line(key, label, "", f"[[{years}]]", "The price index on the Money sheet")
 
 
-def _annuity(rate: str) -> str:
+def annuity(rate: str, years: str = "") -> str:
     """PMT loses its digits near a zero rate, where the first-order term is exact enough."""
-    return f"IF(ABS({rate})<1E-7,(1+{rate}*({_YEARS}+1)/2)/{_YEARS},PMT({rate},{_YEARS},-1))"
+    years = years or _YEARS
+    return f"IF(ABS({rate})<1E-7,(1+{rate}*({years}+1)/2)/{years},PMT({rate},{years},-1))"
 
 
 def _deductions_formula() -> str:
@@ -243,7 +244,7 @@ _ANNUITY = (
         "annuity",
         gross_cone_table,
         "annuity_factor",
-        _annuity("<real>"),
+        annuity("<real>"),
         "The level payment over the investment period, at the real after-tax WACC",
     ),
     _result(
@@ -320,10 +321,10 @@ _CONVENTION = (
             "charge",
             "Charge rate",
             "%",
-            f"{_annuity('<level_rate>')}/(1+<level_rate>)^<lead>*<tax_factor>",
+            f"{annuity('<level_rate>')}/(1+<level_rate>)^<lead>*<tax_factor>",
             "The annuity at the rate for level amounts, brought forward to the flows, × tax factor",
         ),
-        in_format_1=_annuity("<hurdle>"),
+        in_format_1=annuity("<hurdle>"),
     ),
 )
 _TO_NET_CONE = (

@@ -4,16 +4,20 @@ from pyxl.chapters.basis.costs import after_tax_costs, ancillary_income, entrant
 from pyxl.chapters.basis.entrants import entrant_position, entrants
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.existing_units import incumbents
-from pyxl.chapters.basis.finance_udfs import plausible_rate
+from pyxl.chapters.basis.finance_udfs import implausible_rate, plausible_rate
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices, fuel_prices, tested
 from pyxl.chapters.basis.generators import Generator, fuel_use_of, variable_cost_of
 from pyxl.chapters.basis.money import PriceBase
 from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.net_cones import NetCone
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents
+from pyxl.chapters.calibration.stored_results import stored
+from pyxl.chapters.cost_study.cost_lines import variable_cost_table
+from pyxl.chapters.cost_study.existing_costs import existing_costs
 from pyxl.cone.emissions import HOURS_PER_YEAR
 from pyxl.cone.variable_cost import variable_cost
 from pyxl.engine.grid import folded
+from pyxl.engine.lambdas import UNKNOWN, WRONG, Twin, given, given_or, let, unless
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import udf
@@ -45,6 +49,24 @@ def named_net_cone(
     return NetCone(costs, earned, ancillary_income(study, costs.entrant), derating)
 
 
+def _stored_for_generator(study: Study, new: str, existing: str) -> str:
+    """A column of either table of costs, in the order of `_generator`."""
+    unit = stored(study, existing_costs, existing, unit="<technology>")
+    return stored(study, variable_cost_table, new, missing=unit, technology="<technology>")
+
+
+def _emission_formula(study: Study) -> str:
+    column = "emissions_g_per_kwh"
+    own = f'IF(CRM.CHANGED()<>"",{UNKNOWN},{_stored_for_generator(study, column, column)})'
+    allowed = f"MIN(1000*yearly_emission_limit/<emitted>,{HOURS_PER_YEAR})"
+    passes = (
+        "IF(<emitted><specific_emission_limit,TRUE,"
+        f"IF({given('running_hours')},<running_hours><={allowed},FALSE))"
+    )
+    is_ambiguous = f"IF({given('technology')},{given('g_per_kwh')},NOT({given('g_per_kwh')}))"
+    return unless([is_ambiguous], WRONG, let({"emitted": given_or("g_per_kwh", own)}, passes))
+
+
 @udf(
     "CRM_GROSS_CONE",
     "Gross cost of new entry of a technology, in EUR per installed kW and year: after tax and in "
@@ -56,6 +78,15 @@ def named_net_cone(
         "convention on the Finance sheet and in the money of the results.",
     },
     example=_EXAMPLE,
+    twin=Twin(
+        let(
+            {"plant": "CRM.PLANT(<technology>)"},
+            f'IF(<calibrated>,IF({given("real_wacc")},{WRONG},CRM.GROSS(<plant>,"base")),'
+            f"CRM.AFTER_TAX(<plant>,{given_or('real_wacc', 'CRM_WACC()')}))",
+        ),
+        refuses=[implausible_rate("real_wacc")],
+        limits="A new row gives #N/A until you recalculate.",
+    ),
 )
 def crm_gross_cone(
     study: Study, technology: str, real_wacc: float | None = None, calibrated: bool = False
@@ -78,6 +109,13 @@ def crm_gross_cone(
         "co2_price": "EUR per tonne. Leave it out for the Fuel sheet's.",
     },
     example=_EXAMPLE,
+    twin=Twin(
+        lambda study: _stored_for_generator(
+            study, "total_eur_per_mwh", "variable_cost_eur_per_mwh"
+        ),
+        limits="#N/A for a price of your own.",
+        is_stored=True,
+    ),
 )
 def crm_variable_cost(
     study: Study, technology: str, fuel_price: float | None = None, co2_price: float | None = None
@@ -106,6 +144,15 @@ def crm_variable_cost(
         "g_per_kwh": "CO2 per kWh of electricity, for a plant that is on neither sheet.",
     },
     example={"running_hours": 500, "g_per_kwh": 665},
+    twin=Twin(
+        _emission_formula,
+        refuses=[
+            "N(<g_per_kwh>)<0",
+            "N(<running_hours>)<0",
+            f"N(<running_hours>)>{HOURS_PER_YEAR + 24}",
+        ],
+        limits="For a named plant it is a look-up.",
+    ),
 )
 def crm_emission_test(
     study: Study,

@@ -11,7 +11,9 @@ from pyxl.chapters.calibration.earners import PUBLISHED, Earned, new_life_rents
 from pyxl.chapters.calibration.entrant_returns import NEW_PLANTS
 from pyxl.chapters.calibration.net_cone_tables import HURDLE_RATE
 from pyxl.chapters.calibration.net_cones import NetCone, net_cone_basis, net_cones
+from pyxl.chapters.calibration.stored_results import stored
 from pyxl.engine.grid import folded
+from pyxl.engine.lambdas import Twin
 from pyxl.engine.records import record
 from pyxl.engine.result_tables import (
     Chart,
@@ -98,6 +100,11 @@ def technology_lcoe(study: Study) -> Iterator[Row]:
         "running_cost": "Your own fuel, CO2, variable O&M and charging cost, in EUR per MWh sold.",
     },
     example={"technology": "OCGT large (200 MW)", "hours": 500},
+    twin=Twin(
+        lambda study: stored(study, technology_lcoe, "lcoe_eur_per_mwh", technology="<technology>"),
+        limits="#N/A for hours or a running cost of your own.",
+        is_stored=True,
+    ),
 )
 def crm_levelised_cost(
     study: Study, technology: str, hours: float | None = None, running_cost: float | None = None

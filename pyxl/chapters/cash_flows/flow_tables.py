@@ -208,7 +208,7 @@ def _gearing_caption(study: Study) -> str:
     )
 
 
-_GEARINGS = {
+GEARINGS = {
     years: percent_column(f"gearing_{years}_y", f"Contract of {years} y", 0)
     for years in _CONTRACT_YEARS
 }
@@ -224,7 +224,7 @@ _BOUDT = percent_column("boudt_gearing", "Assumed by Boudt (2023)", 0)
     caption=_gearing_caption,
     columns=[
         TECHNOLOGY,
-        *_GEARINGS.values(),
+        *GEARINGS.values(),
         _BOUDT,
         percent_column("contracted_share", "Contracted share of income, year 1", 0),
     ],
@@ -233,7 +233,7 @@ _BOUDT = percent_column("boudt_gearing", "Assumed by Boudt (2023)", 0)
             "bar",
             "Gearing by length of contract",
             x="technology",
-            series=[column.name for column in (*_GEARINGS.values(), _BOUDT)],
+            series=[column.name for column in (*GEARINGS.values(), _BOUDT)],
         )
     ],
 )
@@ -242,7 +242,7 @@ def supported_gearing(study: Study) -> Iterator[Row]:
         row: Row = {"technology": plant.cone.name, _BOUDT.name: _BOUDT_GEARING}
         if (project := plant.flows.project).construction.any():
             row["contracted_share"] = project.contracted_share(1)[project.year == 1][0]
-            for years, column in _GEARINGS.items():
+            for years, column in GEARINGS.items():
                 row[column.name] = borrow(project, loan(study, contract_years=years)).gearing
         yield row
 

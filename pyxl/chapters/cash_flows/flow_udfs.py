@@ -3,18 +3,23 @@
 import math
 
 from pyxl.chapters.basis.entrants import entrant_position, entrants
+from pyxl.chapters.calibration.stored_results import stored
 from pyxl.chapters.cash_flows.flow_tables import (
     CASH_FLOWS,
+    GEARINGS,
     YEAR_COLUMNS,
     cash_flow_table,
     project_of,
+    project_returns,
     return_notes,
     returns_of,
+    supported_gearing,
 )
 from pyxl.chapters.cash_flows.loan_inputs import LoanTerms
 from pyxl.chapters.cash_flows.plant_flows import loan, with_tax_and_debt
 from pyxl.cone.cash_flows import Financed
 from pyxl.engine.grid import folded
+from pyxl.engine.lambdas import UNKNOWN, Twin
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import overridden
 from pyxl.engine.udfs import udf
@@ -26,12 +31,30 @@ _SEVERAL = "Of several rates it gives the one nearest 10%."
 _EXAMPLE = {"technology": "OCGT large (200 MW)"}
 
 
+def _stored_return(study: Study, column: str) -> str:
+    return stored(study, project_returns, column, technology="<technology>")
+
+
+def _equity_formula(study: Study) -> str:
+    real, nominal = (_stored_return(study, name) for name in ("real_equity_irr", "equity_irr"))
+    return f"IF(<real>,{real},{nominal})"
+
+
+def _gearing_formula(study: Study) -> str:
+    formula = UNKNOWN
+    for years, column in GEARINGS.items():
+        gearing = stored(study, supported_gearing, column.name, technology="<technology>")
+        formula = f"IF(<contract_years>={years},{gearing},{formula})"
+    return formula
+
+
 @udf(
     "CRM_PROJECT_IRR",
     f"Nominal return after tax, with no debt, of a plant that is paid its net CONE. {_SEVERAL} "
     f"{_STORED}",
     args={"technology": _TECHNOLOGY},
     example=_EXAMPLE,
+    twin=Twin(lambda study: _stored_return(study, "after_tax_irr"), is_stored=True),
 )
 def crm_project_irr(study: Study, technology: str) -> float:
     return _rate(_flows(study, technology), "after_tax_irr")
@@ -48,6 +71,9 @@ def crm_project_irr(study: Study, technology: str) -> float:
         "real": "TRUE for the real rate.",
     },
     example=_EXAMPLE | {"gearing": 0.75},
+    twin=Twin(
+        _equity_formula, limits="#N/A for a gearing or contract of your own.", is_stored=True
+    ),
 )
 def crm_equity_irr(
     study: Study,
@@ -69,6 +95,12 @@ def crm_equity_irr(
     f"The share of debt that a capacity contract supports, at the cover on Finance. {_STORED}",
     args={"technology": _TECHNOLOGY, "contract_years": "The length of the contract; 0 for none."},
     example=_EXAMPLE | {"contract_years": 8},
+    twin=Twin(
+        _gearing_formula,
+        refuses=["<contract_years><0"],
+        limits=f"For contracts of {', '.join(map(str, GEARINGS))} years; otherwise #N/A.",
+        is_stored=True,
+    ),
 )
 def crm_supported_gearing(study: Study, technology: str, contract_years: int) -> float:
     return _flows(study, technology, contract_years=contract_years).debt.gearing

@@ -1,18 +1,61 @@
 """Worksheet functions for the levelised cost of electricity."""
 
+from dataclasses import replace
+
+from pyxl.chapters.calibration.stored_results import stored
 from pyxl.chapters.lcoe.lcoe_catalogue import lcoe_catalogue
+from pyxl.chapters.lcoe.lcoe_forecast import forecast_table, regions_table
 from pyxl.chapters.lcoe.lcoe_inputs import LcoeTechnology
 from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.lambdas import (
+    UNKNOWN,
+    Twin,
+    given_or,
+    let,
+    none_of,
+    outside,
+    outside_cells,
+)
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import overridden
 from pyxl.engine.udfs import udf
 from pyxl.errors import ModelError
 from pyxl.lcoe import learning_curve, levelised_cost
-from pyxl.lcoe.levelise import CT_PER_KWH, lcoe_ct_per_kwh
+from pyxl.lcoe.levelise import CT_PER_KWH, LONGEST_LIFETIME_Y, METHODS, lcoe_ct_per_kwh
+from pyxl.lcoe.project import HOURS_PER_YEAR
 
 # A rate given to a function is tried in this row, so that it meets the rules of the input cell.
 _ANY_ROW = LcoeTechnology(name="", capex_low_eur_per_kw=0, capex_high_eur_per_kw=0, lifetime_y=1)
+_LOWEST_LEARNING_RATE = -0.5
 _METHODS = '"npv", "annuity" or "simple annuity".'
+
+
+def _forecast_formula(study: Study) -> str:
+    keys = {"technology": "<technology>", "year": given_or("year", "lcoe_year")}
+
+    def at(bound: str) -> str:
+        column = f"{bound}_ct_per_kwh"
+        abroad = stored(study, regions_table, column, missing=UNKNOWN, **keys)
+        return stored(study, forecast_table, column, missing=abroad, **keys)
+
+    return f'IF(<bound>="low",{at("low")},IF(<bound>="high",{at("high")},{UNKNOWN}))'
+
+
+# As `levelise`: weighted costs over weighted output, with the weights of each method.
+_CUSTOM_FORMULA = let(
+    {
+        "elapsed": "SEQUENCE(ROUNDUP(<lifetime>,0))-1",
+        "age": '<elapsed>+IF(AND(<at_year_start>,<method>="npv"),0,1)',
+        "share": "IF(<lifetime>-<elapsed><1,<lifetime>-<elapsed>,1)",
+        "once": 'IF(<method>="npv",1,CRM.ANNUITY(<wacc>,<lifetime>))',
+        "weights": 'IF(<method>="simple annuity",1*(<elapsed>=0),<once>*<share>/(1+<wacc>)^<age>)',
+        "output": "<hours>*(1-<degradation>)^<age>/1000",
+        "delivered": 'SUM(<output>*IF(<method>="annuity",<share>/<lifetime>,<weights>))',
+    },
+    f"{CT_PER_KWH}*((<investment>+<end_of_life>/(1+<wacc>)^<lifetime>)*<once>"
+    "+SUM(<weights>*(<fixed_cost>+<variable_cost>*<output>)))/<delivered>",
+)
 
 
 @udf(
@@ -27,6 +70,11 @@ _METHODS = '"npv", "annuity" or "simple annuity".'
         "method": f"{_METHODS} Default: the one on LCOE settings.",
     },
     example={"technology": "Wind onshore", "year": 2030, "bound": "low"},
+    twin=Twin(
+        _forecast_formula,
+        limits='For "low" or "high" in a year of the forecast. #N/A for any further argument.',
+        is_stored=True,
+    ),
 )
 def lcoe(
     study: Study,
@@ -62,6 +110,18 @@ def lcoe(
         "at_year_start": "TRUE puts the npv method's flows at the start of each year.",
     },
     example={"investment": 700, "hours": 1280, "lifetime": 30, "wacc": 0.035, "fixed_cost": 13.3},
+    twin=Twin(
+        _CUSTOM_FORMULA,
+        refuses=[
+            *outside_cells(LcoeTechnology, "wacc", "degradation"),
+            "<investment><0",
+            "<hours><1",
+            f"<hours>>{HOURS_PER_YEAR + 24}",
+            "<lifetime><1",
+            f"<lifetime>>{LONGEST_LIFETIME_Y}",
+            none_of("method", METHODS),
+        ],
+    ),
 )
 def lcoe_custom(
     investment: float,
@@ -107,10 +167,21 @@ def lcoe_custom(
         "learning_rate": "Fall in cost with each doubling, such as 15%.",
     },
     example={"cost": 700, "base_capacity": 1445, "capacity": 8896, "learning_rate": 0.15},
+    twin=Twin(
+        "<cost>*(<capacity>/<base_capacity>)^(LN(1-<learning_rate>)/LN(2))",
+        refuses=[
+            outside(
+                "<learning_rate>",
+                replace(group_of(LcoeTechnology).field("learning_rate"), low=_LOWEST_LEARNING_RATE),
+            ),
+            "<base_capacity><=0",
+            "<capacity><<base_capacity>",
+        ],
+    ),
 )
 def learned_cost(cost: float, base_capacity: float, capacity: float, learning_rate: float) -> float:
     # Unlike the cell, the function also takes a moderate negative rate: costs can rise.
-    if not -0.5 <= learning_rate < 0:
+    if not _LOWEST_LEARNING_RATE <= learning_rate < 0:
         overridden(_ANY_ROW, learning_rate=learning_rate)
     if capacity < base_capacity:
         raise ModelError(

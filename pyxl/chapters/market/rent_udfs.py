@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pyxl.engine.lambdas import Twin, let, places
 from pyxl.engine.udfs import Numbers, udf
 from pyxl.errors import ModelError
 from pyxl.market import kernels
@@ -32,6 +33,17 @@ _ROW = np.zeros(1, np.intp)
         "minimum_load": "Lowest output while it is on, such as 40%. Needed with a start cost.",
     },
     example={"prices": _EXAMPLE_PRICES, "marginal_cost": 80},
+    twin=Twin(
+        let(
+            {
+                "margins": f"IF({places('<prices>')}<=COUNT(<prices>),"
+                "IF(<prices>><price_cap>,<price_cap>,<prices>)-<marginal_cost>,0)"
+            },
+            "SUM(<margins>*(<margins>>0))*<availability>*<step_hours>/1000",
+        ),
+        refuses=["<availability><0", "<availability>>1", "<step_hours><=0", "<step_hours>>24"],
+        limits="#N/A with a start cost or a minimum load.",
+    ),
 )
 def plant_rent(
     prices: Numbers,

@@ -6,15 +6,26 @@ from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cone_udfs import named_net_cone
-from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y
+from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y, technology_payments
+from pyxl.chapters.calibration.net_cone_tables import net_cone_table
+from pyxl.chapters.calibration.stored_results import stored
 from pyxl.chapters.returns import contract_tables as hurdle_contract
 from pyxl.chapters.returns import settlements as hurdle_settlements
-from pyxl.chapters.returns.hurdle_rates import CONTRACT, ENERGY_ONLY, investors
+from pyxl.chapters.returns.hurdle_rates import (
+    CONTRACT,
+    ENERGY_ONLY,
+    NO_CONTRACT,
+    investors,
+    pre_tax_wacc,
+    viability,
+)
 from pyxl.chapters.returns.investment_rents import contract_samples
 from pyxl.chapters.returns.return_inputs import InvestmentCase, Scenario
 from pyxl.chapters.returns.return_tables import STATISTICS
 from pyxl.chapters.returns.simulated_returns import BASE, simulate
 from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import column_reference
+from pyxl.engine.lambdas import UNKNOWN, WRONG, Twin, let, none_of, places, unless
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of
 from pyxl.engine.udfs import Numbers, Spill, udf
@@ -32,12 +43,72 @@ _TAIL = {
     "probability": "The share of worst returns; 5% if left out.",
 }
 _SOME_RETURNS = {"returns": [0.12, -0.08, 0.03, -0.02, 0.07], "probability": 0.4}
+_TAIL_SIZE = "ROUNDUP(<probability>*COUNT(<returns>)*(1-1E-14),0)"
+_NO_PROBABILITY = ["<probability><=0", "<probability>>1"]
+_NO_OWN_RENT = "#N/A for a rent of your own."
+
+
+def _stored_wacc(study: Study, terms: str) -> str:
+    return stored(study, pre_tax_wacc, f"wacc_{terms}", basis="<basis>")
+
+
+def _for_either(study: Study, on_investments: str, on_technologies: str) -> str:
+    """As `_is_on_technologies` chooses."""
+    if not study.has(InvestmentCase):
+        return on_technologies
+    position = f"CRM.POSITION({column_reference(InvestmentCase, 'name')},<technology>)"
+    return f"IF({position}>0,{on_investments},{on_technologies})"
+
+
+def _hurdle_formula(study: Study) -> str:
+    own = {"technology": "<technology>"}
+    contracted, premium = (
+        stored(study, hurdle_contract.crm_contract, column, missing=UNKNOWN, **own)
+        for column in ("hurdle_real", "premium_real")
+    )
+    real = (
+        f'IF(<basis>="{ENERGY_ONLY}",{stored(study, viability, "hurdle_real", **own)},'
+        f'IF(<basis>="{CONTRACT}",{contracted},{_stored_wacc(study, "real")}+{premium}))'
+    )
+    growth = f"(1+{_stored_wacc(study, 'nominal')})/(1+{_stored_wacc(study, 'real')})"
+    is_unknown = none_of("basis", [ENERGY_ONLY, NO_CONTRACT, CONTRACT])
+
+    def in_its_terms(rate: str, yearly_rise: str) -> str:
+        return let({"real": rate}, f"IF(<nominal>,(1+<real>)*{yearly_rise}-1,<real>)")
+
+    return _for_either(
+        study,
+        unless([is_unknown], WRONG, in_its_terms(real, growth)),
+        in_its_terms(stored(study, net_cone_table, "hurdle_rate", **own), "(1+inflation)"),
+    )
+
+
+def _missing_money_formula(study: Study) -> str:
+    table, column = hurdle_contract.contract_missing_money, "missing_money_eur_per_kw_y"
+    return stored(study, table, column, missing=UNKNOWN, technology="<technology>", year="<year>")
+
+
+def _remuneration_formula(study: Study) -> str:
+    own = {"technology": "<technology>"}
+    return _for_either(
+        study,
+        stored(
+            study, hurdle_contract.crm_contract, "remuneration_eur_per_kw_y", missing=UNKNOWN, **own
+        ),
+        stored(study, technology_payments, "bid_eur_per_kw_y", **own),
+    )
 
 
 @udf(
     "CRM_PRETAX_WACC",
     "The pre-tax WACC of Boudt's reference investor, from the Investors sheet.",
     args={"basis": _BASIS, "nominal": _NOMINAL},
+    twin=Twin(
+        lambda study: (
+            f"IF(<nominal>,{_stored_wacc(study, 'nominal')},{_stored_wacc(study, 'real')})"
+        ),
+        is_stored=True,
+    ),
 )
 def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -> float:
     known = investors(study)
@@ -50,6 +121,7 @@ def pretax_wacc(study: Study, basis: str = ENERGY_ONLY, nominal: bool = False) -
     "The return that an investment must be expected to earn: the pre-tax WACC plus its premium.",
     args={"technology": _EITHER, "basis": _BASIS, "nominal": _NOMINAL},
     example={"technology": "New CCGT", "basis": "contract", "nominal": True},
+    twin=Twin(_hurdle_formula, is_stored=True),
 )
 def hurdle_rate(
     study: Study, technology: str, basis: str = ENERGY_ONLY, nominal: bool = False
@@ -80,6 +152,7 @@ def hurdle_rate(
         "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
     },
     example={"technology": "New CCGT", "year": 1},
+    twin=Twin(_missing_money_formula, limits=_NO_OWN_RENT, is_stored=True),
 )
 def missing_money(study: Study, technology: str, year: int, rent: float | None = None) -> float:
     case = _case(study, technology)
@@ -97,6 +170,7 @@ def missing_money(study: Study, technology: str, year: int, rent: float | None =
         "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
     },
     example={"technology": "New CCGT"},
+    twin=Twin(_remuneration_formula, limits=_NO_OWN_RENT, is_stored=True),
 )
 def remuneration(study: Study, technology: str, rent: float | None = None) -> float | None:
     if _is_on_technologies(study, technology):
@@ -131,6 +205,7 @@ def return_statistics(study: Study, technology: str, scenario: str | None = None
     "Value at risk: the best of the worst returns. A loss is negative.",
     args=_TAIL,
     example=_SOME_RETURNS,
+    twin=Twin(f"SMALL(<returns>,{_TAIL_SIZE})", refuses=_NO_PROBABILITY),
 )
 def value_at_risk(returns: Numbers, probability: float = 0.05) -> float:
     return risk.value_at_risk(returns, alpha=probability)
@@ -141,6 +216,17 @@ def value_at_risk(returns: Numbers, probability: float = 0.05) -> float:
     "Expected shortfall: the mean of the worst returns. A loss is negative.",
     args=_TAIL,
     example=_SOME_RETURNS,
+    twin=Twin(
+        let(
+            {
+                "size": _TAIL_SIZE,
+                "edge": "SMALL(<returns>,<size>)",
+                "gaps": f"IF({places('<returns>')}<=COUNT(<returns>),<returns>-<edge>,0)",
+            },
+            "<edge>+SUM(<gaps>*(<gaps><0))/<size>",
+        ),
+        refuses=_NO_PROBABILITY,
+    ),
 )
 def expected_shortfall(returns: Numbers, probability: float = 0.05) -> float:
     return risk.expected_shortfall(returns, alpha=probability)

@@ -1,15 +1,19 @@
 """The Uncertainty sheet: the distributions of net CONE and the cap, and a percentile in a cell."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY, entrant_position, entrants
+from pyxl.chapters.calibration.live_formulas import result_column
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
+from pyxl.chapters.calibration.stored_results import per_kw_year
 from pyxl.chapters.uncertainty.left_out import left_out
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Draws
 from pyxl.engine.grid import folded
+from pyxl.engine.lambdas import UNKNOWN, WRONG, Twin, given, let, unless
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -198,6 +202,21 @@ def percentile_table(study: Study) -> Iterator[Row]:
         yield {"result": result, "technology": technology} | figures
 
 
+def _percentile_formula(study: Study) -> str:
+    """Each straight line adds its rise, as far as the percentile has gone along it."""
+    result, technology = (result_column(percentile_table, n) for n in ("result", "technology"))
+    is_asked = f'({result}=IF(<cap>,"{_CAP}","{_NET_CONE}"))*(TRIM({technology})=<technology>)'
+    columns = (result_column(percentile_table, _percentile_column(p).name) for p in _PERCENTILES)
+    figures = {f"at_{n}": f"CRM.PICK({cells},<asked>,{UNKNOWN})" for n, cells in enumerate(columns)}
+    rises = (
+        f"+(<at_{index + 1}>-<at_{index}>)*MAX(0,MIN(1,(100*<percentile>-{low})/{high - low}))"
+        for index, (low, high) in enumerate(pairwise(_PERCENTILES))
+    )
+    shown = let({"asked": is_asked} | figures, "<at_0>" + "".join(rises))
+    price = per_kw_year(study, percentile_table, _percentile_column(50).name, shown)
+    return unless([f"AND(<cap>,{given('technology')})"], WRONG, price)
+
+
 @udf(
     "CRM_NET_CONE_PERCENTILE",
     "A percentile of net CONE or the cap, in EUR per de-rated kW and year, from the draws of the "
@@ -209,6 +228,14 @@ def percentile_table(study: Study) -> Iterator[Row]:
         "cap": "TRUE for the global cap instead.",
     },
     example={"percentile": 0.9},
+    twin=Twin(
+        _percentile_formula,
+        refuses=[
+            f"ROUND(100*<percentile>,9)<{_PERCENTILES[0]}",
+            f"ROUND(100*<percentile>,9)>{_PERCENTILES[-1]}",
+        ],
+        is_stored=True,
+    ),
 )
 def crm_net_cone_percentile(
     study: Study, percentile: float, technology: str | None = None, cap: bool = False

@@ -62,8 +62,7 @@ class Fresh:
         return Area(table.sheet.name, top, left, bottom, left + len(self.columns[table]) - 1)
 
     @cached_property
-    def rows(self) -> dict[ResultTable, list[Row]]:
-        """With their formulas ready to write."""
+    def vocabulary(self) -> Vocabulary:
         names = {picker.name for picker in pickers(self.contents.tables)}
         headers = {
             table.excel_name: {column.name: column.header for column in columns}
@@ -75,13 +74,18 @@ class Fresh:
                 headers[group.excel_name] = {name: row[c] for name, c in places.columns.items()}
             else:
                 names |= set(places)
-        vocabulary, rows = Vocabulary(self.study.assumptions, names, headers), {}
+        return Vocabulary(self.study.assumptions, names, headers)
+
+    @cached_property
+    def rows(self) -> dict[ResultTable, list[Row]]:
+        """With their formulas ready to write."""
+        rows = {}
         for table, calculated in self.contents.tables.items():
             area = self.area(table)
             columns = {
                 each.name: index for index, each in enumerate(self.columns[table], area.left)
             }
-            rows[table] = vocabulary.placed(calculated, area.top + 1, columns)
+            rows[table] = self.vocabulary.placed(calculated, area.top + 1, columns)
         return rows
 
     @cached_property

@@ -8,21 +8,24 @@ from pyxl.engine.study import Study
 from pyxl.engine.udfs import Udf
 from pyxl.excel.draw.canvas import GREEN, LINE_POINTS, Canvas, line_count, put
 from pyxl.excel.examples import FUNCTIONS, example_name, example_results, shown
+from pyxl.excel.lambdas import NOT_AVAILABLE, without_macros
 from pyxl.excel.udf_call import ExcelError, Value
 from pyxl.excel.wrappers import ERROR_FUNCTION, ERROR_HELP
 
 _HEADER_ROW = 5
 _COLUMNS = {"Function": 44, "What it gives": 62, "Example": 48, "Result": 16}
 _RESULT_COLUMN = len(_COLUMNS) - 1
+_COLUMNS |= {"In cone.xlsx, without macros": 44}
 _GAP_ROWS = 3
 _LIVE = (
     "The results are live formulas, which need Excel for Windows with macros allowed. "
     "[Arguments in brackets] may be left out; the fx button explains each one."
 )
 _PLAIN = (
-    "The functions work in cone.xlsm, in Excel for Windows. Here the results are values, "
-    "which crm-cone recalc refreshes."
+    "Type these functions on a sheet of your own, in Microsoft 365 or Excel 2024. The results "
+    "below are Python's values, which crm-cone recalc refreshes."
 )
+_KINDS = "Live: follows the inputs at once. Look-up: #N/A after any edit, until you recalculate."
 
 
 def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
@@ -31,12 +34,16 @@ def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
     for column, (header, width) in enumerate(_COLUMNS.items()):
         page.set_column(column, column, width)
         put(page, _HEADER_ROW, column, header, _header_style(canvas, column == _RESULT_COLUMN))
-    page.set_portrait()
+    page.write_string(
+        _HEADER_ROW - 1, _RESULT_COLUMN + 1, _KINDS, canvas.style("intro", text_wrap=True)
+    )
+    page.set_row(_HEADER_ROW - 1, 2 * LINE_POINTS + 3)
     results = example_results(study)
     last_row = _HEADER_ROW + len(results) + 1
     table_top = last_row + _GAP_ROWS
     for row, (udf, rows) in enumerate(results, _HEADER_ROW + 1):
-        _draw_words(canvas, page, row, [udf.signature, udf.help, udf.example_formula])
+        texts = [udf.signature, udf.help, udf.example_formula, None, without_macros(udf, study)]
+        _draw_words(canvas, page, row, texts)
         # An example may name a row that the analyst has removed.
         is_live = live and not isinstance(rows[0][0], ExcelError)
         if udf.spills:
@@ -50,15 +57,15 @@ def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
             put(page, row, _RESULT_COLUMN, cell, _value_style(canvas, value))
         canvas.define(example_name(udf), area.absolute, hidden=True)
     example = f"={ERROR_FUNCTION}({cell_ref(_HEADER_ROW + 1, _RESULT_COLUMN)})"
-    _draw_words(canvas, page, last_row, [f"{ERROR_FUNCTION}(cell)", ERROR_HELP, example])
-    put(page, last_row, _RESULT_COLUMN, None, canvas.style("cell"))
+    texts = [f"{ERROR_FUNCTION}(cell)", ERROR_HELP, example, None, NOT_AVAILABLE]
+    _draw_words(canvas, page, last_row, texts)
     if live:
         # Says at the top why Python does not answer. Empty text would count as no stored value.
         alert = canvas.style("banner", font_color="#9C0006")
         put(page, _HEADER_ROW - 1, 0, Formula(example, " "), alert)
 
 
-def _draw_words(canvas: Canvas, page: Any, row: int, texts: Sequence[str]) -> None:
+def _draw_words(canvas: Canvas, page: Any, row: int, texts: Sequence[str | None]) -> None:
     for column, text in enumerate(texts):
         put(page, row, column, text, canvas.style("cell", text_wrap=True, bold=column == 0))
     lines = max(map(line_count, texts, _COLUMNS.values()))

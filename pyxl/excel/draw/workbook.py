@@ -22,6 +22,10 @@ from pyxl.excel.draw.inputs import draw_input_sheet
 from pyxl.excel.draw.results import draw_result_sheet
 from pyxl.excel.draw.summary import draw_summary, draw_template_cover
 from pyxl.excel.examples import FUNCTIONS, shown_udfs
+from pyxl.excel.file.names import define_names
+from pyxl.excel.file.package import Package
+from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.lambdas import lambda_names
 from pyxl.excel.macros import BUTTONS, add_macros, our_modules, xlwings_modules
 
 
@@ -56,7 +60,10 @@ def draw_workbook(fresh: Fresh, created: datetime, *, macros: bool) -> bytes:
         if macros:
             write_config_sheet(canvas.workbook)
     if not macros:
-        return buffer.getvalue()
+        # Not in the .xlsm, where a name would hide the VBA function that is called the same.
+        book = FileBook(Package(buffer.getvalue(), "cone.xlsx"))
+        define_names(book, lambda_names(fresh.study, fresh.vocabulary))
+        return book.package.to_bytes()
     return add_macros(buffer.getvalue(), xlwings_modules() | our_modules(shown_udfs(fresh.study)))
 
 

@@ -140,11 +140,12 @@ def named_areas(book: FileBook) -> dict[str, list[Area]]:
                 area_of(sheet, table.get("ref"))
             )
 
-    def areas(name: str, seen: frozenset[str]) -> Iterator[Area]:
+    def areas(name: str, seen: set[str]) -> Iterator[Area]:
         for each in meanings.get(name, []):
             if isinstance(each, Area):
                 yield each
             elif each not in seen:
-                yield from areas(each, seen | {each})
+                seen.add(each)
+                yield from areas(each, seen)
 
-    return defaultdict(list, {name: list(areas(name, frozenset([name]))) for name in meanings})
+    return defaultdict(list, {name: list(areas(name, {name})) for name in meanings})
