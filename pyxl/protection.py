@@ -28,14 +28,9 @@ if sys.platform == "win32":
         # pywin32 comes with xlwings.
         import win32security as security
 
-        kind, part = security.SE_FILE_OBJECT, security.DACL_SECURITY_INFORMATION
+        part = security.DACL_SECURITY_INFORMATION
         with suppress(security.error):
-            found = security.GetNamedSecurityInfo(str(source), kind, part)
-            # A protected list inherits nothing from its folder.
-            if found.GetSecurityDescriptorControl()[0] & security.SE_DACL_PROTECTED:
-                part |= security.PROTECTED_DACL_SECURITY_INFORMATION
-            access = found.GetSecurityDescriptorDacl()
-            security.SetNamedSecurityInfo(str(target), kind, part, None, None, access, None)
+            security.SetFileSecurity(str(target), part, security.GetFileSecurity(str(source), part))
 
 else:
 

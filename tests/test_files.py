@@ -171,17 +171,18 @@ def test_the_mode_and_the_attributes_stay(mine):
 def test_the_access_list_stays(mine):
     import win32security as security
 
-    kind, part = security.SE_FILE_OBJECT, security.DACL_SECURITY_INFORMATION
+    part = security.DACL_SECURITY_INFORMATION
 
     def access(path):
-        found = security.GetNamedSecurityInfo(str(path), kind, part).GetSecurityDescriptorDacl()
+        found = security.GetFileSecurity(str(path), part).GetSecurityDescriptorDacl()
         return [found.GetAce(index) for index in range(found.GetAceCount())]
 
-    usual, private = access(mine), security.ACL()
-    owner = security.GetFileSecurity(str(mine), security.OWNER_SECURITY_INFORMATION)
-    private.AddAccessAllowedAce(security.ACL_REVISION, 0x1F01FF, owner.GetSecurityDescriptorOwner())
-    protected = part | security.PROTECTED_DACL_SECURITY_INFORMATION
-    security.SetNamedSecurityInfo(str(mine), kind, protected, None, None, private, None)
+    usual, owner_alone, full_control = access(mine), security.ACL(), 0x1F01FF
+    about = security.GetFileSecurity(str(mine), security.OWNER_SECURITY_INFORMATION)
+    owner = about.GetSecurityDescriptorOwner()
+    owner_alone.AddAccessAllowedAce(security.ACL_REVISION, full_control, owner)
+    about.SetSecurityDescriptorDacl(True, owner_alone, False)
+    security.SetFileSecurity(str(mine), part, about)
     chosen = access(mine)
     assert chosen != usual
     assert [access(each) for each in saved(mine, b"2")[:2]] == [chosen] * 2
