@@ -9,14 +9,14 @@ import numpy as np
 
 from pyxl.chapters.calibration.margins import Margin, Option, margins, options, zone_earnings
 from pyxl.chapters.market import large_sample
-from pyxl.chapters.market.fleet_changes import (
-    Change,
-    changed_system,
-    stored_changes,
-    stored_top_ups_mw,
-)
+from pyxl.chapters.market.fleet_changes import Change, changed_system, stored_changes
 from pyxl.chapters.market.fleet_inputs import FleetStep
-from pyxl.chapters.market.fleet_scenarios import top_up_technology, topped_up, zone_standards
+from pyxl.chapters.market.fleet_scenarios import (
+    stored_top_ups_mw,
+    top_up_technology,
+    topped_up,
+    zone_standards,
+)
 from pyxl.chapters.market.fleet_search import search_unit_by_unit
 from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium, new_name
 from pyxl.chapters.market.market_runs import priced_market, setup_of

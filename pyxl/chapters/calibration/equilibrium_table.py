@@ -118,7 +118,7 @@ def _state(margin: Margin, built_mw: float) -> str:
         return "Closed" if is_closed else "Partly closed" if option.mw else "Stays"
     if not built_mw or option.mw >= option.choice.most_mw > 0:
         return "Built to its potential" if built_mw else "Not built"
-    return "Tops up the zone" if option.tops_up else "Built"
+    return "Tops up the zone" if built_mw > option.mw else "Built"
 
 
 def _imbalance(margin: Margin) -> float:

@@ -126,9 +126,9 @@ def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
     for cone in known:
         if cone.market_room_mw < cone.costs.entrant.potential_mw and best.is_dearer_than(cone):
             study.notice(
-                f"{cone.name} has a lower net CONE than {best.technology}, but that holds only "
-                f"for the {cone.market_room_mw:,.0f} MW that the last fleet search built. More "
-                "storage would earn less and count for less."
+                f"{cone.name} has a lower net CONE than {best.technology}, but more of it would "
+                "earn less and count for less. So its potential is what the last fleet search "
+                f"built at home: {cone.market_room_mw:,.0f} MW."
             )
     need_mw = needed_mw(study)
     if (potential_mw := sum(cone.derated_potential_mw for cone in known)) < need_mw:

@@ -1,10 +1,10 @@
-"""How much new capacity is needed, and how much of it storage can give."""
+"""How much new capacity is needed, and how much of it storage, wind and solar can give."""
 
 import math
 from collections.abc import Callable
 
 from pyxl.chapters.basis.entrants import Entrant
-from pyxl.chapters.basis.generators import STORAGE
+from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, THERMAL
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
@@ -15,6 +15,7 @@ from pyxl.engine.input_groups import in_force
 from pyxl.engine.study import Study
 from pyxl.market.simulation.search import ADD, ADEQUATE
 
+_RUN_AT_ANY_TIME = (THERMAL, CHP, DEMAND_RESPONSE)
 # The need follows from an auction's volume, which a later chapter works out.
 _CALCULATED: list[Callable[[Study], float]] = []
 
@@ -35,10 +36,10 @@ in_force(AuctionRules, "new_capacity_need_mw", lambda inputs: needed_mw(Study(in
 def market_room_mw(study: Study, entrant: Entrant) -> float:
     """The most of a technology for which its simulated rent and de-rating hold.
 
-    Each store leaves less of both for the next, so storage counts only as far as the equilibrium
-    builds it. Other plants lose little, and have no such limit.
+    Storage, wind and solar leave less of both for their next MW, so they count only as far as the
+    equilibrium builds them. Plants that can run at any time lose little, and have no such limit.
     """
-    if entrant.kind != STORAGE or not (study.has(FleetRow) and is_in_equilibrium(study)):
+    if entrant.kind in _RUN_AT_ANY_TIME or not (study.has(FleetRow) and is_in_equilibrium(study)):
         return math.inf
     is_simulated = study.read(RentSources).net_cone_rent_source == "simulated"
     if not (is_simulated or entrant.row.derating is None):

@@ -9,6 +9,7 @@ from pyxl.chapters.basis.money import currency, in_result_money, result_year
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.net_cones import net_cone_basis
 from pyxl.chapters.cases.case_inputs import REFERENCE, Override, overrides_by_case
+from pyxl.chapters.market.fleet_changes import SEARCH_AGAIN
 from pyxl.engine.cells import as_text
 from pyxl.engine.result_tables import (
     Chart,
@@ -32,6 +33,9 @@ CASE_RESULTS = Sheet(
     "The headline results of each case side by side, and the assumptions that move CONE most.",
 )
 _CASE = text_column("case", "Case", 18)
+_NOT_SEARCHED = (
+    "A case keeps the workbook's fleet: to search one for it, type its values in a copy."
+)
 
 
 @dataclass(frozen=True)
@@ -114,10 +118,11 @@ def _outcomes(study: Study) -> list[_Outcome]:
         warnings = [each for each in results.notices if each not in reference.notices]
         # A check that the reference fails too stays in the case's row, but is no news.
         known = [text for label, text in results.failures.items() if label in reference.failures]
-        for warning in warnings:
+        said = [each.replace(SEARCH_AGAIN, _NOT_SEARCHED) for each in warnings]
+        for warning, text in zip(warnings, said, strict=True):
             if warning not in known:
-                study.notice(f'Case "{name}": {warning}')
-        outcomes.append(_Outcome(name, note, results, basis, warnings))
+                study.notice(f'Case "{name}": {text}')
+        outcomes.append(_Outcome(name, note, results, basis, said))
     return outcomes
 
 

@@ -148,6 +148,13 @@ def technology_derating_table(study: Study) -> Iterator[Row]:
                 f"{simulated:.0%}. The volume counts it at the simulated one, so buying it at the "
                 "typed one would miss the standard. Clear the cell to take the simulated one."
             )
+        is_by_hour = plant.profile or plant.storage_h
+        if is_in_equilibrium(study) and is_by_hour and not (typed or adequacy(study).lole_h[0]):
+            study.notice(
+                "The simulated home zone never sheds load, so the de-rating of storage, wind and "
+                "solar is what they have available in each year's tightest hour. That flatters "
+                "storage: type its de-rating on Technologies."
+            )
         yield {"technology": entrant.name, "derating": simulated, "typed_derating": typed}
 
 

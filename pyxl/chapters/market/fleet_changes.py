@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pyxl.chapters.basis.entrants import Entrant, barred, entrant_plants, entrants
-from pyxl.chapters.market.fleet_inputs import FLEET, FleetStep
+from pyxl.chapters.market.fleet_inputs import FLEET, FleetRow, FleetStep
+from pyxl.chapters.market.fleet_rows import fleet_rows
 from pyxl.chapters.market.fleet_units import built_unit, entered_system, new_name
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.chapters.market.simulation_weather import mean_loads_mw
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
-from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, CHANGES, TOP_UP
+from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, CHANGES
 from pyxl.market.simulation.system import System
 
 SEARCH_AGAIN = "Press Search fleet, or pass --search-fleet."
@@ -38,6 +39,7 @@ def stored_changes(study: Study, stage: str) -> tuple[Change, ...]:
     system, found = entered_system(study), []
     zones = {folded(name): zone for zone, name in enumerate(system.zones)} | {folded(None): 0}
     rows = {folded(unit.name): unit for unit in system.fleet}
+    may_close = {row.name for row in fleet_rows(study) if row.fixed_om_eur_per_kw_y}
     new = {folded(new_name(entrant.name)): entrant for entrant in entrants(study)}
     for each in study.rows(FleetStep):
         if each.action not in CHANGES or each.capacity_mw is None:
@@ -50,7 +52,12 @@ def stored_changes(study: Study, stage: str) -> tuple[Change, ...]:
             mw = min(each.capacity_mw, potential_mw(study, new[name], zone)) * may_build
             change = Change(zone, new[name].name, mw)
         elif each.action != ADD and name in rows:
-            unit = rows[name]
+            if (unit := rows[name]).name not in may_close:
+                study.notice(
+                    f"{unit.name} has no fixed O&M, so it stays, although the last search "
+                    f"closed capacity of it. {SEARCH_AGAIN}"
+                )
+                continue
             change = Change(unit.zone, unit.name, -min(each.capacity_mw, unit.capacity_mw))
         else:
             study.notice(
@@ -64,15 +71,13 @@ def stored_changes(study: Study, stage: str) -> tuple[Change, ...]:
     return tuple(sorted(found))
 
 
-def stored_top_ups_mw(study: Study) -> tuple[float, ...]:
-    """Of each zone, as the last search left them."""
-    steps = study.rows(FleetStep)
-    found = {folded(each.zone): each.capacity_mw for each in steps if each.action == TOP_UP}
-    return tuple(found.get(folded(name)) or 0.0 for name in entered_system(study).zones)
-
-
 def changed_system(study: Study, changes: Iterable[Change]) -> System:
     system, changes = entered_system(study), list(changes)
+    added = {new_name(each.name) for each in changes if each.mw > 0 and not each.zone}
+    for row in study.rows(FleetRow):
+        if row.name in added:
+            message = "The fleet search gives this name to the new capacity that it builds."
+            raise study.error(row, "name", message, "Give the row another name.")
     closed_mw = {each.name: -each.mw for each in changes if each.mw < 0}
     kept = (u.closed_by(closed_mw[u.name]) if u.name in closed_mw else u for u in system.fleet)
     new = {e.name: (e, p) for e, p in zip(entrants(study), entrant_plants(study), strict=True)}

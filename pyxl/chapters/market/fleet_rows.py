@@ -18,6 +18,8 @@ from pyxl.market.simulation.units import MAX_UNITS
 
 # The simulation cannot draw more outages than this. A unit with more counts as a smaller one.
 MOST_OUTAGES = 0.5
+# A smaller unit that the simulation lacks is not worth a notice.
+_NOTABLE_MW = 1.0
 _TAKEN = (
     *("units", "unit_mw", "fuel", "efficiency", "co2_t_per_mwh_fuel"),
     *("variable_cost_eur_per_mwh", "outage_rate", "fixed_om_eur_per_kw_y"),
@@ -48,6 +50,16 @@ def existing_units_of(study: Study) -> dict[str, tuple[Incumbent, ...]]:
                 f"{FLEET.name} is not in the simulation. Name the unit there, or delete the row."
             )
         found[row.name] = tuple(own)
+    simulated = {unit.name for own in found.values() for unit in own}
+    unnamed = (
+        u for u in units.values() if u.name not in simulated and u.capacity_mw >= _NOTABLE_MW
+    )
+    if names := "; ".join(sorted(unit.name for unit in unnamed)):
+        study.notice(
+            f"No row of {FLEET.name} names these of {EXISTING_UNITS.name}: {names}. They bid, but "
+            "the simulation takes them to be part of its other rows. For a further plant, add a "
+            f'row to {FLEET.name} and name the unit under "On Existing units".'
+        )
     return found
 
 

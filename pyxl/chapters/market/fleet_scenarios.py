@@ -11,7 +11,7 @@ import numpy as np
 
 from pyxl.chapters.basis.entrants import Entrant
 from pyxl.chapters.basis.sampling import Sampling
-from pyxl.chapters.market.fleet_changes import changed_system, stored_changes, stored_top_ups_mw
+from pyxl.chapters.market.fleet_changes import changed_system, stored_changes
 from pyxl.chapters.market.fleet_inputs import FleetStep
 from pyxl.chapters.market.fleet_units import (
     entered_system,
@@ -31,7 +31,16 @@ from pyxl.market.plants import Plant
 from pyxl.market.simulation.adequacy import Balance, Standard
 from pyxl.market.simulation.market import Market
 from pyxl.market.simulation.outages import InService, in_service
-from pyxl.market.simulation.search import ADD, ADEQUATE, BASE, CHANGES, Fleet, Move, apply_moves
+from pyxl.market.simulation.search import (
+    ADD,
+    ADEQUATE,
+    BASE,
+    CHANGES,
+    TOP_UP,
+    Fleet,
+    Move,
+    apply_moves,
+)
 from pyxl.market.simulation.system import System, without_costs
 from pyxl.market.simulation.units import Reliability, Unit
 
@@ -69,6 +78,14 @@ def standards_h(study: Study) -> list[float | None]:
     return [study.read_one(SearchRules, "adequate_lole_h"), *abroad]
 
 
+def stored_top_ups_mw(study: Study) -> tuple[float, ...]:
+    """Of each zone, as the last search left them. One that has lost its standard has none."""
+    steps = study.rows(FleetStep)
+    found = {folded(each.zone): each.capacity_mw for each in steps if each.action == TOP_UP}
+    zones = zip(entered_system(study).zones, standards_h(study), strict=True)
+    return tuple((found.get(folded(name)) or 0.0) * (h is not None) for name, h in zones)
+
+
 def is_kept_on_standard(study: Study) -> bool:
     return study.read_one(SearchRules, "keep_on_standard")
 
@@ -104,14 +121,16 @@ def top_ups_mw(study: Study, stage: str) -> tuple[float, ...]:
 def stage_balance(study: Study, stage: str) -> tuple[System, Balance]:
     """In a market in equilibrium: the fleet without costs and top-ups, and then its top-ups."""
     changed = changed_system(study, stored_changes(study, stage))
-    start_mw = stored_top_ups_mw(study) if stage == ADEQUATE else top_ups_mw(study, stage)
-    standards: tuple[Standard, ...] = (Standard(0, 0.0, start_mw[0], start_mw[0]),)
-    if stage == ADEQUATE and is_kept_on_standard(study):
+    if stage == ADEQUATE:
         standards = zone_standards(study, changed)
-        # A zone that has lost its standard since the search has lost its top-up too.
-        start_mw = tuple(
-            mw * (h is not None) for mw, h in zip(start_mw, standards_h(study), strict=True)
-        )
+        # The top-up's potential may have fallen since the search.
+        most_mw = {each.zone: each.most_mw for each in standards}
+        stored_mw = enumerate(stored_top_ups_mw(study))
+        start_mw = tuple(min(mw, most_mw.get(zone, 0.0)) for zone, mw in stored_mw)
+    else:
+        start_mw = top_ups_mw(study, stage)
+    if not (stage == ADEQUATE and is_kept_on_standard(study)):
+        standards = (Standard(0, 0.0, start_mw[0], start_mw[0]),)
     system = without_costs(changed)
     return system, exact_balance(study, system, standards, start_mw)
 
@@ -191,6 +210,9 @@ def _room_at_home_mw(study: Study, system: System) -> float:
         return 0.0
     entrant, plant = technology
     built_mw = sum(unit.capacity_mw for unit in system.fleet if unit.name == new_name(entrant.name))
+    if is_in_equilibrium(study):
+        # Free entry adds only what is in service, and a potential is of installed capacity.
+        built_mw /= plant.availability
     room_mw = max(entrant.potential_mw - built_mw, 0.0) * plant.availability
     # A limit that cannot bind must not change the path of the trials, and so their last digits.
     is_limited = math.isfinite(room_mw)

@@ -193,8 +193,8 @@ class SearchRules:
     build_technologies: bool = flag(
         "The search builds from Technologies",
         absent=False,
-        help="yes: each candidate there, within its potential. no: only rows on the Fleet sheet "
-        "that have Most units.",
+        help="yes: each candidate there, within its potential. no: only the top-up, or without "
+        "the equilibrium also rows on the Fleet sheet that have Most units.",
     )
     fleet_cost_price_year: int = integer(
         "Price base of the fleet's fixed costs",

@@ -109,7 +109,7 @@ def test_a_cost_never_runs_the_market_again_but_is_named_if_it_upsets_it(belgium
     cones = by(cheap, "net_cone", "technology")
     assert cones["Battery (4 h)"]["net_cone_eur_per_kw_y"] < 0
     assert cones["OCGT"]["status"] == "Best new entrant"
-    assert any("More storage would earn less" in notice for notice in cheap.notices)
+    assert any("more of it would earn less" in notice for notice in cheap.notices)
 
 
 @pytest.mark.parametrize("gas_price", [25, 60])
