@@ -12,6 +12,9 @@ from pyxl.market.simulation.weather import Array
 _FALL_EVERYWHERE, _FALL_IN_ZONE, _FALL_OF_ITSELF, _BETWEEN_KINDS = 250.0, 60.0, 8.0, 0.3
 # In one round no capacity moves by more than this share of its zone's mean load.
 _LONGEST_STEP = 0.12
+# A round is a setback if the worst margin grows by the first factor. The next step is then
+# shorter, down to a share of the longest, and grows again by the last factor in each round.
+_SETBACK, _LEAST_SHARE, _REGAIN = 1.05, 0.002, 1.3
 _SWEEPS = 300
 
 
@@ -47,9 +50,17 @@ def free_entry(
     falls = _guessed_falls(choices, mean_load_mw)
     reach_mw = _LONGEST_STEP * np.array([mean_load_mw[each.zone] for each in choices])
     now = margins(mw := start_mw.clip(least, most))
+    share, worst, step_mw = 1.0, np.inf, reach_mw
     while True:
-        yield mw, np.array([c.imbalance(*pair) for c, *pair in zip(choices, mw, now, strict=True)])
-        limits = np.maximum(least, mw - reach_mw), np.minimum(most, mw + reach_mw)
+        off = np.array([c.imbalance(*pair) for c, *pair in zip(choices, mw, now, strict=True)])
+        yield mw, off
+        before, worst = worst, np.abs(off).max()
+        # A step that made things worse is followed by shorter ones, or the rounds go in a circle.
+        if worst > _SETBACK * before:
+            share = max(np.abs(step_mw / reach_mw).max() / 2, _LEAST_SHARE)
+        else:
+            share = min(_REGAIN * share, 1.0)
+        limits = np.maximum(least, mw - share * reach_mw), np.minimum(most, mw + share * reach_mw)
         step_mw = (after_mw := _balanced(falls, now, mw, *limits)) - mw
         after = margins(after_mw)
         falls = _corrected(falls, step_mw, now - after)

@@ -25,3 +25,14 @@ def test_it_finds_the_mix_of_least_cost_within_the_limits(seed):
     mw = next(mw for mw, imbalances in islice(trials, 30) if np.abs(imbalances).max() < 0.01)
     best = minimize(loss, np.zeros(6), jac=lambda x: -margins(x), bounds=limits, tol=1e-14)
     np.testing.assert_allclose(mw, best.x, atol=20)
+
+
+def test_it_does_not_circle_round_a_margin_that_falls_in_a_steep_step():
+    """Few hours of scarcity make such steps, and the flat parts beside them mislead."""
+
+    def margins(mw):
+        return -20 * np.tanh((mw - 700) / 50) - (mw - 700) / 1000
+
+    choices = [Choice(0, False, 0, np.inf)]
+    trials = free_entry(choices, margins, mean_load_mw=np.array([1e4]), start_mw=np.zeros(1))
+    assert any(abs(imbalances[0]) < 0.8 for _, imbalances in islice(trials, 20))
