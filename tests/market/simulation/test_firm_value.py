@@ -24,6 +24,8 @@ NONE = np.zeros(1)
 # By convolution, for the test system with 471.9 MW more load: see docs/market-simulation.md.
 FIRST_MW = {1: 0.357, 2: 0.618, 4: 0.913}
 THOUSAND_MW = {1: 0.232, 2: 0.402, 4: 0.649}
+# Two standard errors on 1,500 years, from six seeds. Four hours leave very few shortages.
+SAMPLING_ERROR = {1: 0.006, 2: 0.02, 4: 0.08}
 
 
 def on_hard_days(system, draw, years, mean_load_mw, seed=1):
@@ -68,7 +70,8 @@ def test_the_first_store_meets_the_exact_figures_of_the_test_system(rts_gmlc):
 @pytest.mark.parametrize("hours", THOUSAND_MW)
 def test_so_do_1000_mw_and_the_next_store_is_worth_less(rts_gmlc, hours):
     found = shortages(rts_gmlc, thousand := store(1000, hours, 1))
-    assert found.in_place_of_storage_mw() / 1000 == pytest.approx(THOUSAND_MW[hours], abs=0.03)
+    exact = pytest.approx(THOUSAND_MW[hours], abs=SAMPLING_ERROR[hours])
+    assert found.in_place_of_storage_mw() / 1000 == exact
     more = shortages(rts_gmlc, store(1020, hours, 1))
     assert found.marginal_share(thousand.plant) < THOUSAND_MW[hours]
     assert more.in_place_of_storage_mw() < 1.02 * found.in_place_of_storage_mw()
