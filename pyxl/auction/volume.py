@@ -36,7 +36,7 @@ class Volume:
     --------
     >>> volume = Volume(load_mw=15000, balancing_mw=1000, unserved_mw=600, non_eligible_mw=9000)
     >>> volume.need_mw, volume.target_mw
-    (15400, 6400.0)
+    (15400.0, 6400.0)
     """
 
     load_mw: float

@@ -53,7 +53,7 @@ def test_every_problem_is_listed_with_its_sheet_cell_and_value():
         assert any(problem.startswith(start) for problem in problems), start
 
 
-def test_inserted_rows_and_columns_and_notes_change_nothing(defaults):
+def test_inserted_rows_and_columns_and_notes_change_nothing(shipped):
     sheets = Sheets()
     for name in {group.sheet.name for group in groups()}:
         grid = sheets[name]
@@ -64,7 +64,7 @@ def test_inserted_rows_and_columns_and_notes_change_nothing(defaults):
         grid[0:0] = [["My version"], []]
         grid += [[], [None, "Ask the regulator about this"]]
     for group in groups():
-        assert sheets.assumptions.value(group) == defaults.value(group), group.key
+        assert sheets.assumptions.value(group) == shipped.assumptions.value(group), group.key
 
 
 def test_sorted_rows_and_sloppy_headers_are_read(defaults):

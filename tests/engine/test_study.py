@@ -3,6 +3,7 @@ import re
 import pytest
 
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices
+from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 
@@ -49,8 +50,8 @@ def test_changing_a_row_changes_no_later_result(study):
     assert study.frame("gross_cone").equals(before)
 
 
-def test_a_study_and_its_assumptions_say_what_they_hold(changed):
-    study = changed(gas_price=30)
+def test_a_study_and_its_assumptions_say_what_they_hold():
+    study = Study(Assumptions.defaults().with_values({"gas_price": 30}))
     assert repr(study).startswith("Study of the defaults, with gas_price = 30")
     assert "net_cone" in repr(study)
     assert re.search(r"technologies\[\d+ rows\]", repr(study.assumptions))

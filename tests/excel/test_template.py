@@ -10,10 +10,12 @@ from pyxl.excel.read import read_assumptions
 from pyxl.resources import DEFAULTS, TEMPLATE
 
 
-def test_the_template_equals_the_default_csv_files(defaults):
+def test_the_template_equals_the_default_csv_files(shipped):
     template = read_assumptions(TEMPLATE)
     for group in groups():
-        assert template.records(group) == defaults.records(group), "python -m pyxl.excel.template"
+        assert template.records(group) == shipped.assumptions.records(group), (
+            "python -m pyxl.excel.template"
+        )
     assert {path.stem for path in DEFAULTS.iterdir()} == {group.key for group in groups()}
 
 
@@ -27,14 +29,14 @@ def test_every_default_has_its_unit_and_a_source():
             assert {row["name"]: row["unit"] for row in rows} == units
 
 
-def test_every_scalar_is_a_defined_name_on_a_validated_cell(defaults):
+def test_every_scalar_is_a_defined_name_on_a_validated_cell(shipped):
     book = openpyxl.load_workbook(TEMPLATE)
     for field in (field for group in groups() if not group.is_table for field in group.fields):
         [(sheet, cell)] = book.defined_names[field.name].destinations
         rules = book[sheet].data_validations.dataValidation
         assert any(cell.replace("$", "") in rule.sqref for rule in rules), field.name
         if field.is_numeric:
-            assert book[sheet][cell].value == defaults.cell(field.name).value
+            assert book[sheet][cell].value == shipped.assumptions.cell(field.name).value
 
 
 def test_names_are_unique_and_ones_that_excel_accepts():

@@ -147,7 +147,8 @@ def test_belgiums_results_hold_together(presets):
     for case in rows(study, "case_results"):
         assert 0 < case["intermediate_cap"] < case["global_cap"]
     for auction in rows(study, "clearing"):
-        assert auction["bought_mw"] >= auction["target_mw"] > 0
+        # A new plant of 200 MW is not bought if most of it would lie beyond the target.
+        assert auction["bought_mw"] > auction["target_mw"] - 200 > 0
     assert len(rows(study, "auction_outcomes")) == 3 + 4
 
 

@@ -16,11 +16,10 @@ from pyxl.chapters.returns.return_inputs import InvestmentCase
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.input_groups import group_of, groups
 from pyxl.engine.study import Study, plain
+from tests.chapters.plants import FEW_YEARS
 
 PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
-LIGHT = {"weather_years": 3, "adequacy_years": 200, "paths": 1000, "draw_count": 200}
-# Not yet free of row order: the simulation's own tables.
-IN_ROW_ORDER = ("fleet", "zones", "links", "fleet_steps")
+LIGHT = FEW_YEARS | {"paths": 1000, "draw_count": 200}
 ROW_NUMBER = "Row in the table of technologies"
 _WORD = re.compile(r"-?\w+(?:[.,]\d+)*")
 
@@ -93,9 +92,9 @@ def shuffled(rows):
 
 @pytest.mark.parametrize("name", ["defaults", *PRESETS])
 def test_reordering_every_table_changes_no_result(name):
-    """The points of a curve are among them. Two tables' first rows have a meaning: see below."""
+    """The points of a curve are among them. Three tables' first rows have a meaning."""
     base = light(name)
-    apart = ("auctions", "investments", *IN_ROW_ORDER)
+    apart = ("auctions", "investments", "zones")
     tables = [group for group in tables_of(base) if group.key not in apart]
     results = base.result_tables()
     assert {"technologies", "curve_points"} <= {group.key for group in tables}

@@ -142,8 +142,8 @@ def _listed_mw(study: Study) -> float:
 
 @step
 def calculated_need_mw(study: Study) -> float:
-    """What the first auction buys or reserves for later, beyond the existing units that bid."""
-    auction = auctions(study)[0]
+    """What the auction furthest ahead buys or reserves, beyond the existing units that bid."""
+    auction = max(auctions(study), key=lambda a: (a.lead_years, delivery_year(study, a), a.auction))
     lines = {line.label: line.mw for line in volume_lines(study, auction, {})}
     wanted_mw = lines[TARGET] - lines.get(_DEDUCTIONS["reserved_mw"][0], 0.0)
     is_whole_zone = auction == WHOLE_ZONE and simulated_lines(study, auction)

@@ -15,8 +15,8 @@ class AuctionRules:
         optional=True,
         absent=0.0,
         help="De-rated. The cheapest technologies are counted up to their potential, and the one "
-        "that completes this sets net CONE. Blank: what the first auction's year needs beyond the "
-        "existing units.",
+        "that completes this sets net CONE. Blank: what the auction furthest ahead needs beyond "
+        "the existing units.",
     )
     cap_correction_factor: float = number(
         "Correction factor",

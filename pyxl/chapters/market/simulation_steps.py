@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.market import large_sample
 from pyxl.chapters.market.fleet_scenarios import (
@@ -17,14 +19,16 @@ from pyxl.chapters.market.fleet_scenarios import (
 from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium
 from pyxl.chapters.market.market_runs import Setup, outcome, run_key, shared_run, stage_of
 from pyxl.chapters.market.simulation_inputs import SearchRules
-from pyxl.chapters.market.simulation_weather import weather
+from pyxl.chapters.market.simulation_weather import adequacy_years, weather, year_drawer
 from pyxl.engine.study import Study, step
 from pyxl.market.plants import Plant
 from pyxl.market.simulation.adequacy import Adequacy, Balance, Need, Standard, firm_gap_mw
 from pyxl.market.simulation.search import ADEQUATE
 from pyxl.market.simulation.system import System
 from pyxl.market.simulation.units import BUYERS, IMPORT
+from pyxl.market.simulation.weather import HOURS
 from pyxl.market.years import PROFILES, PriceYears, Series
+from pyxl.threads import thread_map
 
 ILLUSTRATIVE = "an illustrative market simulation"
 EARLIER_METHOD = (
@@ -34,6 +38,7 @@ EARLIER_METHOD = (
     "crm-cone build --from, set market_equilibrium to yes and search the fleet: "
     'see "Older workbooks" in the manual.'
 )
+_YEARS_OF_LOAD = 300
 # A fleet is off its standard if its loss of load lies outside these multiples of it. Whole units
 # overshoot, so it may be further below than above.
 _LEAST_OF_STANDARD, _MOST_OF_STANDARD = 2 / 3, 1.1
@@ -164,8 +169,12 @@ def scarcity_need(study: Study, lole_h: float | None = None) -> Need:
 
 
 def home_load_mw(study: Study) -> Series:
-    """By [weather year, hour]."""
-    return weather(study).load_mw
+    """By [year, hour]. In equilibrium these are many more years than those that get prices."""
+    if not is_in_equilibrium(study):
+        return weather(study).load_mw
+    draw, hours = year_drawer(study), np.arange(HOURS)
+    years = range(min(adequacy_years(study), _YEARS_OF_LOAD))
+    return np.array(thread_map(lambda number: draw(number)(hours)[0, 0].copy(), years))
 
 
 @step
