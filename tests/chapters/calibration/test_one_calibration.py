@@ -78,7 +78,9 @@ def test_six_cells_make_a_row_and_what_is_assumed_is_said(own, kind):
     assert figure(study, "Mine", "gross_cone_eur_per_kw_y") == pytest.approx(gross)
     assert figure(study, "Mine", "rent_eur_per_kw_y") > 0
     assert by_name(study, "technology_returns")["Mine"]["mean"] is not None
-    assert by_name(study, "capital_cost_per_kw")["Mine"]["total_eur_per_kw"] == 900
+    assert by_name(study, "capital_cost_per_kw")["Mine"]["total_eur_per_kw"] == pytest.approx(
+        900 * index / INDEX
+    )
     assert any(notice.startswith("Mine has blanks") for notice in study.notices)
 
 
