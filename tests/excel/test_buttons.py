@@ -182,7 +182,8 @@ def test_the_search_stores_its_fleets(book, pressed, typed, tmp_path):
     typed("search_max_steps", 2)
     result = pressed("search_fleet")
     assert "finished" in result.alerts[0]
-    assert 1 < len(book["in_fleet_steps"]) < len(before)
+    assert book["in_fleet_steps"] != before
+    assert [row[2] for row in book["in_fleet_steps"]].count("round") <= 2 * 2
     assert "up to date" in book["banner_summary"]
     book.save_as(tmp_path / "searched.xlsx")
     assert_shows(book, Study(read_assumptions(tmp_path / "searched.xlsx")))

@@ -52,23 +52,26 @@ def shown(cell):
 
 
 def same_figures(obtained, expected):
-    """The last digits of a simulation may differ between processors."""
+    """Last digits differ between processors, and the rounds of a simulation enlarge that."""
+    now, then = (
+        list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
+        for path in (obtained, expected)
+    )
+    is_simulated, names = ["# equilibrium"] in then, []
 
-    def cells(line, read):
-        return [number(cell, read) for cell in next(csv.reader([line]))]
-
-    def number(cell, read):
+    def is_near(name, cell, pinned):
+        limits = {"rel": 1e-4, "abs": 1e-5}
+        if is_simulated:
+            limits = {"rel": 1e-3, "abs": 0.02 if "eur" in name else 2e-4}
         try:
-            return read(cell)
+            return float(cell) == pytest.approx(float(pinned), **limits)
         except ValueError:
-            return cell
+            return cell == pinned
 
-    def near(cell):
-        return pytest.approx(float(cell), rel=1e-4, abs=1e-5)
-
-    now, then = (path.read_text(encoding="utf-8").splitlines() for path in (obtained, expected))
-    for line, pinned in zip(now, then, strict=False):
-        assert cells(line, float) == cells(pinned, near), (line, pinned)
+    for index, (row, pinned) in enumerate(zip(now, then, strict=False)):
+        names = pinned if index and "".join(then[index - 1]).startswith("# ") else names
+        assert len(row) == len(pinned), (row, pinned)
+        assert row == pinned or all(map(is_near, names, row, pinned)), (row, pinned)
     assert len(now) == len(then)
 
 

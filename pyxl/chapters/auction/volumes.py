@@ -144,6 +144,12 @@ def _listed_mw(study: Study) -> float:
 def calculated_need_mw(study: Study) -> float:
     """What the auction furthest ahead buys or reserves, beyond the existing units that bid."""
     auction = max(auctions(study), key=lambda a: (a.lead_years, delivery_year(study, a), a.auction))
+    if not (has_simulation(study) or auction.load_mw or typed_target_mw(study, auction)):
+        study.notice(
+            "No volume tells how much new capacity is needed, so the cheapest technology sets net "
+            f"CONE. Enter new_capacity_need_mw on {AUCTION_RULES.name}, or 0 to keep that."
+        )
+        return 0.0
     lines = {line.label: line.mw for line in volume_lines(study, auction, {})}
     wanted_mw = lines[TARGET] - lines.get(_DEDUCTIONS["reserved_mw"][0], 0.0)
     is_whole_zone = auction == WHOLE_ZONE and simulated_lines(study, auction)

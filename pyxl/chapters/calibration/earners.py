@@ -11,6 +11,7 @@ from pyxl.chapters.basis.costs import Costs, ancillary_income, entrant_costs
 from pyxl.chapters.basis.entrants import Entrant, entrants, typed_row
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
+from pyxl.chapters.basis.longlist import StorageDerating
 from pyxl.chapters.basis.market_prices import MarketYear, RentRules, RentSources
 from pyxl.chapters.basis.money import (
     cost_year,
@@ -29,6 +30,8 @@ from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
 from pyxl.cone.existing import cost_of_staying
 from pyxl.cone.life_rents import Holder, LifeRent, life_rent, own_remuneration, typed_rent
+from pyxl.cone.screening import storage_derating
+from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 from pyxl.finance.elementwise import Values
@@ -264,6 +267,13 @@ def _earner(
 
 def _simulated_derating(study: Study, entrant: Entrant) -> float:
     if not has_prices(study, "simulated"):
+        if entrant.storage_h and (published := _published_derating(study, entrant.storage_h)):
+            study.notice(
+                f"{entrant.name} has a blank De-rating and there is no market simulation, so it "
+                f"takes the British {published:.0%} of 2019. Type your market's on "
+                f"{TECHNOLOGIES.name}."
+            )
+            return published
         message = "There is no market simulation to take the de-rating from."
         raise study.error(typed_row(study, entrant), "derating", message, "Enter a percentage.")
     derating = simulated_deratings(study).get(entrant.name)
@@ -276,6 +286,13 @@ def _simulated_derating(study: Study, entrant: Entrant) -> float:
             typed_row(study, entrant), "derating", message, "Enter a percentage above zero."
         )
     return derating
+
+
+def _published_derating(study: Study, hours: float) -> float:
+    """Fichtner (2020), Figure 10, four years ahead."""
+    inputs = study if study.has(StorageDerating) else Assumptions.defaults()
+    classes = {row.duration_h: row.four_years_ahead for row in inputs.rows(StorageDerating)}
+    return storage_derating(hours, classes)
 
 
 def _earned(

@@ -53,7 +53,8 @@ def _caption(study: Study) -> str:
         f"Adequate scenario of {ILLUSTRATIVE}, as the last search left it. A margin is what the "
         "last installed kW earns beyond its costs: zero where capacity is free to enter or leave. "
         "The capacity price is per de-rated kW: the net CONE of the top-up, and less in a zone "
-        f"with capacity to spare. {in_result_money(study)}"
+        "with capacity to spare. An auction needs more new capacity than is built here: its "
+        f"balancing reserve, and the load's growth to its delivery year. {in_result_money(study)}"
     )
 
 

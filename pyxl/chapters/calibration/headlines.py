@@ -3,6 +3,7 @@
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.costs import rate_basis
 from pyxl.chapters.basis.finance import CASES, FINANCE, wacc
+from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cone_tables import net_cone_by_wacc, net_cone_table
 from pyxl.chapters.calibration.net_cones import best_new_entrant, eligible_net_cones
 from pyxl.chapters.calibration.new_capacity import needed_mw
@@ -19,10 +20,11 @@ def reference_technology(study: Study) -> tuple[str, str]:
     cheaper = sorted(cone.name for cone in eligible_net_cones(study) if best.is_dearer_than(cone))
     if not cheaper:
         return best.technology, "The eligible new plant with the lowest net CONE."
-    need_mw = needed_mw(study)
+    need_mw, is_calculated = needed_mw(study), study.read(AuctionRules).new_capacity_need_mw is None
+    origin = " (the target and what is reserved, less the existing units)" * is_calculated
     return best.technology, (
-        f"The cheapest that completes {need_mw:,.0f} MW of new capacity. Cheaper, but with too "
-        f"little potential: {'; '.join(cheaper)}."
+        f"The cheapest that completes {need_mw:,.0f} MW of new capacity{origin}. Cheaper, but "
+        f"with too little potential: {'; '.join(cheaper)}."
     )
 
 

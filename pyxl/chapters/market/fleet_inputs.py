@@ -57,6 +57,12 @@ class FleetRow:
         help="Must-run plants produce whatever the price. An export and flexible demand buy up to "
         "their price. Nuclear and reservoirs bid as Market model says.",
     )
+    existing: str | None = text(
+        "On Existing units",
+        optional=True,
+        help="A unit there, or a technology for those of its units that no other row names. It "
+        "gives the blank cells here: number, size, fuel, costs, and outages from its availability.",
+    )
     units: int | None = integer(
         "Units",
         "number",
@@ -151,13 +157,6 @@ class FleetRow:
         decimals=1,
         optional=True,
         help="Real. A unit is viable if its expected return reaches this.",
-    )
-
-    existing: str | None = text(
-        "On Existing units",
-        optional=True,
-        help="A unit there, or a technology for those of its units that no other row names. It "
-        "gives the blank cells here: number, size, fuel, costs, and outages from its availability.",
     )
 
     @property

@@ -3,7 +3,7 @@
 from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.entrants import entrants
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.market.fleet_inputs import FleetStep
+from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
 from pyxl.chapters.market.fleet_scenarios import is_kept_on_standard, top_up_technology
 from pyxl.chapters.market.fleet_units import new_name, top_up_candidates
 from pyxl.engine.grid import folded
@@ -14,7 +14,8 @@ from pyxl.market.simulation.search import TOP_UP
 def rests_on_simulation(study: Study) -> bool:
     """Whether net CONE takes a rent or a de-rating from a market that new plants are part of."""
     is_simulated = study.read(RentSources).net_cone_rent_source == "simulated"
-    return is_simulated or any(each.row.derating is None for each in entrants(study))
+    is_blank = any(each.row.derating is None for each in entrants(study))
+    return is_simulated or (is_blank and study.has(FleetRow))
 
 
 def has_taken_cells(study: Study) -> bool:

@@ -9,6 +9,8 @@ from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
 from pyxl.chapters.calibration.net_cones import best_new_entrant
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.study import Study
 from pyxl.errors import InputError
 from tests.cone.cases import CCGT, CHP, OCGT, PUBLISHED, by_name, technology, with_rows
 
@@ -148,3 +150,15 @@ def test_technologies_are_renamed_reordered_and_removed_on_one_sheet(published):
             old[CHP] | {"technology": "b"},
             old[OCGT] | {"technology": "a"},
         ]
+
+
+def test_the_defaults_work_without_the_simulation_and_say_what_stands_in(tmp_path):
+    rows = "action,name\nstart from,defaults\ninclude,Calibration\ninclude,Cost study\n"
+    (tmp_path / "contents.csv").write_text(rows, encoding="utf-8")
+    study = Study(
+        Assumptions.from_folder(tmp_path).with_values({"net_cone_rent_source": "published"})
+    )
+    deratings = {row["technology"]: row["derating"] for row in study.table("net_cone")}
+    assert deratings["Battery (4 h)"] == 0.8
+    for words in ("takes the British 80% of 2019", "No volume tells how much new capacity"):
+        assert any(words in notice for notice in study.notices)

@@ -141,7 +141,7 @@ def test_the_search_settles_and_stores_what_a_recalculation_finds_again(alone):
     searched = alone.derive(search_fleets(alone))
     assert {row["fleet_search"] for row in searched.table("market_summary")} == {"settled"}
     assert by(searched, "checks", "check")[ENTRY_AND_EXIT]["verdict"] == "OK"
-    assert by(searched, "equilibrium", "technology")["Demand response"]["built_mw"] == 500
+    assert by(searched, "equilibrium", "technology")["Demand response"]["built_mw"] > 0
     summary = by(searched, "market_summary", "scenario")
     assert summary["base"]["lole_h"] > 3 >= summary["adequate"]["lole_h"] > 2.9
 

@@ -247,7 +247,7 @@ def test_imported_prices_are_rescaled_to_the_fuel_sheet(study, tmp_path):
             "Market model!C.*A neighbour needs this",
         ),
         (FleetRow, FleetRow(name="X", zone="Spain", kind="solar", units=1, unit_mw=1), "Fleet!B"),
-        (FleetRow, FleetRow(name="X", kind="solar", units=1, unit_mw=-5), "Fleet!E.* is -5"),
+        (FleetRow, FleetRow(name="X", kind="solar", units=1, unit_mw=-5), "Fleet!F.* is -5"),
     ],
 )
 def test_an_impossible_market_is_named_at_its_cell(defaults, table, row, message):
@@ -257,7 +257,7 @@ def test_an_impossible_market_is_named_at_its_cell(defaults, table, row, message
 
 def test_a_fleet_without_plants_and_a_ninth_zone_are_refused(defaults):
     unbuilt = [replace(row, units=0) for row in defaults.rows(FleetRow)]
-    with pytest.raises(InputError, match=r"Fleet!D.*nothing that supplies"):
+    with pytest.raises(InputError, match=r"Fleet!E.*nothing that supplies"):
         defaults.with_rows(FleetRow, unbuilt).validate()
     more = [ZoneRow(zone=name, climate="France", demand_twh=1) for name in "ABCDE"]
     with pytest.raises(InputError, match=r"Zones.*\b8\b"):
