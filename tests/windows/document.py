@@ -29,7 +29,7 @@ class Document:
 
     def do(self, method, *arguments):
         # The methods that it lacks change the looks, or ask for protected and merged cells.
-        return getattr(self, method)(*arguments) if hasattr(self, method) else None
+        return getattr(self, method)(*arguments) if hasattr(self, method) else False
 
     def path(self):
         return self._path
@@ -42,6 +42,10 @@ class Document:
 
     def tables(self):
         return self._tables
+
+    def has_formulas(self, table):
+        sheet, area = self._tables[table]
+        return any(at in self._formulas[sheet] for row in _places(area) for at in row)
 
     def resize_table(self, name, sheet, area):
         self._tables[name][1][:] = area
