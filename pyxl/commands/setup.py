@@ -9,6 +9,7 @@ import pyxl
 from pyxl.commands.calculation import slow_run_progress
 from pyxl.commands.doctor import add_arguments as add_arguments
 from pyxl.commands.doctor import chosen_workbooks, print_findings
+from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.book import Update, book_assumptions
@@ -65,6 +66,8 @@ def warm_caches() -> None:
     # xlwings starts Python with -B, so a button would compile our modules at every press.
     compileall.compile_dir(Path(pyxl.__file__).parent, quiet=2)
     # A step that came from the cache would leave its kernel uncompiled.
-    study = Study(progress=slow_run_progress(), cache=False)
+    # A few years run every kernel, and take far less time.
+    inputs = Assumptions.defaults().with_values({"weather_years": 2})
+    study = Study(inputs, progress=slow_run_progress(), cache=False)
     calculate_contents(study)
     example_results(study)

@@ -1,8 +1,7 @@
 """The hour-by-hour loops, as plain Python that numba can compile.
 
 `pyxl.market.compiled` compiles them; a worksheet function runs them as they are, so this module
-must not import numba. They share one file because numba's cache does not notice a changed callee
-in another. Sums are over time steps, per MW, and skip steps whose price is NaN.
+must not import numba. Sums are over time steps, per MW, and skip steps whose price is NaN.
 """
 
 import math

@@ -118,6 +118,7 @@ def top_ups_mw(study: Study, stage: str) -> tuple[float, ...]:
     return (home_mw * (stage == ADEQUATE), *abroad_mw)
 
 
+@step
 def stage_balance(study: Study, stage: str) -> tuple[System, Balance]:
     """In a market in equilibrium: the fleet without costs and top-ups, and then its top-ups."""
     changed = changed_system(study, stored_changes(study, stage))

@@ -4,8 +4,7 @@ The prices at which a bid starts or ends are the knots of one curve. A zone's su
 is a flat part, which outages change once a day, plus a weighted sum of its hourly drivers. A set of
 zones is a number with one bit for each zone. Each kernel takes a batch of days, which `at` counts.
 
-The functions share one file because numba's cache does not notice a changed callee in another.
-They allocate nothing, so numba need not count references, which makes them quicker to compile.
+The functions allocate nothing, so numba need not count references, and compiles them sooner.
 """
 
 from typing import NamedTuple

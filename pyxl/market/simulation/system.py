@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,14 @@ class System:
                 "Add a plant, or a link to a zone that has one."
             )
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since a system is the argument of many steps and its fleet is long."""
+        return hash((self.fleet, self.rules, self.zones, self.links, self.borders))
+
     def tightness_weights(self, weather: Weather | SomeDays) -> Array:
         """[zone, 1 and each of the weather's series]; their sum, held to 0–1, is the tightness.
 
@@ -144,6 +153,7 @@ def link_flows(net_exports_mw: np.ndarray, links: Sequence[Link]) -> Array:
     return flows
 
 
+@lru_cache(maxsize=32)
 def without_costs(system: System) -> System:
     """All that loss of load depends on, so that systems which differ only in costs are equal."""
     free: dict[str, Any] = {
