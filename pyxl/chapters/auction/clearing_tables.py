@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pyxl.auction import Bid
-from pyxl.auction.bids import rank_of_bid
+from pyxl.auction import Bid, Clearing, Curve
+from pyxl.auction.allocation import SAME_MW
+from pyxl.auction.bids import lots_of, rank_of_bid
 from pyxl.auction.clearing import winnable_mw
 from pyxl.chapters.auction import rounds
 from pyxl.chapters.auction.auction_inputs import (
@@ -123,14 +124,9 @@ def cleared_bids(study: Study) -> Iterator[Row]:
         clearing = held.clearing
         bounds = clearing.paid_eur_per_kw_y, held.upper_bound.paid_eur_per_kw_y
         results = zip(held.offers, clearing.accepted_mw, *bounds, strict=True)
-        won = zip(clearing.bids, clearing.accepted_mw, strict=True)
-        winning_prices = {bid.price_eur_per_kw_y for bid, mw in won if mw}
+        reasons = _why_lost(rounds.curve(study, auction), clearing)
         for offer, mw, paid, upper in sorted(results, key=lambda each: rank_of_bid(each[0].bid)):
-            bid, note = offer.bid, offer.note
-            if not (mw or note) and bid.price_eur_per_kw_y < (clearing.price_eur_per_kw_y or 0):
-                note = "Loses by its size, link or group"
-            elif not mw and bid.price_eur_per_kw_y in winning_prices:
-                note = ". ".join(filter(None, [note, "Loses to a bid of the same price"]))
+            bid = offer.bid
             yield {
                 "auction": auction.auction,
                 "bid": bid.name,
@@ -140,8 +136,40 @@ def cleared_bids(study: Study) -> Iterator[Row]:
                 "accepted_mw": mw,
                 "paid_eur_per_kw_y": paid if mw else None,
                 "upper_paid_eur_per_kw_y": upper if mw else None,
-                "note": note,
+                "note": ". ".join(filter(None, [offer.note, reasons.get(bid.name)])),
             }
+
+
+def _why_lost(curve: Curve, clearing: Clearing) -> dict[str, str]:
+    """By name, for each loser whose price alone does not explain it."""
+    bids, reasons = clearing.bids, {}
+    won = [(bid, mw) for bid, mw in zip(bids, clearing.accepted_mw, strict=True) if mw]
+    winners = {bid.name for bid, _ in won}
+    winning_prices = {bid.price_eur_per_kw_y for bid, _ in won}
+    group_winners = {bid.exclusive_group: bid.name for bid, _ in won if bid.exclusive_group}
+    for lot in lots_of(bids):
+        for bid in (bids[member] for member in lot.members):
+            price = bid.price_eur_per_kw_y
+            if bid.name in winners or price > curve.cap_eur_per_kw_y:
+                continue
+            if lot.highest_price > curve.cap_eur_per_kw_y:
+                reasons[bid.name] = "Linked to a bid above the price cap"
+            elif taken := sorted(lot.groups.intersection(group_winners)):
+                reasons[bid.name] = f"Excluded by {group_winners[taken[0]]}, which wins"
+            elif lot.mean_price < (clearing.price_eur_per_kw_y or 0):
+                is_full = clearing.volume_mw > curve.volume_at(lot.mean_price) - SAME_MW
+                least_mw = lot.volume_mw / lot.units if lot.units else 0.0
+                dearer = (mw for each, mw in won if each.price_eur_per_kw_y > lot.mean_price)
+                reasons[bid.name] = (
+                    "Not needed beside a larger, dearer block"
+                    if is_full and any(mw > least_mw for mw in dearer)
+                    else "Loses by its size"
+                )
+            elif price < lot.mean_price:
+                reasons[bid.name] = "Linked to a dearer bid"
+            elif lot.mean_price in winning_prices:
+                reasons[bid.name] = "Loses to a bid of the same price"
+    return reasons
 
 
 @result_table(
