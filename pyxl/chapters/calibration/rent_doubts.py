@@ -9,6 +9,11 @@ from pyxl.engine.study import Study, step
 
 # The size of rent whose error is typed, in the money of about the middle of the back-test.
 _TESTED_RENT_EUR_PER_KW_Y, _TESTED_YEAR = 100.0, 2022
+_MOVED_RENTS = {
+    "simulated_rent_error": "simulated rents, and no others",
+    "weather_sample_error": "rents from two or more years of hourly prices, and no others",
+    "extra_rent_growth": "the rents of new plants",
+}
 
 
 @scalars("rent_doubts", "If rents are wrong", sheet=AUCTION_RULES, rank=45)
@@ -49,8 +54,9 @@ def rent_errors(study: Study) -> RentErrors:
         # An array of draws has no one value, and its study's notices are not shown.
         if isinstance(value := getattr(doubts, field.name), float) and value:
             study.notice(
-                f'"{field.label}" on {AUCTION_RULES.name} is {field.shown(value)}. That moves the '
-                f"rents behind net CONE. Enter 0 for none."
+                f'"{field.label}" on {AUCTION_RULES.name} is {field.shown(value)}. That moves '
+                f"{_MOVED_RENTS[field.name]}. A range that is typed as values, in the tornado or "
+                "the distributions, does not move with it. Enter 0 for none."
             )
     return RentErrors(
         model_share=doubts.simulated_rent_error,

@@ -21,6 +21,7 @@ CASES = Sheet(
 )
 REFERENCE = "Reference"
 MAX_CASES = 12
+SHARE_OF_ZERO = 'by a share, because it is zero. Type its ends under "Or low" and "Or high".'
 _LARGEST = 1e12
 
 
@@ -119,6 +120,8 @@ def _swings_name_numbers(inputs: Assumptions) -> Iterator[Problem]:
             if getattr(row, share) is getattr(row, end) is None:
                 remedy = "Enter a share here, 0% for none, or a value further right."
                 yield inputs.problem(row, share, f"The {end} end is not given.", remedy)
+        if row.low is not None and row.high is not None and row.low > row.high:
+            yield inputs.problem(row, "low", "The low end is above the high end.", "Swap the two.")
         name, column = swing_address(row, ""), "assumption"
         try:
             address = edits.resolve(name)

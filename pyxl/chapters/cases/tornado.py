@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pyxl.chapters.basis.money import in_result_money
 from pyxl.chapters.calibration.in_force import value_in_force
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis, net_cones
-from pyxl.chapters.cases.case_inputs import Swing, TornadoChoice, swing_address
+from pyxl.chapters.cases.case_inputs import SHARE_OF_ZERO, Swing, TornadoChoice, swing_address
 from pyxl.chapters.cases.case_tables import CASE_RESULTS
 from pyxl.engine import edits
 from pyxl.engine.fields import Field
@@ -56,6 +56,8 @@ def _swings(study: Study) -> list[tuple[str, _End, _End]]:
             if name == swing.assumption:
                 study.notice(f"The tornado cannot vary {label}, which is blank.")
             continue
+        if value == 0 and name == swing.assumption and (swing.down or swing.up):
+            study.notice(f"The tornado cannot vary {label} {SHARE_OF_ZERO}")
         ends = (
             value + abs(value) * share if typed is None else typed
             for share, typed in ((-(swing.down or 0.0), swing.low), (swing.up, swing.high))

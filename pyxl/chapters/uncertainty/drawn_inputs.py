@@ -12,6 +12,7 @@ from pyxl.chapters.basis.entrants import entrant_position, entrants
 from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.basis.technologies import Technology, technology_address, technology_column
 from pyxl.chapters.calibration.in_force import value_in_force
+from pyxl.chapters.cases.case_inputs import SHARE_OF_ZERO
 from pyxl.chapters.uncertainty.uncertainty_inputs import (
     UNCERTAINTY_INPUTS,
     Correlation,
@@ -120,6 +121,9 @@ def _distribution(study: Study, each: Uncertain) -> Distribution:
             raise study.error(row, column, message, "Enter a value here, or fill in that cell.")
         return each.in_force + abs(each.in_force) * (share or 0.0)
 
+    # In a whole column, a zero is a technology that has no such cost or income.
+    if each.in_force == 0 and (row.down or row.up) and not technology_column(row.assumption):
+        study.notice(f"The draws cannot vary {each.label} {SHARE_OF_ZERO}")
     low, high = typed_or("low", -(row.down or 0.0)), typed_or("high", row.up)
     if low > high:
         message = f"{each.label} would run from {shown(low)} down to {shown(high)}."

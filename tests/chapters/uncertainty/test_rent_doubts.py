@@ -12,6 +12,7 @@ from pyxl.chapters.cases.tornado import net_cone_tornado
 from pyxl.chapters.uncertainty.distribution_tables import cap_distribution
 from pyxl.chapters.uncertainty.left_out import left_out
 from pyxl.chapters.uncertainty.outcomes import outcomes
+from pyxl.chapters.uncertainty.uncertainty_inputs import Spread
 from pyxl.engine.result_tables import words
 from pyxl.engine.study import Study
 from pyxl.errors import InputError
@@ -111,6 +112,7 @@ def test_the_shipped_tornado_has_each_error_and_equals_typing():
     ("cells", "message"),
     [
         ({"down": 0.1, "low": -1.0, "up": 0.1}, "given twice"),
+        ({"low": 1.0, "high": -1.0}, "above the high end"),
         ({"low": -1.0}, "high end is not given"),
         ({"low": -1.0, "high": 50.0}, "out of range"),
     ],
@@ -118,6 +120,23 @@ def test_the_shipped_tornado_has_each_error_and_equals_typing():
 def test_a_bad_swing_names_its_cell(study, cells, message):
     with pytest.raises(InputError, match=rf"Cases![B-E]\d+ .*{message}"):
         with_rows(study, [Swing(assumption=WEATHER, **cells)]).rows(Swing)
+
+
+def test_a_typed_error_says_which_rents_it_moves(study):
+    own = typed(study, simulated_rent_error=0.5)
+    nets(own)
+    assert any("moves simulated rents, and no others" in notice for notice in own.notices)
+
+
+def test_shares_of_zero_are_noticed(study):
+    shares = {"assumption": GROWTH, "down": 0.2, "up": 0.2}
+    own = with_rows(typed(study), [Swing(**shares)])
+    own = with_rows(own, [Spread(distribution="uniform", **shares)])
+    own.table(net_cone_tornado)
+    outcomes(own)
+    for subject in ("tornado", "draws"):
+        words = f"The {subject} cannot vary Extra growth of rents by a share"
+        assert any(words in notice for notice in own.notices)
 
 
 def test_the_chance_on_published_rents_is_that_of_the_same_draws_on_them():
