@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pyxl.chapters.market.fleet_search import search_fleets
+from pyxl.chapters.calibration.entry_search import search_fleets
 from pyxl.chapters.market.store_series import import_series
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Block
