@@ -23,7 +23,7 @@ LARGEST = {
     **dict.fromkeys(("cost_of_equity", "cost_of_debt", "risk_free_rate", "inflation"), _BELOW_ONE),
     **dict.fromkeys(("market_premium", "extra_premium", "learning_rate"), _BELOW_ONE),
     **dict.fromkeys(("gearing", "tax_rate", "shares", "hedged_share", "alpha"), 1.0),
-    **dict.fromkeys(("derating", "contracted_share", "availability"), 1.0),
+    **dict.fromkeys(("derating", "contracted_share", "availability", "minimum_load_share"), 1.0),
     **dict.fromkeys(("efficiency", "round_trip_efficiency"), 1.0),
     # A point of a demand curve may lie at several times net CONE.
     **dict.fromkeys(("net_share", "gross_share", "cap_share", "floor_share"), 10.0),
