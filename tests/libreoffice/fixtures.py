@@ -12,9 +12,12 @@ def cannot_run(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def libreoffice(tmp_path_factory):
-    """A running LibreOffice: see office.py."""
+    """A running LibreOffice: see office.py.
+
+    It keeps the memory of closed workbooks, and one for the whole run would grow past 5 GB.
+    """
     if reason := why_unavailable():
         cannot_run(reason)
     with started(tmp_path_factory.mktemp("libreoffice")) as connection:
