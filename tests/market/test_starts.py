@@ -77,7 +77,7 @@ def test_only_thermal_plants_have_starts():
     ("cells", "need"),
     [
         ({"start_eur_per_mw": 50}, "a minimum load with its start cost"),
-        (STARTS | {"minimum_load_share": 40}, "a minimum load from 0 to 100"),
+        (STARTS | {"minimum_load_share": -0.4}, "a minimum load from 0 to 100"),
         (STARTS | {"start_fuel_h": -1}, "a start cost of 0 or more"),
         (STARTS | {"kind": "must_run"}, "to be thermal"),
     ],
