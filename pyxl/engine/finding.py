@@ -59,8 +59,8 @@ def find_table(
 
     def headers_in(row: int) -> list[tuple[str, int]]:
         cells = enumerate(grid[row] if row < len(grid) else ())
-        beside = [other for other in others if other.top <= row <= other.bottom]
-        free = (pair for pair in cells if not any(o.left <= pair[0] <= o.right for o in beside))
+        beside = _columns_of(others, row)
+        free = (pair for pair in cells if pair[0] not in beside)
         return named_columns(free, names)
 
     # Some programs insert rows without moving the Excel table along.
@@ -84,7 +84,7 @@ def find_table(
     found = [pair for pair in found if pair not in sources[1:]]
     columns = _distinct(sheet, grid, top, found)
     end = _next_table(group, grid, top, columns.values(), others)
-    beside = {c for o in others if o.top <= top <= o.bottom for c in range(o.left, o.right + 1)}
+    beside = _columns_of(others, top)
     table = _scanned(group, Table(sheet, grid[:end], top, columns, {}, [], end), beside)
     if area and has_total_row:
         table = _above_total_row(table, area.bottom + 1 + top - area.top)
@@ -94,13 +94,18 @@ def find_table(
 def unread_headers(table: Table, others: Sequence[Area]) -> dict[int, str]:
     """By column, the texts in the header row that stand for no field and adjoin the table."""
     top, known = table.header_row, set(table.columns.values())
-    beside = {c for o in others if o.top <= top <= o.bottom for c in range(o.left, o.right + 1)}
+    beside = _columns_of(others, top)
     row = table.grid[top] if top < len(table.grid) else ()
     end = max(known, default=0)
     while not is_blank(value_at(table.grid, top, end + 1)):
         end += 1
     cells = enumerate(row[: end + 1])
     return {c: cell for c, cell in cells if isinstance(cell, str) and c not in known | beside}
+
+
+def _columns_of(areas: Sequence[Area], row: int) -> set[int]:
+    """The columns that these areas take up in that row."""
+    return {c for a in areas if a.top <= row <= a.bottom for c in range(a.left, a.right + 1)}
 
 
 def _above_total_row(table: Table, total_row: int) -> Table:
