@@ -97,19 +97,24 @@ def _new_unit(entrant: Entrant, plant: Plant) -> Unit:
     )
 
 
+def is_stored_top_up(study: Study, entrant: Entrant) -> bool:
+    """Whether the last search topped up with this technology."""
+    stored = (folded(each.unit) for each in study.rows(FleetStep) if each.action == TOP_UP)
+    return folded(new_name(entrant.name)) in stored
+
+
 @step
 def top_up_candidates(study: Study) -> tuple[tuple[Entrant, Plant], ...]:
     """The thermal candidates: first the one that the last search stored, then by gross CONE.
 
     The stored one comes first so that a change of a cost leaves the market as it is.
     """
-    stored = {folded(each.unit) for each in study.rows(FleetStep) if each.action == TOP_UP}
 
     def rank(offer: tuple[Costs, Plant]) -> tuple[bool, float, str]:
         costs, plant = offer
         per_available_kw = costs.gross_cone_eur_per_kw_y / plant.availability
         return (
-            folded(new_name(costs.entrant.name)) not in stored,
+            not is_stored_top_up(study, costs.entrant),
             per_available_kw,
             costs.entrant.name,
         )

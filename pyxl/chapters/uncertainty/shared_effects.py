@@ -3,12 +3,10 @@
 from pyxl.chapters.basis.blanks import filled_rows
 from pyxl.chapters.basis.entrants import entrants
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.market.fleet_inputs import FleetRow, FleetStep
+from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.fleet_scenarios import is_kept_on_standard, top_up_technology
-from pyxl.chapters.market.fleet_units import new_name, top_up_candidates
-from pyxl.engine.grid import folded
+from pyxl.chapters.market.fleet_units import is_stored_top_up, top_up_candidates
 from pyxl.engine.study import Study
-from pyxl.market.simulation.search import TOP_UP
 
 
 def rests_on_simulation(study: Study) -> bool:
@@ -26,13 +24,8 @@ def top_up_held(study: Study) -> str:
     """A warning if a typed cost could change the market where a drawn one cannot, or ""."""
     if not (rests_on_simulation(study) and is_kept_on_standard(study)):
         return ""
-    stored = {folded(each.unit) for each in study.rows(FleetStep) if each.action == TOP_UP}
     chosen = top_up_technology(study)
-    if (
-        not chosen
-        or len(top_up_candidates(study)) < 2
-        or folded(new_name(chosen[0].name)) in stored
-    ):
+    if not chosen or len(top_up_candidates(study)) < 2 or is_stored_top_up(study, chosen[0]):
         return ""
     return (
         f"Every draw tops up the simulated market with {chosen[0].name}. No fleet search has "
