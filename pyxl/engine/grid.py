@@ -132,6 +132,11 @@ def quoted(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'"
 
 
+def text_literal(text: str) -> str:
+    """As it stands in a formula."""
+    return '"' + text.replace('"', '""') + '"'
+
+
 def value_at(grid: Grid, row: int, column: int) -> Any:
     return grid[row][column] if row < len(grid) and column < len(grid[row]) else None
 

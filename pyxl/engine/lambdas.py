@@ -31,6 +31,8 @@ UNLIMITED = "1E+99"
 WRONG, IMPLAUSIBLE = "#VALUE!", "#NUM!"
 # For what a LAMBDA cannot know until Python has run.
 UNKNOWN = "NA()"
+# A text in a formula, which a search for names has to pass over.
+TEXT_PATTERN = r'"(?:[^"]|"")*"'
 
 
 @dataclass(frozen=True)

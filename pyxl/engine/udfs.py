@@ -32,6 +32,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl.engine.grid import text_literal
 from pyxl.engine.lambdas import Twin
 from pyxl.resources import import_modules
 
@@ -193,7 +194,7 @@ def _literal(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return '"' + value.replace('"', '""') + '"'
+        return text_literal(value)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, Sequence):

@@ -10,6 +10,7 @@ from pyxl.engine.lambdas import (
     IMPLAUSIBLE,
     PART_PREFIX,
     PARTS,
+    TEXT_PATTERN,
     UNKNOWN,
     UNLIMITED,
     WRONG,
@@ -33,13 +34,12 @@ from pyxl.excel.typed_text import literal
 NOT_AVAILABLE = "Not available."
 # Excel refuses to open a file with a longer comment on a name.
 _LONGEST_COMMENT = 255
-_TEXT = r'"(?:[^"]|"")*"'
 _TO_PREFIX = re.compile(
-    rf"{_TEXT}|<(?P<local>[a-z]\w*)>|(?<![\w.])(?P<newer>LAMBDA|LET|MAP|SEQUENCE|ISOMITTED)(?=\()"
+    rf"{TEXT_PATTERN}|<(?P<local>[a-z]\w*)>|(?<![\w.])(?P<newer>LAMBDA|LET|MAP|SEQUENCE|ISOMITTED)(?=\()"
 )
 _UNICHAR = re.compile(r"_xlfn\.UNICHAR\((\d+)\)")
-_LOCAL = re.compile(rf"{_TEXT}|<([a-z]\w*)>")
-_WORD = re.compile(rf"{_TEXT}|\[\[.*?\]\]|<[a-z]\w*>|(?<![\w.])([a-z]\w*)")
+_LOCAL = re.compile(rf"{TEXT_PATTERN}|<([a-z]\w*)>")
+_WORD = re.compile(rf"{TEXT_PATTERN}|\[\[.*?\]\]|<[a-z]\w*>|(?<![\w.])([a-z]\w*)")
 
 
 def _single(accepted: str) -> str:

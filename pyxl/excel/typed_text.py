@@ -11,6 +11,7 @@ from typing import Any
 
 from pyxl.engine.cells import BadCell, parse_cell
 from pyxl.engine.fields import Field
+from pyxl.engine.grid import text_literal
 from pyxl.engine.layout import cell_value
 
 
@@ -58,7 +59,7 @@ def literal(value: Any) -> str:
     value = cell_value(value)
     if isinstance(value, float):
         return repr(value).upper()
-    return '"' + str(value or "").replace('"', '""') + '"'
+    return text_literal(str(value or ""))
 
 
 def _array(literals: Sequence[str]) -> str:

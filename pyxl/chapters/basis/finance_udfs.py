@@ -31,6 +31,8 @@ from pyxl.finance.irr import irr
 from pyxl.finance.wacc import capm_cost_of_equity
 
 WACC_CASE = 'Which WACC: "low", "base" (the default) or "high".'
+# In the order in which CRM.REAL_WACC takes them.
+WACC_FIELDS = [f for f in group_of(CostOfCapital).fields if f.name != "investment_period_years"]
 _HIGHEST_BETA = 10
 _RISK_FREE = "Nominal risk-free rate, such as 1.74%."
 _PREMIUM = "Equity risk premium, such as 6.1%."
@@ -60,15 +62,14 @@ def _as_cell(argument: str, field: Field, value: float | None) -> float | None:
 
 def _wacc_formula() -> str:
     """The cells are held to their bounds too, since nothing else has read them yet."""
-    fields = [f for f in group_of(CostOfCapital).fields if f.name != "investment_period_years"]
-    cells = {field.name: field.name for field in fields}
+    cells = {field.name: field.name for field in WACC_FIELDS}
     for name in ("equity_risk_premium", "gearing", "cost_of_debt"):
         cells[name] = f'IF(<wacc_case>="base",{name},IF(<wacc_case>="low",{name}_low,{name}_high))'
     used = {f"used_{name}": given_or(name, cell) for name, cell in cells.items()}
     levered_at = 'IF(<wacc_case>="base",<used_gearing>,gearing)'
     real = f"CRM.REAL_WACC({','.join(f'<{name}>' for name in used)},{levered_at},<pre_tax>)"
     rate = let({"real": real}, "IF(<nominal>,(1+<real>)*(1+<used_inflation>)-1,<real>)")
-    refused = (outside(f"<used_{field.name}>", field) for field in fields)
+    refused = (outside(f"<used_{field.name}>", field) for field in WACC_FIELDS)
     return in_a_known_case(let(used, unless(refused, IMPLAUSIBLE, rate)))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from pyxl.chapters.basis.blanks import FILLABLE, NEAREST, BlankCells
 from pyxl.chapters.basis.entrants import entrants
-from pyxl.chapters.basis.finance import CostOfCapital
+from pyxl.chapters.basis.finance_udfs import WACC_FIELDS
 from pyxl.chapters.basis.fuel import EmissionLimits
 from pyxl.chapters.basis.longlist import LonglistEntry
 from pyxl.chapters.basis.market_prices import RentSources
@@ -24,9 +24,11 @@ from pyxl.chapters.calibration.live_formulas import NONE, result_column, technol
 from pyxl.chapters.calibration.net_cone_tables import NET, net_cone_table
 from pyxl.chapters.calibration.new_capacity import market_room_mw
 from pyxl.chapters.calibration.stored_results import has_changed, stored
+from pyxl.engine.grid import text_literal
 from pyxl.engine.input_groups import column_reference, group_of
 from pyxl.engine.lambdas import (
     IMPLAUSIBLE,
+    TEXT_PATTERN,
     UNKNOWN,
     UNLIMITED,
     WRONG,
@@ -41,9 +43,8 @@ from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.study import Study
 
 _NAMES = column_reference(Technology, "technology")
-_TEXT = r'"(?:[^"]|"")*"'
 _LINE_OR_INPUT = re.compile(
-    rf"{_TEXT}|\[\[.*?\]\]|<[a-z]\w*>|\{{live:(?P<row>\d+)\}}|\b(?P<input>[a-z]\w*)"
+    rf"{TEXT_PATTERN}|\[\[.*?\]\]|<[a-z]\w*>|\{{live:(?P<row>\d+)\}}|\b(?P<input>[a-z]\w*)"
 )
 # The cells that say whether a plant may set net CONE, and for how much capacity.
 _ELIGIBILITY = (
@@ -158,7 +159,7 @@ def _array(values: list[Any]) -> str:
     def literal(value: Any) -> str:
         if isinstance(value, float):
             return UNLIMITED if value == math.inf else repr(value).upper()
-        return '"' + (value or "").replace('"', '""') + '"'
+        return text_literal(value or "")
 
     return "{" + ";".join(literal(cell_value(value)) for value in values) + "}"
 
@@ -204,7 +205,7 @@ def _reference(study: Study) -> str:
     return unless(unknown, UNKNOWN, chosen)
 
 
-_CAPITAL = [f.name for f in group_of(CostOfCapital).fields if f.name != "investment_period_years"]
+_CAPITAL = [field.name for field in WACC_FIELDS]
 
 part("REAL_WACC", " ".join(f"given_{name}" for name in _CAPITAL) + " base_gearing pre_tax", _wacc)
 part("EQUITY_BETA", "", lambda study: _Lines(study).traced("equity_beta"))

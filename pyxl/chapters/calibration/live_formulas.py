@@ -3,7 +3,7 @@
 from pyxl.chapters.basis.blanks import NEAREST, filled_rows
 from pyxl.chapters.basis.tax import SCHEDULES, DepreciationYear
 from pyxl.chapters.basis.technologies import Technology
-from pyxl.engine.grid import table_column
+from pyxl.engine.grid import table_column, text_literal
 from pyxl.engine.input_groups import Picker, column_reference, group_of
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.shown import price_factor, shows_per_day
@@ -30,11 +30,11 @@ def giving_row(study: Study, field: str, row: str, name: str) -> str:
     takers: dict[str, list[str]] = {}
     for taker, filled in filled_rows(study).items():
         if giver := filled.taken_from.get(field):
-            takers.setdefault(giver, []).append(f"{name}={_text(taker)}")
+            takers.setdefault(giver, []).append(f"{name}={text_literal(taker)}")
     if not takers:
         return ""
     steps = "+".join(
-        f"IF(OR({','.join(tests)}),SUMPRODUCT(--(TRIM({_NAMES})={_text(giver)}),{_POSITION}-{row}),0)"
+        f"IF(OR({','.join(tests)}),SUMPRODUCT(--(TRIM({_NAMES})={text_literal(giver)}),{_POSITION}-{row}),0)"
         for giver, tests in takers.items()
     )
     is_own = f'OR({technology_has(study, field, row)},TRIM(blank_cells_take)<>"{NEAREST}")'
@@ -43,10 +43,6 @@ def giving_row(study: Study, field: str, row: str, name: str) -> str:
 
 def giving_label(field: str) -> str:
     return f"Row that gives: {group_of(Technology).field(field).label}"
-
-
-def _text(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def technology_cell(study: Study, field: str, row: str) -> str:
