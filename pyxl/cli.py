@@ -15,7 +15,7 @@ COMMANDS = {
     "build": "write cone.xlsm and cone.xlsx, fully calculated",
     "recalc": "refresh a workbook in place, without Excel",
     "export": "write a workbook's assumptions as CSV files, for review and version control",
-    "diff": "show which assumptions differ between two workbooks, and what that does",
+    "diff": "show why net CONE and the price cap differ between two workbooks",
     "prices": "show how a price file is read",
     "verify": "compare the default results with the published figures",
     "setup": "connect a workbook to this Python, and warm the caches",

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,17 @@ def write_csv_files(study: Study, folder: Path) -> int:
     """Returns how many files were written."""
     tables = study.result_tables()
     for table in tables:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
         names, rows = published(study, table, study.columns(table))
-        writer.writerow(names)
-        writer.writerows(map(_inert, row.values()) for row in rows)
-        write_atomically(folder / f"{table.key}.csv", text.getvalue().encode())
+        write_csv_file(folder / f"{table.key}.csv", names, (row.values() for row in rows))
     return len(tables)
+
+
+def write_csv_file(path: Path, names: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(names)
+    writer.writerows(map(_inert, row) for row in rows)
+    write_atomically(path, text.getvalue().encode())
 
 
 def _inert(cell: Any) -> Any:
