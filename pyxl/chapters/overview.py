@@ -10,7 +10,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import SUMMARY, Sheet
-from pyxl.engine.shown import shown_headline, shown_text
+from pyxl.engine.shown import shown_headline
 from pyxl.engine.study import Study
 
 NOTICES = Sheet("Notices", "Overview", 10, "What to know before you quote these results.")
@@ -51,11 +51,7 @@ def check_table(study: Study) -> Iterator[Row]:
     for each in result_checks(study):
         passes, detail = each(study)
         verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
-        yield {
-            "check": each.label,
-            "verdict": verdict,
-            "detail": shown_text(study, SUMMARY, detail),
-        }
+        yield {"check": each.label, "verdict": verdict, "detail": detail}
 
 
 @result_table(
@@ -80,5 +76,5 @@ def notice_table(study: Study) -> Iterator[Row]:
                 seen += 1
                 yield {
                     "sheet": on_reading.get(notice) or study.sheet_name(table),
-                    "notice": shown_text(study, table.sheet, notice),
+                    "notice": notice,
                 }

@@ -3,11 +3,10 @@
 import contextlib
 import copy
 import os
-import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
@@ -137,22 +136,6 @@ class Assumptions:
             return units_of(self).on(sheet)
         except InputError:
             return Units()
-
-    def texts_with(self, *codes: str) -> tuple[str, ...]:
-        """The typed texts that hold one of the codes and are more than a unit, longest first."""
-        code = "|".join(codes)
-        found = (text for text in self._texts if re.search(code, text))
-        longer = (text for text in found if not re.fullmatch(rf"(?:{code})(?:/\S+)?", text))
-        return tuple(sorted(longer, key=len, reverse=True))
-
-    @cached_property
-    def _texts(self) -> set[str]:
-        texts = set()
-        for group in filter(self.has, groups()):
-            names = [field.name for field in group.fields if field.kind in ("text", "any")]
-            records = self._parse(group).records if names else []
-            texts |= {str(record.get(name)) for record in records for name in names}
-        return texts
 
     def result_tables(self) -> list[ResultTable]:
         return [table for table in result_tables() if self.has(table)]
@@ -379,7 +362,6 @@ class Assumptions:
 
     def _copy(self, **changes: Any) -> "Assumptions":
         other = copy.copy(self)
-        vars(other).pop("_texts", None)
         vars(other).update({"_checked": {}} | changes)
         return other
 

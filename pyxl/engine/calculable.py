@@ -3,8 +3,9 @@
 from pyxl.engine.input_groups import Group
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.progress import Estimate
-from pyxl.engine.result_tables import ResultTable, words
+from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.sheets import SUMMARY
+from pyxl.engine.shown import shown_text
 from pyxl.engine.study import Study, cache_folder_of
 from pyxl.errors import InputError
 
@@ -65,7 +66,7 @@ def _calculate(study: Study, table: ResultTable) -> None:
     study.progress(table.title)
     study.table(table)
     for text in (table.caption, *(chart.title for chart in table.charts)):
-        words(text, study)
+        shown_text(study, table.sheet, text)
     for each in study.headlines():
         if each.table is table:
             each.calculate(study)

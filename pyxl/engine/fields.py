@@ -25,7 +25,7 @@ class Field:
     name: str = ""
     # The value in a workbook that lacks this input: the one that keeps the earlier behaviour.
     absent: Any = None
-    # It may be typed per MW-day.
+    # It is typed in the unit that typed_price_unit names.
     is_capacity_price: bool = False
 
     @property

@@ -9,7 +9,8 @@ from pyxl.engine.fields import Field
 from pyxl.engine.grid import is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.places import Table
-from pyxl.engine.units import EUR, currency_in, currency_in_name, is_per_day, units_of
+from pyxl.engine.price_units import price_unit_in
+from pyxl.engine.units import EUR, currency_in, currency_in_name, units_of
 from pyxl.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def money_in_another_unit(group: Group, inputs: "Assumptions") -> Iterator[Probl
         header, units = table.cell(table.header_row, column), units_of(inputs).on(group.sheet)
         wanted = units.field_name(field) if table.home == "file" else units.field(field).header
         remedy = f'Convert them and head the column "{wanted}", or change that setting.'
-        if field.is_capacity_price and is_per_day(header.value) != units.takes_per_day:
+        if field.is_capacity_price and price_unit_in(header.value) != units.typed:
             message = "The prices below it are not in the unit that typed_price_unit names."
             yield header.problem(message, remedy)
         # A file may always use the declared name, which has "eur" in it.

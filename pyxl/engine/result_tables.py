@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from string import Template
 from typing import TYPE_CHECKING, Any, Literal
 
 from pyxl.engine.input_groups import Picker
@@ -13,8 +14,9 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 Calculate = Callable[["Study"], Iterable[Mapping[str, Any]]]
-# Fixed text, or text that depends on the assumptions, such as where the rents came from.
-Words = str | Callable[["Study"], str]
+# Fixed text, fixed text with the placeholders of `Units.fill`, or text that depends on the
+# assumptions, such as where the rents came from.
+Words = str | Template | Callable[["Study"], str]
 ChartKind = Literal[
     "bar",
     "column",
@@ -48,6 +50,7 @@ class Column:
     format: str | None = None
     width: int | None = None
     needs: Any = None
+    holds_units: bool = False
 
     @property
     def header(self) -> str:
@@ -71,6 +74,11 @@ def integer_column(name: str, label: str, unit: str = "") -> Column:
 def text_column(name: str, label: str, width: int | None = None) -> Column:
     """Text, or bools shown as yes and no."""
     return Column(name, label, width=width)
+
+
+def unit_column(width: int | None = None) -> Column:
+    """Each row's unit, declared in EUR. A column "value" beside it follows the unit of prices."""
+    return Column("unit", "Unit", width=width, holds_units=True)
 
 
 @dataclass(frozen=True)
@@ -195,7 +203,3 @@ def headlines() -> list[Headline]:
 
 def pickers(tables: Iterable[ResultTable]) -> list[Picker]:
     return list(dict.fromkeys(table.picker for table in tables if table.picker))
-
-
-def words(text: Words, study: "Study") -> str:
-    return text if isinstance(text, str) else text(study)

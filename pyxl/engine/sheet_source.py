@@ -16,10 +16,11 @@ from pyxl.engine.input_groups import Group, Picker, groups, paste_sheets
 from pyxl.engine.layout import PASTE_HINT
 from pyxl.engine.outline import LEFT_OUT_PREFIX, Outline
 from pyxl.engine.places import SOURCE, Cell, Scalars, Table
+from pyxl.engine.price_units import KW_YEAR, PRICE_UNITS, PriceUnit, price_unit_in
 from pyxl.engine.result_tables import Headline, ResultTable, result_tables
 from pyxl.engine.sheets import CHAPTERS, SUMMARY, Sheet
 from pyxl.engine.source import Source
-from pyxl.engine.units import PER_KW_YEAR, PER_MW_DAY, header_name, is_per_day, named_columns
+from pyxl.engine.units import header_name, named_columns
 from pyxl.errors import InputError, Problem
 
 
@@ -31,7 +32,7 @@ def paste_name(sheet: Sheet) -> str:
 def _price_columns(item: Group | ResultTable) -> list[str]:
     if isinstance(item, Group):
         return [field.name for field in item.fixed_fields if field.is_capacity_price]
-    return [column.name for column in item.columns if column.unit == PER_KW_YEAR]
+    return [column.name for column in item.columns if column.unit == KW_YEAR.unit]
 
 
 class SheetSource(Source):
@@ -120,10 +121,13 @@ class SheetSource(Source):
     def _find_names(self, item: Group | ResultTable) -> dict[str, str]:
         now, then = headers_of(item), self.format.headers.get(item.excel_name, {})
         pairs = [*now.items(), *((name, header) for name, header in then.items() if name in now)]
-        # No workbook of format 1 has prices per MW-day, other than in an analyst's own column.
+        # No workbook of format 1 has another unit of prices, but in an analyst's own column.
         if self.version > 1:
-            prices = _price_columns(item)
-            pairs += [(name, now[name].replace(PER_KW_YEAR, PER_MW_DAY)) for name in prices]
+            pairs += [
+                (name, now[name].replace(KW_YEAR.unit, each.unit))
+                for name in _price_columns(item)
+                for each in PRICE_UNITS.values()
+            ]
         names = {folded(header): name for name, header in pairs}
         return {SOURCE: SOURCE} | names if isinstance(item, Group) else names
 
@@ -132,12 +136,13 @@ class SheetSource(Source):
         columns = dict(reversed(named_columns(self._headers(area).items(), self.names(table))))
         return {each.name: columns[each.name] for each in table.columns if each.name in columns}
 
-    def columns_per_day(self, table: ResultTable) -> list[str]:
-        """The columns of a result table that were last written per MW-day."""
+    def converted_columns(self, table: ResultTable) -> dict[str, PriceUnit]:
+        """The unit of each column of a result table that was last written not per kW-year."""
         if (area := self.table_area(table)) is None:
-            return []
+            return {}
         headers, columns = self._headers(area), self.result_columns(table, area)
-        return [name for name, column in columns.items() if is_per_day(headers[column])]
+        units = {name: price_unit_in(headers[column]) for name, column in columns.items()}
+        return {name: unit for name, unit in units.items() if unit != KW_YEAR}
 
     def pasted(self, sheet: Sheet) -> tuple[str, Grid] | None:
         name = self._paste_sheet(sheet)

@@ -17,6 +17,8 @@ in Excel. Only the sheets that the function touches are read, and `heavy` result
 their sheet as last calculated. Such a function runs again at each edit of those sheets, so keep it
 to milliseconds.
 
+Help names money by the placeholders of `Units.fill`, as in "The strike price in $currency/MWh."
+
 Return a number, text or flag, or annotate `-> Spill` and return rows of equal length, headings
 first. Raise a `CrmError` for bad input: the cell shows an Excel error and `=CRM_ERROR(cell)` the
 message. A function must not load numba unless it spills or takes `Numbers`.
@@ -25,8 +27,9 @@ message. A function must not load numba unless it spills or takes `Numbers`.
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
+from string import Template
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -34,6 +37,8 @@ from numpy.typing import NDArray
 
 from pyxl.engine.grid import text_literal
 from pyxl.engine.lambdas import Twin
+from pyxl.engine.price_units import PRICE_UNITS
+from pyxl.engine.units import Units
 from pyxl.resources import import_modules
 
 Numbers: TypeAlias = NDArray[np.float64]
@@ -80,19 +85,35 @@ class Argument:
     name: str
     kind: Kind
     optional: bool
-    help: str
+    wording: Template
+    units: Units = field(default_factory=Units)
+
+    @property
+    def help(self) -> str:
+        return self.units.fill(self.wording)
 
 
 @dataclass(frozen=True)
 class Udf:
     name: str
-    help: str
+    wording: Template
     arguments: tuple[Argument, ...]
     example: Mapping[str, object]
     reads_workbook: bool
     spills: bool
     function: Callable[..., Any]
     twin: Twin | None = None
+    gives_a_price: bool = False
+    units: Units = field(default_factory=Units)
+
+    @property
+    def help(self) -> str:
+        return self.units.fill(self.wording)
+
+    def in_units(self, units: Units) -> "Udf":
+        """With its own help and that of its arguments in a workbook's units."""
+        arguments = tuple(replace(each, units=units) for each in self.arguments)
+        return replace(self, units=units, arguments=arguments)
 
     @property
     def signature(self) -> str:
@@ -116,16 +137,19 @@ def udf(
     args: Mapping[str, str] | None = None,
     example: Mapping[str, object] | None = None,
     twin: Twin | None = None,
+    gives_a_price: bool = False,
 ) -> Callable[[_Function], _Function]:
     """Declare a worksheet function. The Python function is returned unchanged.
 
     `args` holds the help for each argument. `example` holds the arguments of the call on the
     Functions sheet (a short list for `Numbers`), which must work on the default assumptions.
-    `twin` is the same function for the workbook without macros.
+    `twin` is the same function for the workbook without macros. One that `gives_a_price`
+    returns a capacity price per kW-year, and its cell shows that in the workbook's unit.
     """
 
     def register(function: _Function) -> _Function:
-        declared = replace(describe(function, name, help, args or {}, example or {}), twin=twin)
+        declared = describe(function, name, help, args or {}, example or {})
+        declared = replace(declared, twin=twin, gives_a_price=gives_a_price)
         earlier = _DECLARED.get(name)
         if earlier and _origin(earlier.function) != _origin(function):
             raise TypeError(f"{name} is already declared by {_origin(earlier.function)}")
@@ -157,13 +181,15 @@ def describe(
         raise TypeError(f"{name}: choose an unused name in capitals that starts with CRM_")
     if set(args) != {parameter.name for parameter in parameters}:
         raise TypeError(f"{name}: `args` must hold help for each argument, and no other")
-    if not all(0 < len(text) <= _LONGEST_HELP for text in (help, *args.values())):
+    every_unit = [Units(shown=unit) for unit in PRICE_UNITS.values()]
+    texts = (units.fill(Template(each)) for each in (help, *args.values()) for units in every_unit)
+    if not all(0 < len(text) <= _LONGEST_HELP for text in texts):
         raise TypeError(f"{name}: each help text takes 1 to {_LONGEST_HELP} characters")
     arguments = tuple(_argument(function, name, each, args[each.name]) for each in parameters)
     if not {arg.name for arg in arguments if not arg.optional} <= set(example) <= set(args):
         raise TypeError(f"{name}: `example` must hold each required argument, and no unknown one")
     spills = _resolved(signature.return_annotation, function) == Spill
-    return Udf(name, help, arguments, example, reads_workbook, spills, function)
+    return Udf(name, Template(help), arguments, example, reads_workbook, spills, function)
 
 
 def _argument(
@@ -177,7 +203,7 @@ def _argument(
     annotation = _resolved(parameter.annotation, function)
     for accepted, kind in _KINDS:
         if annotation in (accepted, accepted | None):
-            return Argument(name, kind, parameter.default is not parameter.empty, help)
+            return Argument(name, kind, parameter.default is not parameter.empty, Template(help))
     raise TypeError(f"{udf_name}: annotate {name} as float, int, str, bool or Numbers")
 
 

@@ -1,89 +1,81 @@
 """The workbook's currency and its unit of capacity prices, and how they change what is declared.
 
-Everything is declared and calculated in "EUR" and per kW-year. These settings change the spelling
-on the way to a sheet or a file, and either spelling is read back.
+Units and names are declared, and figures calculated, in "EUR" and per kW-year. These settings
+change the spelling on the way to a sheet or a file, and every spelling is read back. A sentence
+is never rewritten: it is built from the study's units, or declared with placeholders.
 """
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from string import Template
 from typing import Any
 
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
+from pyxl.engine.price_units import KW_YEAR, PRICE_UNITS, PriceUnit
 from pyxl.engine.sheets import Sheet
 from pyxl.resources import import_modules
 
 EUR = "EUR"
-PER_KW_YEAR, PER_MW_DAY = "EUR/kW/y", "EUR/MW-day"
 
-_EUR_IN_TEXT = re.compile(r"(?:(?<=\b[kM])|\b)EUR\b")
 _EUR_IN_NAME = re.compile(r"(?<![a-z0-9])([km]?)eur(?![a-z0-9])")
 _CODE_IN_HEADER = re.compile(r"\(([kM]?)([A-Z]{3})(?=[/ )])(?=[^(]*$)")
-_QUOTED = r'"[^"]*"'
 
 
 @dataclass(frozen=True)
 class Units:
-    """`shows_per_day` is about results, `takes_per_day` about the capacity prices that are typed.
-
-    `own_words` are the analyst's texts that name either currency, which stay as they are.
-    """
+    """`shown` is the unit of the capacity prices in results, `typed` of those in the inputs."""
 
     currency: str = EUR
-    shows_per_day: bool = False
-    takes_per_day: bool = False
-    own_words: tuple[str, ...] = ()
+    shown: PriceUnit = KW_YEAR
+    typed: PriceUnit = KW_YEAR
 
     def on(self, sheet: Sheet) -> "Units":
         """Those in force on one sheet."""
         if sheet.is_in_euros:
             return Units()
-        return replace(self, shows_per_day=self.shows_per_day and sheet.holds_prices)
+        return self if sheet.holds_prices else replace(self, shown=KW_YEAR)
 
-    def text(self, text: str) -> str:
-        """Our words in the workbook's currency.
+    def fill(self, wording: Template) -> str:
+        """Fixed words of ours, with their placeholders filled in. These four are all there are.
 
-        A sentence that already names it, as one about an exchange rate does, means its "EUR".
-
-        >>> Units("GBP").text('In EUR of 2025, from "EUR.csv". It took 0.85 GBP per EUR.')
-        'In GBP of 2025, from "EUR.csv". It took 0.85 GBP per EUR.'
+        >>> wording = Template("In $price_unit: $currency per de-rated $kw_or_mw and $period.")
+        >>> Units("USD", shown=PRICE_UNITS["per MW-day"]).fill(wording)
+        'In USD/MW-day: USD per de-rated MW and day.'
         """
-        if self.currency == EUR or EUR not in text:
-            return text
-        theirs = "|".join([*map(re.escape, self.own_words), _QUOTED])
-        ours = re.sub(theirs, lambda match: "_" * len(match[0]), text)
-        letters = list(text)
-        for sentence in re.finditer(r".+?(?:\. |$)", ours, re.DOTALL):
-            if not re.search(rf"\b{self.currency}\b", sentence[0]):
-                for match in _EUR_IN_TEXT.finditer(ours, *sentence.span()):
-                    letters[match.start() : match.end()] = self.currency
-        return "".join(letters)
+        return wording.substitute(
+            currency=self.currency,
+            price_unit=self.unit(self.shown.unit),
+            kw_or_mw=self.shown.capacity,
+            period=self.shown.period,
+        )
 
-    def unit(self, unit: str, *, per_day: bool = False) -> str:
-        """
-        >>> Units("USD").unit("kEUR/y"), Units("USD").unit("EUR/kW/y", per_day=True)
-        ('kUSD/y', 'USD/MW-day')
-        """
-        return _EUR_IN_TEXT.sub(self.currency, PER_MW_DAY if per_day else unit)
+    def unit(self, unit: str) -> str:
+        """A declared unit in the workbook's currency.
 
-    def name(self, name: str, *, per_day: bool = False) -> str:
+        >>> Units("USD").unit("kEUR/y")
+        'kUSD/y'
+        """
+        return unit.replace(EUR, self.currency)
+
+    def name(self, name: str, price_unit: PriceUnit = KW_YEAR) -> str:
         """A CSV column's name.
 
-        >>> Units("USD").name("price_eur_per_kw_y", per_day=True)
-        'price_usd_per_mw_day'
+        >>> Units("USD").name("price_eur_per_kw_y", PRICE_UNITS["per kW-month"])
+        'price_usd_per_kw_month'
         """
-        name = name.replace("_per_kw_y", "_per_mw_day") if per_day else name
+        name = name.replace(KW_YEAR.suffix, price_unit.suffix)
         return _EUR_IN_NAME.sub(rf"\g<1>{self.currency.lower()}", name)
 
     def field(self, field: Field) -> Field:
         """An input as its sheet shows it. It keeps its name."""
-        unit = self.unit(field.unit, per_day=self.takes_per_day and field.is_capacity_price)
-        return replace(field, unit=unit, help=_EUR_IN_TEXT.sub(self.currency, field.help))
+        unit = self.typed.unit if field.is_capacity_price else field.unit
+        return replace(field, unit=self.unit(unit))
 
     def field_name(self, field: Field) -> str:
-        return self.name(field.name, per_day=self.takes_per_day and field.is_capacity_price)
+        return self.name(field.name, self.typed if field.is_capacity_price else KW_YEAR)
 
 
 _READERS: list[Callable[[Any], Units]] = []
@@ -133,15 +125,11 @@ def declared_name(typed: str, fields: Iterable[Field]) -> str:
     for name, field in by_name.items():
         pattern = _EUR_IN_NAME.sub(r"\g<1>[a-z]{3}", name)
         if field.is_capacity_price:
-            pattern = pattern.replace("_per_kw_y", "_per_(kw_y|mw_day)")
+            suffixes = "|".join(each.suffix for each in PRICE_UNITS.values())
+            pattern = pattern.replace(KW_YEAR.suffix, f"({suffixes})")
         if re.fullmatch(pattern, spelt):
             return name
     return typed
-
-
-def is_per_day(header: Any) -> bool:
-    """Whether a sheet's header or a CSV column's name says so."""
-    return bool(re.search(r"mw[\W_]+(per )?day\W*$", folded(header)))
 
 
 def with_currency_codes(text: str) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.investment_rents import RECONSTRUCTED
 from pyxl.engine.formats import chart_name, chart_shape
-from pyxl.engine.result_tables import Chart, Column, ResultTable, Row, words
+from pyxl.engine.price_units import price_unit_in
+from pyxl.engine.result_tables import Chart, Column, ResultTable, Row
 from pyxl.engine.shown import shown_column, shown_rows, shown_text
 from pyxl.engine.study import Study, plain
 
@@ -95,22 +96,24 @@ def drawn_chart(
 def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> ChartData:
     pairs = zip(study.table(table), shown_rows(study, table), strict=True)
     kept = [shown for row, shown in pairs if not chart.where or chart.where(study, row)]
-    names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept)
+    x, y = (shown_column(study, table, table.column(c)) for c in (chart.x, chart.series[0]))
+    names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept, y)
     title = table.title if study.why_empty(table) else _title(study, table, chart)
     if chart.split_by and (count := len({row[chart.split_by] for row in kept})) > chart.lines:
         title += f": the first {chart.lines} of {count}"
-    x, y = (shown_column(study, table, table.column(c)) for c in (chart.x, chart.series[0]))
     return ChartData(table, chart, name, title, names, rows, x, y)
 
 
 def _title(study: Study, table: ResultTable, chart: Chart) -> str:
     """A chart is copied into slides without its table, so it repeats the caption's warning."""
-    title, caption = shown_text(study, table.sheet, chart.title), words(table.caption, study)
+    title, caption = (shown_text(study, table.sheet, each) for each in (chart.title, table.caption))
     marks = [mark for sign, mark in _MARKS.items() if sign in caption]
     return f"{title} ({', '.join(marks)})" if marks and "illustrative" not in title else title
 
 
-def _columns(table: ResultTable, chart: Chart, kept: list[Row]) -> tuple[list[Any], list[Any]]:
+def _columns(
+    table: ResultTable, chart: Chart, kept: list[Row], y: Column
+) -> tuple[list[Any], list[Any]]:
     names = [table.column(name).label for name in chart.series]
     rows = [[plain(row[name]) for name in (chart.x, *chart.series)] for row in kept]
     if chart.kind == "range":
@@ -118,16 +121,18 @@ def _columns(table: ResultTable, chart: Chart, kept: list[Row]) -> tuple[list[An
         rows = [[x, *_floating_bar(low, high)] for x, low, high in rows]
     if chart.kind == "waterfall":
         names = [names[0], *(f"{n}, {side} zero" for n in WATERFALL for side in ("below", "above"))]
-        rows = [_step(*row, is_total=i in (0, len(rows) - 1)) for i, row in enumerate(rows)]
+        decimals, totals = price_unit_in(y.unit).decimals, (0, len(rows) - 1)
+        rows = [_step(*row, is_total=i in totals, decimals=decimals) for i, row in enumerate(rows)]
     return names, rows
 
 
-def _step(label: str, before: float, after: float, *, is_total: bool) -> list[Any]:
+def _step(label: str, before: float, after: float, *, is_total: bool, decimals: int) -> list[Any]:
     """One bar of a waterfall. Its label has the figure, since the bar may come in two parts."""
     unseen, *seen = _floating_bar(before, after)
     kind = 0 if is_total else 1 if after > before else 2
     parts = [part if n == kind else None for n in range(len(WATERFALL)) for part in seen]
-    figure = f"{after:,.1f}" if is_total else f"{round(after - before, 1) or 0:+,.1f}"
+    change = round(after - before, decimals) or 0
+    figure = f"{after:,.{decimals}f}" if is_total else f"{change:+,.{decimals}f}"
     return [f"{label}: {figure.replace('-', '−')}", unseen, *parts]
 
 

@@ -9,10 +9,9 @@ from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, area_of, folded, value_at
 from pyxl.engine.input_groups import group_of
 from pyxl.engine.sheets import CHART_DATA, Sheet
-from pyxl.engine.shown import gives_a_price
 from pyxl.engine.study import Study, step
 from pyxl.engine.udfs import Udf, all_udfs
-from pyxl.engine.units import EUR, PER_KW_YEAR, PER_MW_DAY, units_of
+from pyxl.engine.units import units_of
 from pyxl.excel.book import Update
 from pyxl.excel.file.cells import SheetCells
 from pyxl.excel.file.package import MAIN
@@ -25,8 +24,6 @@ FUNCTIONS = Sheet(
 )
 # How far to the left of an example's result its function's help stands.
 HELP_OFFSET = 2
-# The functions of the studies that stay in euros.
-_IN_EUROS = ("pyxl.chapters.returns", "pyxl.chapters.lcoe")
 
 
 @step
@@ -39,19 +36,12 @@ def example_results(study: Study) -> list[tuple[Udf, list[list[Value]]]]:
 def shown_udfs(study: Study) -> list[Udf]:
     """Every function, with its help in the workbook's units and an example from its own rows."""
     units = units_of(study)
-    has_studies = any(t.sheet.is_in_euros and t.sheet.is_of_a_study for t in study.result_tables())
     names = study.assumptions.inventory.row_names(group_of(Technology)) or []
 
     def shown_udf(udf: Udf) -> Udf:
-        if has_studies and udf.function.__module__.startswith(_IN_EUROS):
-            return udf
         if names and udf.example.get("technology", names[0]) not in names:
             udf = replace(udf, example={**udf.example, "technology": names[0]})
-        text = udf.help
-        if units.shows_per_day and gives_a_price(udf.name):
-            text = text.replace("kW and year", "MW and day").replace(PER_KW_YEAR, PER_MW_DAY)
-        arguments = (replace(each, help=units.text(each.help)) for each in udf.arguments)
-        return replace(udf, help=units.text(text), arguments=tuple(arguments))
+        return udf.in_units(units)
 
     return list(map(shown_udf, all_udfs()))
 
@@ -70,11 +60,12 @@ def shown(value: Value) -> Any:
 
 def plan_help(study: Study, plan: Plan) -> None:
     """Renew the help of each function that names a unit, where it still reads much like ours."""
-    for declared, udf in zip(all_udfs(), shown_udfs(study), strict=True):
-        area = named_area(plan.book, example_name(udf)) if EUR in declared.help else None
+    for udf in shown_udfs(study):
+        start, placeholder, _ = udf.wording.template.partition("$")
+        area = named_area(plan.book, example_name(udf)) if placeholder else None
         if area and area.left >= HELP_OFFSET and plan.source.version > 1:
             row, column = area.top, area.left - HELP_OFFSET
-            if str(plan.value(area.sheet, row, column)).startswith(declared.help.split(EUR)[0]):
+            if str(plan.value(area.sheet, row, column)).startswith(start):
                 plan.write(Block(area.sheet, row, column, [[udf.help]]))
 
 

@@ -21,7 +21,7 @@ from pyxl.engine.lambdas import (
     places,
     unless,
 )
-from pyxl.engine.shown import AUCTION, gives_a_price
+from pyxl.engine.shown import AUCTION
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Argument, Kind, Udf
 from pyxl.errors import CrmError
@@ -104,7 +104,7 @@ def _function(udf: Udf, twin: Twin, study: Study, vocabulary: Vocabulary) -> Ite
     body = _written(twin.formula, study)
     unused = [each for each in udf.arguments if each.optional and f"<{each.name}>" not in body]
     body = unless((f"<{each.name}><>{_default(udf, each)}" for each in unused), UNKNOWN, body)
-    if gives_a_price(udf.name):
+    if udf.gives_a_price:
         has_auction = any(each.name == AUCTION for each in udf.arguments)
         auction = f"<{AUCTION}>" if has_auction else '""'
         body = f"({body})*CRM.SHOWN_UNIT({auction})"

@@ -10,9 +10,10 @@ import numpy as np
 
 from pyxl.engine.grid import ErrorCell, is_blank
 from pyxl.engine.lacking import Lacking
-from pyxl.engine.shown import AUCTION, gives_a_price, price_factor
+from pyxl.engine.shown import AUCTION, price_factor
 from pyxl.engine.study import plain
 from pyxl.engine.udfs import Argument, Kind, Numbers, Udf
+from pyxl.engine.units import Units
 from pyxl.errors import CrmError, ModelError, one_line
 
 # The number that VBA's CVErr takes for each error.
@@ -58,7 +59,7 @@ def call(udf: Udf, given: Sequence[Cells | None], study: Any = None) -> list[lis
         }
         with np.errstate(all="ignore"):
             result = udf.function(*([study] if udf.reads_workbook else []), **arguments)
-            if result is not None and gives_a_price(udf.name):
+            if result is not None and udf.gives_a_price:
                 result = plain(result) * price_factor(study, str(arguments.get(AUCTION, "")))
             return _table(result) if udf.spills else [[_scalar(plain(result))]]
     except _BadArgument as error:
@@ -92,7 +93,9 @@ def _converted(argument: Argument, cells: Cells) -> object:
     if not values:
         if argument.optional:
             return None
-        raise _BadArgument(f"{argument.name} is blank. {argument.help}")
+        # A function of plain numbers does not know the workbook's currency.
+        help = Units(currency="your currency").fill(argument.wording)
+        raise _BadArgument(f"{argument.name} is blank. {help}")
     if argument.kind is Kind.RANGE:
         if len(cells) > 1 and len(cells[0]) > 1:
             raise _BadArgument(f"{argument.name} must be one row or one column, not a block.")

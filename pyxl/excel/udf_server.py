@@ -91,7 +91,7 @@ def _stored(study: Study, source: DeclaredCells, table: ResultTable) -> list[Row
             f'it needs the result "{table.title}", which this workbook lacks. '
             "Carry your assumptions into a fresh workbook with crm-cone build --from."
         )
-    return as_calculated(study, rows, source.columns_per_day(table))
+    return as_calculated(study, rows, source.converted_columns(table))
 
 
 def _encoded(value: Value) -> Any:

@@ -8,9 +8,10 @@ from pyxl.engine.grid import Area, Block, folded, value_at
 from pyxl.engine.input_groups import groups
 from pyxl.engine.layout import SCALAR_HEADERS
 from pyxl.engine.places import Cell, Table
+from pyxl.engine.price_units import price_unit_in
 from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.shown import shown_column
-from pyxl.engine.units import EUR, header_name, is_per_day
+from pyxl.engine.units import EUR, header_name
 from pyxl.excel.contents import Contents
 from pyxl.excel.plan import Plan
 
@@ -38,7 +39,7 @@ def plan_units(plan: Plan, contents: Contents) -> None:
     for headline in contents.headlines:
         cell = named_area(plan.book, headline.name)
         old = cell and plan.value(cell.sheet, cell.top, cell.left + 1)
-        if cell and is_per_day(f"({old})") != is_per_day(f"({headline.unit})"):
+        if cell and price_unit_in(old) != price_unit_in(headline.unit):
             plan.update.number_formats.append((cell, headline.format))
 
 
@@ -47,7 +48,7 @@ def _plan_column(plan: Plan, table: ResultTable, cells: Area, shown: Column) -> 
     old = plan.value(cells.sheet, cells.top, cells.left)
     if header := _with_unit(old, shown.unit):
         plan.rename(table.excel_name, cells.sheet, cells.top, cells.left, header)
-        if shown.format and is_per_day(old) != is_per_day(header):
+        if shown.format and price_unit_in(old) != price_unit_in(header):
             plan.update.number_formats.append((replace(cells, top=cells.top + 1), shown.format))
 
 

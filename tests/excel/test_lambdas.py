@@ -271,7 +271,7 @@ def test_the_live_ones_follow_seeded_edits(extract, small_study, seed):
         "cap_correction_factor": draw.uniform(1, 2),
         "cap_floor_share": draw.uniform(0, 1.5),
         "new_capacity_need_mw": draw.choice([0, 900, 5000]),
-        "capacity_price_unit": ["per kW-year", "per MW-day"][seed % 2],
+        "capacity_price_unit": ["per kW-year", "per MW-day", "per kW-month"][seed % 3],
     }
     for name, value in values.items():
         extract.type(name, value)

@@ -1,19 +1,27 @@
-"""A workbook in another currency, and with capacity prices per MW-day."""
+"""A workbook in another currency, and with capacity prices per MW-day or per kW-month."""
 
+import ast
 import csv
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 
+from pyxl import chapters
+from pyxl.chapters.auction.auction_tables import demand_curve_table
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Block, Formula
 from pyxl.engine.sheets import CHART_DATA
+from pyxl.engine.shown import as_calculated, shown_column
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import all_udfs
-from pyxl.engine.units import Units, named_columns
+from pyxl.engine.units import named_columns
 from pyxl.errors import InputError
+from pyxl.excel.chart_data import declared_charts
+from pyxl.excel.contents import calculate_contents
+from pyxl.excel.examples import shown_udfs
 from pyxl.excel.read import open_book, read_assumptions
 from pyxl.excel.snapshot import UP_TO_DATE
 from pyxl.excel.udf_call import call
@@ -22,6 +30,8 @@ from tests.excel.repair_rules import repairs
 from tests.excel.workbooks import add_technology, run, shown_rows, type_into, type_value
 
 PJM = {"currency": "usd", "capacity_price_unit": "per MW-day"}
+NEW_YORK = {"currency": "USD", "capacity_price_unit": "per kW-month"}
+STUDIES_IN_EUROS = ("returns", "viability", "lcoe", "validation")
 
 
 @pytest.fixture(scope="module")
@@ -133,9 +143,97 @@ def test_the_studies_stay_in_euros(study, changed):
     assert any("_eur_" in name for name in study.table("lcoe_learning")[0])
 
 
-def test_the_analysts_own_words_stay():
-    units = Units("GBP", own_words=("Prices EUR.csv",))
-    assert units.text("Prices EUR.csv, in kEUR; EUROPE") == "Prices EUR.csv, in kGBP; EUROPE"
+def texts_by_sheet(study):
+    """Every header, caption, chart title and cell of text in the results."""
+    contents = calculate_contents(study)
+    for table, rows in contents.tables.items():
+        texts = [shown_column(study, table, column).header for column in table.columns]
+        texts += [chart.title for chart in declared_charts(contents.study, table)]
+        texts += [contents.cells[table.caption_name], *(c for row in rows for c in row.values())]
+        yield from ((table, text) for text in texts if isinstance(text, str))
+
+
+@pytest.mark.parametrize(
+    ("settings", "stale"),
+    [(NEW_YORK, "kW/y|MW-day"), (PJM, "kW/y|er de-rated kW|er installed kW")],
+)
+def test_no_result_is_left_in_the_declared_units(euros, settings, stale):
+    texts = list(texts_by_sheet(euros.derive(euros.assumptions.with_values(settings))))
+    assert [text for _, text in texts if "EUR" in text] == []
+    # These repeat costs as they are typed, or a figure of the cost study.
+    yearly = ("money_conversions", "notices", "headlines")
+    prices = [text for t, text in texts if t.sheet.holds_prices and t.key not in yearly]
+    assert [text for text in prices if re.search(stale, text)] == []
+    assert any("In USD of 20" in text for text in prices)
+
+
+def sentences_naming_euros(path):
+    """Its texts with "EUR" that are no docstring, no unit and no list of examples."""
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
+    for node in nodes:
+        text = node.value if isinstance(node, ast.Constant) and node not in docstrings else ""
+        is_named = isinstance(text, str) and "EUR" in text and "such as" not in text.lower()
+        if is_named and not re.fullmatch(r"[kM]?EUR(/\S+( fuel)?| per unit)?", text):
+            yield f"{path.name}:{node.lineno}: {text}"
+
+
+def test_no_sentence_names_euros_in_place_of_the_workbooks_currency():
+    folder = Path(chapters.__file__).parent
+    paths = [path for path in folder.rglob("*.py") if path.parent.name not in STUDIES_IN_EUROS]
+    found = [each for path in paths for each in sentences_naming_euros(path)]
+    assert found == [], 'See "Name money" in docs/architecture.md.'
+
+
+def test_the_help_of_functions_is_in_the_workbooks_units(euros):
+    shown = {u.name: u for u in shown_udfs(euros.derive(euros.assumptions.with_values(NEW_YORK)))}
+    assert "in USD per de-rated kW and month" in shown["CRM_NET_CONE"].help
+    assert "in USD/kW-month" in shown["CRM_DEMAND_PRICE"].help
+    # This argument is per kW-year whatever the setting.
+    assert "in USD/kW/y" in shown["CRM_NET_CONE"].arguments[1].help
+
+
+def test_the_analysts_own_words_stay(dollars):
+    name = "EUR {peaker} $currency per de-rated kW"
+    study = dollars.derive(dollars.assumptions.with_values({"auctions[Leap].auction": name}))
+    assert study.table("auction_curves")[0]["auction"] == name
+    caption = calculate_contents(study).cells["caption_auction_parameters"]
+    assert caption.startswith(f"{name}. Prices are per de-rated MW.")
+
+
+def test_new_york_is_typed_shown_and_read_back_per_kw_month(tmp_path):
+    """Net CONE of 57.70 USD/kW/y for 2026-27, in a delivery year of any length."""
+    folder, out, monthly = compact_folder(tmp_path), tmp_path / "out", 57.70 / 12
+    settings = NEW_YORK | {"typed_price_unit": "per kW-month"}
+    lines = ["name,value", *map(",".join, settings.items())]
+    (folder / "currency.csv").write_text("\n".join(lines), encoding="utf-8")
+    (folder / "real_auctions.csv").write_text(
+        "auction,held_year,volume_mw,mean_price_usd_per_kw_month\n", encoding="utf-8"
+    )
+    (folder / "auctions.csv").write_text(
+        "auction,delivery_year,lead_years,curve,pricing,target_mw,net_cone_usd_per_kw_month\n"
+        f"Leap,2027,4,Flat,pay as clear,5000,{monthly}\n",
+        encoding="utf-8",
+    )
+    assert run("build", "--from", folder, "-o", out, "--csv", out) == 0
+    with (out / "demand_curve.csv").open(encoding="utf-8-sig") as file:
+        top = next(csv.DictReader(file))
+    assert float(top["price_usd_per_kw_month"]) == pytest.approx(monthly)
+    assert float(top["price_usd_per_kw_y"]) == pytest.approx(57.70)
+
+    path = out / "cone.xlsx"
+    assert shown_rows(path, "out_demand_curve")[0]["Price (USD/kW-month)"] == pytest.approx(monthly)
+    study = Study(read_assumptions(path))
+    cap = next(udf for udf in all_udfs() if udf.name == "CRM_GLOBAL_CAP")
+    assert call(cap, [None], study) == [[pytest.approx(monthly)]]
+    source = study.assumptions.source
+    units = source.converted_columns(demand_curve_table)
+    [stored] = as_calculated(study, [{"price_eur_per_kw_y": monthly}], units)
+    assert stored["price_eur_per_kw_y"] == pytest.approx(57.70)
+
+    type_value(path, "typed_price_unit", "per MW-day")
+    with pytest.raises(InputError, match="not in the unit that typed_price_unit names"):
+        read_assumptions(path).validate()
 
 
 def test_a_copy_of_a_column_in_another_currency_is_the_analysts():

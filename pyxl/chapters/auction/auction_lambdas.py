@@ -17,6 +17,7 @@ from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.chapters.calibration.stored_results import has_changed, stored
 from pyxl.engine.input_groups import column_reference
 from pyxl.engine.lambdas import UNKNOWN, UNLIMITED, WRONG, each, let, part, unless
+from pyxl.engine.price_units import PRICE_UNITS
 from pyxl.engine.study import Study
 
 _NAMES = column_reference(Auction, "auction")
@@ -53,8 +54,11 @@ def _days(study: Study) -> str:
 
 def _unit_factor(setting: str, sale: str) -> str:
     """From per kW-year to the unit that a setting names."""
-    is_unit = f"TRIM({setting})="
-    return f'IF({is_unit}"per kW-year",1,IF({is_unit}"per MW-day",1000/CRM.DAYS({sale}),{UNKNOWN}))'
+    formula = UNKNOWN
+    for unit in reversed(PRICE_UNITS.values()):
+        factor = unit.factor_formula(f"CRM.DAYS({sale})")
+        formula = f'IF(TRIM({setting})="{unit.label}",{factor},{formula})'
+    return formula
 
 
 def typed_or(study: Study, price: str, otherwise: str) -> str:

@@ -15,7 +15,7 @@ from pyxl.chapters.auction.simulated_need import has_simulation, legal_standard_
 from pyxl.chapters.auction.standard import reliability_standard, standard_table
 from pyxl.chapters.auction.terms import AUCTION, auctions, days_of_delivery
 from pyxl.chapters.basis.finance import CASES, wacc
-from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.basis.money import currency, in_result_money
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
@@ -29,7 +29,9 @@ from pyxl.engine.result_tables import (
     percent_column,
     result_table,
     text_column,
+    unit_column,
 )
+from pyxl.engine.shown import kw_or_mw
 from pyxl.engine.study import Study
 
 NAME = text_column("auction", "Auction", 24)
@@ -53,12 +55,12 @@ def curve_basis(study: Study) -> str:
     sheet=AUCTION,
     order=10,
     caption=lambda study: (
-        f"{auctions(study)[0].auction}. Prices are per de-rated kW. {_UNVERIFIED}"
+        f"{auctions(study)[0].auction}. Prices are per de-rated {kw_or_mw(study)}. {_UNVERIFIED}"
     ),
     columns=[
         text_column("parameter", "Parameter", 24),
         number_column("value", "Value", "", 2),
-        text_column("unit", "Unit", 14),
+        unit_column(14),
         text_column("basis", "What sets it", 60),
     ],
 )
@@ -78,7 +80,7 @@ def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, s
     if terms.has_rows(study, Technology):
         hours, name = reliability_standard(study)
         value = study.read(AuctionRules).value_of_lost_load
-        basis = f"{name}, with lost load at {value:,.0f} EUR/MWh."
+        basis = f"{name}, with lost load at {value:,.0f} {currency(study)}/MWh."
         yield "Reliability standard", hours, "h/y", basis
     target = rounds.volume(study, auction)[-1]
     yield target.label, target.mw, "MW", target.basis

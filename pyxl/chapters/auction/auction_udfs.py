@@ -33,6 +33,7 @@ from pyxl.engine.udfs import udf
 from pyxl.errors import CrmError, ModelError
 
 _AUCTION = "A name on the Auctions sheet. Leave it out for the first."
+_PER_CAPACITY = "in $currency per de-rated $kw_or_mw and $period"
 _STORED_RENTS = "Rents from hourly prices are those of the last recalculation."
 _STORED = "Simulated figures are those of the last recalculation."
 _LIVE_CONE = (
@@ -87,10 +88,11 @@ def _standard_formula(study: Study) -> str:
 
 @udf(
     "CRM_NET_CONE",
-    f"Net CONE in EUR per de-rated kW and year. {_STORED_RENTS}",
+    f"Net CONE {_PER_CAPACITY}. {_STORED_RENTS}",
     args={
         "technology": f"{TECHNOLOGY_NAME} Leave it out for the first auction's.",
-        "rent": "Your own rent for that technology, in EUR/kW/y in the price base of the results.",
+        "rent": "Your own rent for that technology, in $currency/kW/y in the price base of the "
+        "results.",
         "wacc_case": WACC_CASE,
     },
     twin=Twin(
@@ -100,6 +102,7 @@ def _standard_formula(study: Study) -> str:
         ),
         limits=_LIVE_CONE,
     ),
+    gives_a_price=True,
 )
 def crm_net_cone(
     study: Study, technology: str | None = None, rent: float | None = None, wacc_case: str = "base"
@@ -114,7 +117,7 @@ def crm_net_cone(
 
 @udf(
     "CRM_GLOBAL_CAP",
-    f"The auction's global price cap, in EUR per de-rated kW and year. {_STORED_RENTS}",
+    f"The auction's global price cap, {_PER_CAPACITY}. {_STORED_RENTS}",
     args={"wacc_case": WACC_CASE},
     twin=Twin(
         in_a_known_case(
@@ -125,6 +128,7 @@ def crm_net_cone(
         ),
         limits=_LIVE_CONE,
     ),
+    gives_a_price=True,
 )
 def crm_global_cap(study: Study, wacc_case: str = "base") -> float:
     return top_price(study, auctions(study)[0], one_of("wacc_case", wacc_case, CASES))
@@ -132,8 +136,9 @@ def crm_global_cap(study: Study, wacc_case: str = "base") -> float:
 
 @udf(
     "CRM_INTERMEDIATE_CAP",
-    f"The price cap for existing capacity, in EUR per de-rated kW and year. {_STORED_RENTS}",
+    f"The price cap for existing capacity, {_PER_CAPACITY}. {_STORED_RENTS}",
     twin=Twin(_existing_cap_formula, is_stored=True),
+    gives_a_price=True,
 )
 def crm_intermediate_cap(study: Study) -> float:
     return terms.existing_cap(study, auctions(study)[0])
@@ -151,7 +156,7 @@ def crm_target_volume(study: Study, auction: str | None = None) -> float:
 
 @udf(
     "CRM_DEMAND_PRICE",
-    f"The price on an auction's demand curve at a volume, in EUR/kW/y. {_STORED}",
+    f"The price on an auction's demand curve at a volume, in $price_unit. {_STORED}",
     args={
         "volume_mw": "De-rated. Where the curve is vertical, the highest price is given.",
         "auction": _AUCTION,
@@ -163,6 +168,7 @@ def crm_target_volume(study: Study, auction: str | None = None) -> float:
         limits="As net CONE. The volumes are stored: #N/A after an edit of the auctions, their "
         "rules or the existing units.",
     ),
+    gives_a_price=True,
 )
 def crm_demand_price(study: Study, volume_mw: float, auction: str | None = None) -> float:
     if volume_mw < 0:
@@ -174,7 +180,7 @@ def crm_demand_price(study: Study, volume_mw: float, auction: str | None = None)
     "CRM_RELIABILITY_STANDARD",
     "The accepted loss of load by ACER's method, in hours a year.",
     args={
-        "value_of_lost_load": "In EUR/MWh. Leave it out for the one on Auction rules.",
+        "value_of_lost_load": "In $currency/MWh. Leave it out for the one on Auction rules.",
         "new_capacity_need_mw": "De-rated. Leave it out for the one on Auction rules.",
     },
     example={"value_of_lost_load": 20000},

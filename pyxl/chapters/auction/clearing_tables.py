@@ -21,7 +21,7 @@ from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
-from pyxl.chapters.basis.money import money_factor, result_year, typed_price
+from pyxl.chapters.basis.money import currency, money_factor, result_year, typed_price
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.result_tables import (
     Chart,
@@ -277,7 +277,7 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
     costs = dict.fromkeys(f"{e.cost_meur_per_y:,.0f}" for e in (held.clearing, held.upper_bound))
     return held.clearing.price_eur_per_kw_y, (
         f"{auction.auction}: {held.clearing.volume_mw:,.0f} MW are bought for "
-        f"{' to '.join(costs)} MEUR/y, {auction.pricing}. "
+        f"{' to '.join(costs)} M{currency(study)}/y, {auction.pricing}. "
         f"{'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
     )
 
@@ -363,6 +363,6 @@ def _no_gap_is_left(study: Study) -> Finding:
         return True, "No other choice of bids gives more welfare."
     return False, (
         f'The solver stopped early in "{worst["auction"]}": other bids may give up to '
-        f"{worst['gap_keur_per_y']:,.1f} kEUR/y more welfare. Allow more time on "
-        f"{AUCTION_RULES.name}."
+        f"{worst['gap_keur_per_y']:,.1f} k{currency(study)}/y more welfare. Allow more "
+        f"time on {AUCTION_RULES.name}."
     )

@@ -22,7 +22,7 @@ from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
 from pyxl.engine.input_groups import group_of
 from pyxl.engine.result_tables import headline
-from pyxl.engine.shown import price_text
+from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study
 
 _PRICE = "EUR/kW/y"
@@ -46,8 +46,8 @@ def reference_gross_cone(study: Study) -> tuple[float, str]:
     auction, cone = _first(study), best_new_entrant(study).cone
     installed = price_text(study, cone.costs.gross_cone_eur_per_kw_y).split()[0]
     basis = (
-        f"Per de-rated kW, like the prices below; {installed} per installed kW. "
-        f"{in_result_money(study)}"
+        f"Per de-rated {kw_or_mw(study)}, like the prices below; {installed} per installed "
+        f"{kw_or_mw(study)}. {in_result_money(study)}"
     )
     if auction.gross_cone_eur_per_kw_y is not None:
         basis = _in_place_of(study, cone.derated_gross_eur_per_kw_y)

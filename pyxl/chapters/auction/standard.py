@@ -12,7 +12,13 @@ from pyxl.chapters.auction.terms import AUCTION
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate, wacc
 from pyxl.chapters.basis.generators import variable_cost_of
-from pyxl.chapters.basis.money import PriceBase, in_result_money, money_factor, result_year
+from pyxl.chapters.basis.money import (
+    PriceBase,
+    currency,
+    in_result_money,
+    money_factor,
+    result_year,
+)
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import eligible_net_cones
 from pyxl.chapters.calibration.new_capacity import needed_mw
@@ -100,8 +106,8 @@ def _caption(study: Study) -> str:
     rules = study.read(AuctionRules)
     return (
         f"ACER's method [unverified]: fixed cost over the value of lost load of "
-        f"{rules.value_of_lost_load:,.0f} EUR/MWh less variable cost. The option that completes "
-        f"{needed_mw(study):,.0f} MW sets it. {in_result_money(study)}"
+        f"{rules.value_of_lost_load:,.0f} {currency(study)}/MWh less variable cost. The option "
+        f"that completes {needed_mw(study):,.0f} MW sets it. {in_result_money(study)}"
     )
 
 
@@ -156,5 +162,6 @@ def standards_agree(study: Study) -> Finding:
     )
     if legal_h > 0:
         option = next(each for each in capacity_options(study, "base") if each.name == name)
-        text += f" The law implies lost load at {option.value_of_lost_load(legal_h):,.0f} EUR/MWh."
+        implied = option.value_of_lost_load(legal_h)
+        text += f" The law implies lost load at {implied:,.0f} {currency(study)}/MWh."
     return agrees, text

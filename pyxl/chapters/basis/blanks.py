@@ -7,13 +7,14 @@ from typing import Any
 from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate
 from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMAL
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentPathPoint
-from pyxl.chapters.basis.money import cost_year, income_year, money_factor, result_year
+from pyxl.chapters.basis.money import cost_year, currency, income_year, money_factor, result_year
 from pyxl.chapters.basis.row_costs import row_costs
 from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
 from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import choice
 from pyxl.engine.input_groups import group_of, scalars
 from pyxl.engine.study import Study, step
+from pyxl.engine.units import units_of
 
 NEAREST, NOTHING = "nearest plant", "nothing"
 RENT_PATH, PRICE_YEAR = "rent_path", "price_year"
@@ -111,11 +112,11 @@ def nearest_first(study: Study, name: str) -> tuple[str, ...]:
     return tuple(row.technology for row in sorted(_kin(study, own), key=distance))
 
 
-def described(column: str, value: Any) -> str:
+def described(study: Study, column: str, value: Any) -> str:
     """A cell with its label and unit, for a notice."""
     if column == RENT_PATH:
         return "Rent path"
-    field = group_of(Technology).field(column)
+    field = units_of(study).field(group_of(Technology).field(column))
     if not field.is_numeric or column == PRICE_YEAR:
         return f"{field.label} {value}"
     # An array of draws has no one value, and its study's notices are not shown.
@@ -240,10 +241,10 @@ def _in_own_money(study: Study, year: int | None, giver: Technology, column: str
     return value
 
 
-def _listed(values: Mapping[str, Any], names: Mapping[str, str]) -> str:
+def _listed(study: Study, values: Mapping[str, Any], names: Mapping[str, str]) -> str:
     by_giver: dict[str, list[str]] = {}
     for column, value in values.items():
-        by_giver.setdefault(names[column], []).append(described(column, value))
+        by_giver.setdefault(names[column], []).append(described(study, column, value))
     return "; ".join(f"from {giver}: {', '.join(cells)}" for giver, cells in by_giver.items())
 
 
@@ -254,7 +255,8 @@ def _notice_taken(
         return
     text = (
         f"{row.technology} has blanks, which take the values of the nearest plant of its kind, "
-        f"{_listed(values, names)}. Type its own on {TECHNOLOGIES.name}, and 0 for none."
+        f"{_listed(study, values, names)}. Type its own on {TECHNOLOGIES.name}, and 0 for "
+        "none."
     )
     if RENT_PATH in values:
         text += f" For a level rent, give it 100% in year 1 on {AUCTION_RULES.name}."
@@ -265,9 +267,9 @@ def _notice_other_money(study: Study, row: Technology) -> None:
     years = {cost_year(study, each.price_year) for each in _kin(study, row)}
     if years and cost_year(study) not in years:
         study.notice(
-            f"{row.technology} has no Price base, so its costs count as EUR of {cost_year(study)}. "
-            f"Those of the other plants of its kind are EUR of {in_words(sorted(map(str, years)))}"
-            f". Type its year on {TECHNOLOGIES.name}."
+            f"{row.technology} has no Price base, so its costs count as {currency(study)} of "
+            f"{cost_year(study)}. Those of the other plants of its kind are {currency(study)} of "
+            f"{in_words(sorted(map(str, years)))}. Type its year on {TECHNOLOGIES.name}."
         )
 
 
@@ -282,7 +284,7 @@ def _notice_not_taken(
         study.notice(
             f"{row.technology} has blanks that count as none, no limit or a typical value, which "
             f"may misstate its net CONE. Type its own on {TECHNOLOGIES.name}, or set "
-            f'blank_cells_take to "{NEAREST}" to take, {_listed(deciding, names)}.'
+            f'blank_cells_take to "{NEAREST}" to take, {_listed(study, deciding, names)}.'
         )
 
 

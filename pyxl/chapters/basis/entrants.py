@@ -103,7 +103,8 @@ def _completed(study: Study, row: Technology) -> Entrant:
     if assumed:
         study.notice(
             f"{row.technology} has blank cells on {TECHNOLOGIES.name}, so its rent rests on "
-            f"typical values of ours: {', '.join(described(*each) for each in assumed.items())}."
+            "typical values of ours: "
+            f"{', '.join(described(study, *each) for each in assumed.items())}."
         )
     if row.availability is None and kind in (THERMAL, CHP):
         assumed["availability"] = _THERMAL_AVAILABILITY if row.derating is None else row.derating

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pyxl.auction.delivery import per_mw_day
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, text
 from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.price_units import KW_YEAR, PRICE_UNITS
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.engine.units import Units, declare_units
@@ -21,7 +21,6 @@ MONEY = Sheet(
 )
 # Rules across cells get the assumptions, steps get a study, and both read in the same way.
 Inputs = Study | Assumptions
-_PER_KW_YEAR, _PER_MW_DAY = "per kW-year", "per MW-day"
 COSTS_AND_INCOME, COSTS_ONLY = "costs and income", "costs only"
 
 
@@ -39,14 +38,15 @@ class Currency:
     )
     capacity_price_unit: str = choice(
         "Capacity prices are shown",
-        (_PER_KW_YEAR, _PER_MW_DAY),
-        absent=_PER_KW_YEAR,
-        help="CONE, caps and the auction's prices. The days are those of the delivery year.",
+        tuple(PRICE_UNITS),
+        absent=KW_YEAR.label,
+        help="CONE, caps and the auction's prices. A month is a twelfth of a year. The days are "
+        "those of the delivery year.",
     )
     typed_price_unit: str = choice(
         "Auction prices are typed",
-        (_PER_KW_YEAR, _PER_MW_DAY),
-        absent=_PER_KW_YEAR,
+        tuple(PRICE_UNITS),
+        absent=KW_YEAR.label,
         help="Those of auctions, bids and real auctions. It converts nothing that is typed there.",
     )
 
@@ -105,16 +105,14 @@ def _units(inputs: Inputs) -> Units:
     money = inputs.read(Currency)
     return Units(
         currency(inputs),
-        shows_per_day=money.capacity_price_unit == _PER_MW_DAY,
-        takes_per_day=money.typed_price_unit == _PER_MW_DAY,
+        shown=PRICE_UNITS[money.capacity_price_unit],
+        typed=PRICE_UNITS[money.typed_price_unit],
     )
 
 
 def typed_price(inputs: Inputs, price: float | None, days: int) -> Any:
     """A typed capacity price in EUR/kW/y, or None for a blank. `days` is its year's length."""
-    if price is None or not _units(inputs).takes_per_day:
-        return price
-    return price / float(per_mw_day(1.0, days=days))
+    return None if price is None else price / _units(inputs).typed.factor(days)
 
 
 def result_year(inputs: Inputs) -> int:
@@ -151,8 +149,8 @@ def income_factor(inputs: Inputs, row_year: int | None = None) -> float:
 
 
 def in_result_money(study: Study) -> str:
-    return f"In EUR of {result_year(study)}."
+    return f"In {currency(study)} of {result_year(study)}."
 
 
 def in_cost_money(study: Study) -> str:
-    return f"In EUR of {study.read(PriceBase).cost_price_year}."
+    return f"In {currency(study)} of {study.read(PriceBase).cost_price_year}."

@@ -42,6 +42,7 @@ from pyxl.engine.result_tables import (
     number_format,
     result_table,
     text_column,
+    unit_column,
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, plain
@@ -170,7 +171,7 @@ def _row_formats(study: Study) -> list[str]:
     "figures, and rents from hourly prices, are those of the last recalculation.",
     columns=[
         text_column("step", "Step", 34),
-        text_column("unit", "Unit", 10),
+        unit_column(10),
         Column("live", "Live formula", format=number_format(4), width=32),
         Column("python", "Python", format=number_format(4), width=14),
         text_column("check", "Check", 21),

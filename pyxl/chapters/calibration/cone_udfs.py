@@ -69,8 +69,9 @@ def _emission_formula(study: Study) -> str:
 
 @udf(
     "CRM_GROSS_CONE",
-    "Gross cost of new entry of a technology, in EUR per installed kW and year: after tax and in "
-    "the money of the costs, as in Fichtner (2020), unless you ask for the calibrated figure.",
+    "Gross cost of new entry of a technology, in $currency per installed $kw_or_mw and $period: "
+    "after tax and in the money of the costs, as in Fichtner (2020), unless you ask for the "
+    "calibrated figure.",
     args={
         "technology": TECHNOLOGY_NAME,
         "real_wacc": "Real after-tax WACC, such as 5%. Leave it out for the base case.",
@@ -87,6 +88,7 @@ def _emission_formula(study: Study) -> str:
         refuses=[implausible_rate("real_wacc")],
         limits="A new row gives #N/A until you recalculate.",
     ),
+    gives_a_price=True,
 )
 def crm_gross_cone(
     study: Study, technology: str, real_wacc: float | None = None, calibrated: bool = False
@@ -102,11 +104,11 @@ def crm_gross_cone(
 
 @udf(
     "CRM_VARIABLE_COST",
-    "Fuel, CO2 and variable O&M less any CHP credit, in EUR per MWh of electricity.",
+    "Fuel, CO2 and variable O&M less any CHP credit, in $currency per MWh of electricity.",
     args={
         "technology": _GENERATOR,
-        "fuel_price": "EUR per MWh of its fuel. Leave it out for the Fuel sheet's.",
-        "co2_price": "EUR per tonne. Leave it out for the Fuel sheet's.",
+        "fuel_price": "$currency per MWh of its fuel. Leave it out for the Fuel sheet's.",
+        "co2_price": "$currency per tonne. Leave it out for the Fuel sheet's.",
     },
     example=_EXAMPLE,
     twin=Twin(

@@ -9,6 +9,7 @@ from pyxl.chapters.basis.money import (
     MONEY,
     IndexYear,
     cost_year,
+    currency,
     income_year,
     money_factor,
     result_year,
@@ -19,7 +20,14 @@ from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import Field
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.lacking import Lacking
-from pyxl.engine.result_tables import Row, integer_column, number_column, result_table, text_column
+from pyxl.engine.result_tables import (
+    Row,
+    integer_column,
+    number_column,
+    result_table,
+    text_column,
+    unit_column,
+)
 from pyxl.engine.study import Study, step
 
 # Groups go by their keys, because some belong to later chapters.
@@ -88,15 +96,16 @@ def _row(study: Study, group: Group, amount: str, year: int) -> Row:
     sheet=NET_CONE,
     order=50,
     caption=lambda study: (
-        f"To EUR of {result_year(study)}, by the price index on {MONEY.name}. Imported history "
-        "is converted from each hour's own year. The value of lost load, bids and typed auction "
-        f"prices are not converted: they count as EUR of {result_year(study)}."
+        f"To {currency(study)} of {result_year(study)}, by the price index on {MONEY.name}. "
+        "Imported history is converted from each hour's own year. The value of lost load, bids "
+        f"and typed auction prices are not converted: they count as {currency(study)} of "
+        f"{result_year(study)}."
     ),
     columns=[
         text_column("amount", "Amount", 34),
         number_column("typed", "As typed", "", 2),
         number_column("converted", "Converted", "", 2),
-        text_column("unit", "Unit"),
+        unit_column(),
         integer_column("price_year", "Price base"),
         number_column("factor", "Factor", "", 4),
         text_column("sheet", "Typed on"),
@@ -124,4 +133,6 @@ def notice_conversions(study: Study) -> None:
             for year in sorted(sheets)
         )
         where = f" The sheet {NET_CONE.name} lists each." * study.has(money_conversions)
-        study.notice(f"Amounts are converted to EUR of {result_year(study)}: {listed}.{where}")
+        study.notice(
+            f"Amounts are converted to {currency(study)} of {result_year(study)}: {listed}.{where}"
+        )

@@ -15,6 +15,7 @@ from pyxl.chapters.basis.longlist import StorageDerating
 from pyxl.chapters.basis.market_prices import MarketYear, RentRules, RentSources
 from pyxl.chapters.basis.money import (
     cost_year,
+    currency,
     income_factor,
     income_year,
     money_factor,
@@ -255,7 +256,9 @@ def published_incomes(study: Study, earners: Sequence[Earner]) -> tuple[Income, 
 def published_origin(study: Study, earner: Earner) -> str:
     if earner.published_eur_per_kw_y is None:
         return f"No rent: no published figure is entered on {earner.sheet}"
-    return f"Published figure on {earner.sheet}, entered in EUR of {earner.typed_year}"
+    return (
+        f"Published figure on {earner.sheet}, entered in {currency(study)} of {earner.typed_year}"
+    )
 
 
 def _earner(
@@ -333,5 +336,6 @@ def _origin(study: Study, rents: Sequence[Rents], targets: Sequence[int]) -> str
         indexed = " above the month's mean" * rules.strike.is_indexed
         stop_loss = " with stop-loss" * rules.caps_have_stop_loss
         stop_loss += " without stop-loss" * rules.only_returns_have_stop_loss
-        words.append(f"strike price {rules.auction_strike_price:g} EUR/MWh{indexed}{stop_loss}")
+        strike = f"{rules.auction_strike_price:g} {currency(study)}/MWh"
+        words.append(f"strike price {strike}{indexed}{stop_loss}")
     return ", ".join(words)

@@ -92,12 +92,13 @@ def technology_lcoe(study: Study) -> Iterator[Row]:
 
 @udf(
     "CRM_LEVELISED_COST",
-    "Levelised cost in EUR/MWh of a technology, as on New plants: at its own rate, in the money "
-    "of the results. Hours and running cost are those of the last recalculation.",
+    "Levelised cost in $currency/MWh of a technology, as on New plants: at its own rate, in the "
+    "money of the results. Hours and running cost are those of the last recalculation.",
     args={
         "technology": "A name on the Technologies sheet.",
         "hours": "Your own full-load hours a year; for storage, of discharge.",
-        "running_cost": "Your own fuel, CO2, variable O&M and charging cost, in EUR per MWh sold.",
+        "running_cost": "Your own fuel, CO2, variable O&M and charging cost, in $currency per MWh "
+        "sold.",
     },
     example={"technology": "OCGT large (200 MW)", "hours": 500},
     twin=Twin(

@@ -21,6 +21,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import kw_or_mw
 from pyxl.engine.study import Study
 from pyxl.finance import irr, real_rate
 from pyxl.hurdle.batch import Run, simulate_runs
@@ -57,9 +58,9 @@ def bid_eur_per_kw_y(study: Study, cone: NetCone) -> float | None:
     sheet=NEW_PLANTS,
     order=10,
     caption=lambda study: (
-        f"{net_cone_basis(study)} The level payment is net CONE per installed kW, over the whole "
-        "life. The bid is worth the same, but is per de-rated kW, level in nominal terms and paid "
-        "over the contract only."
+        f"{net_cone_basis(study)} The level payment is net CONE per installed {kw_or_mw(study)}, "
+        f"over the whole life. The bid is worth the same, but is per de-rated {kw_or_mw(study)}, "
+        "level in nominal terms and paid over the contract only."
     ),
     columns=[
         TECHNOLOGY,

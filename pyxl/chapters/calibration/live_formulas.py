@@ -6,8 +6,9 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.grid import table_column, text_literal
 from pyxl.engine.input_groups import Picker, column_reference, group_of
 from pyxl.engine.result_tables import ResultTable
-from pyxl.engine.shown import price_factor, shows_per_day
+from pyxl.engine.shown import is_converted, price_factor
 from pyxl.engine.study import Study
+from pyxl.engine.units import units_of
 
 NONE = "none"
 AGREES, DIFFERS = "agrees", "DIFFERS: recalculate"
@@ -91,14 +92,16 @@ def result_column(table: ResultTable, column: str) -> str:
 def lookup(study: Study, table: ResultTable, column: str, key: str) -> str:
     """The number in the row whose first cell is `key`, wherever sorting has put it.
 
-    A price that its table shows per MW-day comes back per kW-year.
+    A price that its table shows in another unit comes back per kW-year.
     """
     values = result_column(table, column)
     found = f"--({result_column(table, table.columns[0].name)}={key})"
     count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
     value = f"SUMPRODUCT({found},{values})"
-    if shows_per_day(study, table, table.column(column)):
-        value += f"*{round(1000 / price_factor(study))}/1000"
+    if is_converted(study, table, table.column(column)):
+        # As periods over kW, which a reader recognises: *365/1000 or *12/1.
+        kw = units_of(study).shown.kw
+        value += f"*{round(kw / price_factor(study))}/{kw}"
     return f'IF({count}=0,"{NONE}",{value})'
 
 

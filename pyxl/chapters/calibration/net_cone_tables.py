@@ -39,7 +39,7 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
-from pyxl.engine.shown import price_text
+from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study, step
 
 NET = number_column("net_cone_eur_per_kw_y", "Net CONE", "EUR/kW/y")
@@ -63,8 +63,8 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
     order=10,
     essential=True,
     caption=lambda study: (
-        f"{net_cone_basis(study)} Net CONE is per de-rated kW, the amounts that make it up per "
-        "installed kW."
+        f"{net_cone_basis(study)} Net CONE is per de-rated {kw_or_mw(study)}, the amounts that "
+        f"make it up per installed {kw_or_mw(study)}."
     ),
     columns=[
         TECHNOLOGY,
@@ -124,7 +124,8 @@ def net_cone_table(study: Study) -> Iterator[Row]:
     sheet=NET_CONE,
     order=15,
     caption=lambda study: (
-        f"{best_new_entrant(study).technology}. Per installed kW, until the de-rating."
+        f"{best_new_entrant(study).technology}. Per installed {kw_or_mw(study)}, until the "
+        "de-rating."
     ),
     columns=[
         text_column("step", "Step", 40),
@@ -256,7 +257,8 @@ def _sources_agree(study: Study) -> Finding:
     sheet=NET_CONE,
     order=30,
     caption=lambda study: (
-        f"{net_cone_basis(study)} Per de-rated kW. Rents and typed hurdle rates stay as they are."
+        f"{net_cone_basis(study)} Per de-rated {kw_or_mw(study)}. Rents and typed hurdle rates "
+        "stay as they are."
     ),
     columns=[
         TECHNOLOGY,

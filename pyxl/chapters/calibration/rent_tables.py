@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.existing_units import UNIT
 from pyxl.chapters.basis.market_prices import RentRules, RentSources
-from pyxl.chapters.basis.money import in_result_money, money_factor, result_year
+from pyxl.chapters.basis.money import currency, in_result_money, money_factor, result_year
 from pyxl.chapters.calibration.earners import (
     PUBLISHED,
     Earned,
@@ -34,6 +34,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
+from pyxl.engine.shown import kw_or_mw
 from pyxl.engine.study import Study, step, takes_stored_tables
 from pyxl.errors import CrmError
 
@@ -41,7 +42,7 @@ NET_CONE = Sheet(
     "Net CONE",
     "Calibration",
     52,
-    "Gross CONE less rent and ancillary income, per de-rated kW, and the technology that sets it.",
+    "Gross CONE less rent and ancillary income, de-rated, and the technology that sets it.",
 )
 MISSING_MONEY = Sheet(
     "Missing money",
@@ -174,9 +175,9 @@ def _starts(earned: Earned) -> float | None:
 
 def _caption(study: Study) -> str:
     return (
-        f"{in_result_money(study)} Per installed kW. Rent is ordinary plus scarcity rent, less "
-        f"payback. Scarcity rent comes from prices above {SCARCITY_EUR_PER_MWH:g} EUR/MWh, which "
-        "no back-test can confirm."
+        f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Rent is ordinary plus scarcity "
+        f"rent, less payback. Scarcity rent comes from prices above {SCARCITY_EUR_PER_MWH:g} "
+        f"{currency(study)}/MWh, which no back-test can confirm."
         + " What is lost to starts and minimum load is deducted already."
         * bool(study.read(RentRules).minimum_load_share)
     )

@@ -6,7 +6,7 @@ from pyxl.engine.lambdas import UNKNOWN, WRONG, let, part
 from pyxl.engine.places import Table
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.sheet_source import SheetSource
-from pyxl.engine.shown import price_factor, shows_per_day
+from pyxl.engine.shown import is_converted, price_factor
 from pyxl.engine.study import Study
 
 part(
@@ -38,8 +38,9 @@ def stored(
 
 
 def per_kw_year(study: Study, table: ResultTable, column: str, value: str) -> str:
-    is_converted = shows_per_day(study, table, table.column(column))
-    return f"({value}/{price_factor(study)!r})" if is_converted else value
+    if is_converted(study, table, table.column(column)):
+        return f"({value}/{price_factor(study)!r})"
+    return value
 
 
 def has_changed(study: Study, *inputs: type) -> str:

@@ -11,6 +11,7 @@ from pyxl.chapters.calibration.net_cones import net_cone_basis
 from pyxl.chapters.cases.case_inputs import REFERENCE, Override, overrides_by_case
 from pyxl.chapters.market.fleet_changes import SEARCH_AGAIN
 from pyxl.engine.cells import as_text
+from pyxl.engine.price_units import PriceUnit
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -21,7 +22,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.shown import day_factor, declare_row_factor
+from pyxl.engine.shown import declare_row_factor, unit_factor
 from pyxl.engine.study import Study, step
 from pyxl.engine.units import units_of
 from pyxl.errors import CrmError, one_line
@@ -50,12 +51,12 @@ class _Results:
 
 @dataclass(frozen=True)
 class _Basis:
-    """What a case's figures rest on. `day_factor` is 1 unless the workbook shows them per day."""
+    """What a case's figures rest on. `factor` leads to the workbook's unit, not to `own_unit`."""
 
     money: str
     rents: str
-    day_factor: float
-    is_per_day: bool
+    factor: float
+    own_unit: PriceUnit
 
 
 @dataclass(frozen=True)
@@ -77,12 +78,12 @@ def _results(study: Study) -> _Results:
     return _Results(figures, study.table(net_cone_table), study.notices, failures)
 
 
-def _basis(case: Study, *, shows_per_day: bool) -> _Basis:
+def _basis(case: Study, shown: PriceUnit) -> _Basis:
     return _Basis(
         money=f"{currency(case)} of {result_year(case)}",
         rents=net_cone_basis(case).removeprefix(in_result_money(case)).strip(),
-        day_factor=day_factor(case) if shows_per_day else 1.0,
-        is_per_day=units_of(case).shows_per_day,
+        factor=unit_factor(case, shown),
+        own_unit=units_of(case).shown,
     )
 
 
@@ -90,9 +91,9 @@ def _differences(own: _Basis, reference: _Basis) -> Iterator[str]:
     """Where the headers and the caption, which are the reference's, do not hold for a case."""
     if own.money != reference.money:
         yield f"In {own.money}, not {reference.money}."
-    if own.day_factor != reference.day_factor:
-        yield f"Its delivery year has {1000 / own.day_factor:.0f} days."
-    if own.is_per_day != reference.is_per_day:
+    if own.factor != reference.factor:
+        yield f"Its delivery year has {reference.own_unit.kw / own.factor:.0f} days."
+    if own.own_unit != reference.own_unit:
         yield "Its prices are shown here in the unit of the headers, not in its own."
     if own.rents != reference.rents:
         yield f"Net CONE: {own.rents}"
@@ -100,8 +101,8 @@ def _differences(own: _Basis, reference: _Basis) -> Iterator[str]:
 
 @step
 def _outcomes(study: Study) -> list[_Outcome]:
-    reference, shows_per_day = _results(study), units_of(study).shows_per_day
-    shared = _basis(study, shows_per_day=shows_per_day)
+    reference, shown = _results(study), units_of(study).shown
+    shared = _basis(study, shown)
     outcomes = [_Outcome(REFERENCE, "The workbook as it stands", reference, shared, [])]
     for name, values in overrides_by_case(study.rows(Override)).items():
         study.progress(f"Case {name}")
@@ -109,7 +110,7 @@ def _outcomes(study: Study) -> list[_Outcome]:
         try:
             case = study.case(values)
             case.assumptions.validate()
-            results, basis = _results(case), _basis(case, shows_per_day=shows_per_day)
+            results, basis = _results(case), _basis(case, shown)
         except CrmError as error:
             # The reference is sound, so one impossible case must not hold back the rest.
             study.notice(f'The case "{name}" cannot be calculated. {one_line(error)}')
@@ -139,8 +140,8 @@ def _caption(study: Study) -> str:
     return " ".join([f"{subject}: {net_cone_basis(study)}", *others])
 
 
-def _day_factor(study: Study, row: Row) -> float:
-    return next(each.basis.day_factor for each in _outcomes(study) if each.case == row["case"])
+def _case_factor(study: Study, row: Row) -> float:
+    return next(each.basis.factor for each in _outcomes(study) if each.case == row["case"])
 
 
 @result_table(
@@ -197,5 +198,5 @@ def case_technologies(study: Study) -> Iterator[Row]:
         yield {column.name: row[column.name] for column in case_technologies.columns}
 
 
-declare_row_factor(case_results, _day_factor)
-declare_row_factor(case_technologies, _day_factor)
+declare_row_factor(case_results, _case_factor)
+declare_row_factor(case_technologies, _case_factor)

@@ -36,6 +36,7 @@ from pyxl.engine.result_tables import (
     percent_column,
     result_table,
     text_column,
+    unit_column,
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
@@ -156,7 +157,7 @@ def _term_formats(study: Study) -> list[str]:
     columns=[
         text_column("term", "Term", 32),
         Column("value", "Value", format=number_format(2), width=30),
-        text_column("unit", "Unit", 11),
+        unit_column(11),
         text_column("rule", "Where it comes from", 54),
     ],
     row_formats=_term_formats,

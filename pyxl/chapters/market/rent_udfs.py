@@ -9,9 +9,9 @@ from pyxl.engine.udfs import Numbers, udf
 from pyxl.errors import ModelError
 from pyxl.market import kernels
 
-_PRICES = "Electricity prices in EUR/MWh, in one row or column."
+_PRICES = "Electricity prices in $currency/MWh, in one row or column."
 _STEP = "Hours that each price lasts: 0.25 for quarter-hours. 1 if left out."
-_CAP = "Higher prices are cut to this, in EUR/MWh. No cap if left out."
+_CAP = "Higher prices are cut to this, in $currency/MWh. No cap if left out."
 _EXAMPLE_PRICES = [40, -10, 95, 310, 60, 120]
 # About five seconds of the uncompiled storage kernel, during which Excel waits.
 _MOST_STORAGE_WORK = 15_000_000
@@ -21,15 +21,15 @@ _ROW = np.zeros(1, np.intp)
 
 @udf(
     "CRM_PLANT_RENT",
-    "The rent in EUR/kW of a plant that runs when the price is above its marginal cost, or with a "
-    "start cost on its best schedule. Summed over the range and not scaled to a year.",
+    "The rent in $currency/kW of a plant that runs when the price is above its marginal cost, or "
+    "with a start cost on its best schedule. Summed over the range and not scaled to a year.",
     args={
         "prices": _PRICES,
-        "marginal_cost": "Marginal cost or activation price, in EUR/MWh.",
+        "marginal_cost": "Marginal cost or activation price, in $currency/MWh.",
         "availability": "Share of the capacity in service. 100% if left out.",
         "price_cap": _CAP,
         "step_hours": _STEP,
-        "start_cost": "Of one start, in EUR/MW, with the prices oldest first. 0 if left out.",
+        "start_cost": "Of one start, in $currency/MW, with the prices oldest first. 0 if left out.",
         "minimum_load": "Lowest output while it is on, such as 40%. Needed with a start cost.",
     },
     example={"prices": _EXAMPLE_PRICES, "marginal_cost": 80},
@@ -72,13 +72,13 @@ def plant_rent(
 
 @udf(
     "CRM_BATTERY_RENT",
-    "The rent in EUR/kW of a storage that starts empty and knows all prices in advance, "
+    "The rent in $currency/kW of a storage that starts empty and knows all prices in advance, "
     "summed over the range and not scaled to a year.",
     args={
         "prices": f"{_PRICES} Oldest first.",
         "storage_hours": "Hours that a full storage can discharge at full power.",
         "efficiency": "Round-trip efficiency, such as 85%.",
-        "variable_cost": "Wear and other cost per MWh discharged, in EUR/MWh. 0 if left out.",
+        "variable_cost": "Wear and other cost per MWh discharged, in $currency/MWh. 0 if left out.",
         "price_cap": _CAP,
         "step_hours": _STEP,
     },

@@ -1,12 +1,14 @@
 """What the market simulation shows of prices and trade."""
 
 from collections.abc import Iterator
+from string import Template
 
 import numpy as np
 
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import MarketYear
+from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market.fleet_scenarios import scenario_system
 from pyxl.chapters.market.fleet_search import search_notices, search_states
 from pyxl.chapters.market.fleet_units import is_in_equilibrium
@@ -55,8 +57,8 @@ _DURATIONS_H = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 300, 500, *range(1000, 800
 
 def simulation_basis(study: Study) -> str:
     year = study.read(MarketYear).market_target_year
-    euros = market_year(study)
-    return f"From {ILLUSTRATIVE} of {year} over {weather(study).provenance}, in EUR of {euros}."
+    money = f"{currency(study)} of {market_year(study)}"
+    return f"From {ILLUSTRATIVE} of {year} over {weather(study).provenance}, in {money}."
 
 
 def adequacy_basis(study: Study) -> str:
@@ -195,8 +197,10 @@ _ZONE_CAPTION = "Adequate scenario, from every fifth hour."
     sheet=SIMULATED_MARKET,
     order=40,
     heavy=True,
-    caption=f"{_ZONE_CAPTION} Net export is to the other zones. Scarcity prices are those above "
-    f"{SCARCITY_EUR_PER_MWH:g} EUR/MWh, which no back-test can confirm.",
+    caption=Template(
+        f"{_ZONE_CAPTION} Net export is to the other zones. Scarcity prices are those above "
+        f"{SCARCITY_EUR_PER_MWH:g} $currency/MWh, which no back-test can confirm."
+    ),
     columns=[
         text_column("zone", "Zone", 16),
         number_column("mean_price", "Mean price", "EUR/MWh"),
@@ -265,8 +269,9 @@ _MOST_MISSED_SHARE, _MOST_MISSED = 0.01, 0.01
     order=60,
     heavy=True,
     caption=lambda study: (
-        f"Adequate scenario, per kW in service, in EUR of {market_year(study)}. In equilibrium no "
-        "store could earn more at the prices that it helps to make, so a new one can count on them."
+        f"Adequate scenario, per kW in service, in {currency(study)} of {market_year(study)}. In "
+        "equilibrium no store could earn more at the prices that it helps to make, so a new one "
+        "can count on them."
     ),
     columns=[
         text_column("store", "Storage", 34),
@@ -278,7 +283,9 @@ _MOST_MISSED_SHARE, _MOST_MISSED = 0.01, 0.01
 def store_table(study: Study) -> Iterator[Row]:
     zones = scenario_system(study, ADEQUATE).zones
     for store, earned, best in sorted(outcome(study, ADEQUATE).stores):
-        wear = f", {store.cost_eur_per_mwh:.3g} EUR/MWh" * bool(store.cost_eur_per_mwh)
+        wear = f", {store.cost_eur_per_mwh:.3g} {currency(study)}/MWh" * bool(
+            store.cost_eur_per_mwh
+        )
         yield {
             "store": f"{zones[store.zone]}: {store.hours:g} h, {store.efficiency:.0%}{wear}",
             "earned_eur_per_kw_y": earned,

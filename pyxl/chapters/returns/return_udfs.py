@@ -163,11 +163,11 @@ def missing_money(study: Study, technology: str, year: int, rent: float | None =
 
 @udf(
     "CRM_REMUNERATION",
-    "The level yearly payment, in EUR/kW/y, that covers an investment's missing money. For a "
-    "row of Technologies it is the nominal bid on New plants.",
+    "The level yearly payment, in $currency/kW/y, that covers an investment's missing money. "
+    "For a row of Technologies it is the nominal bid on New plants.",
     args={
         "technology": _EITHER,
-        "rent": "Mean yearly rent after payback in EUR/kW/y, instead of the workbook's.",
+        "rent": "Mean yearly rent after payback in $currency/kW/y, instead of the workbook's.",
     },
     example={"technology": "New CCGT"},
     twin=Twin(_remuneration_formula, limits=_NO_OWN_RENT, is_stored=True),

@@ -24,7 +24,7 @@ from pyxl.engine.result_tables import (
     text_column,
 )
 from pyxl.engine.sheets import Sheet
-from pyxl.engine.shown import price_text
+from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import udf
 from pyxl.errors import CrmError, ModelError
@@ -80,7 +80,7 @@ def _cap_caption(study: Study) -> str:
         "case's. The last columns give the share of draws in which the base case's cap covers net "
         f"CONE. With no rent at all, {cone.name} would need {price_text(study, bare)}. The draws "
         f"leave out {left_out(study)}. Several default ranges are illustrative. "
-        f"Per de-rated kW. {draws_basis(study)}"
+        f"Per de-rated {kw_or_mw(study)}. {draws_basis(study)}"
     )
 
 
@@ -156,7 +156,7 @@ def net_cone_histogram(study: Study) -> Iterator[Row]:
     sheet=UNCERTAINTY,
     order=12,
     heavy=True,
-    caption=lambda study: f"Per de-rated kW. {draws_basis(study)}",
+    caption=lambda study: f"Per de-rated {kw_or_mw(study)}. {draws_basis(study)}",
     columns=[
         TECHNOLOGY,
         *_SUMMARY,
@@ -183,7 +183,8 @@ def net_cone_distribution(study: Study) -> Iterator[Row]:
     order=40,
     heavy=True,
     caption=lambda study: (
-        f"Per de-rated kW. With no technology: each draw's best new entrant. {draws_basis(study)}"
+        f"Per de-rated {kw_or_mw(study)}. With no technology: each draw's best new entrant. "
+        f"{draws_basis(study)}"
     ),
     columns=[
         text_column("result", "Result", 14),
@@ -219,8 +220,9 @@ def _percentile_formula(study: Study) -> str:
 
 @udf(
     "CRM_NET_CONE_PERCENTILE",
-    "A percentile of net CONE or the cap, in EUR per de-rated kW and year, from the draws of the "
-    "last recalculation. Straight lines join the percentiles on the Uncertainty sheet.",
+    "A percentile of net CONE or the cap, in $currency per de-rated $kw_or_mw and $period, from "
+    "the draws of the last recalculation. Straight lines join the percentiles on the Uncertainty "
+    "sheet.",
     args={
         "percentile": "From 1% to 99%.",
         "technology": "A name on the Technologies sheet. Leave it out for each draw's best new "
@@ -236,6 +238,7 @@ def _percentile_formula(study: Study) -> str:
         ],
         is_stored=True,
     ),
+    gives_a_price=True,
 )
 def crm_net_cone_percentile(
     study: Study, percentile: float, technology: str | None = None, cap: bool = False

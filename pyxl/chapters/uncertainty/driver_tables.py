@@ -20,7 +20,9 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
+from pyxl.engine.shown import kw_or_mw
 from pyxl.engine.study import Study
+from pyxl.engine.units import units_of
 from pyxl.finance.draws import drivers
 
 _CHARTED_DRIVERS = 10
@@ -66,8 +68,9 @@ def net_cone_drivers(study: Study) -> Iterator[Row]:
     correlations, shares = drivers([each.ranks for each in varied], found.best_net_cone)
     for rank, index in enumerate(np.argsort(-shares, kind="stable"), 1):
         each = varied[index].of
+        unit = units_of(study).field(each.field).unit.strip("%-")
         p10, p90 = (
-            f"{each.field.shown(float(f'{value:.4g}'))} {each.field.unit.strip('%-')}".strip()
+            f"{each.field.shown(float(f'{value:.4g}'))} {unit}".strip()
             for value in np.percentile(found.typed[each], [10, 90])
         )
         yield {
@@ -88,7 +91,8 @@ def _error_caption(study: Study) -> str:
     if found.by_runs:
         start = (
             f"{len(_CHECKED)} draws, from a low to a high net CONE, were also run in full. The "
-            "error is the designed runs' net CONE less that of the full run, per de-rated kW."
+            "error is the designed runs' net CONE less that of the full run, per de-rated "
+            f"{kw_or_mw(study)}."
         )
     nearest = ", and the plant that each blank takes its value from" * has_taken_cells(study)
     held = f"Draws keep the eligible technologies of the base case{nearest}."

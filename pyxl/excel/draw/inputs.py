@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from pyxl.engine.fields import Field
@@ -210,8 +209,6 @@ def _validation(canvas: Canvas, field: Field, *, prompt: bool = True) -> dict[st
     wanted = "a name from the list" if field.refers_to else field.without_money().allowed
     rule |= {"error_title": field.label[:32], "error_message": f"Enter {wanted}."[:255]}
     if prompt:
-        # A recalculation cannot renew these words when the currency changes.
-        field = replace(field, help=field.help.replace("EUR/", "per ").replace("EUR", "money"))
         hint = f"{field.help} Enter {wanted}.".strip()
         hint = (
             hint if len(hint) <= 255 else textwrap.shorten(field.help or hint, 255, placeholder="…")
