@@ -9,7 +9,7 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.edits import row_name
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
-from pyxl.engine.input_groups import Group, groups, paste_sheets
+from pyxl.engine.input_groups import Group, group_of, groups, paste_sheets
 from pyxl.engine.layout import cell_value
 from pyxl.engine.places import SOURCE, Record
 from pyxl.engine.result_tables import Column, ResultTable, pickers
@@ -62,6 +62,7 @@ def changed_inputs(a: Assumptions, b: Assumptions) -> Iterator[ChangedInput]:
                 side = "B" if before is None else "A"
                 yield ChangedInput(group.sheet, group.title, f"only in {side}", group)
         elif group.is_table:
+            before = _with_new_references(group, before, a, b)
             yield from _changed_rows(group, before, after)
             yield from _changed_cells(group, a, b, before, after)
         else:
@@ -131,6 +132,12 @@ def renamed_rows(group: Group, before: Rows, after: Rows) -> dict[str, str]:
     return names
 
 
+def new_names(cls: type, a: Assumptions, b: Assumptions) -> dict[str, str]:
+    """What B calls the rows of a table that A calls otherwise."""
+    group = group_of(cls)
+    return renamed_rows(group, named_rows(a, group) or {}, named_rows(b, group) or {})
+
+
 def changed_results(table: ResultTable, a: Study, b: Study) -> Iterator[ChangedResult]:
     """The cells that differ; a row that one side lacks counts as empty there."""
     sides = [
@@ -156,6 +163,18 @@ def is_same(old: Any, new: Any) -> bool:
     return bool(old == new)
 
 
+def _with_new_references(group: Group, rows: Rows, a: Assumptions, b: Assumptions) -> Rows:
+    """A cell that follows a renamed row of another table is no change of its own."""
+    for field in group.fields:
+        if field.refers_to and (names := new_names(field.refers_to, a, b)):
+            records = [
+                {**row, field.name: names.get(row[field.name], row[field.name])}
+                for row in rows.values()
+            ]
+            rows = _by_name(records, group.unique)
+    return rows
+
+
 def _equal_share(group: Group, old: Record, new: Record) -> float:
     pairs = [(old.get(c), new.get(c)) for c in {*old, *new} - {SOURCE, *group.unique}]
     equal = [is_same(*pair) for pair in pairs if pair != (None, None)]
@@ -171,7 +190,7 @@ def _changed_rows(group: Group, before: Rows, after: Rows) -> Iterator[ChangedIn
     kept = dict.fromkeys(renamed.get(name, name) for name in before)
     for verb, own, other in (("removed", kept, after), ("added", after, kept)):
         names = [name for name in own if name not in other]
-        if len(names) > _MOST_LISTED_ROWS or (names and not group.unique):
+        if len(names) > _MOST_LISTED_ROWS or (names and (group.open_field or not group.unique)):
             yield said(f"{len(names):,} row{'s' * (len(names) > 1)} {verb}")
         else:
             yield from (said(f'"{name}" {verb}') for name in names)
@@ -194,6 +213,11 @@ def _changed_cells(
         header = field.label if column in fields else column
         cells = {name: (old.get(column), new.get(column)) for name, (old, new) in pairs.items()}
         changed = {name: values for name, values in cells.items() if not is_same(*values)}
+        sides = [s for s, rows in (("A", before), ("B", after)) if _has_column(rows, column)]
+        if column not in fields and len(sides) == 1:
+            change = f"only in {sides[0]}"
+            yield ChangedInput(group.sheet, f"{group.title}, {header}", change, group, field)
+            continue
         # Rows without a name are matched by position, so one that is inserted changes them all.
         if len(changed) > (_MOST_LISTED_ROWS if group.unique else 1):
             change = f"{len(changed):,} values differ"
@@ -204,6 +228,10 @@ def _changed_cells(
             label = f"{name}, {header}" if is_named else f"{group.title}, {name}, {header}"
             change = _change(group, field, (a, old), (b, new))
             yield ChangedInput(group.sheet, label, change, group, field)
+
+
+def _has_column(rows: Rows, column: str) -> bool:
+    return any(column in row for row in rows.values())
 
 
 def _change(group: Group, field: Field, *sides: tuple[Assumptions, Any]) -> str:

@@ -13,7 +13,7 @@ from pyxl.chapters.cases.causes import CAUSES, COSTS, FUEL, SYSTEM, cause_of
 from pyxl.chapters.market.fleet_inputs import FleetStep
 from pyxl.chapters.market.fleet_units import new_name
 from pyxl.engine.assumptions import Assumptions
-from pyxl.engine.compare import ChangedInput, changed_inputs, is_same, named_rows, renamed_rows
+from pyxl.engine.compare import ChangedInput, changed_inputs, is_same, new_names
 from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import Field
 from pyxl.engine.halfway import Halfway
@@ -67,6 +67,7 @@ def bridge(a: Study, b: Study) -> Bridge:
         changes[cause_of(each.group or each.sheet, each.field)].append(each)
     start, end = level_of(a, b), level_of(b, b)
     is_bridged = [name in start.known & end.known for name in FIGURES]
+    renamed = new_names(Technology, a.assumptions, b.assumptions)
     steps, notes = [], list(_notes(a, b, start, end))
     before, waiting, obstacle = start, list[str](), ""
     for count, cause in enumerate(CAUSES, 1):
@@ -85,7 +86,9 @@ def bridge(a: Study, b: Study) -> Bridge:
         )
         if waiting or has_moved:
             inputs = tuple(each for name in waiting for each in changes[name])
-            steps.append(_step(waiting or [cause], before, after, is_bridged, inputs))
+            step = _step(waiting or [cause], before, after, is_bridged)
+            said = tuple(switches(before, after, renamed))
+            steps.append(replace(step, switches=said, inputs=inputs))
             notes += _notes_on_step(steps[-1], waiting, obstacle)
             before = after
         waiting, obstacle = [], ""
@@ -118,9 +121,7 @@ def _halfway(a: Assumptions, b: Assumptions, done: Collection[str]) -> Assumptio
 
 def _with_built_plants_renamed(inputs: Assumptions, a: Assumptions, b: Assumptions) -> Assumptions:
     """What A's fleet search built must not vanish because B calls the technology otherwise."""
-    group = group_of(Technology)
-    renamed = renamed_rows(group, named_rows(a, group) or {}, named_rows(b, group) or {})
-    names = {new_name(old): new_name(new) for old, new in renamed.items()}
+    names = {new_name(old): new_name(new) for old, new in new_names(Technology, a, b).items()}
     if not (names and a.has(FleetStep)):
         return inputs
     rows = [replace(row, unit=names.get(row.unit or "", row.unit)) for row in a.rows(FleetStep)]
@@ -131,13 +132,7 @@ def _shown(level: Level) -> tuple[float | None, ...]:
     return tuple(None if p is None else round(p * level.factor, DECIMALS) for p in level.prices)
 
 
-def _step(
-    causes: Sequence[str],
-    before: Level,
-    after: Level,
-    is_bridged: Sequence[bool],
-    inputs: tuple[ChangedInput, ...],
-) -> Bar:
+def _step(causes: Sequence[str], before: Level, after: Level, is_bridged: Sequence[bool]) -> Bar:
     def moves(old: Sequence[float | None], new: Sequence[float | None]) -> list[float | None]:
         return [
             y - x if is_due and x is not None and y is not None else None
@@ -146,8 +141,7 @@ def _step(
 
     net, cap = moves(before.prices, after.prices)
     shown = tuple(each and round(each, DECIMALS) for each in moves(_shown(before), _shown(after)))
-    label = in_words(causes).capitalize()
-    return Bar(label, net, cap, shown, tuple(switches(before, after)), inputs)
+    return Bar(in_words(causes).capitalize(), net, cap, shown)
 
 
 def _notes_on_step(step: Bar, causes: Sequence[str], obstacle: str) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Net CONE and the global cap at one point of a bridge, and what sets them there."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -67,11 +67,12 @@ def level_of(study: Study, shown_like: Study) -> Level:
     )
 
 
-def switches(before: Level, after: Level) -> Iterator[str]:
-    """A sentence for each change in what sets the figures."""
+def switches(before: Level, after: Level, renamed: Mapping[str, str]) -> Iterator[str]:
+    """A sentence for each change in what sets the figures. `renamed` is about technologies."""
     old, new = (each.reference.technology if each.reference else None for each in (before, after))
     if old != new:
-        yield f"The reference technology changes from {old or 'none'} to {new or 'none'}."
+        remark = ", which looks like its row renamed" if old and renamed.get(old, "") == new else ""
+        yield f"The reference technology changes from {old or 'none'} to {new or 'none'}{remark}."
     if before.auction != after.auction:
         yield f'The first auction is now "{after.auction}", not "{before.auction}".'
     has_net_cone = None not in (before.prices[0], after.prices[0])

@@ -44,9 +44,7 @@ BY_GROUP = {
     **dict.fromkeys(
         ["rent_sources", "rent_path", "rent_doubts", "market_year", "market_search"], SYSTEM
     ),
-    **dict.fromkeys(
-        ["emission_limits", "screening_rules", "contract_thresholds", "asset_contract"], RULES
-    ),
+    **dict.fromkeys(["emission_limits", "contract_thresholds", "asset_contract"], RULES),
 }
 # A name counts in every table that has such a column.
 BY_FIELD = {

@@ -1,5 +1,6 @@
 import shutil
 from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 import pytest
@@ -10,9 +11,12 @@ from pyxl.chapters.basis.market_prices import RentPathPoint
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.cases import causes
-from pyxl.chapters.cases.bridge import bridge
+from pyxl.chapters.cases.bridge import _halfway, bridge
 from pyxl.chapters.cases.causes import CAUSES, cause_of
+from pyxl.chapters.market.fleet_inputs import FleetStep
+from pyxl.chapters.market.import_inputs import LINKED, ImportedFile, ImportedHour
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.compare import changed_inputs
 from pyxl.engine.input_groups import groups, input_sheets
 from pyxl.engine.study import Study
 from pyxl.resources import PRESETS
@@ -110,7 +114,7 @@ def test_costs_restated_in_later_money_move_nothing(base):
 
 
 def test_a_new_reference_technology_is_named_in_its_step(base):
-    cheap = plant("C", capex_eur_per_kw=100)
+    cheap = plant("C", capex_eur_per_kw=100, fixed_om_eur_per_kw_y=60, efficiency=0.4, derating=0.9)
     b = with_rows(base, Technology, *base.rows(Technology)[1:], cheap)
     costs, rules = checked(base, edited(b, cap_floor_share=2)).steps
     assert costs.switches == ("The reference technology changes from A to C.",)
@@ -128,9 +132,11 @@ def test_renamed_and_reordered_rows_keep_their_cells_and_what_refers_to_them(bas
     found = checked(with_path(base, "A"), b)
     assert list(moves(found)) == ["Costs", "The system"]
     assert moves(found)["Costs"] == 0
-    assert said(found)[:2] == [
+    assert found.steps[0].switches[0].endswith("A to Peaker, which looks like its row renamed.")
+    assert said(found) == [
         'Technologies: New technologies: "A" renamed to "Peaker"',
         "Technologies: New technologies: rows in another order",
+        "Technologies: Peaker, De-rating: 80% → 50%",
     ]
 
 
@@ -191,3 +197,44 @@ def test_chapters_that_only_one_side_has(tmp_path):
     a, b = compact_study(tmp_path, "Cost study", "Auction"), Study(Assumptions.preset("gb"))
     assert "Longlist: only in A" in said(checked(a, b))
     assert "Longlist: only in B" in said(checked(b, a))
+
+
+def test_what_a_search_built_stays_when_its_technology_is_renamed():
+    a = Assumptions.preset("belgium")
+    built = next(row.unit for row in a.rows(FleetStep) if (row.unit or "").startswith("New "))
+    b = a.with_values({f"technologies[{built.removeprefix('New ')}].technology": "Other"})
+    units = {row.unit for row in _halfway(a, b, CAUSES[:2]).rows(FleetStep)}
+    assert "New Other" in units
+    assert built not in units
+
+
+def test_a_linked_file_that_differs_is_a_step_of_the_system(tmp_path):
+    def with_prices(name, peak):
+        folder = shutil.copytree(PRESETS / "pjm", tmp_path / name)
+        hours = (datetime(2023, 1, 1) + timedelta(hours=hour) for hour in range(8760))
+        lines = [f"{at:%Y-%m-%dT%H:%M}Z,{peak if at.hour == 18 else at.hour}" for at in hours]
+        (folder / "prices.txt").write_text("\n".join(["time,price USD/MWh", *lines]))
+        file = ImportedFile(
+            series="P", kind="prices", kept=LINKED, file="prices.txt", utc_offset_h=0
+        )
+        inputs = Assumptions.from_folder(folder).with_rows(ImportedFile, [file])
+        return Study(inputs.with_values({"net_cone_rent_source": "imported"}))
+
+    found = bridge(with_prices("a", 100), edited(with_prices("b", 200), cap_correction_factor=2))
+    assert moves(found)["The system"] < -10
+    assert moves(found)["Rules"] == 0
+    assert "The system: no value differs, but a linked file does" in found.notes[-1]
+
+
+def test_hourly_series_are_told_by_the_column(base):
+    def with_hours(count, **values):
+        rows = [ImportedHour(hour=hour, values=values) for hour in range(1, count + 1)]
+        return base.assumptions.with_rows(ImportedHour, rows)
+
+    changes = changed_inputs(with_hours(48, old=1, kept=2), with_hours(72, kept=3, new=4))
+    assert [(each.label, each.change) for each in changes] == [
+        ("Hourly values", "24 rows added"),
+        ("Hourly values, old", "only in A"),
+        ("Hourly values, kept", "48 values differ"),
+        ("Hourly values, new", "only in B"),
+    ]
