@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pyxl.chapters.auction.auction_inputs import AUCTIONS
 from pyxl.chapters.auction.price_headlines import global_cap
 from pyxl.chapters.basis.fuel import FuelPrices
-from pyxl.chapters.basis.money import currency, result_year
+from pyxl.chapters.basis.money import PriceBase, currency, result_year
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.cases.bridge_levels import FIGURES, Level, level_of, switches
 from pyxl.chapters.cases.causes import CAUSES, COSTS, FUEL, SYSTEM, cause_of
@@ -112,7 +112,8 @@ def _halfway(a: Assumptions, b: Assumptions, done: Collection[str]) -> Assumptio
     inputs: Assumptions = Halfway(a, b, side_of, side(SYSTEM).folder)
     # Fuel prices without a price base have that of their own side's costs.
     fuel = side(FUEL)
-    if fuel is not side(COSTS) and fuel.has(FuelPrices) and not fuel.get("fuel_price_year"):
+    has_both = fuel.has(FuelPrices) and fuel.has(PriceBase)
+    if fuel is not side(COSTS) and has_both and not fuel.get("fuel_price_year"):
         inputs = inputs.with_values({"fuel_price_year": fuel.get("cost_price_year")})
     if side(COSTS) is not side(SYSTEM):
         inputs = _with_built_plants_renamed(inputs, a, b)
@@ -167,7 +168,7 @@ def _notes(a: Study, b: Study, start: Level, end: Level) -> Iterator[str]:
             f"A is in {currency(a)} and B in {currency(b)}. No exchange rate is applied, so each "
             "step includes the change of currency in its own amounts."
         )
-    if result_year(a) != result_year(b):
+    if a.has(PriceBase) and b.has(PriceBase) and result_year(a) != result_year(b):
         yield f"A is in the money of {result_year(a)}, and B in that of {result_year(b)}."
     for side, level in (("A", start), ("B", end)):
         if lacking := [name for name in FIGURES if name not in level.known]:

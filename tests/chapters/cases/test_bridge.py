@@ -238,3 +238,20 @@ def test_hourly_series_are_told_by_the_column(base):
         ("Hourly values, kept", "48 values differ"),
         ("Hourly values, new", "only in B"),
     ]
+
+
+def test_a_side_with_nothing_but_a_typed_auction(tmp_path):
+    folder = shutil.copytree(PRESETS / "gb", tmp_path / "typed")
+    gone = ["technologies", "fuel_prices", "price_base", "cost_of_capital"]
+    with (folder / "contents.csv").open("a", encoding="utf-8") as file:
+        file.writelines(f"leave out,in_{key}\n" for key in gone)
+    bare, full = Study(Assumptions.from_folder(folder)), Study(Assumptions.preset("pjm"))
+    for pair in ((bare, full), (full, bare)):
+        *parts, total = (bar.global_cap_eur_per_kw_y for bar in bridge(*pair).bars)
+        assert sum(parts) == pytest.approx(total)
+
+
+def test_it_is_shown_in_the_unit_of_b(base):
+    found = bridge(base, edited(base, capacity_price_unit="per kW-month"))
+    assert (found.unit, moves(found)) == ("EUR/kW-month", {"Money": 0})
+    assert found.start.shown[0] == round(found.start.net_cone_eur_per_kw_y / 12, 2)
