@@ -173,14 +173,24 @@ def result_table(
 
 
 def headline(
-    name: str, label: str, unit: str, *, table: ResultTable, order: int, decimals: int = 1
+    name: str,
+    label: str,
+    unit: str,
+    *,
+    table: ResultTable,
+    order: int,
+    decimals: int = 1,
+    is_typed: Callable[["Study"], bool] = lambda _: False,
 ) -> Callable[[Callable[["Study"], tuple[float | str | None, str]]], Headline]:
-    """Declare a headline by a function that gives its value and a few words on what it is."""
+    """Declare a headline by a function that gives its value and a few words on what it is.
+
+    It is blank while its table is left empty, unless it `is_typed` and so needs no such table.
+    """
 
     def register(calculate: Callable[["Study"], tuple[float | str | None, str]]) -> Headline:
         def figure(study: "Study") -> tuple[float | str | None, str]:
             reason = study.why_empty(table)
-            return (None, reason) if reason else calculate(study)
+            return (None, reason) if reason and not is_typed(study) else calculate(study)
 
         shown = number_format(decimals, percent=unit == "%")
         _HEADLINES.append(Headline(name, label, unit, shown, table, order, figure))

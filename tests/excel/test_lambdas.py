@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from pyxl.chapters.auction.auction_inputs import Auction
+from pyxl.chapters.auction.auction_inputs import Auction, PointRule
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.technologies import Technology
@@ -298,7 +298,10 @@ def test_an_edit_that_only_python_can_follow_gives_no_figure(extract):
 
 
 def test_a_preset_in_dollars_per_day_that_lacks_chapters(tmp_path):
-    study = Study(Assumptions.preset("pjm").with_values({"draw_count": 200}))
+    inputs = Assumptions.preset("pjm").with_values({"draw_count": 200})
+    *by_rule, last = inputs.rows(PointRule)
+    typed = replace(last, volume_rule="MW", volume_figure=155_000, price_eur_per_kw_y=120)
+    study = Study(inputs.with_rows(PointRule, [*by_rule, typed]))
     build_workbooks(study, tmp_path)
     extract = Extract(tmp_path / "cone.xlsx", tmp_path)
     more = [("CRM_NET_CONE_PERCENTILE", {"percentile": 0.9}), ("CRM_RELIABILITY_STANDARD", {})]

@@ -7,7 +7,7 @@ from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, number, text
-from pyxl.engine.input_groups import check, scalars, table
+from pyxl.engine.input_groups import check, group_of, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
@@ -17,9 +17,12 @@ AUCTIONS = Sheet(
     10,
     "Each auction, its demand curve and any bids. A blank price or volume is calculated.",
 )
-SHARE, OFFSET, HOURS = "share of target", "offset in MW", "multiple of hours"
+MW, SHARE, OFFSET, HOURS = "MW", "share of target", "offset in MW", "multiple of hours"
+PRICE_WEIGHTS = ("net_share", "gross_share", "cap_share", "floor_share")
 PAY_AS_BID = "pay as bid"
 CALCULATED, PASTED, BOTH = "calculated", "pasted", "both"
+# Wide enough for any currency. A price that looks like another unit's gets a notice instead.
+HIGHEST_TYPED_PRICE = 10_000_000
 _HIGHEST_SHARE = 5
 
 
@@ -108,18 +111,27 @@ class PointRule:
     point: str = text("Point", help="Any name. The curve is flat up to its first point.")
     volume_rule: str = choice(
         "Volume is",
-        (SHARE, OFFSET, HOURS),
-        help=f"{HOURS}: the target, moved by the change in the simulated need when the loss of "
-        "load is that multiple of the standard.",
+        (MW, SHARE, OFFSET, HOURS),
+        help=f"{MW}: de-rated, as typed in the next cell. {HOURS}: the target, moved by the change "
+        "in the simulated need when the loss of load is that multiple of the standard.",
     )
     volume_figure: float | None = number(
-        "Share, offset or multiple",
+        "MW, share, offset or multiple",
         "-",
         low=-10_000_000,
         high=10_000_000,
         decimals=3,
         optional=True,
         help="A share of 99% is 0.99. Blank: the target itself; for hours, the correction factor.",
+    )
+    price_eur_per_kw_y: float | None = number(
+        "Price",
+        "EUR/kW/y",
+        high=HIGHEST_TYPED_PRICE,
+        optional=True,
+        is_capacity_price=True,
+        help="De-rated, in the money of the results. Blank: by the rule in the cells on the right, "
+        "or zero if they are blank too.",
     )
     net_share: float | None = _weight("Times net CONE", "The price is the sum of the three parts.")
     gross_share: float | None = _weight("Times gross CONE", "Gross CONE is per de-rated kW.")
@@ -223,16 +235,31 @@ class RealAuction:
 @check(PointRule)
 def _volumes_make_sense(inputs: Assumptions) -> Iterator[Problem]:
     for row in inputs.rows(PointRule):
-        if (figure := row.volume_figure) is None or row.volume_rule == OFFSET:
+        if (figure := row.volume_figure) is None and row.volume_rule == MW:
+            message = f"Point {row.point} is given in {MW}, but has no volume."
+            yield inputs.problem(row, "volume_figure", message, "Enter its de-rated MW.")
+        if figure is None or row.volume_rule == OFFSET:
             continue
         if figure < 0:
-            message = f"A {row.volume_rule} cannot be negative."
+            message = (
+                f"A {'volume' if row.volume_rule == MW else row.volume_rule} cannot be negative."
+            )
             remedy = f"Enter zero or more, or choose {OFFSET}."
             yield inputs.problem(row, "volume_figure", message, remedy)
         elif row.volume_rule == SHARE and figure > _HIGHEST_SHARE:
             message = f"That is {figure:,.0%} of the target volume."
-            remedy = f"Enter a share up to {_HIGHEST_SHARE}, such as 0.99 for 99%."
+            remedy = f"Enter a share up to {_HIGHEST_SHARE}, such as 0.99 for 99%, or choose {MW}."
             yield inputs.problem(row, "volume_figure", message, remedy)
+
+
+@check(PointRule)
+def _each_point_has_one_price(inputs: Assumptions) -> Iterator[Problem]:
+    for row in inputs.rows(PointRule):
+        used = [group_of(PointRule).field(n).label for n in PRICE_WEIGHTS if getattr(row, n)]
+        if used and row.price_eur_per_kw_y is not None:
+            message = f"Point {row.point} has both a typed price and a rule for its price."
+            remedy = "Clear this cell, or clear " + " and ".join(f'"{each}"' for each in used) + "."
+            yield inputs.problem(row, "price_eur_per_kw_y", message, remedy)
 
 
 @check(Auction)

@@ -5,7 +5,7 @@
 
 from collections.abc import Callable
 
-from pyxl.chapters.auction.auction_inputs import Auction, DemandVolume, PointRule
+from pyxl.chapters.auction.auction_inputs import MW, Auction, DemandVolume, PointRule
 from pyxl.chapters.auction.auction_tables import VOLUME, auction_curves
 from pyxl.chapters.auction.point_rules import point_rules
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
@@ -72,7 +72,7 @@ def _for_each_point(study: Study, formula: Callable[[Callable[[str], str]], str]
         rules = point_rules(study, WHOLE_ZONE)
 
         def fixed(field: str) -> str:
-            values = (repr(getattr(rule, field) or 0).replace("'", '"') for rule in rules)
+            values = (repr(getattr(rule, field) or "").replace("'", '"') for rule in rules)
             return f"CHOOSE(<nth>,{','.join(values)})"
 
         return each(str(len(rules)), formula(fixed))
@@ -93,11 +93,11 @@ def _point_price(cell: Callable[[str], str]) -> str:
         return f"IF({is_typed(share)},IF({share}=0,0,{share}*<{price}>),0)"
 
     mix = "+".join(times(f"{price}_share", price) for price in ("net", "gross", "cap"))
-    return f"MAX(0,{mix},{times('floor_share', 'gross')})"
+    typed, by_rule = cell("price_eur_per_kw_y"), f"MAX(0,{mix},{times('floor_share', 'gross')})"
+    return f"IF({is_typed(typed)},{typed}/CRM.TYPED_UNIT(<sale>),{by_rule})"
 
 
 def _prices(study: Study) -> str:
-    floor = "IF(cap_floor_share=0,0,cap_floor_share*<gross>)"
     return let(
         {
             "plant": "CRM.REFERENCE(<case>)",
@@ -105,19 +105,26 @@ def _prices(study: Study) -> str:
             "gross": typed_or(
                 study, "gross_cone", "CRM.GROSS(<plant>,<case>)/CRM.DERATING(<plant>)"
             ),
-            "cap": typed_or(study, "cap", f"MAX(cap_correction_factor*<net>,{floor})"),
+            "cap": typed_or(study, "cap", "CRM.CAP_BY_FACTOR(<net>,<gross>)"),
         },
         _for_each_point(study, _point_price),
     )
 
 
 def _price_at(study: Study) -> str:
-    """Straight lines between the points, whose volumes are those of the last recalculation."""
-    name = auction_cell(study, "auction")
+    """Straight lines between the points, whose volumes are typed or as last calculated."""
+    name, is_outdated = (
+        auction_cell(study, "auction"),
+        has_changed(study, Auction, DemandVolume, ExistingUnit),
+    )
 
     def volume(cell: Callable[[str], str]) -> str:
         keys = {"auction": name, "point": cell("point")}
-        return stored(study, auction_curves, VOLUME.name, missing=UNKNOWN, **keys)
+        calculated = stored(study, auction_curves, VOLUME.name, missing=UNKNOWN, **keys)
+        is_in_mw = f'TRIM({cell("volume_rule")})="{MW}"'
+        return (
+            f"IF({is_in_mw},{cell('volume_figure')},{unless([is_outdated], UNKNOWN, calculated)})"
+        )
 
     between = let(
         {
@@ -130,8 +137,7 @@ def _price_at(study: Study) -> str:
         "<upper_price>-(<volume>-<before>)/(<after>-<before>)*(<upper_price>-<lower_price>)))",
     )
     curve = {"volumes": _for_each_point(study, volume), "prices": 'CRM.PRICES(<sale>,"base")'}
-    price = let(curve, f"CRM.WITHIN_LIMITS(<sale>,{between})")
-    return unless([has_changed(study, Auction, DemandVolume, ExistingUnit)], UNKNOWN, price)
+    return let(curve, f"CRM.WITHIN_LIMITS(<sale>,{between})")
 
 
 def _need(study: Study) -> str:
@@ -153,6 +159,12 @@ part(
     "AUCTION_NET",
     "sale case",
     lambda study: typed_or(study, "net_cone", 'CRM.NET(CRM.REFERENCE(<case>),"",<case>)'),
+)
+# A part of its own, so that a workbook without these two inputs still prices its typed points.
+part(
+    "CAP_BY_FACTOR",
+    "net gross",
+    "MAX(cap_correction_factor*<net>,IF(cap_floor_share=0,0,cap_floor_share*<gross>))",
 )
 part("PRICES", "sale case", _prices)
 part(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pyxl.chapters.auction import rounds, terms
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction, AuctionSettings
 from pyxl.chapters.auction.curves import top_price
+from pyxl.chapters.auction.point_rules import has_price_rules, has_target
 from pyxl.chapters.auction.price_headlines import (
     best_net_cone,
     existing_cap,
@@ -38,14 +39,21 @@ NAME = text_column("auction", "Auction", 24)
 VOLUME = number_column("volume_mw", "De-rated volume", "MW", 0)
 PRICE = number_column("price_eur_per_kw_y", "Price", "EUR/kW/y")
 _POINT = text_column("point", "Point", 20)
+NO_TARGET = f"Its curve is typed in MW and needs no target. You may enter one on {AUCTIONS.name}."
 _UNVERIFIED = "Not every rule is verified against a legal text: each input's source says how far."
 
 
-def curve_basis(study: Study) -> str:
-    """A caption for results that rest on the demand curves."""
-    is_typed = all(each.net_cone_eur_per_kw_y is not None for each in auctions(study))
+def curve_basis(study: Study, *, with_new_plants: bool = False) -> str:
+    """A caption for results that rest on the demand curves, and perhaps on new plants' bids."""
+    is_typed = not with_new_plants and all(
+        each.net_cone_eur_per_kw_y is not None or not has_price_rules(study, each)
+        for each in auctions(study)
+    )
     prices = in_result_money(study) if is_typed else net_cone_basis(study)
-    is_unsaid = study.table(simulated_need) and ILLUSTRATIVE.removeprefix("an ") not in prices
+    is_simulated = any(has_target(study, a) for a in auctions(study)) and study.table(
+        simulated_need
+    )
+    is_unsaid = is_simulated and ILLUSTRATIVE.removeprefix("an ") not in prices
     return f"{prices} Volumes: {ILLUSTRATIVE}." if is_unsaid else prices
 
 
@@ -71,7 +79,9 @@ def auction_parameters(study: Study) -> Iterator[Row]:
 
 
 def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, str, str]]:
-    for figure in (best_net_cone, global_cap):
+    for figure in (
+        (best_net_cone, global_cap) if terms.has_net_cone(study, auction) else (global_cap,)
+    ):
         value, basis = figure.calculate(study)
         yield figure.label, value, figure.unit, basis
     if terms.has_existing_cap(study, auction):
@@ -82,8 +92,8 @@ def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, s
         value = study.read(AuctionRules).value_of_lost_load
         basis = f"{name}, with lost load at {value:,.0f} {currency(study)}/MWh."
         yield "Reliability standard", hours, "h/y", basis
-    target = rounds.volume(study, auction)[-1]
-    yield target.label, target.mw, "MW", target.basis
+    for target in rounds.volume(study, auction)[-1:]:
+        yield target.label, target.mw, "MW", target.basis
     if study.has(standard_table) and (legal_h := legal_standard_h(study)) is not None:
         basis = "An input."
         if has_simulation(study):
@@ -114,10 +124,12 @@ def _points(study: Study, auction: Auction) -> Iterator[Row]:
 
 
 @headline("target_volume", "Target volume", "MW", table=demand_curve_table, order=10, decimals=0)
-def target_volume(study: Study) -> tuple[float, str]:
+def target_volume(study: Study) -> tuple[float | None, str]:
     auction = auctions(study)[0]
-    target = rounds.volume(study, auction)[-1]
-    return target.mw, f"{auction.auction}, for {_delivery(study, auction)}. {target.basis}"
+    lines = rounds.volume(study, auction)
+    basis = lines[-1].basis if lines else NO_TARGET
+    named = f"{auction.auction}, for {_delivery(study, auction)}."
+    return rounds.target_mw(study, auction), f"{named} {basis}"
 
 
 @result_table(

@@ -3,7 +3,12 @@
 from pyxl.chapters.auction import rounds, terms
 from pyxl.chapters.auction.auction_inputs import Auction
 from pyxl.chapters.auction.auction_lambdas import auction_cell
-from pyxl.chapters.auction.auction_tables import VOLUME, auction_parameters, auction_volume
+from pyxl.chapters.auction.auction_tables import (
+    NO_TARGET,
+    VOLUME,
+    auction_parameters,
+    auction_volume,
+)
 from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.auction.price_headlines import existing_cap
 from pyxl.chapters.auction.standard import reliability_standard, standard_table
@@ -151,7 +156,10 @@ def crm_intermediate_cap(study: Study) -> float:
     twin=Twin(_target_formula, is_stored=True),
 )
 def crm_target_volume(study: Study, auction: str | None = None) -> float:
-    return rounds.volume(study, _auction(study, auction))[-1].mw
+    named = _auction(study, auction)
+    if (target_mw := rounds.target_mw(study, named)) is None:
+        raise CrmError(f'"{named.auction}" has no target volume. {NO_TARGET}')
+    return target_mw
 
 
 @udf(
@@ -165,8 +173,8 @@ def crm_target_volume(study: Study, auction: str | None = None) -> float:
     twin=Twin(
         "CRM.PRICE_AT(CRM.SALE(<auction>),<volume_mw>)",
         refuses=["<volume_mw><0"],
-        limits="As net CONE. The volumes are stored: #N/A after an edit of the auctions, their "
-        "rules or the existing units.",
+        limits="As net CONE. Volumes not typed in MW are stored: #N/A after an edit of the "
+        "auctions, their rules or the existing units.",
     ),
     gives_a_price=True,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction
+from pyxl.chapters.auction.auction_inputs import AUCTIONS, HIGHEST_TYPED_PRICE, Auction
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import flag, number, text
 from pyxl.engine.grid import folded
@@ -26,7 +26,7 @@ class PastedBid:
     price_eur_per_kw_y: float = number(
         "Price",
         "EUR/kW/y",
-        high=10_000,
+        high=HIGHEST_TYPED_PRICE,
         is_capacity_price=True,
         help="De-rated, in the money of the results.",
     )

@@ -18,6 +18,7 @@ from pyxl.chapters.auction.auction_inputs import (
 )
 from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
 from pyxl.chapters.auction.offers import NEW
+from pyxl.chapters.auction.point_rules import has_price_rules
 from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
@@ -55,13 +56,18 @@ _TIE_RULE = (
 _LEAST_BOUGHT = 0.95
 
 
+def _basis(study: Study) -> str:
+    origins = {o.origin for each in study.rows(Auction) for o in rounds.held(study, each).offers}
+    return curve_basis(study, with_new_plants=NEW in origins)
+
+
 @result_table(
     "clearing",
     "Outcome",
     sheet=CLEARING,
     order=10,
     picker=_CHARTED,
-    caption=lambda study: f"De-rated, and before any payback. {_BOUNDS} {curve_basis(study)}",
+    caption=lambda study: f"De-rated, and before any payback. {_BOUNDS} {_basis(study)}",
     columns=[
         NAME,
         _BOUGHT,
@@ -90,7 +96,7 @@ def clearing_table(study: Study) -> Iterator[Row]:
             _UPPER.name: held.upper_bound.mean_price_eur_per_kw_y,
             "cost_meur_per_y": clearing.cost_meur_per_y,
             "upper_cost_meur_per_y": held.upper_bound.cost_meur_per_y,
-            "target_mw": rounds.volume(study, auction)[-1].mw,
+            "target_mw": rounds.target_mw(study, auction),
             "offered_mw": sum(bid.volume_mw for bid in clearing.bids),
             # A pasted bid does not say whether it is new.
             "new_mw": None if PASTED in origins else new_mw,
@@ -178,7 +184,7 @@ def _why_lost(curve: Curve, clearing: Clearing) -> dict[str, str]:
     sheet=CLEARING,
     order=25,
     caption=lambda study: (
-        f"The corners of each line; supply is cut off beyond the demand. {curve_basis(study)}"
+        f"The corners of each line; supply is cut off beyond the demand. {_basis(study)}"
     ),
     columns=[
         NAME,
@@ -230,7 +236,7 @@ def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
     order=30,
     caption=lambda study: (
         f"Real prices are moved from the year of the auction to {result_year(study)}. They met "
-        f"other fleets and rules, so this is no test. {_BOUNDS} {curve_basis(study)}"
+        f"other fleets and rules, so this is no test. {_BOUNDS} {_basis(study)}"
     ),
     columns=[
         text_column("auction", "Auction", 34),
@@ -321,19 +327,26 @@ def _bids_cover_the_target(study: Study) -> Finding:
 
 
 def _cover(study: Study, auction: Auction) -> tuple[bool, str]:
-    held, target_mw = rounds.held(study, auction), rounds.volume(study, auction)[-1].mw
+    held, curve = rounds.held(study, auction), rounds.curve(study, auction)
+    if (target_mw := rounds.target_mw(study, auction)) is None:
+        at_cap = (p for p in curve.points if p.price_eur_per_kw_y == curve.cap_eur_per_kw_y)
+        target_mw = max(point.volume_mw for point in at_cap)
+        wanted = f"for a demand of {target_mw:,.0f} MW at the price cap"
+    else:
+        wanted = f"for a target of {target_mw:,.0f} MW"
     limit_s = study.read_one(AuctionSettings, "clearing_time_limit_s")
-    most_mw = winnable_mw(rounds.curve(study, auction), held.clearing.bids, time_limit_s=limit_s)
+    most_mw = winnable_mw(curve, held.clearing.bids, time_limit_s=limit_s)
     bought_mw = held.clearing.volume_mw
     text = (
         f'In "{auction.auction}", {most_mw:,.0f} MW can win and {bought_mw:,.0f} MW are bought, '
-        f"for a target of {target_mw:,.0f} MW."
+        f"{wanted}."
     )
     if target_mw - most_mw >= 0.5:
         text += f" The bids are {target_mw - most_mw:,.0f} MW short."
         if sum(bid.volume_mw for bid in held.clearing.bids) - most_mw >= 0.5:
             text += " The others are above the cap, too large, or ruled out by a link or group."
-        if auction.net_cone_eur_per_kw_y is None and any(o.origin == NEW for o in held.offers):
+        is_ours = auction.net_cone_eur_per_kw_y is None and has_price_rules(study, auction)
+        if is_ours and any(offer.origin == NEW for offer in held.offers):
             text += (
                 f" Raise the new capacity needed on {AUCTION_RULES.name}, so that a technology "
                 "with enough potential sets net CONE."

@@ -17,6 +17,7 @@ from pyxl.chapters.auction.terms import (
 )
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.money import typed_price
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.existing_fleet import missing_money_of_units
 from pyxl.chapters.calibration.net_cones import eligible_net_cones
 from pyxl.engine.grid import folded
@@ -92,6 +93,8 @@ def _new(
     study: Study, auction: Auction, curve: Curve, won_mw: Mapping[str, float]
 ) -> Iterator[Offer]:
     """Each technology that can be built in time, and for the cap, bids net CONE in whole units."""
+    if not has_rows(study, Technology):
+        return
     units = study.rows(ExistingUnit) if has_rows(study, ExistingUnit) else ()
     taken = {folded(row.unit) for row in units}
     for cone in eligible_net_cones(study):

@@ -1,7 +1,7 @@
 """The rules for the points of each auction's demand curve."""
 
-from pyxl.chapters.auction.auction_inputs import HOURS, SHARE, Auction, PointRule
-from pyxl.chapters.auction.terms import WHOLE_ZONE, overrides
+from pyxl.chapters.auction.auction_inputs import HOURS, MW, PRICE_WEIGHTS, SHARE, Auction, PointRule
+from pyxl.chapters.auction.terms import WHOLE_ZONE, overrides, typed_target_mw
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study
@@ -19,9 +19,23 @@ def point_rules(study: Study, auction: Auction) -> list[PointRule]:
     return [row for row in study.rows(PointRule) if folded(row.curve) == folded(auction.curve)]
 
 
+def has_target(study: Study, auction: Auction) -> bool:
+    """A curve whose points are all in MW needs none, so it has one only if one is entered."""
+    if typed_target_mw(study, auction) is not None or auction.load_mw is not None:
+        return True
+    return any(rule.volume_rule != MW for rule in point_rules(study, auction))
+
+
+def has_price_rules(study: Study, auction: Auction) -> bool:
+    """Whether any point's price follows net CONE, gross CONE or the cap."""
+    rules = point_rules(study, auction)
+    return any(getattr(rule, weight) for rule in rules for weight in PRICE_WEIGHTS)
+
+
 def overriding_share(study: Study, auction: Auction, rule: PointRule) -> float | None:
     """The share of the target that Auction rules puts in the place of this point's own volume."""
-    return overrides(study, auction).point_a_share if folded(rule.point) == "a" else None
+    is_overridden = folded(rule.point) == "a" and rule.volume_rule != MW
+    return overrides(study, auction).point_a_share if is_overridden else None
 
 
 def hours_multiple(study: Study, auction: Auction, rule: PointRule) -> float | None:

@@ -6,6 +6,7 @@ Each is the figure in force: the one typed on Auctions, or else the calibration'
 from pyxl.chapters.auction import terms
 from pyxl.chapters.auction.auction_inputs import AUCTIONS, Auction
 from pyxl.chapters.auction.curves import top_price
+from pyxl.chapters.auction.point_rules import has_price_rules
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money
@@ -54,7 +55,18 @@ def reference_gross_cone(study: Study) -> tuple[float, str]:
     return terms.gross_cone(study, auction), basis
 
 
-@headline("best_net_cone", "Net CONE", _PRICE, table=net_cone_table, order=10)
+def _is_net_cone_typed(study: Study) -> bool:
+    return _first(study).net_cone_eur_per_kw_y is not None
+
+
+def _is_curve_typed(study: Study) -> bool:
+    """Whether the curve's prices are typed, point by point or through net CONE."""
+    return _is_net_cone_typed(study) or not has_price_rules(study, _first(study))
+
+
+@headline(
+    "best_net_cone", "Net CONE", _PRICE, table=net_cone_table, order=10, is_typed=_is_net_cone_typed
+)
 def best_net_cone(study: Study) -> tuple[float, str]:
     auction, basis = _first(study), _TYPED
     if auction.net_cone_eur_per_kw_y is None:
@@ -64,9 +76,16 @@ def best_net_cone(study: Study) -> tuple[float, str]:
     return terms.net_cone(study, auction), basis
 
 
-@headline("global_cap", "Global price cap", _PRICE, table=net_cone_table, order=20)
+@headline(
+    "global_cap",
+    "Global price cap",
+    _PRICE,
+    table=net_cone_table,
+    order=20,
+    is_typed=_is_curve_typed,
+)
 def global_cap(study: Study) -> tuple[float, str]:
-    auction, rules = _first(study), study.read(AuctionRules)
+    auction = _first(study)
     top = top_price(study, auction)
     # Made here as well, for the notice in a workbook that has no block of checks.
     _cap_follows_net_cone(study)
@@ -74,7 +93,7 @@ def global_cap(study: Study) -> tuple[float, str]:
         return top, _TYPED
     if not _is_calibrated(study):
         return top, "The top of the demand curve."
-    best = best_new_entrant(study)
+    best, rules = best_new_entrant(study), study.read(AuctionRules)
     if best.is_at_floor:
         return top, f"The floor binds: {rules.cap_floor_share:.0%} of gross CONE."
     if best.net_cone_eur_per_kw_y <= 0:
@@ -105,20 +124,28 @@ existing_cap = headline(
 )(existing_cap_figure)
 
 
+def _is_cap_typed(study: Study) -> bool:
+    auction = _first(study)
+    return _is_curve_typed(study) or top_price(study, auction) == terms.typed(study, auction, _CAP)
+
+
 def _is_calibrated(study: Study) -> bool:
     """Whether the curve starts at the cap that the reference technology sets."""
-    auction = _first(study)
-    if auction.net_cone_eur_per_kw_y is not None:
+    if _is_curve_typed(study):
         return False
-    return top_price(study, auction) == best_new_entrant(study).global_cap_eur_per_kw_y
+    return top_price(study, _first(study)) == best_new_entrant(study).global_cap_eur_per_kw_y
 
 
 @result_check("The caps are in order", table=missing_money_by_technology, order=10)
 def _caps_are_in_order(study: Study) -> Finding:
     if terms.existing_cap(study, _first(study)) <= top_price(study, _first(study)):
         return True, "The intermediate cap is below the global cap."
-    sources = study.read(RentSources)
     text = "The intermediate cap is above the global cap, so it would not bind."
+    is_typed = _first(study).price_taker_eur_per_kw_y is not None, _is_cap_typed(study)
+    if any(is_typed):
+        # Two typed caps contradict each other. One need not fit the other, which we calculate.
+        return False if all(is_typed) else None, text
+    sources = study.read(RentSources)
     if sources.intermediate_cap_rent_source != sources.net_cone_rent_source:
         text += " They rest on different rents: see net_cone_rent_source and the input below it."
     return False, text
@@ -129,13 +156,15 @@ def _cap_follows_net_cone(study: Study) -> Finding:
     auction = _first(study)
     typed = [name for name in (_NET, _GROSS, _CAP) if getattr(auction, name) is not None]
     labels = " and ".join(f'"{group_of(Auction).field(name).label}"' for name in typed)
+    if not has_price_rules(study, auction):
+        return None, f'The prices of the curve "{auction.curve}" are typed on {AUCTIONS.name}.'
     if typed == [_CAP]:
         return None, (
             f"Costs and prices move the curve, but only below the {labels} that is typed on "
             f"{AUCTIONS.name}."
         )
     if typed:
-        return False, (
+        return None, (
             f'The curve of "{auction.auction}" rests on typed figures. For your own costs and '
             f"prices to set it, clear {labels} on {AUCTIONS.name}."
         )
@@ -155,4 +184,6 @@ def _reference_can_bid(study: Study) -> Finding:
     bid = bid_eur_per_kw_y(study, best.cone) or 0.0
     fits = bid <= top_price(study, _first(study))
     side, needed = "within" if fits else "above", price_text(study, bid)
-    return fits, f"{best.technology} needs {needed} over its contract, {side} the cap."
+    text = f"{best.technology} needs {needed} over its contract, {side} the cap."
+    # A typed cap is somebody else's decision, which our costs need not fit.
+    return None if not fits and _is_cap_typed(study) else fits, text

@@ -11,6 +11,7 @@ from pyxl.auction import Bid, Clearing, Curve, clear
 from pyxl.chapters.auction.auction_inputs import PAY_AS_BID, Auction, AuctionSettings
 from pyxl.chapters.auction.curves import curve_around
 from pyxl.chapters.auction.offers import Offer, offers
+from pyxl.chapters.auction.point_rules import has_target
 from pyxl.chapters.auction.terms import auctions, delivery_year, typed_target_mw
 from pyxl.chapters.auction.volumes import Line, volume_lines
 from pyxl.engine.grid import folded
@@ -32,16 +33,23 @@ class Held:
 
 @step
 def volume(study: Study, auction: Auction) -> list[Line]:
-    """The last line is the target."""
+    """The last line is the target. There is none if the auction has no target."""
+    if not has_target(study, auction):
+        return []
     is_typed = typed_target_mw(study, auction) is not None or auction.contracted_mw is not None
     earlier = [] if is_typed else _earlier(study, auction)
     bought_mw = {each.auction: held(study, each).clearing.volume_mw for each in earlier}
     return volume_lines(study, auction, bought_mw)
 
 
+def target_mw(study: Study, auction: Auction) -> float | None:
+    lines = volume(study, auction)
+    return lines[-1].mw if lines else None
+
+
 @step
 def curve(study: Study, auction: Auction) -> Curve:
-    return curve_around(study, auction, volume(study, auction)[-1].mw)
+    return curve_around(study, auction, target_mw(study, auction) or 0.0)
 
 
 @step

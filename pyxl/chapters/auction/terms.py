@@ -11,6 +11,7 @@ from pyxl.chapters.auction.auction_inputs import (
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.market_prices import MarketYear
 from pyxl.chapters.basis.money import typed_price
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
 from pyxl.chapters.calibration.net_cones import best_new_entrant
@@ -64,6 +65,10 @@ def has_rows(study: Study, cls: type) -> bool:
 def typed(study: Study, auction: Auction, column: str) -> float | None:
     """A price in the auction's row [EUR/kW/y], in whichever unit it was typed."""
     return typed_price(study, getattr(auction, column), days_of_delivery(study, auction))
+
+
+def has_net_cone(study: Study, auction: Auction) -> bool:
+    return auction.net_cone_eur_per_kw_y is not None or has_rows(study, Technology)
 
 
 def net_cone(study: Study, auction: Auction, case: str = "base") -> float:

@@ -159,7 +159,7 @@ OWN = replace(TYPED, curve="x")
             [bid("a", 5, 1), bid("a", 6, 1, auction="Four years ahead")],
             r"Auctions!A\d+.*another bid",
         ),
-        ([OWN, point("a", 1, 1), point("b", 1.1, 1.2)], r"Auctions!E\d+ is 1.2: The curve rises"),
+        ([OWN, point("a", 1, 1), point("b", 1.1, 1.2)], r"Auctions!F\d+ is 1.2: The curve rises"),
         ([OWN, point("a", 1, 1), point("b", 0.9, 0)], r"Auctions!D\d+ is 0.9: .*backwards"),
         ([OWN, point("a", -9000, 1, "offset in MW")], r"Auctions!D\d+ is -9000: .*negative"),
         ([OWN, point("a", 99, 1)], r"Auctions!D\d+ is 99: .*0.99 for 99%"),
