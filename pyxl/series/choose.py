@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from pyxl.series import zones
 from pyxl.series.kinds import KINDS, Kind
-from pyxl.series.units import currency_in, quantities_in
+from pyxl.series.units import currency_in, quantities_in, suits
 from pyxl.series.words import plain, says
 
 CAPACITY = r"capacit(y|e)(?! ?factor)"
@@ -40,7 +40,7 @@ def narrowed(names: Sequence[str], among: list[int], kind: Kind, zone: str) -> l
         return [n for n in left if test(names[n])]
 
     def has_unit(name: str) -> bool:
-        return kind.quantity in quantities_in(name)
+        return suits(kind, name)
 
     left = those(lambda name: says(name, kind.words), among) or those(has_unit, among) or among
     if those(zones.names_any_zone, left):
@@ -58,8 +58,8 @@ def could_be(name: str, kind: Kind) -> bool:
     """False if the name or its unit says that it measures something else."""
     is_share = kind.quantity == "share"
     # Output becomes a share once it is divided by the capacity.
-    fitting = {kind.quantity, "power"} if is_share else {kind.quantity}
-    if (quantities := quantities_in(name)) and not quantities & fitting:
+    held = quantities_in(name)
+    if held and not suits(kind, name) and not (is_share and "power" in held):
         return False
     if says(name, CAPACITY) and not says(name, "percent|share|of capacity") and "%" not in name:
         return False

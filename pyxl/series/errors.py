@@ -19,10 +19,16 @@ class SeriesError(CrmError):
 
 
 class Question(SeriesError):
-    """The file can be read once the user has answered; pass the answer as the keyword `option`."""
+    """The file can be read once the user has answered; pass the answer as the keyword `option`.
 
-    def __init__(self, problem: str, option: str, choices: Sequence[str] = ()) -> None:
+    `once_assumed` is the answer that an earlier release took for granted, if any.
+    """
+
+    def __init__(
+        self, problem: str, option: str, choices: Sequence[str] = (), once_assumed: str = ""
+    ) -> None:
         self.problem, self.option, self.choices = problem, option, tuple(choices)
+        self.once_assumed = once_assumed
         super().__init__(f"{self.prompt}\nGive the answer with --{option.replace('_', '-')}.")
 
     @property
@@ -34,11 +40,10 @@ class Question(SeriesError):
         return "\n".join([self.problem, *lines])
 
     def within(self, name: str) -> "Question":
-        return type(self)(f"{name}: {self.problem}", self.option, self.choices)
+        return Question(f"{name}: {self.problem}", self.option, self.choices, self.once_assumed)
 
-
-class YearsOrNot(Question):
-    """Numbered columns or series that may be simulated years, which the answer "all" says."""
+    def offering(self, choices: Sequence[str]) -> "Question":
+        return Question(self.problem, self.option, choices, self.once_assumed)
 
 
 def unreadable_time(row: object, text: str) -> SeriesError:

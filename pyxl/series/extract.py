@@ -58,9 +58,11 @@ def extract(request: Request, date_order: str | None) -> Extract:
     reader = _Values(
         table, times, chosen.columns, find_mark(table, first, request.kind, report), report
     )
-    # A publisher's dollars are those of its own country.
-    dollar = "AU$" if table.publisher.currency == "AUD" else "$"
-    clues = [chosen.name.replace("$", dollar), *_clues(table, first, others, parts[0][1])]
+    # A publisher may head its prices "MW", which is then no clue to their unit.
+    is_misnamed = first.is_headed(table.publisher.column_of(request.kind)) and (
+        request.kind.is_money and quantities_in(first.name) == {"power"}
+    )
+    clues = [*([] if is_misnamed else [chosen.name]), *_clues(table, first, others, parts[0][1])]
     if capacity := _capacity(request, reader, others, parts[0][1]):
         report.note(f'Divided by "{capacity.name}" to give shares of capacity.')
         reader, clues = replace(reader, capacity=capacity), []
@@ -187,7 +189,7 @@ def _day_table(reader: _Values, label: str, rows: Ints, minutes: Ints) -> Timed:
 
 
 def _clues(table: Table, column: Column, others: list[Column], rows: Ints) -> list[str]:
-    """A value with its unit, a column of units or zones, the title, the publisher's currency."""
+    """A value with its unit, a column of units or zones, the titles, the publisher's currency."""
     texts = [c for c in others if c.content == "text" and c.position != ADDED]
     constants = []
     for each in texts:
@@ -200,4 +202,4 @@ def _clues(table: Table, column: Column, others: list[Column], rows: Ints) -> li
                 "Put each in a file of its own."
             )
     title = [text for text in table.title if content_of(text) == "text"]
-    return [*column.sample[:1], *constants, *title, table.publisher.currency]
+    return [*column.sample[:1], *constants, *title, table.sheet, table.publisher.currency]

@@ -45,7 +45,7 @@ def step_name(step_h: float) -> str:
 
 
 def period_of(series: Series) -> str:
-    """From the first value to the end of the last, on the file's winter clock."""
+    """From the first value to the end of the last, on the file's clock at New Year."""
     run = series.runs[0]
     start = min(int(each.start_min[0]) for each in series.runs)
     end = max(int(each.end_min[-1]) for each in series.runs)

@@ -17,6 +17,8 @@ _IDENTIFIER = r"\b(id|ptid|code|bus|node)\b"
 _LABEL = rf"\b(sequence|zone|area|resolution)\b|{_IDENTIFIER}"
 _CODE = re.compile(r"\d{5}|---|[0-9a-f]{12}|^10Y")
 _FEW_REPEATS = 0.02
+# These tell apart the two hours of an autumn night, which are parts of one series.
+_CLOCK = r"time ?zone|\bdst|repeated hour"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +62,16 @@ def find_groups(
     `declared` is the pattern of the headers that the publisher uses for that.
     """
     labels = [c for c in columns if c.content == "text" or is_label(c)]
+    labels = [column for column in labels if not says(column.name, _CLOCK)]
+    # With a single day across, each row is a series of its own.
+    most = len(rows) if when is not None and not np.ptp(when[rows]) else max(len(rows) / 2, 2)
     if when is None:
         labels = [column for column in labels if says(column.name, _SIMULATED)]
         when = np.zeros(len(columns[0].cells) if columns else 0, np.int64)
-    if not labels or _repeats(when[rows]) <= _FEW_REPEATS + 4 / len(rows):
+    if not labels or _repeats(when[rows]) <= _FEW_REPEATS + min(4 / len(rows), 0.4):
         return None
     coded = {column: _codes(column, rows) for column in labels}
-    coded = {c: codes for c, codes in coded.items() if 0 < codes.max() < max(len(rows) / 2, 2)}
+    coded = {c: codes for c, codes in coded.items() if 0 < codes.max() < most}
     chosen = [column for column in coded if column.is_headed(declared)]
     if not (chosen := chosen or _explaining(coded, when[rows])):
         return None

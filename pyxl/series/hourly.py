@@ -86,7 +86,7 @@ def _years(run: Run, holds_value: bool) -> list[HourlyYear]:
         edges = np.arange(new_year_min(year), new_year_min(year + 1) + 1, 60)
         part = slice(np.searchsorted(end, edges[0], "right"), np.searchsorted(start, edges[-1]))
         if part.start < part.stop:
-            found[year] = _hourly_means(start[part], end[part], run.values[part], edges)
+            found[year] = means_between(start[part], end[part], run.values[part], edges)
     return [
         HourlyYear(
             _label(run, year, len(found)), year if run.is_dated else None, run.offset_min, values
@@ -95,13 +95,14 @@ def _years(run: Run, holds_value: bool) -> list[HourlyYear]:
     ]
 
 
-def _hourly_means(start: np.ndarray, end: np.ndarray, values: Floats, edges: np.ndarray) -> Floats:
+def means_between(start: np.ndarray, end: np.ndarray, values: Floats, edges: np.ndarray) -> Floats:
+    """The mean from each edge to the next, weighted by time; NaN where no period falls."""
     cuts = np.union1d(edges, np.clip(np.concatenate([start, end]), edges[0], edges[-1]))
     period = np.searchsorted(start, cuts[:-1], "right") - 1
     share = np.where((period >= 0) & (cuts[:-1] < end[period]), np.diff(cuts) / 60, 0)
-    hour = (cuts[:-1] - edges[0]) // 60
-    covered = np.bincount(hour, share)
-    return np.bincount(hour, share * values[period]) / np.where(covered > 0, covered, np.nan)
+    part = np.searchsorted(edges, cuts[:-1], "right") - 1
+    covered = np.bincount(part, share)
+    return np.bincount(part, share * values[period]) / np.where(covered > 0, covered, np.nan)
 
 
 def _label(run: Run, year: int, year_count: int) -> str:

@@ -10,7 +10,7 @@ from pyxl.series import limits
 from pyxl.series.containers.text_file import TEXT
 from pyxl.series.errors import SeriesError, counted
 from pyxl.series.loading import load_table
-from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Report, new_year_min
+from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, ReadOptions, Report, new_year_min
 from pyxl.series.table import Column, Table, column_headed, content_of
 from pyxl.series.times.columns import Times, read_times
 from pyxl.series.times.day_periods import HOUR, period_minutes, period_number
@@ -75,7 +75,7 @@ def snapshot_times(
         return None
     companion = max(fitting, key=lambda other: len(other.name))
     try:
-        table = load_table(companion, Report())
+        table = load_table(companion, ReadOptions(), Report())
         times = read_times(table, date_order, report)
     except SeriesError as error:
         raise error.within(companion.name) from None

@@ -1,4 +1,4 @@
-"""Turns a file, an archive of files or a pasted range into one table."""
+"""Turns a file, a spreadsheet, an archive or a pasted range into one table."""
 
 import re
 from collections.abc import Sequence
@@ -9,32 +9,61 @@ from typing import Any
 import numpy as np
 
 from pyxl.series import limits
+from pyxl.series.containers import spreadsheets
 from pyxl.series.containers.archives import Unpacker
 from pyxl.series.containers.sources import Source, load_bytes, load_rows, read_bytes
 from pyxl.series.containers.text_file import TEXT
-from pyxl.series.errors import SeriesError, counted, listed
+from pyxl.series.errors import Question, SeriesError, counted, listed
 from pyxl.series.publishers import Publisher, recognise
-from pyxl.series.series import Report
-from pyxl.series.table import ADDED, Column, Table, column_headed, find_table
+from pyxl.series.series import ReadOptions, Report
+from pyxl.series.sheets import wanted_table
+from pyxl.series.table import ADDED, Column, Table, column_headed, find_table, joined
 from pyxl.series.words import plain
 
+_COVER_ROWS = 10
 
-def load_table(path: Path, report: Report) -> Table:
+
+def load_table(path: Path, options: ReadOptions, report: Report) -> Table:
     unpacker, tables, problems, cells = Unpacker(), {}, [], 0
     for name, data in unpacker.files(read_bytes(path)):
         try:
-            source = load_bytes(data, unpacker, report)
-            limits.check_cells(cells := cells + source.cells.size)
-            tables[name] = _table(source, report)
+            if data.startswith(spreadsheets.SIGNATURES):
+                table = _from_sheets(data, unpacker, options, report)
+            else:
+                table = _table(load_bytes(data, report), report)
+            limits.check_cells(cells := cells + len(table.rows) * len(table.columns))
+            tables[name] = table
         except SeriesError as error:
-            if not name or isinstance(error, limits.TooLarge):
+            if not name or isinstance(error, limits.TooLarge | Question):
                 raise
             problems.append(error.within(name))
     if not tables:
         raise problems[0] if problems else SeriesError("The archive is empty. Download it again.")
     if problems:
         report.warn(f"Left out: {counted(len(problems), 'file')}, such as {problems[0]}")
-    return _joined(_commonest_layout(tables, report), report)
+    if len(tables := _commonest_layout(tables, report)) > 1:
+        report.note(f"The archive's {len(tables):,} files were read as one table.")
+    return joined(tables, "File")
+
+
+def _from_sheets(data: bytes, unpacker: Unpacker, options: ReadOptions, report: Report) -> Table:
+    tables, problems = {}, []
+    for name, rows in spreadsheets.sheets(data, unpacker):
+        try:
+            tables[name] = _table(load_rows(rows, report), report)
+        except limits.TooLarge:
+            raise
+        except SeriesError as error:
+            problems.append((len(rows), error.within(f'Sheet "{name}"')))
+    problems.sort(key=lambda problem: -problem[0])
+    if not tables:
+        raise problems[0][1] if problems else SeriesError("It has no sheets. Download it again.")
+    table = wanted_table(tables, options, report) if len(tables) > 1 else joined(tables, "Sheet")
+    # A cover sheet is no table either, but it is short.
+    for height, problem in problems:
+        if height > max(len(each.rows) for each in tables.values()) / 4 + _COVER_ROWS:
+            report.warn(f"Left out: {problem}")
+    return table
 
 
 def pasted_table(rows: Sequence[Sequence[Any]], report: Report) -> Table:
@@ -90,30 +119,3 @@ def _commonest_layout(tables: dict[str, Table], report: Report) -> dict[str, Tab
             "To use them, unpack the archive and import the files themselves."
         )
     return taken
-
-
-def _joined(tables: dict[str, Table], report: Report) -> Table:
-    """The files' rows below each other, with a column that names the file."""
-    first, *others = tables.values()
-    if not others:
-        return first
-    report.note(f"The archive's {len(tables):,} files were read as one table.")
-    sizes = [len(table.rows) for table in tables.values()]
-    cells: dict[str, Column] = {}
-    title_dates: dict[int, str] = {}
-    for table, end in zip(tables.values(), np.cumsum(sizes).tolist(), strict=True):
-        start = end - len(table.rows)
-        title_dates |= {start + row: date for row, date in table.title_dates.items()}
-        for column in table.columns:
-            if (key := column.name.casefold()) not in cells:
-                limits.check_cells((len(cells) + 1) * sum(sizes))
-                cells[key] = replace(column, cells=np.full(sum(sizes), "", TEXT))
-            cells[key].cells[start:end] = column.cells
-    names = np.repeat(np.array([name[-60:] for name in tables], TEXT), sizes)
-    numbers = np.concatenate([table.rows for table in tables.values()]).astype(TEXT)
-    return replace(
-        first,
-        columns=(*cells.values(), Column(ADDED, ("File",), names)),
-        rows=numbers + " of " + names,
-        title_dates=title_dates if len(title_dates) == len(tables) else {},
-    )

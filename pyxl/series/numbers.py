@@ -11,7 +11,8 @@ from pyxl.series.errors import SeriesError
 from pyxl.series.series import Floats
 
 _MISSING = re.compile(
-    r"[-–—?.]*|n\.?/?[aevd]\.?|na[nt]|null|none|nil|missing|<na>|#[a-z/0!?._ ]+|[-+]?inf(inity)?"
+    r"[-–—?.…: ]*|â€¦|n\.?/?[aevd]\.?|na[nt]|null|none|nil|missing|<na>|#[a-z/0!?._ ]+"
+    r"|[-+]?inf(inity)?"
 )
 # The last two are a euro sign that passed through a wrong code page.
 _MONEY = r"[€£$]|euros?|eur|gbp|usd|chf|[nsd][oek]k|pln|czk|huf|ron|bgn|kr\.?|ct|p|â‚¬|[?\ufffdû¤]"

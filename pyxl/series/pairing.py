@@ -1,5 +1,6 @@
 """Finds the hours of one series that belong with the years of another."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -8,7 +9,8 @@ import numpy as np
 from pyxl.series.hourly import HourlyYear
 from pyxl.series.series import Floats, Report
 
-# Files on different clocks start and end their years up to this far apart.
+# Files on different clocks start and end their years up to this far apart, or as far
+# as their offsets say.
 _CLOCKS_APART_H = 3
 
 
@@ -32,7 +34,8 @@ def paired(
         if same and not (same.is_calendar_year and year.is_calendar_year):
             found.append(_fitted(same.values, year))
         else:
-            found.append(by_time(year, history, reach_h=_CLOCKS_APART_H))
+            apart_h = [math.ceil(abs(each.offset_min - year.offset_min) / 60) for each in history]
+            found.append(by_time(year, history, reach_h=max([_CLOCKS_APART_H, *apart_h])))
     are_both_history = len(history) == len(others) and all(y.is_calendar_year for y in years)
     if len(years) == len(others) and not are_both_history and all(np.isnan(v).all() for v in found):
         report.warn(f"The years of the {noun} have other names, and were paired in their order.")

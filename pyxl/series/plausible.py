@@ -1,5 +1,6 @@
 """Converts a series to the unit of its kind, and judges whether it can be what it is said to be."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from pyxl.series.kinds import Kind
 from pyxl.series.selection import Request
 from pyxl.series.series import Floats, Report, Run, shown_time
 from pyxl.series.units import Unit
+from pyxl.series.words import says
 
 _HIGHEST_PRICE_PER_MWH = 100_000
 
@@ -21,13 +23,19 @@ def converted(request: Request, found: Extract, runs: list[Run]) -> tuple[str, t
     raw = np.concatenate([run.values for run in runs])
     lengths = np.concatenate([run.length_min for run in runs])
 
+    clues, file_name = found.clues, request.path.name if request.path else ""
+    contracts = request.table.publisher.contracts
+    if quoted := next((unit for name, unit in contracts if says(file_name, name)), None):
+        report.note(f"Going by the file's name, this contract is quoted in {quoted}.")
+        clues = [*clues, quoted]
+
     def read_as(stated: str | None, report: Report) -> tuple[Unit, Floats]:
-        unit = units.find_unit(kind, stated, found.clues, options.currency, raw.max(), report)
+        unit = units.find_unit(kind, stated, clues, options.currency, raw.max(), report)
         return unit, unit.applied(raw, lengths)
 
-    def working(span: tuple[float, float], currency: str) -> list[str]:
+    def working(span: tuple[float, float], offered: Sequence[str]) -> list[str]:
         names = []
-        for name in units.examples(kind, currency):
+        for name in offered:
             try:
                 unit, values = read_as(name, Report())
             except Question:
@@ -38,8 +46,7 @@ def converted(request: Request, found: Extract, runs: list[Run]) -> tuple[str, t
     try:
         unit, values = read_as(options.unit, report)
     except Question as question:
-        offered = working(kind.usual, options.currency) if question.choices else []
-        raise Question(question.problem, "unit", offered or question.choices) from None
+        raise question.offering(working(kind.usual, question.choices) or question.choices) from None
     shown = kind.unit.replace("EUR", unit.currency)
     level = f'"{found.column}" would be around {_level(values):,.4g} {shown}'
     level += f" in the unit {options.unit}" if options.unit else ""
@@ -52,8 +59,9 @@ def converted(request: Request, found: Extract, runs: list[Run]) -> tuple[str, t
             problem = f'"{found.column}" runs from {values.min():g} to {values.max():g}'
             problem += f" in the unit {options.unit}" if options.unit else ""
             problem += f", which is no share of capacity. {units.ask_capacity(raw.max())}"
-        offered = working(kind.usual, unit.currency)
-        offered = offered or working(kind.possible, unit.currency) * (kind.quantity != "share")
+        examples = units.examples(kind, unit.currency)
+        offered = working(kind.usual, examples)
+        offered = offered or working(kind.possible, examples) * (kind.quantity != "share")
         if offered or (kind.quantity == "share" and _level(raw) > 0):
             raise Question(f"{problem} Which unit is it?", "unit", offered)
         if found.alternatives:

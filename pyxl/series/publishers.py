@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pyxl.series.containers.text_file import Cells
 from pyxl.series.kinds import DAY_FIRST, MONTH_FIRST, Kind
+from pyxl.series.time_zones import BRUSSELS, CHICAGO, EDMONTON, LOS_ANGELES, NEW_YORK
 from pyxl.series.words import plain
 
 _TOP_ROWS, _LEFT_COLUMNS = 12, 40
@@ -29,6 +30,7 @@ class Publisher:
     missing: the text that stands for no value
     averages_days: several values on one day are averaged
     capacity: finds the installed capacity in the title, as it is written there
+    contracts: what the file's name says of a contract, and the unit that this is quoted in
     """
 
     name: str
@@ -46,6 +48,7 @@ class Publisher:
     missing: str | None = None
     averages_days: bool = False
     capacity: str | None = None
+    contracts: tuple[tuple[str, str], ...] = ()
 
     def column_of(self, kind: Kind) -> str | None:
         return self.columns.get(kind.key) or self.columns.get(
@@ -54,7 +57,16 @@ class Publisher:
 
 
 UNKNOWN = Publisher("", ())
-_BRUSSELS, _NEW_YORK = "Europe/Brussels", "America/New_York"
+_TTF = ((r"^(?!.*(usd|btu)).*\bttf\b", "EUR/MWh"),)
+
+
+def _american(
+    name: str, signature: tuple[str, ...], time_zone: str, prices: str = "", load: str = ""
+) -> Publisher:
+    return Publisher(
+        name, signature, {"prices": prices, "load": load}, MONTH_FIRST, time_zone, "USD"
+    )
+
 
 PUBLISHERS = (
     Publisher(
@@ -70,13 +82,13 @@ PUBLISHERS = (
         ("datetime", "resolution ?code|monitored ?capacity"),
         {"load": "total ?load|elia ?grid ?load", "share": "measured( upscaled)?|real ?time"},
         DAY_FIRST,
-        _BRUSSELS,
+        BRUSSELS,
         "EUR",
         labels="offshore ?onshore|region|grid ?connection ?type",
         preferred_rows=".* total",
     ),
-    Publisher("Elia", (r".*\belia\b.*", "dd", "mm", "yyyy"), time_zone=_BRUSSELS, missing="0"),
-    Publisher("Elexys", ("date|datum", "euro"), {"prices": "euro"}, DAY_FIRST, _BRUSSELS, "EUR"),
+    Publisher("Elia", (r".*\belia\b.*", "dd", "mm", "yyyy"), time_zone=BRUSSELS, missing="0"),
+    Publisher("Elexys", ("date|datum", "euro"), {"prices": "euro"}, DAY_FIRST, BRUSSELS, "EUR"),
     Publisher(
         "RTE",
         (r"p.{1,3}rim.{1,3}tre|.*\bregion", "nature", "consommation( mw)?"),
@@ -135,19 +147,58 @@ PUBLISHERS = (
         ("datetime beginning (utc|ept)",),
         {"prices": "total lmp (da|rt)", "load": "mw"},
         MONTH_FIRST,
-        _NEW_YORK,
+        NEW_YORK,
         "USD",
         time_column="datetime beginning ept",
         only_rows=("row is current", "true|1"),
     ),
-    Publisher(
+    _american(
         "NYISO",
         (r"(\w+ )?time stamp|eastern date hour", "(zone )?ptid"),
-        {"prices": r"(\w+ )*lbmp.*", "load": "(integrated )?load"},
-        MONTH_FIRST,
-        _NEW_YORK,
-        "USD",
+        NEW_YORK,
+        r"(\w+ )*lbmp.*",
+        "(integrated )?load",
     ),
+    _american("CAISO", ("interval ?start ?time gmt",), LOS_ANGELES, "mw|value|prc", "mw"),
+    _american("MISO", ("node", "type", "value", "he ?0?1"), "UTC-05:00", "lmp"),
+    _american(
+        "ERCOT",
+        ("delivery ?date|oper ?day|hour ?end(ing)?", "settlement ?point( name)?|far ?west|fwest"),
+        CHICAGO,
+        "settlement ?point ?price",
+        "ercot|total",
+    ),
+    _american(
+        "ISO New England",
+        ("h|hr end", "hour ending|da lmp"),
+        NEW_YORK,
+        "locational marginal price|da lmp",
+        "rt demand|total load",
+    ),
+    replace(_american("SPP", ("gmt ?interval ?end",), CHICAGO, "lmp"), time_column="gmt.*"),
+    _american("EIA", (r".*\beia gov\b.*|sourcekey",), "UTC-05:00"),
+    Publisher(
+        "IESO",
+        ("hoep|ontario demand",),
+        {"prices": "hoep", "load": "ontario demand"},
+        time_zone="UTC-05:00",
+        currency="CAD",
+    ),
+    Publisher(
+        "AESO",
+        ("date he|actual ail|begin datetime mpt",),
+        {"prices": "(actual )?(posted )?(pool )?price", "load": "(actual )?ail( demand mw)?"},
+        MONTH_FIRST,
+        EDMONTON,
+        "CAD",
+    ),
+    Publisher("EMI", ("point ?of ?connection( ?code)?",), {}, DAY_FIRST, "Pacific/Auckland", "NZD"),
+    Publisher("EMC", ("usep .*",), {"prices": "usep .*"}, DAY_FIRST, "Asia/Singapore", "SGD"),
+    Publisher("IEX", ("mcp rs mwh",), {"prices": "mcp .*"}, DAY_FIRST, "Asia/Kolkata", "INR"),
+    Publisher(
+        "JEPX", ("受渡日|年月日", "時刻コー."), {"prices": "システム.*"}, time_zone="Asia/Tokyo"
+    ),
+    Publisher("AEMO", ("trading date", "trading interval"), {}, None, "Australia/Perth", "AUD"),
     Publisher(
         "AEMO",
         ("rrp", "region(id)?|periodtype|settlementdate"),
@@ -168,19 +219,25 @@ PUBLISHERS = (
         capacity=r'\bcapacity"?:\W*(\d+\.?\d*)',
     ),
     Publisher(
-        "Investing.com", ("price", "open", "high", "low", "change"), {"money": "price"}, MONTH_FIRST
+        "Investing.com",
+        ("price", "open", "high", "low", "change"),
+        {"money": "price"},
+        MONTH_FIRST,
+        contracts=_TTF,
     ),
     Publisher(
         "Investing.com",
         ("eroffn(ung)?|ouv|apertura|abertura",),
         {"money": "zuletzt|dernier|ultimo"},
         DAY_FIRST,
+        contracts=_TTF,
     ),
     Publisher(
         "Yahoo Finance",
         ("open", "high", "low", "close( .*)?"),
         {"money": "close( .*)?"},
         time_zone="UTC",
+        contracts=_TTF,
     ),
 )
 

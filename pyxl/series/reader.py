@@ -1,13 +1,14 @@
 """Reads one series from a downloaded file or a pasted range."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyxl.series import plausible
-from pyxl.series.errors import SeriesError, counted
+from pyxl.series import plausible, time_zones
+from pyxl.series.errors import Question, SeriesError, counted
 from pyxl.series.extract import Extract, extract
 from pyxl.series.findings import report_findings
 from pyxl.series.kinds import KINDS, date_order_named
@@ -15,7 +16,6 @@ from pyxl.series.loading import load_table, pasted_table
 from pyxl.series.selection import Request
 from pyxl.series.series import ReadOptions, Report, Run, Series
 from pyxl.series.table import Table
-from pyxl.series.times import clock_changes
 from pyxl.series.times.periods import make_run, with_repeats
 
 
@@ -23,7 +23,9 @@ def read_series(path: str | Path, options: ReadOptions = ReadOptions()) -> Serie
     """Raises a SeriesError, or its subclass Question if an option would settle the matter."""
     path, report = Path(path), Report()
     try:
-        return _read(path.name, load_table(path, report), path, options, report)
+        _check(options)
+        table = load_table(path, options, report)
+        return (_read_sheet if table.sheet else _read)(path.name, table, path, options, report)
     except SeriesError as error:
         raise error.within(path.name) from None
 
@@ -32,16 +34,33 @@ def read_pasted(name: str, rows: Sequence[Sequence[Any]], options: ReadOptions) 
     """The same for a sheet's cells."""
     report = Report()
     try:
+        _check(options)
         return _read(name, pasted_table(rows, report), None, options, report)
     except SeriesError as error:
         raise error.within(name) from None
 
 
+def _check(options: ReadOptions) -> None:
+    if options.kind not in KINDS:
+        raise SeriesError(f'"{options.kind}" is no kind of series. Use one of {", ".join(KINDS)}.')
+    time_zones.zone_named(options.time_zone or options.home_time_zone)
+
+
+def _read_sheet(
+    name: str, table: Table, path: Path, options: ReadOptions, report: Report
+) -> Series:
+    try:
+        return _read(name, table, path, replace(options, column=table.wanted or None), report)
+    except SeriesError as error:
+        if isinstance(error, Question) and error.option == "column":
+            here = [f"{table.sheet}: {choice}" for choice in error.choices]
+            error = error.offering([*here, *table.elsewhere])
+        raise error.within(f'Sheet "{table.sheet}"') from None
+
+
 def _read(
     name: str, table: Table, path: Path | None, options: ReadOptions, report: Report
 ) -> Series:
-    if options.kind not in KINDS:
-        raise SeriesError(f'"{options.kind}" is no kind of series. Use one of {", ".join(KINDS)}.')
     request = Request(table, KINDS[options.kind], options, path, report)
     found = extract(request, date_order_named(options.date_order) if options.date_order else None)
     currency, runs = plausible.converted(request, found, _runs(request, found))
@@ -51,11 +70,11 @@ def _read(
 
 
 def _clocks(request: Request, found: Extract) -> tuple[str, ...]:
-    if given := request.options.time_zone:
-        clock_changes.changes_clock(given)  # Refuses an unknown name, used or not.
-        return (given,)
-    table = request.table
-    zones = clock_changes.likely_zones(found.time_label, table.publisher.time_zone, table.title)
+    table, options = request.table, request.options
+    if options.time_zone:
+        return (options.time_zone,)
+    declared, home = table.publisher.time_zone, options.home_time_zone
+    zones = time_zones.likely_zones(found.time_label, declared, table.title, home)
     # A day table has a cell for every hour, so it cannot show whether its clock changes.
     return zones[:1] if found.is_day_table else zones
 
@@ -68,7 +87,9 @@ def _runs(request: Request, found: Extract) -> list[Run]:
         raise SeriesError(f'There are no values in "{found.column}". Download the data again.')
     if request.table.publisher.averages_days:
         filled = [timed.daily_means(report) for timed in filled]
-    runs = [make_run(timed, zones, report) for timed in filled]
+    known = (request.options.time_zone, request.table.publisher.time_zone)
+    local = next((zone for zone in known if zone and zone != "UTC"), request.options.home_time_zone)
+    runs = [make_run(timed, zones, local, report) for timed in filled]
     if sum(empty):
         report.note(f"Without a value: {counted(sum(empty), 'cell')}.")
     elif request.kind.key == "prices":

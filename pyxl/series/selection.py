@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pyxl.series import choose, zones
-from pyxl.series.errors import Question, SeriesError, YearsOrNot
+from pyxl.series.errors import Question, SeriesError
 from pyxl.series.groups import Groups, is_label
 from pyxl.series.kinds import Kind
 from pyxl.series.series import Ints, ReadOptions, Report
@@ -65,7 +65,7 @@ def select(
     try:
         picked = across or (values if wants_all else _pick_columns(request, others, values, column))
     except Question as question:
-        raise type(question)(question.problem, "column", [*map(answer, question.choices)]) from None
+        raise question.offering([*map(answer, question.choices)]) from None
     name = "all interval columns" if across else picked[0].name
     if len(picked) > 1 and not across:
         name = f"{len(picked)} columns, {name} to {picked[-1].name}"
@@ -154,10 +154,11 @@ def _pick_groups(
 
 
 def _which(problem: str, names: list[str], likeliest: list[int], fitting: list[int]) -> Question:
-    choices = [names[n] for n in dict.fromkeys([*likeliest, *fitting])]
+    """The unlikely names come last, and are there because a header can mislead."""
+    choices = [names[n] for n in dict.fromkeys([*likeliest, *fitting, *range(len(names))])]
     if choose.shared_stem([names[n] for n in likeliest]):
         problem += f' Which one is meant? If each is a simulated year, answer "{ALL}".'
-        return YearsOrNot(problem, "column", choices)
+        return Question(problem, "column", choices, once_assumed=ALL)
     return Question(f"{problem} Which one is meant?", "column", choices)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl.series.kinds import Kind
+from pyxl.series.time_zones import BRUSSELS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,6 +23,7 @@ class ReadOptions:
 
     zone: the market zone that is preferred where a file has several; Belgium if None
     currency: that of prices which state none
+    home_time_zone: the clock of times that name none, if their publisher is unknown
     """
 
     kind: str = "prices"
@@ -31,6 +33,7 @@ class ReadOptions:
     date_order: str | None = None
     zone: str | None = None
     currency: str = "EUR"
+    home_time_zone: str = BRUSSELS
 
 
 @dataclass

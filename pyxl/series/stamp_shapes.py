@@ -62,7 +62,7 @@ _OFFSET = (
     r"|(?P<utc>z| ?\(?(?:utc|gmt)\)?))?"
 )
 # The end of a period, a zone's name or the letter of a repeated hour: the start says enough.
-_REST = r"(?: ?[-(\[/].*| to .*| ?[a-z]{1,4}(?: ?-.*)?)?"
+_REST = r"(?: ?[-(\[/].*| to .*| ?[a-z*]{1,4}(?: ?-.*)?)?"
 _PATTERNS = [
     *(
         f"{_WEEKDAY}{date}(?:[t_:]|,? +| - |){clock}{_OFFSET}{_REST}"

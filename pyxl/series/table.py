@@ -3,19 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 
-from pyxl.series.containers.text_file import Cells
+from pyxl.series import limits
+from pyxl.series.containers.text_file import TEXT, Cells
 from pyxl.series.errors import SeriesError, unreadable_time
 from pyxl.series.numbers import is_missing, is_number
 from pyxl.series.publishers import UNKNOWN, Publisher
 from pyxl.series.series import Floats, Ints
 from pyxl.series.stamp_shapes import shape_of_text
-from pyxl.series.words import plain
+from pyxl.series.words import plain, says
 
 Content = Literal["date", "clock", "number", "text", "empty"]
 
@@ -23,7 +24,10 @@ Content = Literal["date", "clock", "number", "text", "empty"]
 SERIAL = r"\d{5}(\.\d+)?"
 # The position of a column that the reader has added.
 ADDED = -1
+OF_PUBLICATION = r"update|publi|creat|changed|modif|issued"
 _TOP_ROWS = 200
+# A day of five-minute periods, and the columns that name each row.
+_DAY_COLUMNS = 320
 _HEADER_ROWS = 4
 _SAMPLE = 60
 _HOURS_ACROSS = 8736
@@ -76,6 +80,9 @@ class Table:
     rows: for each cell of a column its row in the file, from 1; in an archive as "7 of a.csv"
     title_dates: the date in each file's title, by the position of its first row
     separator: what the lines of text were split at, if anything
+    sheet: its name, if a spreadsheet has several
+    wanted: what the user's answer to "which column" says beyond that name
+    elsewhere: the answers that would pick a column on another sheet
     """
 
     title: tuple[str, ...]
@@ -84,6 +91,9 @@ class Table:
     title_dates: Mapping[int, str]
     separator: str = ""
     publisher: Publisher = UNKNOWN
+    sheet: str = ""
+    wanted: str = ""
+    elsewhere: tuple[str, ...] = ()
 
 
 def column_headed(columns: Iterable[Column], pattern: str | None) -> Column | None:
@@ -114,6 +124,32 @@ def find_table(cells: Cells) -> Table:
     return Table(tuple(title), columns, body + 1, _title_dates(title))
 
 
+def joined(tables: dict[str, Table], heading: str) -> Table:
+    """The rows of files or sheets below each other, with a column that names their origin."""
+    first, *others = tables.values()
+    if not others:
+        return first
+    sizes = [len(table.rows) for table in tables.values()]
+    cells: dict[str, Column] = {}
+    title_dates: dict[int, str] = {}
+    for table, end in zip(tables.values(), np.cumsum(sizes).tolist(), strict=True):
+        start = end - len(table.rows)
+        title_dates |= {start + row: date for row, date in table.title_dates.items()}
+        for column in table.columns:
+            if (key := column.name.casefold()) not in cells:
+                limits.check_cells((len(cells) + 1) * sum(sizes))
+                cells[key] = replace(column, cells=np.full(sum(sizes), "", TEXT))
+            cells[key].cells[start:end] = column.cells
+    names = np.repeat(np.array([name[-60:] for name in tables], TEXT), sizes)
+    numbers = np.concatenate([table.rows for table in tables.values()]).astype(TEXT)
+    return replace(
+        first,
+        columns=(*cells.values(), Column(ADDED, (heading,), names)),
+        rows=numbers + " of " + names,
+        title_dates=title_dates if len(title_dates) == len(tables) else {},
+    )
+
+
 @lru_cache(maxsize=4096)
 def content_of(text: str) -> Content:
     if is_number(text):
@@ -130,36 +166,48 @@ def _title_dates(title: list[str]) -> dict[int, str]:
 
 def _one_day_across(cells: Cells) -> Table | None:
     """A daily report: a date in the title, the periods across, and a named row for each series."""
-    if cells.shape[1] <= 23 or len(cells) > _TOP_ROWS:
+    top = cells[:_TOP_ROWS, :_DAY_COLUMNS].tolist() if cells.shape[1] > 23 else []
+    at = next((n for n, row in enumerate(top) if sum(map(bool, row)) >= 23), 0)
+    title = [text for row in top[:at] for text in row if text]
+    if not (dates := _title_dates(_endings(title))):
         return None
-    rows = [(n, row) for n, row in enumerate(cells[:, :102].tolist(), 1) if any(row)]
-    at = next((n for n, (_, row) in enumerate(rows) if all(row[1:24])), 0)
-    title = [text for _, row in rows[:at] for text in row if text]
-    series = [row for _, row in rows[at + 1 :] if any(row[1:])]
-    if not series or not _title_dates(title) or not re.match(r"\D*0?[01]\b|H1Q1", rows[at][1][1]):
-        return None
-    if any(content_of(row[0]) != "text" for row in series):
-        return None
-    number, periods = rows[at]
+    periods = top[at]
     used = [n for n, text in enumerate(periods) if n and re.search(r"\d", text)]
-    names = _names([["Period", *(row[0] for row in series)]], len(series) + 1)
-    block = np.array([periods, *series], cells.dtype)[:, used]
+    if len(used) < 23 or not re.match(r"\D*0?[01]\b|H1Q1", periods[used[0]]):
+        return None
+    rows = cells[at + 1 :, :_DAY_COLUMNS]
+    rows = rows[(rows[:, used] != "").any(axis=1)]
+    labels = rows[:, : used[0]]
+    contents = {_main_content(_sample(column)) for column in labels.T}
+    has_days = "date" in contents or says(" ".join(periods[: used[0]]), r"\b(day|dd|month)\b")
+    if has_days or "text" not in contents:
+        return None
+    limits.check(len(rows), limits.MAX_COLUMNS, "There are {} series")
+    names = _distinct([("Period",), *(tuple(filter(None, row)) for row in labels.tolist())])
+    block = np.vstack([cells[at, used], rows[:, used]])
     columns = tuple(Column(n, names[n], row) for n, row in enumerate(block))
-    places = np.array([f"{number} or below, column {n + 1}," for n in used])
-    return Table(tuple(title), columns, places, _title_dates(title))
+    places = np.array([f"{at + 1} or below, column {n + 1}," for n in used])
+    return Table(tuple(title), columns, places, dates)
+
+
+def _endings(title: list[str]) -> list[str]:
+    """The last words of each line that may give the day, as in "Prices for 14 July 2026"."""
+    lines = [text.split() for text in title if not says(text, OF_PUBLICATION)]
+    endings = [" ".join(words[-count:]) for words in lines for count in (1, 3, len(words))]
+    return [text for text in endings if re.search(r"\d\D+\d", text)]
 
 
 def _sample(cells: Cells) -> list[str]:
     """Cells from all over a column, leaving out the empty ones if there are any others."""
-    for _ in range(2):
+    for _ in range(3):
         # The golden ratio never falls into step with hours or quarters.
         spread = np.unique((np.arange(_SAMPLE) * 0.6180339887 % 1 * len(cells)).astype(int))
         picked = cells if len(cells) <= _SAMPLE else cells[spread]
         sample = [text for text in picked.tolist() if not is_missing(text)]
-        if len(sample) > len(picked) / 4:
+        if len(sample) > len(picked) / 4 or picked is cells:
             break
-        cells = cells[np.strings.str_len(cells) > 0]
-        cells = cells[(cells != "-") & (cells != "N/A") & (cells != "n/e")]
+        for mark in set(picked.tolist()) - set(sample):
+            cells = cells[cells != mark]
     return sample
 
 
@@ -252,7 +300,10 @@ def _names(header: list[list[str]], width: int) -> list[tuple[str, ...]]:
     if len(rows) > 1 and len(set(lowest)) < len(lowest):
         for n in range(2, width):
             rows[0][n] = rows[0][n] or (rows[0][n - 1] if rows[-1][n] and rows[-1][n - 1] else "")
-    names = [tuple(row[n] for row in rows if row[n].strip("-")) for n in range(width)]
+    return _distinct([tuple(row[n] for row in rows if row[n].strip("-")) for n in range(width)])
+
+
+def _distinct(names: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
     counts = Counter(names)
     return [
         (*name, f"(column {n})") if name and counts[name] > 1 else name

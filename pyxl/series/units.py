@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from pyxl.series.errors import Question, SeriesError
 from pyxl.series.kinds import Kind, Quantity
@@ -24,16 +25,55 @@ _PER_EUR = {
     **{"HUF": 350, "KRW": 1400},
 }
 _CODES = "|".join(code.lower() for code in _PER_EUR if code.isupper())
-_SIGNS = {"€": "eur", "â‚¬": "eur", "£": "gbp", "AU$": "aud", "A$": "aud", "C$": "cad"}
-_SIGNS |= {"NZ$": "nzd", "R$": "brl", "$": "usd", "zł": "pln", "%": "percent"}
-_HUNDREDTHS = r"\b(ct|cents?|c|eurocents?|snt|ore|øre|p|pence|gbx|rp)\b(?= (per )?(kwh|therm|th)\b)"
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD")
+_SIGNS = {"€": "eur", "â‚¬": "eur", "£": "gbp", "zł": "pln", "₹": "inr", "円": "jpy"}
+_SIGNS |= {"₩": "krw", "$": "dollarsign", "¢": "cents", "%": "percent"}
+# These count only at the start of a word, and in this case of letters.
+_PREFIXED = {"US$": "usd", "C$": "cad", "CA$": "cad", "Can$": "cad", "A$": "aud", "AU$": "aud"}
+_PREFIXED |= {"NZ$": "nzd", "S$": "sgd", "R$": "brl", "GBp": "gbx"}
+# Units in words, and their symbols. A bare "dollar" is left for other clues to settle.
+_SPELLINGS = (
+    (r"(\w+watt)(hours?|stunden?|uur|heures?)", r"\1 \2"),
+    (r"kilo ?watts?", "kw"),
+    (r"mega ?watts?", "mw"),
+    (r"giga ?watts?", "gw"),
+    (r"([kmg]w) ?(h|hrs?|hours?|stunden?|uur|heures?|horas?)(?! (ending|beginning))", r"\1h"),
+    (
+        r"(millions?( of)?( metric)?|mm|mln) ?(btus?|british thermal units?)|de[ck]atherms?|dth",
+        "mmbtu",
+    ),
+    (r"giga ?joules?", "gj"),
+    (r"(thousand|1 ?000) cubic f(ee|oo)t", "mcf"),
+    (r"(therm|barrel|tonne|ton|dollar|litre|gallon|mmbtu)s", r"\1"),
+    (r"per cent", "percent"),
+    (r"usc", "usd cents"),
+    (r"u ?s dollar|u ?s(?= cents?)", "usd"),
+    (r"canadian dollar", "cad"),
+    (r"australian dollar", "aud"),
+    (r"(new zealand|nz) dollar", "nzd"),
+    (r"singapore dollar", "sgd"),
+    # In "Coal, Australian ($/t)" it is the coal that is Australian.
+    (r"dollarsign", "dollar"),
+    (r"(pounds? )?sterling", "gbp"),
+    (r"yen", "jpy"),
+    (r"yuan|rmb", "cny"),
+    (r"(rs|rupees?)(?= (per )?[km]wh)", "inr"),
+    (r"won(?= (per )?[km]wh)", "krw"),
+)
+_HUNDREDTHS = (
+    r"\b(ct|c|snt|ore|øre|p|rp)\b(?= (per )?(kwh|therm|th)\b)"
+    r"|\b((euro)?cents?|pence|gbx)\b(?= (per )?([km]wh|therm|th|mmbtu|gj)\b)"
+)
+_SHORT_TON_T = 0.90718
 _PER_MWH = {"mwh": 1.0, "kwh": 1000.0, "gj": 3.6, "mmbtu": 3.412142, "therm": 34.12142}
 _MW = {"kw": 0.001, "mw": 1.0, "gw": 1000.0}
 _POWER = r"\b([kmg]w)(h?)\b"
-_BY_AMOUNT = r"\b(bbl|barrel|t|ton|tonne|mt|kg|m3|nm3|litre)\b"
+_BY_AMOUNT = r"\b(bbl|barrel|t|ton|tonne|mt|kg|m3|nm3|litre|gallon|cubic|mcf)\b"
 # The unit that a fuel is traded in, its spellings, and its net heat [MWh]: coal of 6,000 kcal/kg,
-# crude oil of 5.8 MMBtu gross per barrel, and hydrogen of 120 MJ/kg.
+# crude oil of 5.8 MMBtu gross per barrel, hydrogen of 120 MJ/kg, and gas of 1.037 MMBtu gross per
+# thousand cubic feet.
 _TRADED = {
+    "gas": ("Mcf", "mcf", 0.2738),
     "coal": ("t", "t|ton|tonne|mt", 6.978),
     "oil": ("bbl", "bbl|barrel", 1.604),
     "hydrogen": ("kg", "kg", 0.03333),
@@ -59,20 +99,29 @@ class Unit:
 def quantities_in(text: str) -> set[Quantity]:
     """What the units in a header could measure."""
     words = _words(text)
-    if _currency(words) or re.search(_HUNDREDTHS, words) or re.search(r"/ ?[km]wh", text, re.I):
+    if currency_in(text) or re.search(_HUNDREDTHS, words) or re.search(r"/ ?[km]wh", text, re.I):
         found: set[Quantity] = {"energy price"} if _energy(words) else set()
         if re.search(r"\b(t|tco2e?|ton|tonne)\b", words):
             found.add("carbon price")
-            if says(text, "coal|kohle|api ?2"):
-                found.add("energy price")
         return found or {"energy price", "carbon price"}
     if re.search(r"percent|(load|capacity) ?factor", words):
         return {"share"}
     return {"power"} if re.search(_POWER, words) else set()
 
 
+def suits(kind: Kind, text: str) -> bool:
+    """Whether the text has a unit of this kind. Coal is priced per tonne, as CO₂ is."""
+    held = quantities_in(text)
+    return kind.quantity in held or (kind.key == "coal" and "carbon price" in held)
+
+
 def currency_in(text: str) -> str | None:
-    return _currency(_words(text))
+    words = _words(text)
+    return _currency(words) or ("USD" if "dollar" in words.split() else None)
+
+
+def price_unit_in(text: str) -> tuple[str | None, str | None]:
+    return currency_in(text), _energy(_words(text))
 
 
 def rough_rate(currency: str) -> float:
@@ -85,8 +134,10 @@ def examples(kind: Kind, currency: str) -> list[str]:
         return ["MW", "GW", "kW"] if kind.quantity == "power" else ["share", "%"]
     if kind.quantity == "carbon price":
         return [f"{currency}/t"]
-    per = ["MWh", "kWh", *["MMBtu"] * (kind.key == "gas"), *_TRADED.get(kind.key, ())[:1]]
-    return [*(f"{currency}/{each}" for each in per), "p/kWh" if currency == "GBP" else "ct/kWh"]
+    traded = {"gas": ["USD/MMBtu", "p/therm", f"{currency}/GJ"], "coal": ["USD/t", f"{currency}/t"]}
+    traded |= {"oil": ["USD/bbl"], "hydrogen": [f"{currency}/kg"]}
+    small = [f"{currency}/kWh", "p/kWh" if currency == "GBP" else "ct/kWh"]
+    return list(dict.fromkeys([f"{currency}/MWh", *traded.get(kind.key, []), *small]))
 
 
 def capacity_in(stated: str | None) -> tuple[float, str] | None:
@@ -119,7 +170,7 @@ def find_unit(
         raise Question(problem, "unit", examples(kind, own))
     if kind.quantity == "share":
         return _share(stated, clues, Unit(own), peak, report)
-    if not stated and (held := quantities_in(clues[0])) and kind.quantity not in held:
+    if not stated and quantities_in(clues[0]) and not suits(kind, clues[0]):
         report.warn(f'The unit in "{clues[0]}" is none for {kind.noun}. Check the column.')
     texts = [stated or "", *clues]
     if kind.quantity == "power":
@@ -127,28 +178,44 @@ def find_unit(
             report.note("No unit is stated; MW was assumed.")
         return unit or Unit(own)
     words = list(map(_words, texts))
-    factor = 1.0 if kind.quantity == "carbon price" else _per_mwh(kind, words, report)
     currency = _find_currency(stated or "", words, own, report)
+    factor = 1.0 if kind.quantity == "carbon price" else _per_mwh(kind, words, report)
+    if factor is None and kind.is_fuel:
+        problem = f"The file does not state the unit of the {kind.noun}. Which unit is it?"
+        raise Question(problem, "unit", examples(kind, currency), once_assumed="per MWh")
+    if factor and "short ton" in next(filter(re.compile(_BY_AMOUNT).search, words), ""):
+        report.note(f"One short ton is {_SHORT_TON_T} t.")
+        factor /= _SHORT_TON_T
     return Unit(currency, (factor or 1) * _to_net(kind, words, report), is_stated=bool(factor))
 
 
+@lru_cache(maxsize=4096)
 def _words(text: str) -> str:
+    for sign, word in _PREFIXED.items():
+        text = re.sub(rf"(?<![A-Za-z]){re.escape(sign)}", f" {word} ", text)
     for sign, word in _SIGNS.items():
         text = text.replace(sign, f" {word} ")
-    text = re.sub(r"(?<=[a-z])(?=EUR|DKK|GBP|USD)|(?<=\d)(?=[A-Za-z]{2})", " ", text)
+    text = re.sub(r"(?<=[a-z])(?=EUR|DKK|GBP|USD|[A-Z][a-z]{2})|(?<=\d)(?=[A-Za-z]{2})", " ", text)
     text = unicodedata.normalize("NFKC", text).casefold().replace("öre", "øre")
-    return " ".join(re.findall(r"[^\W_]+", text))
+    text = " ".join(re.findall(r"[^\W_]+", text))
+    for spelling, symbol in _SPELLINGS:
+        text = re.sub(rf"\b(?:{spelling})\b", symbol, text)
+    return " ".join(text.split())
 
 
 def _is_understood(kind: Kind, words: str, own: str) -> bool:
     if kind.quantity == "energy price":
-        return bool(_energy(words) or _traded_mwh(kind, words))
-    carbon = f"{_CODES}|{re.escape(own.lower())}"
+        is_basis = kind.key in GROSS_TO_NET and words in ("hhv", "lhv")
+        return bool(_energy(words) or _traded_mwh(kind, words) or is_basis)
+    carbon = f"{_CODES}|dollar|{re.escape(own.lower())}"
     patterns = {"carbon price": carbon, "power": _POWER, "share": f"share|percent|{_POWER[:-2]}"}
     return re.search(patterns[kind.quantity], words) is not None
 
 
 def _currency(words: str) -> str | None:
+    # The currency in a unit outranks one elsewhere, as in "($/MMBtu) NGAS_EUR".
+    if unit := re.search(rf"\b({_CODES}|dollar) (per )?({'|'.join(_PER_MWH)}|bbl|m?t)\b", words):
+        return None if unit[1] == "dollar" else unit[1].upper()
     if match := re.search(rf"\b({_CODES})(?:os?|ocents?)?\b", words):
         return match[1].upper()
     if re.search(r"\b(p|pence|gbx|pounds?) (per )?(kwh|mwh|therm|th)\b", words):
@@ -169,8 +236,17 @@ def _traded_mwh(kind: Kind, words: str) -> float | None:
 def _find_currency(stated: str, texts: list[str], own: str, report: Report) -> str:
     if code := re.match(r"(?!EUR)([A-Z]{3}) ?/", stated.strip()):
         return code[1]  # The user may know a currency that is not listed here.
-    if currency := next(filter(None, map(_currency, texts)), None):
-        return currency
+    for words in texts:
+        if currency := _currency(words):
+            return currency
+        if "dollar" in words.split():
+            codes = (code for each in texts for code in _DOLLARS if code.lower() in each.split())
+            if not (dollar := next(codes, None)):
+                report.warn(
+                    "The dollars were taken as US dollars. If they are others, give the unit, "
+                    "such as CAD/MWh."
+                )
+            return dollar or "USD"
     if any(says(text, r"\b(gb|gbn|uk|united kingdom|great britain|n2ex|nbp)\b") for text in texts):
         report.note("No currency is stated. The market is British, so GBP was assumed.")
         return "GBP"
@@ -210,7 +286,7 @@ def _to_net(kind: Kind, texts: list[str], report: Report) -> float:
     if kind.key == "gas":
         report.warn(
             "The prices were taken as per MWh of net calorific value. Exchanges quote gas by its "
-            'gross value: if so, add HHV to the unit, as in "EUR/MWh HHV".'
+            'gross value: if so, give the unit "HHV", or add HHV to the unit that you give.'
         )
     return 1.0
 

@@ -13,6 +13,7 @@ from pyxl.series.series import ReadOptions
 from tests.series.samples import (
     assert_holds,
     lines,
+    plain_file,
     prices,
     read,
     times,
@@ -239,3 +240,38 @@ def test_one_day_with_its_date_in_the_title(tmp_path):
     down = lines("Report,2024-01-01\n\nHour,Price", range(1, 25), ONE[:24])
     for text in (across, down):
         assert_holds(read(tmp_path, text), MOMENTS[:24], ONE[:24])
+
+
+def nodes_down(title, lead, periods, date=""):
+    rows = [
+        [*filter(None, [date]), node, "Hub", part, *values]
+        for node, seed in (("WEST.HUB", 1), ("EAST.HUB", 0))
+        for part, values in (("MCC", [1.5] * 24), ("LMP", prices(24, seed)))
+    ]
+    return title + "\n".join(",".join(map(str, row)) for row in [[*lead, *periods], *rows])
+
+
+@pytest.mark.parametrize("period", ["HE {}", "HE{:02}", "{}", "Hour {}"])
+@pytest.mark.parametrize(
+    ("title", "date"),
+    [
+        ("Day-ahead LMPs\n07/14/2024\n\n,,,Hours end in Eastern Standard Time (EST)\n", ""),
+        ("Prices for 14 July 2024\nCreated 2024-07-13\nIn EST\n", ""),
+        ("All hours are EST\n\n", "2024-07-14"),
+    ],
+)
+def test_nodes_down_and_hours_across(tmp_path, title, date, period):
+    lead = ["Market day"] * bool(date) + ["Node", "Type", "Value"]
+    text = nodes_down(title, lead, map(period.format, range(1, 25)), date)
+    moments = times("2024-07-14", 24, zone=dt.timezone(dt.timedelta(hours=-5)))
+    assert_holds(read(tmp_path, text, column="EAST.HUB"), moments, prices(24))
+    with pytest.raises(Question) as asked:
+        read(tmp_path, text)
+    assert_holds(read(tmp_path, text, column=asked.value.choices[1]), moments, prices(24))
+
+
+def test_a_question_offers_a_column_whose_header_misleads(tmp_path):
+    text = plain_file("2024-01-01", ["1,2,50"] * 24, "Time,A,B,MW")
+    with pytest.raises(Question) as asked:
+        read(tmp_path, text)
+    assert asked.value.choices == ("A", "B", "MW")

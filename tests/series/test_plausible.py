@@ -70,7 +70,7 @@ def test_a_profile_from_a_load_factor_or_from_output_and_capacity(tmp_path, head
         ("prices", "Price (EUR/MWh)", [0.5] * 30, "unusual for electricity prices"),
         ("prices", "Price", [50] * 29 + [5e6], "1 value, first 5e+06 at 2024-01-02 05:00"),
         ("load", "Load", [9000] * 29 + [0], "Implausible, but kept: 1 value"),
-        ("coal", "API2", [110] * 30, "unusual for coal prices"),
+        ("coal", "API2 (EUR/MWh)", [110] * 30, "unusual for coal prices"),
         ("solar", "Profile", [0.4] * 100, "no nights"),
     ],
 )

@@ -10,10 +10,10 @@ import pytest
 from pyxl.series.errors import Question
 from pyxl.series.reader import read_series
 from pyxl.series.series import ReadOptions
-from tests.series.samples import HOUR, assert_holds, lines, prices, read, times, warnings_of
+from tests.series.samples import HOUR, assert_holds, lines, prices, read, times, warnings_of, write
 
 NEW_YORK, LONDON = ZoneInfo("America/New_York"), ZoneInfo("Europe/London")
-QUEENSLAND = ZoneInfo("Australia/Brisbane")
+QUEENSLAND, CHICAGO = ZoneInfo("Australia/Brisbane"), ZoneInfo("America/Chicago")
 VALUES = prices(24)
 LOADS = [9000 + 10 * hour for hour in range(24)]
 SHARES = [max(0, 6 - abs(hour - 12)) / 8 for hour in range(24)]
@@ -93,6 +93,72 @@ LAYOUTS = {
         lambda t, v: f"NSW1,{t + HOUR / 2:%Y/%m/%d %H:%M:%S},7000,{v},TRADE",
         {"clock": QUEENSLAND, "step_min": 30, "currency": "AUD"},
     ),
+    "CAISO": (
+        "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,NODE,LMP_TYPE,POS,MW,GROUP",
+        lambda t, v: "\n".join(
+            f"{t.astimezone(dt.UTC).isoformat()},{(t + HOUR).astimezone(dt.UTC).isoformat()},"
+            f"{t:%Y-%m-%d},{t.hour + 1},NORTH,{rest}"
+            for rest in ("MCC,1,2.5,1", f"LMP,1,{v},2")
+        ),
+        {"clock": ZoneInfo("America/Los_Angeles"), "currency": "USD"},
+    ),
+    "ERCOT": (
+        "Delivery Date,Hour Ending,Repeated Hour Flag,Settlement Point,Settlement Point Price",
+        lambda t, v: "\n".join(
+            f"{t:%m/%d/%Y},{t.hour + 1:02}:00,{'NY'[t.fold]},{rest}"
+            for rest in ("HB_WEST,20", f"HB_NORTH,{v}")
+        ),
+        {"clock": CHICAGO, "column": "HB_NORTH", "currency": "USD"},
+    ),
+    "ISO New England": (
+        "C,Hourly LMP Report\nH,Date,Hour Ending,Location ID,Locational Marginal Price,"
+        "Energy Component\nH,Date,HE,String,Number,Number",
+        lambda t, v: f"D,{t:%m/%d/%Y},{t.hour + 1:02}{'X' * t.fold},4000,{v},30.5",
+        {"clock": NEW_YORK, "currency": "USD", "name": "ISO New England"},
+    ),
+    "SPP": (
+        "Interval,GMTIntervalEnd,Settlement Location,Pnode,LMP,MLC,MCC,MEC",
+        lambda t, v: (
+            f"{t + HOUR:%m/%d/%Y %H:%M:%S},{t.astimezone(dt.UTC) + HOUR:%m/%d/%Y %H:%M:%S},"
+            f"HUB,P,{v},1,1,30"
+        ),
+        {"clock": CHICAGO, "currency": "USD"},
+    ),
+    "IESO": (
+        "\\\\Created at 2025-01-31 08:02:14,,,\nDate,Hour,HOEP,Hour 1 Predispatch",
+        lambda t, v: f"{t:%Y-%m-%d},{t.hour + 1},{v},20.5",
+        {"clock": dt.timezone(-5 * HOUR), "currency": "CAD"},
+    ),
+    "AESO": (
+        "Pool Price\n\nDate (HE),Price ($),30Ravg ($),AIL Demand (MW)",
+        lambda t, v: f"{t:%m/%d/%Y} {t.hour + 1:02}{'*' * t.fold},{v},50.5,9000",
+        {"clock": ZoneInfo("America/Edmonton"), "currency": "CAD"},
+    ),
+    "AEMO in Western Australia": (
+        "Trading Date,Interval Number,Trading Interval,Final Price ($/MWh)",
+        lambda t, v: f"{t:%Y-%m-%d},{t.hour + 1},{t:%Y-%m-%d %H:%M:%S},{v}",
+        {"clock": ZoneInfo("Australia/Perth"), "step_min": 30, "currency": "AUD"},
+    ),
+    "EMI": (
+        "TradingDate,TradingPeriod,PointOfConnection,DollarsPerMegawattHour",
+        lambda t, v: f"{t:%Y-%m-%d},{t.hour * 2 + t.minute // 30 + 1},ABC0111,{v}",
+        {"clock": ZoneInfo("Pacific/Auckland"), "step_min": 30, "currency": "NZD"},
+    ),
+    "EMC": (
+        "INFORMATION TYPE,DATE,PERIOD,USEP ($/MWh),LCP ($/MWh),DEMAND (MW)",
+        lambda t, v: f"USEP,{t:%d %b %Y},{t.hour * 2 + t.minute // 30 + 1},{v},0,6000",
+        {"clock": ZoneInfo("Asia/Singapore"), "step_min": 30, "currency": "SGD"},
+    ),
+    "IEX": (
+        "Date,Hour,Time Block,MCV (MW),MCP (Rs/MWh) *",
+        lambda t, v: f"{t:%d-%m-%Y},{t.hour + 1},{t:%H:%M} - {t + HOUR / 4:%H:%M},5000,{v}",
+        {"clock": ZoneInfo("Asia/Kolkata"), "step_min": 15, "currency": "INR"},
+    ),
+    "JEPX": (
+        "受渡日,時刻コード,約定総量(kWh),システムプライス(円/kWh),エリアプライス東京(円/kWh)",
+        lambda t, v: f"{t:%Y/%m/%d},{t.hour * 2 + t.minute // 30 + 1},900,{v / 1000:.5f},9.5",
+        {"clock": ZoneInfo("Asia/Tokyo"), "step_min": 30, "currency": "JPY", "encoding": "cp932"},
+    ),
     "renewables.ninja": (
         NINJA,
         lambda t, v: f"{t:%Y-%m-%d %H:%M},{t + 2 * HOUR:%Y-%m-%d %H:%M},{v * 10}",
@@ -106,13 +172,37 @@ def test_a_known_layout_needs_no_answers(tmp_path, layout):
     header, row, facts = LAYOUTS[layout]
     kind = facts.get("kind", "prices")
     values = {"prices": VALUES, "load": LOADS}.get(kind, SHARES)
+    values = values * (60 // facts.get("step_min", 60))
     clock = facts.get("clock", ZoneInfo("Europe/Brussels"))
-    moments = times("2024-07-01", 24, facts.get("step_min", 60), clock)
+    moments = times("2024-07-01", len(values), facts.get("step_min", 60), clock)
     text = lines(header, map(row, moments, values))
-    series = read(tmp_path, text, kind=kind, column=facts.get("column"))
+    series = read(
+        tmp_path, text, facts.get("encoding", "utf-8"), kind=kind, column=facts.get("column")
+    )
     assert_holds(series, moments, values)
     assert series.currency == facts.get("currency", "EUR")
-    assert f"The layout is that of {layout.split()[0]}." in series.report.notes
+    assert f"The layout is that of {facts.get('name', layout.split()[0])}." in series.report.notes
+
+
+@pytest.mark.parametrize("layout", ["CAISO", "ERCOT", "ISO New England", "SPP", "AESO"])
+@pytest.mark.parametrize(("day", "count"), [("2024-03-10", 23), ("2024-11-03", 25)])
+def test_american_clock_changes(tmp_path, layout, day, count):
+    header, row, facts = LAYOUTS[layout]
+    moments, values = times(day, count, zone=facts["clock"]), prices(count)
+    series = read(tmp_path, lines(header, map(row, moments, values)), column=facts.get("column"))
+    assert_holds(series, moments, values)
+    assert (
+        series.runs[0].offset_min
+        == times("2024-01-01", 1, zone=facts["clock"])[0].utcoffset() / HOUR * 60
+    )
+
+
+def test_a_quoted_contract_is_known_by_the_name_of_its_file(tmp_path):
+    text = "Date,Price,Open,High,Low,Change %\n01/16/2024,31,1,1,1,1%\n01/15/2024,31,1,1,1,0%\n"
+    series = read_series(write(tmp_path, text, "Dutch TTF Futures.csv"), ReadOptions("gas"))
+    assert (series.mean, series.currency) == (31, "EUR")
+    with pytest.raises(Question, match="--unit"):
+        read_series(write(tmp_path, text, "Natural Gas Futures.csv"), ReadOptions("gas"))
 
 
 def test_a_profile_that_is_divided_by_its_capacity_is_no_percentage(tmp_path):
@@ -173,7 +263,7 @@ def test_an_omie_daily_report(tmp_path, count):
     ],
 )
 def test_quotes_are_read_at_their_close(tmp_path, text):
-    series = read(tmp_path, text, kind="gas", time_zone="Europe/Brussels")
+    series = read(tmp_path, text, kind="gas", unit="EUR/MWh", time_zone="Europe/Brussels")
     assert_holds(series, times("2024-01-01", 2, 1440), [30, 31])
 
 
@@ -186,7 +276,9 @@ def test_quotes_are_read_at_their_close(tmp_path, text):
 )
 def test_a_last_quote_below_monthly_or_weekly_rows_is_left_out(tmp_path, days, hours):
     series = read(
-        tmp_path, lines("Date,TTF", (f"2024-{d}" for d in days), [30] * 3 + [99]), kind="gas"
+        tmp_path,
+        lines("Date,TTF EUR/MWh", (f"2024-{d}" for d in days), [30] * 3 + [99]),
+        kind="gas",
     )
     assert (series.hours, series.maximum) == (hours, 30)
     assert f"the quote of 2024-{days[-1]}" in warnings_of(series)

@@ -8,6 +8,8 @@ from pyxl.series.reader import read_series
 from pyxl.series.series import ReadOptions
 
 ZONES_TO_CHOOSE_FROM = ("smard_en_2020H1.csv", "nordpool_elspot_2018.csv")
+# The file has three nodes, and its listed figures are those of the first.
+ANSWERS = {"caiso_PRC_LMP_DAM_2019-11.csv": {"column": "NP15SLAK_5_N001"}}
 
 
 def test_every_download_gives_its_expected_figures(shared_data):
@@ -53,16 +55,20 @@ def test_quarter_hourly_load_keeps_its_mean_in_hours(shared_data):
     assert year.values.mean() == pytest.approx(series.mean)
 
 
-def test_every_other_series_gives_its_expected_figures(shared_data):
-    listing = (shared_data / "series" / "expected.tsv").read_text(encoding="utf-8")
+@pytest.mark.parametrize(("folder", "least_figures"), [("series", 60), ("downloads", 21)])
+def test_every_other_series_gives_its_expected_figures(shared_data, folder, least_figures):
+    listing = (shared_data / folder / "expected.tsv").read_text(encoding="utf-8")
     found, expected = {}, {}
     for row in csv.DictReader(listing.splitlines(), delimiter="\t"):
         words = shlex.split(row["user_says"]) if row["user_says"].startswith("--") else []
         said = {k[2:].replace("-", "_"): v for k, v in zip(words[::2], words[1::2], strict=True)}
+        said |= ANSWERS.get(row["file"], {})
         options = ReadOptions("prices" if row["kind"] == "price" else row["kind"], **said)
-        series = read_series(shared_data / "series" / row["file"], options)
-        # The listing keeps prices per MMBtu, which the reader gives per MWh.
-        scale = 3.412142 if "MMBtu" in row["user_says"] else 1
+        series = read_series(shared_data / folder / row["file"], options)
+        if "USD" in row[f"fault_in_release_{1 if folder == 'series' else 2}"]:
+            assert series.currency == "USD"
+        # One listing keeps prices per MMBtu, which the reader gives per MWh.
+        scale = 3.412142 if "MMBtu" in row["user_says"] and folder == "series" else 1
         figures = {
             "hours": series.hours,
             "mean": series.mean / scale,
@@ -72,5 +78,5 @@ def test_every_other_series_gives_its_expected_figures(shared_data):
             half_a_decimal = 0.5001 * 10 ** -len(row[key].partition(".")[2] or "0000")
             found[row["file"], key] = figures[key]
             expected[row["file"], key] = pytest.approx(float(row[key]), abs=half_a_decimal)
-    assert len(found) >= 60
+    assert len(found) >= least_figures
     assert found == expected

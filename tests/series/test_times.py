@@ -302,3 +302,71 @@ def test_a_stray_row_does_not_renumber_the_day_of_a_clock_change(tmp_path):
     rows.insert(5, rows[33])
     del rows[42], moments[40], values[40]
     assert_holds(read(tmp_path, "\n".join(rows)), moments, values)
+
+
+@pytest.mark.parametrize(
+    ("header", "mean"), [("Time", 30 + 60 * 20 / 3600), ("Time ending", 30 + 60 * 280 / 3600)]
+)
+def test_an_extra_time_counts_for_its_own_seconds(tmp_path, header, mean):
+    rows = [f"{time:%Y-%m-%d %H:%M:%S},30" for time in times("2024-01-15 10:00", 12, 5)]
+    rows.insert(2, "2024-01-15 10:09:40,90")
+    series = read(tmp_path, lines(f"{header},Price", rows))
+    assert (series.hours, series.mean) == (1, pytest.approx(mean))
+
+
+def test_steps_of_a_few_seconds_are_averaged(tmp_path):
+    stamps = [f"2024-01-15,10:{n // 6:02}:{n % 6}0" for n in range(360)]
+    series = read(tmp_path, lines("Date,Time,Price", stamps, prices(360)))
+    assert (series.hours, series.mean) == (1, pytest.approx(sum(prices(360)) / 360))
+
+
+def test_a_clock_that_is_some_seconds_off_changes_no_value(tmp_path):
+    moments = times("2024-01-15", 24)
+    stamps = [f"{time:%Y-%m-%d %H:%M}:{n % 3 * 7:02}" for n, time in enumerate(moments)]
+    assert_holds(read(tmp_path, lines("Time,Price", stamps, prices(24))), moments, prices(24))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("wrong", "offset"),
+    [
+        ((5, 6), "+01:00"),
+        ((5, 6, 7, 9, 10), "+00:00"),
+        ((27, 28, 29), "+02:00"),
+        ((25, 26), "+01:00"),
+    ],
+)
+def test_neighbouring_rows_with_a_wrong_offset(tmp_path, wrong, offset, order):
+    moments, values = times("2023-10-28", 48), prices(48)
+    stamps = [
+        t.isoformat()[:-6] + offset if n in wrong else t.isoformat() for n, t in enumerate(moments)
+    ]
+    series = read(tmp_path, lines("Time,Price", stamps[::order], values[::order]))
+    assert_holds(series, moments, values)
+    assert f"was taken, for {len(wrong)} rows" in warnings_of(series)
+
+
+@pytest.mark.parametrize(
+    ("home", "header", "clock"),
+    [
+        ("America/New_York", "Time", "America/New_York"),
+        ("Australia/Sydney", "Time", "Australia/Sydney"),
+        ("America/New_York", "Time (CET)", "Europe/Brussels"),
+        ("Europe/Brussels", "Time (UTC+8)", "Asia/Singapore"),
+        ("Europe/Brussels", "Time (PPT)", "America/Los_Angeles"),
+    ],
+)
+def test_times_that_name_no_clock_are_on_the_workbooks(tmp_path, home, header, clock):
+    text = plain_file("2024-03-09", prices(72), f"{header},Price", zone=ZoneInfo(clock))
+    series = read(tmp_path, text, home_time_zone=home)
+    assert_holds(series, times("2024-03-09", 72, zone=ZoneInfo(clock)), prices(72))
+
+
+@pytest.mark.parametrize("home", ["America/Chicago", "Australia/Sydney", "Asia/Kolkata"])
+@pytest.mark.parametrize("step_min", [60, 1440])
+def test_times_in_utc_fall_in_the_years_and_days_of_the_workbook(tmp_path, home, step_min):
+    moments = times("2024-01-01", 30, step_min, ZoneInfo(home))
+    stamps = [time.astimezone(dt.UTC).isoformat() for time in moments]
+    series = read(tmp_path, lines("Time,Price", stamps, prices(30)), home_time_zone=home)
+    assert_holds(series, moments, prices(30))
+    assert [year.label for year in hourly_years(series)] == ["2024"]

@@ -8,6 +8,8 @@ from pyxl.engine.fields import anything, choice, fraction, integer, number, open
 from pyxl.engine.input_groups import check, paste_sheet, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
+from pyxl.series import time_zones
+from pyxl.series.errors import SeriesError
 from pyxl.series.kinds import DATE_ORDERS, KINDS
 from pyxl.series.limits import MAX_FILES
 
@@ -45,18 +47,24 @@ HIGHEST_EUR_RATE = 1000
 _RATE = "EUR per unit"
 _RATE_HELP = "What one unit of the prices' currency is worth, if that is not the workbook's."
 _UNIT_HELP = "Such as EUR/kWh or NOK/MWh. Blank: as the data say."
-_ZONE_HELP = "Such as Europe/Brussels or UTC. Blank: as the data show."
+_ZONE_HELP = "Such as Europe/Brussels or UTC. Blank: as the data show, or the market's."
 _ORDER_HELP = "Whether 01/07 is 1 July (day first) or 7 January. Blank: as the data show."
 TARGET_YEARS = range(1990, 2201)
 
 
-@scalars("import_rules", "Part years", sheet=IMPORTED_FILES, rank=10)
+@scalars("import_rules", "Part years and time zone", sheet=IMPORTED_FILES, rank=10)
 class ImportRules:
     min_year_coverage: float = fraction(
         "Least share of a year's hours",
         decimals=0,
         help="A year with fewer values is left out, unless no year has enough. Years that are "
         "used are scaled up to a full year.",
+    )
+    workbook_time_zone: str = text(
+        "Time zone of the market",
+        absent=time_zones.BRUSSELS,
+        help="Such as Europe/London or America/New_York. It is the clock of files that name none "
+        "and whose publisher is unknown. After a change, import stored files again.",
     )
 
 
@@ -165,6 +173,16 @@ class ImportedHour:
         high=1e9,
         help="Per MWh, per tonne of CO₂, in MW, or a share of capacity. Blank: missing.",
     )
+
+
+@check(ImportRules)
+def _time_zone_exists(inputs: "Assumptions") -> Iterator[Problem]:
+    rules = inputs.read(ImportRules)
+    try:
+        time_zones.zone_named(rules.workbook_time_zone)
+    except SeriesError:
+        remedy = time_zones.remedy(rules.workbook_time_zone)
+        yield inputs.problem(rules, "workbook_time_zone", "That is not a time zone.", remedy)
 
 
 @check(ImportedFile)

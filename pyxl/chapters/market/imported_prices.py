@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.money import currency
@@ -18,13 +18,13 @@ from pyxl.chapters.market.import_inputs import (
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, outside, step
 from pyxl.series import links
-from pyxl.series.errors import ANSWERS, Question, SeriesError, YearsOrNot
+from pyxl.series.errors import ANSWERS, Question, SeriesError
 
 if TYPE_CHECKING:
     from pyxl.market.years import PriceYears
     from pyxl.series.assemble import ImportedWeather, YearsByKind
     from pyxl.series.loaded import Loaded
-    from pyxl.series.series import Floats, Report
+    from pyxl.series.series import Floats, ReadOptions, Report
 
 # The reader is imported inside the steps, so that a workbook without imports never loads it.
 
@@ -135,25 +135,34 @@ def _stored(study: Study, row: ImportedFile) -> "Loaded":
     return loaded.in_currency(currency(study), row.eur_rate)
 
 
+def _options(study: Study, kind: str, **answers: Any) -> "ReadOptions":
+    from pyxl.series.series import ReadOptions
+
+    home = study.read(ImportRules).workbook_time_zone
+    return ReadOptions(kind, **answers, currency=currency(study), home_time_zone=home)
+
+
 def _linked(study: Study, row: ImportedFile) -> "Loaded":
     from pyxl.series.loaded import from_series
     from pyxl.series.reader import read_series
-    from pyxl.series.selection import ALL
-    from pyxl.series.series import ReadOptions
 
     path = _linked_path(study, row)
     study.progress(f"Reading {path.name}")
     answers = {name: getattr(row, name) for name in ANSWERS}
-    options = ReadOptions(row.kind, **answers, zone=row.zone, currency=currency(study))
+    options = _options(study, row.kind, zone=row.zone, **answers)
     try:
         try:
             series = read_series(path, options)
-        except YearsOrNot:
-            if row.column or not row.fingerprint:
+        except Question as question:
+            if not (question.once_assumed and row.fingerprint):
                 raise
-            # An import answers this question, unless it is from before the question was asked.
-            series = read_series(path, replace(options, column=ALL))
-            series.report.warn("Its numbered columns count as simulated years, as when imported.")
+            # An import answers every question, unless it is from before this one was asked.
+            answer: dict[str, Any] = {question.option: question.once_assumed}
+            series = read_series(path, replace(options, **answer))
+            series.report.warn(
+                f'Its {question.option} was taken as "{question.once_assumed}", as when it was '
+                "imported, though the file leaves that open. Check it, and import the file again."
+            )
         if links.fingerprint(path) != _fingerprint(study, path):
             raise SeriesError(f"{path.name} changed while it was read. Calculate again.")
         return from_series(series).in_currency(options.currency, row.eur_rate)
@@ -178,11 +187,10 @@ def _linked_path(study: Study, row: ImportedFile) -> Path:
 def _pasted(study: Study) -> "Loaded":
     from pyxl.series.loaded import from_series
     from pyxl.series.reader import read_pasted
-    from pyxl.series.series import ReadOptions
 
     how = study.read(PasteOptions)
     answers = {name: getattr(how, f"pasted_{name}") for name in ANSWERS}
-    options = ReadOptions(how.pasted_kind, **answers, currency=currency(study))
+    options = _options(study, how.pasted_kind, **answers)
     try:
         series = read_pasted(PASTED_PRICES.name, study.pasted(PASTED_PRICES), options)
         return from_series(series).in_currency(options.currency, how.pasted_eur_rate)

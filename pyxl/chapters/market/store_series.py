@@ -14,6 +14,7 @@ from pyxl.chapters.market.import_inputs import (
     TARGET_YEARS,
     ImportedFile,
     ImportedHour,
+    ImportRules,
     misplaced,
 )
 from pyxl.engine.assumptions import Assumptions
@@ -56,6 +57,7 @@ def import_series(
         date_order=date_order_named(date_order) if date_order else None,
         zone=zone,
         currency=currency(assumptions),
+        home_time_zone=assumptions.read(ImportRules).workbook_time_zone,
     )
     files = [
         row

@@ -1,4 +1,4 @@
-"""Turns a file of any format, or a pasted range, into one rectangle of text."""
+"""Turns a file, a sheet or a pasted range into one rectangle of text."""
 
 import datetime as dt
 import re
@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pyxl.series import limits
-from pyxl.series.containers import records, spreadsheets
-from pyxl.series.containers.archives import Unpacker
+from pyxl.series.containers import records
 from pyxl.series.containers.text_file import Cells, decode, split_text, stack
 from pyxl.series.errors import SeriesError
 from pyxl.series.series import Report
@@ -39,10 +38,8 @@ def read_bytes(path: Path) -> bytes:
         raise SeriesError(f"The file cannot be opened ({error.strerror}). {remedy}") from None
 
 
-def load_bytes(data: bytes, unpacker: Unpacker, report: Report) -> Source:
+def load_bytes(data: bytes, report: Report) -> Source:
     """The format is told from the content, since downloads often have the wrong extension."""
-    if data.startswith(spreadsheets.SIGNATURES):
-        return load_rows(spreadsheets.spreadsheet_rows(data, unpacker, report), report)
     if data.startswith(records.PARQUET):
         return Source(_cells(records.parquet_rows(data)))
     text = decode(data, report)

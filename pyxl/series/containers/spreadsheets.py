@@ -1,4 +1,4 @@
-"""Reads the longest sheet of a workbook, new or old."""
+"""Reads the sheets of a workbook, new or old."""
 
 import datetime as dt
 import io
@@ -10,7 +10,6 @@ from pyxl.errors import load_failure
 from pyxl.series import limits
 from pyxl.series.containers.archives import ZIP, Unpacker
 from pyxl.series.errors import SeriesError
-from pyxl.series.series import Report
 
 Rows = list[list[Any]]
 
@@ -19,14 +18,10 @@ _OLD = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x0
 SIGNATURES = (ZIP, *_OLD)
 
 
-def spreadsheet_rows(data: bytes, unpacker: Unpacker, report: Report) -> Rows:
+def sheets(data: bytes, unpacker: Unpacker) -> Iterator[tuple[str, Rows]]:
     limits.check_size(len(data), limits.MAX_SPREADSHEET_MB, "The spreadsheet")
-    heights: dict[str, int] = {}
-    longest: tuple[str, Rows] = ("", [])
     try:
-        for name, rows in _sheets(data, unpacker) if data.startswith(ZIP) else _old_sheets(data):
-            heights[name] = len(rows)
-            longest = max(longest, (name, rows), key=lambda sheet: len(sheet[1]))
+        yield from _new_sheets(data, unpacker) if data.startswith(ZIP) else _old_sheets(data)
     except SeriesError:
         raise
     except ImportError as error:
@@ -35,18 +30,9 @@ def spreadsheet_rows(data: bytes, unpacker: Unpacker, report: Report) -> Rows:
         raise SeriesError(
             "The spreadsheet is damaged or has a password. Download it again, or save it as CSV."
         ) from None
-    name, rows = longest
-    if others := [
-        f'"{n}"' for n, height in heights.items() if n != name and height > len(rows) / 4
-    ]:
-        report.warn(
-            f'Only the longest sheet, "{name}", was read, not {", ".join(others)}. '
-            "Save each sheet that you need as a file of its own."
-        )
-    return rows
 
 
-def _sheets(data: bytes, unpacker: Unpacker) -> Iterator[tuple[str, Rows]]:
+def _new_sheets(data: bytes, unpacker: Unpacker) -> Iterator[tuple[str, Rows]]:
     from python_calamine import CalamineWorkbook
 
     _check_extent(data, unpacker)

@@ -41,6 +41,9 @@ def decode(data: bytes, report: Report) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if re.search("[ぁ-ヶ]{3}", start.decode("cp932", errors="replace")):
+            report.note("The text is not UTF-8 and was read as Shift JIS.")
+            return data.decode("cp932", errors="replace")
         # Digits and separators are the same in every legacy code page; only names could suffer.
         report.note("The text is not UTF-8 and was read as Windows-1252.")
         return data.decode("cp1252", errors="replace")

@@ -2,39 +2,15 @@
 
 import datetime as dt
 import itertools
-import re
 from dataclasses import dataclass
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from pyxl.series.errors import SeriesError
 from pyxl.series.series import DAY_MIN, Ints, Mask, new_year_min, year_of
+from pyxl.series.time_zones import changes_clock, zone_named
 from pyxl.series.times.stamps import ABSENT, Stamps
 
-_CENTRAL, _EASTERN, _WESTERN = "Europe/Brussels", "Europe/Helsinki", "Europe/London"
-# What a header may say, and the clocks that people mean by it, the likeliest first.
-_HINTS = (
-    (r"\b(utc|gmt) ?\+ ?0?1\b|\b(ces?t|mes?z)\b|brussels|berlin|paris", (_CENTRAL, "UTC+01:00")),
-    (r"\b(utc|gmt) ?\+ ?0?2\b", (_EASTERN, _CENTRAL, "UTC+02:00")),
-    (r"\bees?t\b", (_EASTERN, "UTC+02:00")),
-    (r"\b(wet|bst)\b", (_WESTERN, "UTC")),
-    (r"\b(ept|edt)\b", ("America/New_York",)),
-    (r"\baest\b", ("UTC+10:00",)),
-    (r"utc|\bgmt\b", ("UTC",)),
-)
-_UNSTATED = (_CENTRAL, "UTC+01:00", _EASTERN, _WESTERN)
-# Clocks to offer for a file that repeats an hour where none of the tried ones does.
-OTHER_ZONES = (
-    _CENTRAL,
-    _EASTERN,
-    _WESTERN,
-    "America/New_York",
-    "America/Chicago",
-    "America/Los_Angeles",
-    "Australia/Sydney",
-)
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
@@ -46,19 +22,6 @@ class Placed:
     start_min: Ints
     exists: Mask
     renumbered_days: int
-
-
-def likely_zones(header: str, declared: str | None, title: tuple[str, ...]) -> tuple[str, ...]:
-    """The clocks to try: as the times' header says, or else the publisher, or else the title."""
-    for text in (header, *([] if declared else title)):
-        for pattern, zones in _HINTS:
-            if re.search(pattern, text.replace("_", " "), re.IGNORECASE):
-                return zones
-    return (declared,) if declared else _UNSTATED
-
-
-def changes_clock(zone: str) -> bool:
-    return not isinstance(_zone(zone), dt.timezone)
 
 
 def place(stamps: Stamps, has_value: Mask, zones: tuple[str, ...], step_min: int) -> Placed:
@@ -90,7 +53,8 @@ def _place_in(zone: str, stamps: Stamps, has_value: Mask, step_min: int) -> Plac
     start = local - np.where(is_stated, stamps.offset, before)
     exists = is_stated | (before >= after)
     twice = np.flatnonzero(~is_stated & (before > after))
-    again = np.delete(twice, np.unique(local[twice], return_index=True)[1])
+    exact = (local * 60 + stamps.second)[twice]
+    again = np.delete(twice, np.unique(exact, return_index=True)[1])
     start[again] = local[again] - after[again]
     renumbered = 0
     order = np.argsort(stamps.day, kind="stable")
@@ -149,18 +113,5 @@ def _changes_in(zone: str, year: int) -> list[tuple[int, int, int]]:
 
 
 def _offset_at(zone: str, utc_min: int) -> int:
-    offset = (_EPOCH + dt.timedelta(minutes=utc_min)).astimezone(_zone(zone)).utcoffset()
+    offset = (_EPOCH + dt.timedelta(minutes=utc_min)).astimezone(zone_named(zone)).utcoffset()
     return round((offset or dt.timedelta()).total_seconds() / 60)
-
-
-@lru_cache
-def _zone(name: str) -> dt.tzinfo:
-    if fixed := re.fullmatch(r"(?:utc|gmt)(?:([-+])(0?\d|1[0-4])(?::([0-5]\d))?)?", name.lower()):
-        ahead = dt.timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
-        return dt.timezone(-ahead if fixed[1] == "-" else ahead)
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise SeriesError(
-            f'"{name}" is not a time zone. Give one such as Europe/Brussels, UTC or UTC+1.'
-        ) from None

@@ -11,7 +11,7 @@ from pyxl.series.containers.text_file import TEXT, Cells
 from pyxl.series.errors import SeriesError
 from pyxl.series.series import DAY_MIN, NOMINAL_YEAR, Ints, Report, commonest
 from pyxl.series.stamp_shapes import month_number, shape_of_text
-from pyxl.series.table import SERIAL, Column, Table, column_headed
+from pyxl.series.table import OF_PUBLICATION, SERIAL, Column, Table, column_headed
 from pyxl.series.times.day_periods import find_periods, period_number
 from pyxl.series.times.stamps import ABSENT, Stamps, calendar_days, parse_stamps
 from pyxl.series.words import says
@@ -20,8 +20,7 @@ YEAR = "year|jahr|jaar|annee|ano|anno|yyyy"
 _MONTH = "month|monat|maand|mois|mes|mese|mm"
 _DAY = "day|tag|dag|jour|dia|giorno|dd"
 _TIME = r"time|date|datum|zeit|tijd|stamp|\butc\b|\bmtu\b|unix|epoch|fecha|^data$|^(day|month)$"
-_END = r"\b(end|ending|to|bis|until|tot|fin|eind|einde|ende)\b"
-_OF_PUBLICATION = r"update|publi|creat|changed|modif|issued"
+_END = r"\b(end|ending|to|bis|until|tot|fin|eind|einde|ende|he)\b"
 _EXCEL_1970 = 25_569
 _LAST_SERIAL = 200_000
 
@@ -78,7 +77,7 @@ def _best(columns: list[Column]) -> Column | None:
     def rank(column: Column) -> tuple[bool, ...]:
         shapes = list(map(shape_of_text, column.sample))
         return (
-            says(column.name, _OF_PUBLICATION),
+            says(column.name, OF_PUBLICATION),
             min(len(set(column.sample)), 3) < most_variety,
             not any(shape and shape.has_clock for shape in shapes),
             _is_end(column),
@@ -184,7 +183,7 @@ def _from_title(table: Table, clocks: Column | None, parse: Callable[[Cells], St
 
 def _with_clock(dates: Stamps, clock: Stamps) -> Stamps:
     day = np.where(clock.minute == ABSENT, ABSENT, _filled_down(dates.day))
-    return Stamps(day, clock.minute, np.full(len(day), ABSENT), dates.is_dated)
+    return Stamps(day, clock.minute, np.full(len(day), ABSENT), dates.is_dated, clock.second)
 
 
 def _with_periods(
@@ -230,10 +229,16 @@ def _as_starts(stamps: Stamps, is_end: bool, report: Report) -> Stamps:
         if not (is_shifted and step < 60):
             return stamps
     report.note("Each time marks the end of its period.")
-    start = minute - _daily_steps(ends, max(step, 60))[which]
     new = stamps.take(np.arange(len(stamps.day)))
+    end_s = (day * DAY_MIN + minute) * 60 + new.second[stamps.exists]
+    # An extra time between two regular ones cuts their period short.
+    every_s, position = np.unique(end_s, return_inverse=True)
+    regular_s = end_s - 60 * _daily_steps(ends, max(step, 60))[which]
+    start_s = np.maximum(regular_s, np.append(regular_s.min(), every_s)[position])
+    start = (start_s + 30) // 60 - day * DAY_MIN
     new.day[stamps.exists] = day - (start < 0)
     new.minute[stamps.exists] = start + DAY_MIN * (start < 0)
+    new.second[stamps.exists] = (start_s + 30) % 60 - 30
     return new
 
 

@@ -11,11 +11,11 @@ from pyxl.series.times.stamps import ABSENT
 from pyxl.series.words import plain, says
 
 HOUR = "hours?|hr|h|he|stunden?|uur|heures?|hora|ora|hour (of (the )?(day|year)|ending|no|number)"
-_HALF_HOUR = "settlement ?period|half ?hour"
+_HALF_HOUR = "(settlement|trading) ?period|half ?hour"
 _PERIOD = rf"{HOUR}|{_HALF_HOUR}|(delivery )?period[eo]?|quarter( hour)?|position|mtu|ptu|isp"
 _PERIOD += "|(start )?time( of day)?|uhrzeit|zeit|anfang|tijd|start|from|von|van"
 _PLACE = r"\b(zone|area|bus|node|unit|scenario|run)\b"
-_NUMBERED = re.compile(r"(?:[a-z]+ ?)?(\d{1,4})[ab]?")
+_NUMBERED = re.compile(r"(?:[a-z]+ ?)?(\d{1,4})[abx]?")
 _STEPS_MIN = (60, 30, 15, 5)
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyxl.series import limits
+from pyxl.series import limits, time_zones
 from pyxl.series.containers.text_file import Cells
 from pyxl.series.errors import Question, SeriesError, counted
+from pyxl.series.hourly import means_between
 from pyxl.series.series import (
     DAY_MIN,
     Floats,
@@ -23,6 +24,7 @@ from pyxl.series.times.stamps import ABSENT, Stamps
 
 _STEADY_STEPS = 4
 _NEXT_TO_ZERO = 0.02
+_EUROPEAN_OFFSETS_MIN = (60, 120)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,8 @@ class Timed:
         return replace(days, stamps=replace(days.stamps, minute=first * 0), values=means)
 
 
-def make_run(timed: Timed, zones: tuple[str, ...], report: Report) -> Run:
-    """`timed` must hold at least one value."""
+def make_run(timed: Timed, zones: tuple[str, ...], local: str, report: Report) -> Run:
+    """`timed` must hold at least one value. Times in UTC are cut into the years of `local`."""
     stamps = timed.stamps
     limits.check_years(int(stamps.day.max() - stamps.day.min()) // 366 + 1)
     shown = stamps.day * DAY_MIN + stamps.minute
@@ -62,10 +64,11 @@ def make_run(timed: Timed, zones: tuple[str, ...], report: Report) -> Run:
         timed, shown = timed.take(slice(None, None, -1)), shown[::-1]
     step_min = commonest(np.diff(np.unique(shown)))
     if not stamps.is_dated:
-        zones = ("UTC+01:00",)
+        zones = (time_zones.without_summer_time(zones[0]),)
     if step_min >= DAY_MIN - 60 or not (step_min or stamps.minute.any()):
-        return _calendar_run(timed, zones[0], report)
-    return _clock_run(timed, zones, step_min or 60, report)
+        return _calendar_run(timed, zones[0], local, report)
+    run = _clock_run(timed, zones, step_min or 60, report)
+    return replace(run, offset_min=_year_offset(run, local)) if run.is_dated else run
 
 
 def with_repeats(run: Run, report: Report) -> Run:
@@ -102,7 +105,7 @@ def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Repo
     if is_stated:
         report.note("The times state their offset from UTC.")
     elif stamps.is_dated:
-        changes = "with" if clock_changes.changes_clock(placed.zone) else "without"
+        changes = "with" if time_zones.changes_clock(placed.zone) else "without"
         report.note(f"The times were read as {placed.zone}, {changes} clock changes.")
         is_fixed_instead = changes == "without" and placed.zone != zones[0]
         if is_fixed_instead and clock_changes.place(stamps, has_value, zones[:1], 60).exists.all():
@@ -118,27 +121,48 @@ def _clock_run(timed: Timed, zones: tuple[str, ...], step_min: int, report: Repo
             f"Left out: {counted(skipped, 'value')} at a time that the clock skips in spring. "
             "If the file has no clock changes, give its time zone, such as UTC+1."
         )
+    start_s = placed.start_min * 60 + stamps.second
     try:
-        kept = _distinct(timed, placed.start_min, np.flatnonzero(has_value & placed.exists), report)
+        kept = _distinct(timed, start_s, np.flatnonzero(has_value & placed.exists), report)
     except SeriesError:
         if fitting := _fitting_zones(timed, step_min):
             problem = f"An hour comes twice where {placed.zone} does not repeat one."
             raise Question(f"{problem} Which time zone is it?", "time_zone", fitting) from None
         raise
-    start = placed.start_min[kept]
-    lengths = _lengths(start, step_min) if timed.length_min is None else timed.length_min[kept]
+    start, values = placed.start_min[kept], timed.values[kept]
+    # A clock that is merely a few seconds off leaves the rows about a step apart.
+    is_extra = np.diff(start_s[kept]) < max(step_min - 1, 1) * 60
+    is_between = start_s[kept] % 60 != 0
+    if (is_extra & (is_between[:-1] | is_between[1:])).any():
+        report.note("Some times fall between the minutes; each value counts for its own seconds.")
+        start, lengths, values = _on_whole_minutes(start_s[kept], values)
+    else:
+        lengths = _lengths(start, step_min) if timed.length_min is None else timed.length_min[kept]
     if is_stated:
-        offset = int(stamps.offset.min())
+        # South of the equator, the year begins on summer time.
+        near_new_year = np.isin(_months(stamps.day).astype(np.int64) % 12, (11, 0))
+        offset = commonest(stamps.offset[near_new_year]) or int(stamps.offset.min())
     else:
         offset = clock_changes.new_year_offset_min(placed.zone, year_of(start[0]))
-    offset = _year_offset(int(start[0]), int(start[-1] + lengths[-1]), offset)
-    return Run(timed.label, start, lengths, timed.values[kept], offset, stamps.is_dated)
+    return Run(timed.label, start, lengths, values, offset, stamps.is_dated)
+
+
+def _on_whole_minutes(start_s: Ints, values: Floats) -> tuple[Ints, Ints, Floats]:
+    """Starts and lengths [minutes], and values. A minute that rows share gets their mean."""
+    usual_s = commonest(np.diff(start_s))
+    waits_s = np.diff(start_s, append=start_s[-1] + usual_s)
+    end_s = start_s + np.where(waits_s < 2 * usual_s, waits_s, usual_s)
+    cuts_s = np.union1d(start_s, end_s)
+    edges = np.union1d(cuts_s // 60, (cuts_s + 59) // 60)
+    means = means_between(start_s, end_s, values, edges * 60)
+    known = ~np.isnan(means)
+    return edges[:-1][known], np.diff(edges)[known], means[known]
 
 
 def _fitting_zones(timed: Timed, step_min: int) -> list[str]:
     """The clocks on which every value has a time of its own."""
     has_value, fitting = ~np.isnan(timed.values), []
-    for zone in clock_changes.OTHER_ZONES if timed.stamps.is_dated else ():
+    for zone in time_zones.OTHER_ZONES if timed.stamps.is_dated else ():
         placed = clock_changes.place(timed.stamps, has_value, (zone,), step_min)
         starts = placed.start_min[has_value & placed.exists]
         if len(np.unique(starts)) == has_value.sum() and not placed.renumbered_days:
@@ -146,11 +170,12 @@ def _fitting_zones(timed: Timed, step_min: int) -> list[str]:
     return fitting
 
 
-def _calendar_run(timed: Timed, zone: str, report: Report) -> Run:
+def _calendar_run(timed: Timed, zone: str, local: str, report: Report) -> Run:
     """Daily, weekly, monthly, quarterly or yearly values, each from midnight to midnight."""
     stamps = timed.stamps
-    # Local midnight is written in UTC as 22:00 or 23:00 of the day before.
-    day = stamps.day + ((stamps.offset == 0) & (stamps.minute >= 21 * 60))
+    # East of Greenwich, local midnight is written in UTC as a late hour of the day before.
+    ahead = clock_changes.new_year_offset_min(local, year_of(stamps.day[0] * DAY_MIN))
+    day = stamps.day + ((stamps.offset == 0) & (stamps.minute >= DAY_MIN - max(ahead + 60, 180)))
     days = np.unique(day)
     if _ends_with_a_quote(days):
         report.warn(f"Left out: the quote of {days[-1].astype('M8[D]')}, inside the last period.")
@@ -225,11 +250,14 @@ def _lengths(start: Ints, row_step_min: int) -> Ints:
     return np.append(lengths, lengths[-1])
 
 
-def _year_offset(start_min: int, end_min: int, offset_min: int) -> int:
-    """A local year written in UTC begins or ends just before midnight; it is cut there."""
-    if offset_min == 0:
-        for ahead in (0, 60, 120):
-            edges = (start_min + ahead, end_min + ahead)
-            if any(edge == new_year_min(year_of(edge)) for edge in edges):
-                return ahead
-    return offset_min
+def _year_offset(run: Run, local: str) -> int:
+    """Times in UTC are cut at the New Year that they begin or end on, or else at the local one."""
+    if run.offset_min:
+        return run.offset_min
+    edges = (int(run.start_min[0]), int(run.end_min[-1]))
+    own = clock_changes.new_year_offset_min(local, year_of(edges[0]))
+    for ahead in (0, own, *_EUROPEAN_OFFSETS_MIN):
+        if any(edge + ahead == new_year_min(year_of(edge + ahead)) for edge in edges):
+            return ahead
+    # Europe's years are so close to those of UTC that the file's own serve.
+    return 0 if own in _EUROPEAN_OFFSETS_MIN else own

@@ -1,6 +1,7 @@
-"""Mends a mistyped time where the rows around it leave no doubt."""
+"""Mends a mistyped time, or a few wrong offsets from UTC, where the rows around leave no doubt."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from pyxl.series.times.stamps import ABSENT, Stamps
 
 # More than this share of slips is a pattern that has not been understood.
 _MOST_SLIPS = 0.01
+_MOST_WRONG_OFFSETS = 100
+Cell = Callable[[int], tuple[object, str]]
 
 
-def mended(stamps: Stamps, cell: Callable[[int], tuple[object, str]], report: Report) -> Stamps:
+def mended(stamps: Stamps, cell: Cell, report: Report) -> Stamps:
     """Refuses any other time that does not exist. `cell` gives a position's row and text."""
+    stamps = _with_steady_offsets(stamps, cell, report)
     ahead = np.where(stamps.offset == ABSENT, 0, stamps.offset)
     moment = stamps.day * DAY_MIN + stamps.minute - ahead
     steps = np.diff(moment)
@@ -38,3 +42,26 @@ def mended(stamps: Stamps, cell: Callable[[int], tuple[object, str]], report: Re
     if not stamps.exists.all():
         raise unreadable_time(*cell(int(stamps.exists.argmin())))
     return stamps
+
+
+def _with_steady_offsets(stamps: Stamps, cell: Cell, report: Report) -> Stamps:
+    """A few rows get the offset of the row before or after them, if they then fit exactly."""
+    offset = stamps.offset.copy()
+    if (offset == ABSENT).any() or not np.ptp(offset):
+        return stamps
+    shown = stamps.day * DAY_MIN + stamps.minute
+    # In a steady run of rows, this less the offset is the same throughout.
+    level = shown - commonest(np.diff(shown)) * np.arange(len(offset))
+    for first in np.flatnonzero(np.diff(level - offset)) + 1:
+        near = slice(first, first + _MOST_WRONG_OFFSETS + 1)
+        needed = level[near] - level[first - 1] + offset[first - 1]
+        count = int(np.argmax(needed == offset[near]))
+        if count and np.isin(needed[:count], offset[[first - 1, first + count]]).all():
+            offset[first : first + count] = needed[:count]
+    if len(wrong := np.flatnonzero(offset != stamps.offset)):
+        row, text = cell(wrong[0])
+        report.warn(
+            f'Row {row} has "{text[:60]}", which does not fit between the rows around it. Their '
+            f"offset from UTC was taken, for {counted(len(wrong), 'row')} in all."
+        )
+    return replace(stamps, offset=offset)

@@ -1,7 +1,7 @@
 """Reads a column of dates, times of day or both into numbers, a whole column at a time."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from pyxl.series.stamp_shapes import LONGEST, ZEROED, Shape, shape_of, tidied
 
 ABSENT = -(2**30)
 IMPOSSIBLE = ABSENT + 1
-_FIELDS = ("year", "month", "day", "first", "second_part", "minute", "offset", "is_rounded")
+_FIELDS = ("year", "month", "day", "first", "second_part", "minute", "offset", "second")
 _CHUNK = 50_000
 _MOST_OFFSETS = 3
 
@@ -24,21 +24,24 @@ class Stamps:
     """What the file's own clock shows in each row; ABSENT where a cell does not say.
 
     day: [days since 1970], or IMPOSSIBLE for a date such as 30 February
-    minute: [minutes since midnight]
+    minute: to the nearest [minutes since midnight]
     offset: [minutes ahead of UTC]
+    second: how far the time is from that minute [seconds]
     """
 
     day: Ints
     minute: Ints
     offset: Ints
     is_dated: bool = True
+    second: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
 
     @cached_property
     def exists(self) -> Mask:
         return (self.day > IMPOSSIBLE) & (self.minute > IMPOSSIBLE)
 
     def take(self, rows: np.ndarray | slice) -> "Stamps":
-        return Stamps(self.day[rows], self.minute[rows], self.offset[rows], self.is_dated)
+        second = np.broadcast_to(self.second, self.day.shape)[rows]
+        return Stamps(self.day[rows], self.minute[rows], self.offset[rows], self.is_dated, second)
 
 
 def parse_stamps(
@@ -57,8 +60,11 @@ def parse_stamps(
     # No country writes the month first with full stops.
     usual = DAY_FIRST if re.search(r"\d\. ?\d\d?\.", example) else usual
     day = _days(fields, minute, (given, usual), example, report)
-    is_next_day = (fields["is_rounded"] == 1) & (minute == DAY_MIN) & (day > IMPOSSIBLE)
-    return Stamps(day + is_next_day, minute - DAY_MIN * is_next_day, offset, is_dated)
+    is_rounded = fields["second"] >= 30
+    is_next_day = is_rounded & (minute == DAY_MIN) & (day > IMPOSSIBLE)
+    second = fields["second"].clip(0).astype(np.int64) - 60 * is_rounded
+    second[np.abs(second) == 1] = 0  # Spreadsheets leave 00:59:59.999 for 01:00.
+    return Stamps(day + is_next_day, minute - DAY_MIN * is_next_day, offset, is_dated, second)
 
 
 def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Ints:
@@ -103,9 +109,8 @@ def _shape_fields(shape: Shape, digits: np.ndarray) -> dict[str, np.ndarray | in
         fields.setdefault("day", 1)
     if shape.has_clock:
         hour = read["hour"] % 12 + 12 * (shape.half == "p") if shape.half else read["hour"]
-        # Spreadsheets leave 00:59:59.999 for 01:00.
-        fields["is_rounded"] = read.get("second", 0) >= 30
-        minute = hour * 60 + read.get("minute", 0) + fields["is_rounded"]
+        fields["second"] = read.get("second", 0)
+        minute = hour * 60 + read.get("minute", 0) + (fields["second"] >= 30)
         is_possible = (hour <= 25) & (read.get("minute", 0) < 60)
         fields["minute"] = np.where(is_possible, minute, IMPOSSIBLE)
     if shape.offset_sign is not None:

@@ -1,5 +1,6 @@
 import datetime as dt
 import shutil
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -61,7 +62,7 @@ def test_stored_years_become_the_source_of_every_rent(bring):
 
 def test_an_import_replaces_its_own_kind_only(bring):
     first = bring(plain_file("2022-01-01", DAYS))
-    with_gas = bring("Month,Gas LHV\n2023-01,30\n2023-02,40\n", into=first, kind="gas")
+    with_gas = bring("Month,Gas EUR/MWh LHV\n2023-01,30\n2023-02,40\n", into=first, kind="gas")
     assumptions = bring(plain_file("2023-01-31", DAYS), into=with_gas)
     years = years_of(assumptions)
     assert years.labels == ("2023",)
@@ -247,7 +248,7 @@ def test_a_neighbours_profile_does_not_stand_beside_the_prices(bring):
 
 
 def test_target_years_are_kept_apart_and_are_in_the_price_base_year(bring, defaults):
-    assumptions = bring("Year,Gas LHV\n2030,30\n2031,31\n2035,35\n", kind="gas")
+    assumptions = bring("Year,Gas EUR/MWh LHV\n2030,30\n2031,31\n2035,35\n", kind="gas")
     for year, price in ((2035, 70), (2030, 80), ("2035", 90)):
         text = plain_file("2010-01-01", [price] * 48)
         assumptions = bring(text, target_year=year, into=assumptions)
@@ -293,3 +294,40 @@ def test_numbered_columns_that_were_linked_as_years_stay_years(tmp_path, default
     linked = import_series(defaults, [path], column="all")
     unanswered = linked.with_values({"imported_files[prices 1].column": None})
     assert years_of(unanswered).labels == ("Year 1", "Year 2")
+
+
+def test_a_fuel_that_was_linked_without_a_unit_is_read_as_before(tmp_path, bring, monkeypatch):
+    priced = bring(plain_file("2023-01-01", DAYS))
+    monkeypatch.setattr(limits, "MAX_STORED_YEARS", 0)
+    path = write(tmp_path, "Month,Gas\n2023-01,30\n2023-02,40\n")
+    with pytest.raises(Question, match="--unit"):
+        import_series(priced, [path], kind="gas")
+    linked = import_series(priced, [path], kind="gas", unit="EUR/MWh")
+    years = years_of(linked.with_values({"imported_files[gas 1].unit": None}))
+    assert years.fuel_prices["gas"][0, 0] == 30
+    assert 'Its unit was taken as "per MWh"' in " ".join(years.notes)
+
+
+@pytest.mark.parametrize("stored_years", [0, 40])
+def test_files_without_a_clock_are_on_the_workbooks(tmp_path, defaults, monkeypatch, stored_years):
+    monkeypatch.setattr(limits, "MAX_STORED_YEARS", stored_years)
+    american = defaults.with_values({"workbook_time_zone": "America/New_York"})
+    text = plain_file("2023-01-01", YEAR, zone=ZoneInfo("America/New_York"))
+    priced = import_series(american, [write(tmp_path, text)])
+    gas = write(tmp_path, "Year,Gas (EUR/MWh)\n2022,30\n2023,30\n", "gas.csv")
+    years = years_of(import_series(priced, [gas], kind="gas", time_zone="Europe/Brussels"))
+    assert priced.rows(ImportedFile)[0].utc_offset_h == -5
+    np.testing.assert_array_equal(years.prices, np.float32([YEAR]))
+    # The European year ends six hours earlier, which leaves no hour without a gas price.
+    assert (years.fuel_prices["gas"] == 30).all()
+
+
+def test_a_mistyped_time_zone_gets_a_suggestion(defaults):
+    with pytest.raises(InputError, match=r"Imported files!.*such as America/New_York"):
+        defaults.with_values({"workbook_time_zone": "New York"}).validate()
+
+
+def test_canadian_dollars_are_not_those_of_an_american_workbook(bring, defaults):
+    text = lines("Date,Hour,HOEP", ["2023-01-15"] * 24, range(1, 25), DAYS[:24])
+    with pytest.raises(Question, match="How many USD is one CAD"):
+        bring(text, into=defaults.with_values({"currency": "USD"}))
