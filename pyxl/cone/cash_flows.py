@@ -5,7 +5,7 @@ a year fall at its end, or all in its middle, so they are evenly spaced and have
 Amounts are per kW installed and in money of the day. What the plant pays is negative.
 """
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -124,23 +124,10 @@ def rates_of_return(flows: Floats) -> list[float]:
     return sorted(float(each.real - 1) for each in growths if each.real > 0 and not each.imag)
 
 
-def spending_shares(months: int, *, lead_years: float) -> Floats:
-    """The share of each year up to year 0 in an even outlay. A month goes to the nearest flow.
-
-    >>> spending_shares(20, lead_years=0).round(2).tolist()
-    [0.1, 0.6, 0.3]
-    """
-    if months == 0:
-        return np.ones(1)
-    months_in_year_0 = 6 + 12 * lead_years
-    ends = months_in_year_0 + 12 * np.arange(math.ceil((months - months_in_year_0) / 12) + 1)
-    return np.diff(np.minimum(ends, months), prepend=0)[::-1] / months
-
-
 def project_flows(
     *,
     capex_eur_per_kw: float,
-    construction_months: int,
+    spending_profile: Sequence[float] | Floats,
     fixed_om_eur_per_kw_y: float,
     rent_eur_per_kw_y: Floats,
     payback_eur_per_kw_y: Floats,
@@ -155,8 +142,7 @@ def project_flows(
     The all-in cost is the value at commissioning, so the spending before it is whatever grows to
     that cost at the plant's real `rate`. All of that cost is depreciated.
     """
-    shares = spending_shares(construction_months, lead_years=convention.lead_years)
-    building = np.arange(1.0 - len(shares), 1)
+    building = np.arange(1.0 - len(spending_profile), 1)
     running = years_of_life(life_years)
     year = np.concatenate([building, running])
     time = year - convention.lead_years
@@ -167,7 +153,7 @@ def project_flows(
     price_index = (1 + convention.inflation) ** time
     lived = from_year_1(shares_lived(rate=convention.level_rate(rate), life_years=life_years))
     level_factor = lived * (1 + convention.level_growth) ** time
-    spent = np.pad(shares, (0, len(running)))
+    spent = np.pad(spending_profile, (0, len(running)))
     return Project(
         year=year,
         price_index=price_index,

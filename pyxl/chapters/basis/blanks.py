@@ -9,7 +9,7 @@ from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMA
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentPathPoint
 from pyxl.chapters.basis.money import cost_year, currency, income_year, money_factor, result_year
 from pyxl.chapters.basis.row_costs import row_costs
-from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
+from pyxl.chapters.basis.technologies import EFFICIENCIES, TECHNOLOGIES, Technology
 from pyxl.engine.deletions import in_words
 from pyxl.engine.fields import choice
 from pyxl.engine.input_groups import group_of, scalars
@@ -97,7 +97,7 @@ def nearest_first(study: Study, name: str) -> tuple[str, ...]:
 
     def costs(row: Technology) -> tuple[float, float]:
         # Without interest during construction, so that the WACC has no say in this.
-        return row_costs(study, row, 0.0, result_year(study))[:2]
+        return row_costs(study, row, result_year(study), real_wacc=0, rate=0, lead_years=0)[:2]
 
     def distance(row: Technology) -> tuple[bool, float, float, str]:
         has_other_fuel = (row.fuel or "gas") != (own.fuel or "gas")
@@ -136,6 +136,10 @@ def _filled(study: Study, row: Technology, rows: Mapping[str, Technology]) -> Fi
     if dated := _price_year_giver(study, row):
         givers[PRICE_YEAR], year = dated, dated.price_year
     values = {column: _in_own_money(study, year, giver, column) for column, giver in givers.items()}
+    to_net = replace(row, fuel=values.get("fuel", row.fuel)).to_net_efficiency
+    for column in givers.keys() & EFFICIENCIES:
+        # An efficiency is restated on the calorific value of the row that takes it.
+        values[column] = values[column] * (givers[column].to_net_efficiency / to_net)
     names = {column: giver.technology for column, giver in givers.items()}
     if RENT_PATH in blanks and RENT_PATH not in givers:
         _notice_level_rent(study, row, alike)
@@ -170,6 +174,8 @@ def _blanks(study: Study, row: Technology) -> Iterator[str]:
     unused = {"efficiency"} if kind == THERMAL and row.fuel == "none" else set()
     if row.efficiency is not None or row.fuel == "none":
         unused.add(_START)
+    if row.overnight_eur_per_kw is not None and row.spending_profile:
+        unused.add("construction_months")
     # By name, because it belongs to a later chapter. There the market limits storage.
     if kind == STORAGE and study.get("market_equilibrium"):
         unused.add("potential_mw")

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from pyxl.chapters.basis.entrants import Entrant, entrants
+import numpy as np
+
+from pyxl.chapters.basis.entrants import Entrant, entrants, typed_row
 from pyxl.chapters.basis.finance import (
     AFTER_TAX,
     MID_YEAR,
@@ -12,7 +14,7 @@ from pyxl.chapters.basis.finance import (
     CostOfCapital,
     wacc,
 )
-from pyxl.chapters.basis.money import PriceBase, income_factor
+from pyxl.chapters.basis.money import PriceBase, currency, income_factor, money_factor
 from pyxl.chapters.basis.row_costs import row_costs
 from pyxl.chapters.basis.tax import depreciation_of
 from pyxl.cone import gross_cone
@@ -23,7 +25,10 @@ from pyxl.engine.study import Study, step
 
 @dataclass(frozen=True)
 class Costs:
-    """Per installed kW, in one year's money. `lines` is None if both costs are typed."""
+    """Per installed kW, in one year's money. `lines` is None if both costs are typed.
+
+    Fixed O&M includes the network charge, so a credit may make it negative.
+    """
 
     entrant: Entrant
     capex_eur_per_kw: float
@@ -31,6 +36,7 @@ class Costs:
     rate: float
     lines: BottomUp | None
     convention: Convention = REAL_PRE_TAX
+    network_charge_eur_per_kw_y: float = 0.0
 
     @property
     def gross_cone_eur_per_kw_y(self) -> float:
@@ -47,13 +53,15 @@ class Costs:
 def entrant_costs(study: Study, case: str = "base") -> tuple[Costs, ...]:
     """The calibration's: at each one's own rate and convention, in the money of the results."""
     real_wacc, year = wacc(study, case).real, study.read(PriceBase).auction_price_year
-    return tuple(
-        replace(
-            _costs(study, each, real_wacc, hurdle_rate(study, each, case), year),
-            convention=_convention(study, each),
+    found = tuple(
+        _costs(
+            study, each, real_wacc, hurdle_rate(study, each, case), year, _convention(study, each)
         )
         for each in entrants(study)
     )
+    for costs in found if case == "base" else ():
+        _require_a_cost(study, costs)
+    return found
 
 
 def after_tax_costs(study: Study, entrant: Entrant, real_wacc: float | None = None) -> Costs:
@@ -125,6 +133,34 @@ def _convention(study: Study, entrant: Entrant) -> Convention:
     return replace(convention, tax_rate=capital.tax_rate, depreciation=depreciation)
 
 
-def _costs(study: Study, entrant: Entrant, real_wacc: float, rate: float, year: int) -> Costs:
-    capex, fixed_om, lines = row_costs(study, entrant.row, real_wacc, year)
-    return Costs(entrant, capex, fixed_om, rate, lines)
+def _costs(
+    study: Study,
+    entrant: Entrant,
+    real_wacc: float,
+    rate: float,
+    year: int,
+    convention: Convention = REAL_PRE_TAX,
+) -> Costs:
+    capex, fixed_om, lines = row_costs(
+        study, entrant.row, year, real_wacc=real_wacc, rate=rate, lead_years=convention.lead_years
+    )
+    typed = entrant.row.network_charge_eur_per_kw_y
+    charge = 0.0 if typed is None else typed * money_factor(study, entrant.price_year, year)
+    return Costs(entrant, capex, fixed_om + charge, rate, lines, convention, charge)
+
+
+def _require_a_cost(study: Study, costs: Costs) -> None:
+    """A credit may exceed fixed O&M, but a plant that pays for itself unbuilt is a typing error.
+
+    Single draws may go below zero.
+    """
+    if not np.any(costs.network_charge_eur_per_kw_y < 0):
+        return
+    if np.ndim(gross := costs.gross_cone_eur_per_kw_y) == 0 and gross <= 0:
+        raise study.error(
+            typed_row(study, costs.entrant),
+            "network_charge_eur_per_kw_y",
+            f"This credit exceeds all the costs of {costs.entrant.name}, whose gross CONE would be "
+            f"{gross:,.1f} {currency(study)}/kW/y.",
+            "Check its sign, and that it is per kW. Enter an income under Ancillary income.",
+        )

@@ -1,14 +1,14 @@
 """The rows of Technologies, completed: what each is, and what a blank cell stands for."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pyxl.chapters.basis.blanks import described, filled_rows
 from pyxl.chapters.basis.finance import CostOfCapital
-from pyxl.chapters.basis.fuel import EmissionLimits
+from pyxl.chapters.basis.fuel import FUEL, EmissionLimits
 from pyxl.chapters.basis.generators import (
     CHP,
     DEMAND_RESPONSE,
@@ -19,7 +19,7 @@ from pyxl.chapters.basis.generators import (
     market_plant,
 )
 from pyxl.chapters.basis.money import cost_year
-from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
+from pyxl.chapters.basis.technologies import EFFICIENCIES, TECHNOLOGIES, Technology
 from pyxl.engine.records import record
 from pyxl.engine.result_tables import text_column
 from pyxl.engine.study import Study, step
@@ -42,7 +42,8 @@ _THERMAL_AVAILABILITY = 0.95
 class Entrant(Generator):
     """A new plant. `capacity_mw` is the size of one unit.
 
-    `row` is what the analyst typed, with what its blanks took from other plants.
+    `row` is what the analyst typed, with what its blanks took from other plants. The
+    efficiencies outside it are always on the net calorific value.
     """
 
     row: Technology
@@ -55,7 +56,9 @@ class Entrant(Generator):
 @step
 def entrants(study: Study) -> tuple[Entrant, ...]:
     """In the order of the Technologies sheet."""
-    return tuple(_completed(study, each.row) for each in filled_rows(study).values())
+    found = tuple(_completed(study, each.row) for each in filled_rows(study).values())
+    _notice_net_efficiencies(study, found)
+    return found
 
 
 def typed_row(study: Study, entrant: Entrant) -> Technology:
@@ -86,7 +89,8 @@ def barred(study: Study, entrant: Entrant) -> str:
     # Regulation 2019/943, article 22(4): the yearly limit is an alternative for older plants only.
     if g_per_kwh > limit:
         return f"Emits {g_per_kwh:,.0f} g CO₂/kWh, above {limit:g}"
-    costs = (row.capex_eur_per_kw, row.fixed_om_eur_per_kw_y, row.plant_price_eur_per_kw)
+    capital = (row.capex_eur_per_kw, row.overnight_eur_per_kw, row.plant_price_eur_per_kw)
+    costs = (*capital, row.fixed_om_eur_per_kw_y, row.network_charge_eur_per_kw_y)
     if all(cost is None or (isinstance(cost, float) and cost == 0) for cost in costs):
         study.notice(
             f"{entrant.name} costs nothing, so it cannot set net CONE. Enter its all-in cost or "
@@ -108,6 +112,16 @@ def _completed(study: Study, row: Technology) -> Entrant:
         )
     if row.availability is None and kind in (THERMAL, CHP):
         assumed["availability"] = _THERMAL_AVAILABILITY if row.derating is None else row.derating
+    if row.overnight_eur_per_kw is not None:
+        if row.capex_eur_per_kw is not None:
+            study.notice(
+                f"{row.technology} has an all-in cost on {TECHNOLOGIES.name}, so its overnight "
+                "cost is not used. Clear one of the two."
+            )
+        if row.construction_months is None and row.spending_shares:
+            row = replace(row, construction_months=12 * len(row.spending_shares))
+    typed = {name: getattr(row, name) for name in EFFICIENCIES}
+    net = {name: each * row.to_net_efficiency for name, each in typed.items() if each is not None}
     life_years = row.own_period_years
     return record(
         Entrant,
@@ -119,5 +133,19 @@ def _completed(study: Study, row: Technology) -> Entrant:
             study.read(CostOfCapital).investment_period_years if life_years is None else life_years
         ),
         price_year=cost_year(study, row.price_year),
-        **assumed,
+        **assumed | net,
     )
+
+
+def _notice_net_efficiencies(study: Study, plants: tuple[Entrant, ...]) -> None:
+    converted = [
+        f"{each.name}, {each.row.efficiency:.1%} × {factor} = {each.efficiency:.1%}"
+        for each in plants
+        # An array of draws has no one value, and its study's notices are not shown.
+        if (factor := each.row.to_net_efficiency) != 1 and isinstance(each.row.efficiency, float)
+    ]
+    if converted:
+        study.notice(
+            f"The prices and emission factors on {FUEL.name} are per MWh of net calorific value, "
+            f"so efficiencies on the gross value are converted: {'; '.join(converted)}."
+        )

@@ -8,32 +8,47 @@ from pyxl.cone.emissions import EmissionTest, emission_test
 from pyxl.engine.fields import choice, number
 from pyxl.engine.input_groups import in_force, scalars
 from pyxl.engine.sheets import Sheet
+from pyxl.series.units import GROSS_TO_NET
 
 FUEL = Sheet(
     "Fuel",
     "Calibration",
     14,
-    "Fuel and CO₂ prices, which drive every variable cost and every rent, and the emission rules.",
+    "Fuel and CO₂ prices and the emission rules. A MWh of fuel is of its net calorific value.",
 )
 FUELS = ("gas", "diesel", "coal", "biomass", "hydrogen", "none")
 # The market calls diesel and kerosene oil.
 MARKET_NAMES = {name: name for name in (*FUELS[:-1], "co2")} | {"diesel": "oil"}
+NET, GROSS = "net", "gross"
 
 
-def _price(label: str, *, high: float = 1000, absent: float | None = None, help: str = "") -> Any:
+def gross_over_net(fuel: str) -> float | None:
+    """The ratio of a fuel's two calorific values, if it has a usual one."""
+    return GROSS_TO_NET.get(MARKET_NAMES.get(fuel, ""))
+
+
+def _per_net_mwh(fuel: str) -> str:
+    words = "Per MWh of fuel, net calorific value."
+    ratio = gross_over_net(fuel)
+    return f"{words} Multiply a figure on the gross value by {ratio}." if ratio else words
+
+
+def _price(
+    label: str, fuel: str, *, high: float = 1000, absent: float | None = None, help: str = ""
+) -> Any:
     return number(
-        label, "EUR/MWh", high=high, absent=absent, help=f"Per MWh of fuel. {help}".strip()
+        label, "EUR/MWh", high=high, absent=absent, help=f"{_per_net_mwh(fuel)} {help}".strip()
     )
 
 
 @scalars("fuel_prices", "Fuel prices in the delivery year", sheet=FUEL, rank=10)
 class FuelPrices:
-    gas_price: float = _price("Natural gas price", help="Net calorific value.")
-    diesel_price: float = _price("Diesel price", help="Also for kerosene and oil.")
-    coal_price: float = _price("Coal price", absent=9.56)
-    biomass_price: float = _price("Biomass price", absent=19.6)
+    gas_price: float = _price("Natural gas price", "gas", help="Exchanges quote the gross one.")
+    diesel_price: float = _price("Diesel price", "diesel", help="Also for kerosene and oil.")
+    coal_price: float = _price("Coal price", "coal", absent=9.56)
+    biomass_price: float = _price("Biomass price", "biomass", absent=19.6)
     hydrogen_price: float = _price(
-        "Hydrogen price", high=2000, absent=49.56, help="Electrolysers earn it."
+        "Hydrogen price", "hydrogen", high=2000, absent=49.56, help="Electrolysers earn it."
     )
     fuel_price_year: int | None = price_year(
         "Price base of fuel and CO₂", "Blank: that of the costs, on the Money sheet.", optional=True
@@ -48,10 +63,10 @@ class CarbonPrice:
 @scalars("emission_factors", "Emissions", sheet=FUEL, rank=30)
 class Emissions:
     gas_emission_factor: float = number(
-        "Emission factor of gas", "kg/MWh", high=1000, decimals=0, help="CO₂ per MWh of fuel."
+        "Emission factor of gas", "kg/MWh", high=1000, decimals=0, help=_per_net_mwh("gas")
     )
     diesel_emission_factor: float = number(
-        "Emission factor of diesel", "kg/MWh", high=1000, decimals=0, help="CO₂ per MWh of fuel."
+        "Emission factor of diesel", "kg/MWh", high=1000, decimals=0, help=_per_net_mwh("diesel")
     )
     coal_emission_factor: float = number(
         "Emission factor of coal",
@@ -59,7 +74,7 @@ class Emissions:
         high=1000,
         decimals=0,
         absent=340.0,
-        help="CO₂ per MWh of fuel. Biomass and hydrogen count as zero.",
+        help=f"{_per_net_mwh('coal')} Biomass and hydrogen count as zero.",
     )
     chp_credit: str = choice(
         "CO₂ part of the CHP credit",

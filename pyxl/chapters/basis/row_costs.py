@@ -1,9 +1,10 @@
-"""The all-in cost and fixed O&M of one row of Technologies: as typed, or built bottom-up."""
+"""The all-in cost and fixed O&M of one row of Technologies: typed, overnight or bottom-up."""
 
 from pyxl.chapters.basis.finance import CostOfCapital
 from pyxl.chapters.basis.money import cost_year, money_factor
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.cone.bottom_up import BottomUp, CostLines, bottom_up
+from pyxl.cone.spending import interest_factor
 from pyxl.engine.fields import fraction, number
 from pyxl.engine.input_groups import scalars
 from pyxl.engine.records import record
@@ -43,11 +44,17 @@ class CostShares:
 
 
 def row_costs(
-    study: Study, row: Technology, real_wacc: float, year: int
+    study: Study, row: Technology, year: int, *, real_wacc: float, rate: float, lead_years: float
 ) -> tuple[float, float, BottomUp | None]:
-    """All-in cost, fixed O&M and, unless both are typed, their lines; in that year's money."""
+    """All-in cost, fixed O&M and, unless both are typed, their lines; in that year's money.
+
+    An overnight cost bears interest at `rate`, and a bottom-up one at the WACC, as in Fichtner.
+    """
     factor = money_factor(study, cost_year(study, row.price_year), year)
     capex, fixed_om = row.capex_eur_per_kw, row.fixed_om_eur_per_kw_y
+    if capex is None and row.overnight_eur_per_kw is not None:
+        growth = interest_factor(row.spending_shares, rate=rate, lead_years=lead_years)
+        capex = row.overnight_eur_per_kw * growth
     if capex is not None and fixed_om is not None:
         return capex * factor, fixed_om * factor, None
     assert row.plant_price_eur_per_kw is not None

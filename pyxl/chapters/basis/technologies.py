@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from pyxl.chapters.basis import generators
-from pyxl.chapters.basis.fuel import FUELS
+from pyxl.chapters.basis.fuel import FUELS, GROSS, NET, gross_over_net
 from pyxl.chapters.basis.generators import CHP, DEMAND_RESPONSE, STORAGE, THERMAL
 from pyxl.chapters.basis.longlist import LonglistEntry
 from pyxl.chapters.basis.money import price_year
+from pyxl.chapters.basis.spending_profile import require_fit, shares_of
 from pyxl.chapters.basis.tax import METHODS
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.cells import BadCell
 from pyxl.engine.fields import Field, choice, flag, fraction, integer, number, text
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import check, group_of, table
@@ -23,6 +25,7 @@ TECHNOLOGIES = Sheet(
     "New plants, each entered once. Six columns make a row; Notices says what its blanks take.",
 )
 KINDS = (THERMAL, CHP, STORAGE, DEMAND_RESPONSE, "wind", "offshore wind", "solar")
+EFFICIENCIES = ("efficiency", "total_efficiency", "boiler_efficiency")
 _INCOME_MONEY = "In the row's price base if that covers income, or else in income_price_year."
 
 
@@ -45,8 +48,8 @@ class Technology:
         high=100_000,
         decimals=0,
         optional=True,
-        help="At commissioning, with interest during construction. Blank adds up the bottom-up "
-        "columns on the right.",
+        help="At commissioning, with interest during construction. Blank takes the overnight "
+        "cost or the bottom-up columns on the right.",
     )
     fixed_om_eur_per_kw_y: float | None = number(
         "Fixed O&M",
@@ -54,7 +57,8 @@ class Technology:
         high=10_000,
         decimals=1,
         optional=True,
-        help="All yearly fixed cost. Blank adds up the bottom-up columns on the right.",
+        help="All yearly fixed cost, but for what stands under Network charge, which also takes "
+        "a credit. Blank adds up the bottom-up columns on the right.",
     )
     own_period_years: float | None = number(
         "Own investment period",
@@ -122,6 +126,13 @@ class Technology:
         optional=True,
         help="Electricity per unit of fuel; for storage, the round trip.",
     )
+    calorific_value: str | None = choice(
+        "Calorific value",
+        (NET, GROSS),
+        optional=True,
+        help="That of this row's efficiencies: net (lower, LHV) or gross (higher, HHV). Blank: "
+        "net. Gross ones are converted, since fuel prices and emission factors are always net.",
+    )
     variable_om_eur_per_mwh: float | None = generators.variable_om(optional=True)
     storage_h: float | None = number(
         "Storage duration",
@@ -146,12 +157,38 @@ class Technology:
     start_eur_per_mw: float | None = generators.start_cost(
         "in the row's price base", "A row that takes its efficiency from a plant takes this too."
     )
+    network_charge_eur_per_kw_y: float | None = number(
+        "Network charge",
+        "EUR/kW/y",
+        low=-10_000,
+        high=10_000,
+        decimals=1,
+        optional=True,
+        help="A yearly charge for the connection, or any other fixed line. It is added to fixed "
+        "O&M in all results. Negative for a credit, which counts as certain for the whole life.",
+    )
+    overnight_eur_per_kw: float | None = number(
+        "Overnight cost",
+        "EUR/kW",
+        high=100_000,
+        decimals=0,
+        optional=True,
+        help="Without interest during construction, in place of the all-in cost. Each year's "
+        "share of it is carried forward to commissioning at the plant's own rate.",
+    )
+    spending_profile: str | None = text(
+        "Spending profile",
+        optional=True,
+        help="Each year's share of the capital cost in %, from the first year to the last before "
+        "operation, such as 35 45 20. Blank: even over the construction period.",
+    )
     construction_months: int | None = integer(
         "Construction period",
         "months",
         high=240,
         optional=True,
-        help="It spreads the spending in the cash flows, and the bottom-up cost bears interest.",
+        help="Without a spending profile, it spreads the spending in the cash flows. The bottom-up "
+        "cost bears interest over it.",
     )
     depreciation: str | None = choice(
         "Depreciation", METHODS, optional=True, help="For tax. Blank: as on the Finance sheet."
@@ -215,6 +252,22 @@ class Technology:
             return CHP
         return self.kind or (DEMAND_RESPONSE if self.fuel == "none" else THERMAL)
 
+    @property
+    def is_built_up(self) -> bool:
+        """Whether its capital cost is the sum of the bottom-up columns."""
+        return self.capex_eur_per_kw is None and self.overnight_eur_per_kw is None
+
+    @property
+    def spending_shares(self) -> tuple[float, ...]:
+        return shares_of(self.spending_profile) if self.spending_profile else ()
+
+    @property
+    def to_net_efficiency(self) -> float:
+        """The factor that puts its efficiencies on the net calorific value."""
+        if self.calorific_value != GROSS or self.kind_in_force not in (THERMAL, CHP):
+            return 1.0
+        return gross_over_net(self.fuel or "gas") or 1.0
+
 
 def technology_column(name: str) -> Field | None:
     """The column of that name, for a table that may name one without a row."""
@@ -229,9 +282,12 @@ def technology_address(technology: str, column: str) -> str:
 def _has_both_costs(inputs: Assumptions) -> Iterator[Problem]:
     for row in inputs.rows(Technology):
         is_priced = row.plant_price_eur_per_kw is not None
-        if row.capex_eur_per_kw is None and not is_priced:
+        if row.is_built_up and not is_priced:
             message = f"{row.technology} has no capital cost."
-            remedy = "Enter its all-in cost (0 if there is none), or a bottom-up plant price."
+            remedy = (
+                "Enter its all-in cost (0 if there is none), its overnight cost or a bottom-up "
+                "plant price."
+            )
             yield inputs.problem(row, "capex_eur_per_kw", message, remedy)
         if row.fixed_om_eur_per_kw_y is None and not (
             is_priced and row.operating_share is not None
@@ -239,6 +295,35 @@ def _has_both_costs(inputs: Assumptions) -> Iterator[Problem]:
             message = f"{row.technology} has no fixed O&M."
             remedy = "Enter it, or a bottom-up plant price and fixed operating cost."
             yield inputs.problem(row, "fixed_om_eur_per_kw_y", message, remedy)
+
+
+@check(Technology)
+def _spends_its_whole_cost_in_time(inputs: Assumptions) -> Iterator[Problem]:
+    for row in inputs.rows(Technology):
+        try:
+            if (shares := row.spending_shares) and row.construction_months is not None:
+                require_fit(shares, row.construction_months)
+            if not shares and row.capex_eur_per_kw is None and not row.is_built_up:
+                raise BadCell(
+                    f"{row.technology} has an overnight cost, whose interest depends on when it "
+                    "is spent.",
+                    "Enter each year's share, such as 50 50 for two even years, or 100 for one.",
+                )
+        except BadCell as bad:
+            yield inputs.problem(row, "spending_profile", bad.message, bad.remedy)
+
+
+@check(Technology)
+def _has_a_net_efficiency(inputs: Assumptions) -> Iterator[Problem]:
+    for row in inputs.rows(Technology):
+        if row.calorific_value == GROSS and row.fuel == "biomass":
+            message = "For biomass, the step from gross to net depends on how wet the fuel is."
+            remedy = "Enter the efficiency on the net calorific value, and clear this cell."
+            yield inputs.problem(row, "calorific_value", message, remedy)
+        elif (net := (row.efficiency or 0) * row.to_net_efficiency) > 1:
+            message = f"That is {net:.1%} on the net calorific value."
+            remedy = "Enter a lower efficiency, or clear Calorific value."
+            yield inputs.problem(row, "efficiency", message, remedy)
 
 
 @check(Technology)

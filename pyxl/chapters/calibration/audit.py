@@ -13,6 +13,7 @@ from pyxl.chapters.basis.money import IndexYear
 from pyxl.chapters.basis.row_costs import CostShares
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit_lines import (
+    AFTER_TAX,
     BOTTOM_UP,
     FACTORS,
     FIXED_OM_PARTS,
@@ -33,6 +34,7 @@ from pyxl.chapters.calibration.live_formulas import (
     technology_has,
 )
 from pyxl.chapters.calibration.live_values import calculated, live, notice_difference
+from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table
 from pyxl.engine.grid import ERROR_CODES
 from pyxl.engine.input_groups import Picker, column_reference
 from pyxl.engine.result_tables import (
@@ -63,8 +65,9 @@ _PLACEHOLDER = re.compile(r"<(\w+)>|\[\[([.?])(\w+)(?:@(\w+))?\]\]")
 class Formulas:
     """Writes the lines' formulas for one workbook, which may lack inputs and results."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, *, has_after_tax: bool = False) -> None:
         self.study = study
+        has_after_tax = has_after_tax or study.has(gross_cone_table)
         has_rate = study.has(ConeRate)
         has_parts = study.has(CostShares) and study.has(Technology, "plant_price_eur_per_kw")
         self.lines = [
@@ -72,6 +75,8 @@ class Formulas:
             for line in LINES
             if (has_rate or not line.is_added)
             and (has_parts or line not in (*BOTTOM_UP, *FIXED_OM_PARTS))
+            and (has_after_tax or line not in AFTER_TAX)
+            and (not line.needs or study.has(Technology, line.needs))
         ]
         self.row_of = {key: index for index, key in enumerate(_OPENING_ROWS)}
         used = (m[3] for line in self.lines for m in _PLACEHOLDER.finditer(line.formula) if m[3])
@@ -88,23 +93,23 @@ class Formulas:
         if key in self.row_of:
             return f"{{live:{self.row_of[key]}}}"
         if key in PARTS:
-            return self._filled(PARTS[key])
+            return self.filled(PARTS[key])
         if key in FACTORS:
             field, usual, taken = FACTORS[key]
-            return self._filled(taken if field in self.givers else usual)
+            return self.filled(taken if field in self.givers else usual)
         line = next(line for line in LINES if line.key == key)
-        return f"({self._filled(line.in_format_1 or line.formula)})" if line.is_added else "0"
+        return f"({self.filled(line.in_format_1 or line.formula)})" if line.is_added else "0"
 
     def cell(self, field: str) -> str:
-        return self._filled(f"[[.{field}]]")
+        return self.filled(f"[[.{field}]]")
 
     def text(self, line: Line) -> str:
         name = self.live("name")
-        return self._filled(
+        return self.filled(
             line.formula, {k: self.lookup(*c, name) for k, c in line.lookups.items()}
         )
 
-    def _filled(self, template: str, lookups: Mapping[str, str] | None = None) -> str:
+    def filled(self, template: str, lookups: Mapping[str, str] | None = None) -> str:
         def fill(match: re.Match[str]) -> str:
             key, sign, field, of = match.groups()
             if key:

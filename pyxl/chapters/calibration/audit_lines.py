@@ -16,6 +16,7 @@ from dataclasses import dataclass, field, replace
 
 from pyxl.chapters.basis.finance import HURDLE, MID_YEAR, NOMINAL, WITH_TAX
 from pyxl.chapters.basis.money import COSTS_AND_INCOME
+from pyxl.chapters.basis.spending_profile import YEARS_BEFORE, share_formula, spaced_formula
 from pyxl.chapters.basis.tax import STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
     NONE,
@@ -46,7 +47,7 @@ class Line:
     The result row is the picked technology's, or that of `case`. `lookups` are result cells of
     the technology that the formula itself needs. A format 1 workbook has no row for a line that
     `is_added`, so there its formula, or the simpler one `in_format_1`, stands inside those that
-    use it.
+    use it. So does that of a line which `needs` a column that Technologies lacks.
     """
 
     key: str
@@ -59,6 +60,7 @@ class Line:
     lookups: Mapping[str, _Cell] = field(default_factory=dict)
     is_added: bool = False
     in_format_1: str = ""
+    needs: str = ""
 
 
 def _wacc(key: str, formula: str, rule: str) -> Line:
@@ -83,8 +85,23 @@ def _unless_typed(field: str, formula: str) -> str:
     return _typed_or(field, f'"{NONE}"', formula)
 
 
+def _if_built_up(formula: str) -> str:
+    return f'IF(OR([[?{_CAPEX}]],[[?{_OVERNIGHT}]]),"{NONE}",{formula})'
+
+
+def _for_overnight(line: Line, without: str) -> Line:
+    return replace(_added(line, without), needs=_OVERNIGHT)
+
+
+def _interest(key: str, label: str, rate: str, lead: str) -> Line:
+    shares = share_formula("<profile>", YEARS_BEFORE)
+    carried = f"SUMPRODUCT({shares}*(1+{rate})^({YEARS_BEFORE}+{lead}))/SUMPRODUCT({shares})"
+    rule = "Each year's share × (1 + rate) ^ years to commissioning. For an overnight cost only"
+    return _for_overnight(Line(key, label, "", f"IF({IS_OVERNIGHT},{carried},1)", rule), "1")
+
+
 def _capital(key: str, formula: str, rule: str = "Its share of the EPC contract") -> Line:
-    formula = _unless_typed(_CAPEX, formula)
+    formula = _if_built_up(formula)
     return _result(key, capital_cost_per_kw, f"{key}_eur_per_kw", formula, rule)
 
 
@@ -133,6 +150,8 @@ def _sum(keys: list[str]) -> str:
 
 _MARK_UP = "(1+[[.construction_share]]+engineering_share)"
 _CAPEX, _FIXED_OM = "capex_eur_per_kw", "fixed_om_eur_per_kw_y"
+_OVERNIGHT, _NETWORK = "overnight_eur_per_kw", "network_charge_eur_per_kw_y"
+IS_OVERNIGHT = f"AND([[?{_OVERNIGHT}]],NOT([[?{_CAPEX}]]))"
 _PROCUREMENT = (
     "([[.plant_price_eur_per_kw]]*<row_factor>+[[.heat_recovery_eur_per_kw]]*<recovery_factor>)"
     f'/IF(TRIM([[.price_scope]])="equipment",1,{_MARK_UP})'
@@ -200,7 +219,7 @@ BOTTOM_UP = (
         "procurement",
         eligible_cost_table,
         "procurement_eur_per_kw",
-        _unless_typed(_CAPEX, _PROCUREMENT),
+        _if_built_up(_PROCUREMENT),
         "Plant price + heat recovery, less the mark-ups if the price is turnkey",
     ),
     _capital("epc", f"<procurement>*{_MARK_UP}", "Procurement + construction + engineering"),
@@ -231,15 +250,40 @@ BOTTOM_UP = (
     ),
 )
 
-_CAPITAL = Line(
-    "capital",
-    "Capital cost",
-    "EUR/kW",
-    _typed_or(_CAPEX, f"[[.{_CAPEX}]]*<row_factor>", _sum(list(CAPITAL_LINES))),
-    "The all-in cost × its price factor, or else the sum of the twelve lines",
-    (capital_cost_per_kw, "total_eur_per_kw"),
+_CAPITAL = (
+    _for_overnight(
+        Line(
+            "profile",
+            "Spending profile",
+            "",
+            _typed_or("spending_profile", spaced_formula("[[.spending_profile]]"), f'"{NONE}"'),
+            "Each year's share, up to the last before operation",
+        ),
+        f'"{NONE}"',
+    ),
+    Line(
+        "entered",
+        "Capital cost as entered",
+        "EUR/kW",
+        _typed_or(
+            _CAPEX,
+            f"[[.{_CAPEX}]]*<row_factor>",
+            _typed_or(_OVERNIGHT, f"[[.{_OVERNIGHT}]]*<row_factor>", _sum(list(CAPITAL_LINES))),
+        ),
+        "The all-in or overnight cost × its price factor, or else the sum of any bottom-up lines",
+        is_added=True,
+    ),
 )
 _ANNUITY = (
+    _interest("wacc_interest", "Interest factor at the WACC", "<real>", "0"),
+    Line(
+        "capital",
+        "Capital cost",
+        "EUR/kW",
+        "<entered>*<wacc_interest>",
+        "As entered, with interest during construction",
+        (capital_cost_per_kw, "total_eur_per_kw"),
+    ),
     _result(
         "annuity",
         gross_cone_table,
@@ -327,23 +371,27 @@ _CONVENTION = (
         in_format_1=annuity("<hurdle>"),
     ),
 )
+_AFTER_TAX_CONE = _result(
+    "gross",
+    gross_cone_table,
+    "gross_cone_eur_per_kw_y",
+    "<annualised>+<fixed_om>",
+    "After tax, as in Fichtner (2020): annualised capital + fixed O&M",
+)
+# Net CONE does not rest on these, so the sheet has them only beside the cost study.
+AFTER_TAX = (*_ANNUITY, _AFTER_TAX_CONE)
 _TO_NET_CONE = (
     _added(
         Line(
             "fixed_om",
             "Fixed O&M",
             "EUR/kW/y",
-            _typed_or(_FIXED_OM, f"[[.{_FIXED_OM}]]*<row_factor>", _sum(list(FIXED_OM_LINES))),
-            "As entered × its price factor, or else the sum of the three lines",
+            _typed_or(_FIXED_OM, f"[[.{_FIXED_OM}]]*<row_factor>", _sum(list(FIXED_OM_LINES)))
+            + f"+[[.{_NETWORK}]]*<row_factor>",
+            "As entered or built bottom-up, plus the network charge, × its price factor",
         )
     ),
-    _result(
-        "gross",
-        gross_cone_table,
-        "gross_cone_eur_per_kw_y",
-        "<annualised>+<fixed_om>",
-        "After tax, as in Fichtner (2020): annualised capital + fixed O&M",
-    ),
+    _AFTER_TAX_CONE,
     _added(
         _wacc(
             "pre_tax_real",
@@ -367,6 +415,7 @@ _TO_NET_CONE = (
         )
     ),
     *_CONVENTION,
+    _interest("interest", "Interest factor at its own rate", "<hurdle>", "<lead>"),
     _factor(
         "cost_factor",
         "Price factor for costs",
@@ -377,12 +426,21 @@ _TO_NET_CONE = (
         "Price factor for published income",
         "<income_year> to auction_price_year",
     ),
+    _added(
+        _result(
+            "all_in",
+            net_cone_table,
+            "capex_eur_per_kw",
+            "<entered>*<interest>*<cost_factor>",
+            "Capital cost as entered, with interest during construction, × price factor for costs",
+        )
+    ),
     Line(
         "rebased",
         "Gross CONE in that price base",
         "EUR/kW/y",
-        "(<capital>*<charge>+<fixed_om>)*<cost_factor>",
-        "(capital cost × charge rate + fixed O&M) × price factor for costs",
+        "<all_in>*<charge>+<fixed_om>*<cost_factor>",
+        "All-in cost × charge rate + fixed O&M × price factor for costs",
         (net_cone_table, "gross_cone_eur_per_kw_y"),
     ),
     Line(
@@ -425,4 +483,4 @@ _TO_NET_CONE = (
         "(gross CONE − rent − ancillary income) / de-rating",
     ),
 )
-LINES = (*_COST_OF_CAPITAL, *BOTTOM_UP, _CAPITAL, *_ANNUITY, *FIXED_OM_PARTS, *_TO_NET_CONE)
+LINES = (*_COST_OF_CAPITAL, *BOTTOM_UP, *_CAPITAL, *_ANNUITY, *FIXED_OM_PARTS, *_TO_NET_CONE)

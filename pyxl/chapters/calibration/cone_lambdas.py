@@ -15,9 +15,10 @@ from pyxl.chapters.basis.finance_udfs import WACC_FIELDS
 from pyxl.chapters.basis.fuel import EmissionLimits
 from pyxl.chapters.basis.longlist import LonglistEntry
 from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.spending_profile import MOST_YEARS, share_formula
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit import Formulas
-from pyxl.chapters.calibration.audit_lines import LINES, annuity
+from pyxl.chapters.calibration.audit_lines import IS_OVERNIGHT, LINES, annuity
 from pyxl.chapters.calibration.earners import PUBLISHED
 from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.live_formulas import NONE, result_column, technology_cell
@@ -55,6 +56,7 @@ _ELIGIBILITY = (
     "longlist_entry",
     "fuel",
     "efficiency",
+    "calorific_value",
     "total_efficiency",
     "boiler_efficiency",
 )
@@ -62,6 +64,9 @@ _ELIGIBILITY = (
 
 class _Lines(Formulas):
     """Audit's lines as the steps of one LET."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study, has_after_tax=True)
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
         return f'IFERROR({stored(self.study, table, column, technology=key)},"{NONE}")'
@@ -111,10 +116,25 @@ def _gross(study: Study) -> str:
         "rebased",
         real=f"CRM_WACC({no_overrides}<case>)",
         pre_tax_real=f"CRM_WACC({no_overrides}<case>,FALSE,TRUE)",
-        capital=f"CRM.CAPITAL(<plant>,{lines.live('real')})",
+        entered=f"CRM.CAPITAL(<plant>,{lines.live('real')})",
+        interest=f"CRM.INTEREST(<plant>,{lines.live('hurdle')},{lines.live('lead')})",
         fixed_om="CRM.FIXED_OM(<plant>)",
         charge=f"CRM.CHARGE(<plant>,{lines.live('hurdle')})",
     )
+
+
+def _interest(study: Study) -> str:
+    """Audit's factor, year by year: not every program takes an array for a length of text."""
+    lines = _Lines(study)
+    if "profile" not in lines.row_of:
+        return "1"
+    shares = each(str(MOST_YEARS), share_formula("<spaced>", "<nth>-1"))
+    carried = let(
+        {"spaced": lines.traced("profile"), "shares": shares},
+        f"SUM(<shares>*(1+<discount>)^(SEQUENCE({MOST_YEARS})-1+<lead>))/SUM(<shares>)",
+    )
+    applies = lines.traced("applies", applies=lines.filled(IS_OVERNIGHT))
+    return f"IF({applies},{carried},1)"
 
 
 def _rent(study: Study) -> str:
@@ -222,7 +242,8 @@ part("ANNUITY", "discount length", annuity("<discount>", "<length>"))
 part("PRICE_FACTOR", "start end", lambda study: Formulas(study).price_factor("<start>", "<end>"))
 part("OTHER_BLANKS", "", _other_blanks)
 part("PLANT", "name", _plant)
-part("CAPITAL", "plant wacc", lambda study: _Lines(study).traced("capital", real="<wacc>"))
+part("CAPITAL", "plant wacc", lambda study: _Lines(study).traced("entered", real="<wacc>"))
+part("INTEREST", "plant discount lead", _interest)
 part("FIXED_OM", "plant", lambda study: _Lines(study).traced("fixed_om"))
 part(
     "AFTER_TAX",
@@ -230,7 +251,8 @@ part(
     lambda study: _Lines(study).traced(
         "gross",
         real="<wacc>",
-        capital="CRM.CAPITAL(<plant>,<wacc>)",
+        entered="CRM.CAPITAL(<plant>,<wacc>)",
+        wacc_interest="CRM.INTEREST(<plant>,<wacc>,0)",
         fixed_om="CRM.FIXED_OM(<plant>)",
     ),
 )

@@ -9,6 +9,7 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ _ARITHMETIC = {
     "^": operator.pow,
 }
 # From the loosest to the tightest. A sign is tighter still: in Excel, -2^2 is 4.
-_PRECEDENCE = (tuple(_COMPARISONS), ("+", "-"), ("*", "/"), ("^",))
+_PRECEDENCE = (tuple(_COMPARISONS), ("&",), ("+", "-"), ("*", "/"), ("^",))
 _IRR_STEPS = 50
 
 # Calculates a part of a formula, given the value of each slot by its number.
@@ -89,6 +90,11 @@ class _Parser:
             return lambda slot: slot(number)
         if token in ("-", "+"):
             return _operation(token, lambda _: 0.0, self._operand())
+        if token == "{":
+            numbers = [float(self._tokens.pop())]
+            while self._tokens.pop() == ",":
+                numbers.append(float(self._tokens.pop()))
+            return lambda _: np.array(numbers)
         if token.endswith("("):
             arguments = [self.expression()]
             while self._tokens[-1] == ",":
@@ -114,6 +120,9 @@ def _calculated_once(expression: Expression) -> Expression:
 
 
 def _operation(sign: str, left: Expression, right: Expression) -> Expression:
+    if sign == "&":
+        joined = _for_each(lambda first, second: _text(first) + _text(second))
+        return lambda slot: joined(left(slot), right(slot))
     if sign in _COMPARISONS:
         return lambda slot: _compared(_COMPARISONS[sign], left(slot), right(slot))
     return lambda slot: _checked(_ARITHMETIC[sign], _number(left(slot)), _number(right(slot)))
@@ -179,10 +188,14 @@ def _unless_error(expression: Expression, otherwise: Expression) -> Expression:
     return calculate
 
 
-def _for_each(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def apply(value: Any) -> Any:
-        is_column = isinstance(value, np.ndarray)
-        return column_of([*map(function, value.tolist())]) if is_column else function(value)
+def _for_each(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Once for each cell of the arguments that are arrays, if any is."""
+
+    def apply(*values: Any) -> Any:
+        if not any(isinstance(value, np.ndarray) for value in values):
+            return function(*values)
+        cells = (v.tolist() if isinstance(v, np.ndarray) else repeat(v) for v in values)
+        return column_of([*map(function, *cells)])
 
     return apply
 
@@ -217,9 +230,12 @@ def _match(wanted: Any, column: np.ndarray, _exactly: float) -> float:
     return float(found[0] + 1)
 
 
+def _text(cell: Any) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell or ""
+
+
 def _trimmed(cell: Any) -> str:
-    text = f"{cell:.15g}" if isinstance(cell, float) else cell or ""
-    return " ".join(filter(None, text.split(" ")))
+    return " ".join(filter(None, _text(cell).split(" ")))
 
 
 def _future_value(rate: float, periods: float, payment: float, now: float, early: float) -> float:
@@ -251,19 +267,25 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "INDEX": _index,
     "INT": _of_numbers(math.floor),
     "IRR": _rate_of_return,
+    "LEFT": _for_each(lambda text, count: text[: int(count)]),
     "LN": _for_each(_of_numbers(math.log)),
     "MATCH": _match,
     "MAX": lambda *values: max(_numbers_in(*values), default=0.0),
+    "MID": lambda cell, start, count: _text(cell)[int(start) - 1 :][: int(count)],
     "MIN": lambda *values: min(_numbers_in(*values), default=0.0),
     "N": lambda cell: cell if isinstance(cell, float) else 0.0,
     "NOT": lambda test: not _number(test),
     "OR": lambda *tests: any(map(_number, tests)),
     "PMT": _of_numbers(lambda rate, periods, now: now / _present_value(rate, periods, 1)),
     "PV": _of_numbers(_present_value),
+    "REPT": lambda text, count: text * int(count),
+    "RIGHT": _for_each(lambda text, count: text[-int(count) :]),
     "ROUNDUP": _of_numbers(lambda value, digits: math.ceil(value * 10**digits) / 10**digits),
     "ROW": lambda column: np.arange(1.0, len(column) + 1),
+    "SUBSTITUTE": str.replace,
     "SUM": lambda *values: math.fsum(_numbers_in(*values)),
     "SUMPRODUCT": _sum_of_products,
     "T": lambda cell: cell if isinstance(cell, str) else "",
     "TRIM": _for_each(_trimmed),
+    "VALUE": _for_each(float),
 }

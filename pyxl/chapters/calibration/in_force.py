@@ -21,8 +21,10 @@ def value_in_force(study: Study, name: str) -> Any:
         return typed
     index, column = entrant_position(study, address.row_name), address.field.name
     costs = entrant_costs(study)[index]
-    if column in ("capex_eur_per_kw", "fixed_om_eur_per_kw_y"):
-        return getattr(costs, column) / money_factor(study, costs.entrant.price_year)
+    fixed_om = costs.fixed_om_eur_per_kw_y - costs.network_charge_eur_per_kw_y
+    amounts = {"capex_eur_per_kw": costs.capex_eur_per_kw, "fixed_om_eur_per_kw_y": fixed_om}
+    if column in amounts:
+        return amounts[column] / money_factor(study, costs.entrant.price_year)
     if column == "derating":
         return entrant_deratings(study)[index]
     # A typed rate is before tax, so it cannot stand for one after tax.

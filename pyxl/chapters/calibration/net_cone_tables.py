@@ -11,6 +11,7 @@ from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.market_prices import SOURCES, RentSources
 from pyxl.chapters.basis.money import PriceBase, in_result_money, result_year
 from pyxl.chapters.calibration.conversions import notice_conversions
+from pyxl.chapters.calibration.credits import notice_credits
 from pyxl.chapters.calibration.earners import PUBLISHED, new_earners, new_life_rents
 from pyxl.chapters.calibration.eligibility import exclusions
 from pyxl.chapters.calibration.net_cones import (
@@ -96,6 +97,7 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
 def net_cone_table(study: Study) -> Iterator[Row]:
     best = best_new_entrant(study)
     notice_conversions(study)
+    notice_credits(study)
     rows = zip(net_cones(study), new_earners(study), exclusions(study), strict=True)
     for cone, earner, excluded in rows:
         at_published = replace(cone, rent=published_rent(study, earner))

@@ -8,9 +8,11 @@ Any other name is an assumption's defined name.
 from dataclasses import dataclass
 
 from pyxl.chapters.basis.finance import MID_YEAR, NOMINAL
+from pyxl.chapters.basis.spending_profile import YEARS_BEFORE, share_formula, spaced_formula
 from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE
 from pyxl.chapters.calibration.live_formulas import (
     GIVING_RULE,
+    NONE,
     SCHEDULE_YEARS,
     depreciation_method,
     giving_label,
@@ -28,7 +30,7 @@ from pyxl.chapters.cash_flows.loan_inputs import BY_COVER
 from pyxl.engine.study import Study
 
 _FROM_NET_CONE = "From the Net CONE sheet"
-_MONTHS = "construction_months"
+_MONTHS, _PROFILE = "construction_months", "spending_profile"
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ def terms(study: Study) -> list[Term]:
         return Term(key, shown.label, shown.unit, formula)
 
     giver = giving_row(study, _MONTHS, "#row", "#name")
+    has_profile = technology_has(study, _PROFILE, "#row")
     return [
         Term("net", NET.label, NET.unit, result(NET.name)),
         Term(
@@ -76,6 +79,20 @@ def terms(study: Study) -> list[Term]:
             "months",
             technology_cell(study, _MONTHS, "#months_row" if giver else "#row"),
             "From Technologies",
+        ),
+        Term(
+            "profile",
+            "Spending profile",
+            "",
+            f'IF({has_profile},{spaced_formula(cell(_PROFILE))},"{NONE}")',
+            "From Technologies. With none, spending is even over the construction period",
+        ),
+        Term(
+            "profile_total",
+            "Sum of its shares",
+            "",
+            f'IF(#profile="{NONE}",0,SUMPRODUCT({share_formula("#profile", YEARS_BEFORE)}))',
+            "Each year's share is divided by this",
         ),
         Term(
             "lead",
@@ -160,8 +177,10 @@ YEAR_FORMULAS = {
     "time": "@year-#lead",
     "price_index": "(1+inflation)^@time",
     "level_factor": "IF(OR(@year<1,@year>#last),0,IF(@year=#last,#part,1)*(1+#growth)^@time)",
-    "spent": "IF(@year>0,0,IF(#months=0,IF(@year=0,1,0),"
-    "(MIN(#months,12*(0.5-@time))-MIN(#months,MAX(0,12*(-0.5-@time))))/#months))",
+    "spent": "IF(@year>0,0,"
+    f"IF(#profile_total>0,{share_formula('#profile', '-@year')}/#profile_total,"
+    "IF(#months=0,IF(@year=0,1,0),"
+    "(MIN(#months,12*(0.5-@time))-MIN(#months,MAX(0,12*(-0.5-@time))))/#months)))",
     "construction": "-#capex*@spent*@price_index/SUMPRODUCT(@spent.all/(1+#rate)^@time.all)",
     "rent": _rent("rent"),
     "payback": _rent("payback"),

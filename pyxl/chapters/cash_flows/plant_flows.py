@@ -14,6 +14,7 @@ from pyxl.chapters.cash_flows.loan_inputs import BY_COVER, LoanTerms, gearing_in
 from pyxl.cone.cash_flows import Cover, Financed, Loan, Project, financed, project_flows
 from pyxl.cone.life_rents import LifeRent
 from pyxl.cone.lifetime import years_of_life
+from pyxl.cone.spending import even_profile
 from pyxl.engine.study import Study, step
 
 
@@ -70,9 +71,10 @@ def _project(study: Study, cone: NetCone, rent: LifeRent | None) -> Project:
     costs, entrant = cone.costs, cone.costs.entrant
     counts, nothing = rent is not None, np.zeros_like(years_of_life(entrant.life_years))
     depreciation = depreciation_of(study, entrant.row.depreciation)
+    months, lead_years = entrant.row.construction_months or 0, costs.convention.lead_years
     return project_flows(
         capex_eur_per_kw=costs.capex_eur_per_kw * counts,
-        construction_months=entrant.row.construction_months or 0,
+        spending_profile=entrant.row.spending_shares or even_profile(months, lead_years=lead_years),
         fixed_om_eur_per_kw_y=costs.fixed_om_eur_per_kw_y * counts,
         rent_eur_per_kw_y=rent.before_payback if rent else nothing,
         payback_eur_per_kw_y=rent.payback if rent else nothing,

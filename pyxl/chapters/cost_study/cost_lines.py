@@ -38,6 +38,7 @@ FIXED_OM_LINES = {
     "insurance": "Insurance",
     "maintenance": "Fixed maintenance",
 }
+_NETWORK_CHARGE = number_column("network_charge_eur_per_kw_y", "Network charge", "EUR/kW/y")
 
 
 def _line_columns(lines: dict[str, str], suffix: str, unit: str) -> list[Column]:
@@ -46,8 +47,7 @@ def _line_columns(lines: dict[str, str], suffix: str, unit: str) -> list[Column]
 
 
 def _capital_lines(costs: Costs) -> dict[str, float]:
-    is_built_up = costs.entrant.row.capex_eur_per_kw is None
-    lines = vars(costs.lines.capital) if costs.lines and is_built_up else {}
+    lines = vars(costs.lines.capital) if costs.lines and costs.entrant.row.is_built_up else {}
     return {"total": costs.capex_eur_per_kw} | lines
 
 
@@ -150,6 +150,7 @@ def variable_cost_table(study: Study) -> Iterator[Row]:
         TECHNOLOGY,
         *_line_columns(FIXED_OM_LINES, "eur_per_kw_y", "EUR/kW/y"),
         *_line_columns(FIXED_OM_LINES, "keur_per_y", "kEUR/y"),
+        _NETWORK_CHARGE,
     ],
     charts=[
         Chart(
@@ -163,6 +164,7 @@ def variable_cost_table(study: Study) -> Iterator[Row]:
 def fixed_om_table(study: Study) -> Iterator[Row]:
     for costs in study_costs(study):
         row: Row = {"technology": costs.entrant.name}
+        row[_NETWORK_CHARGE.name] = costs.network_charge_eur_per_kw_y or None
         is_built_up = costs.entrant.row.fixed_om_eur_per_kw_y is None
         lines = vars(costs.lines.fixed_om) if costs.lines and is_built_up else {}
         for line, cost in ({"total": costs.fixed_om_eur_per_kw_y} | lines).items():

@@ -75,7 +75,7 @@ def eligible_cost_table(study: Study) -> Iterator[Row]:
     for costs in study_costs(study):
         eligible = total = costs.capex_eur_per_kw
         parts = {}
-        if costs.lines and costs.entrant.row.capex_eur_per_kw is None:
+        if costs.lines and costs.entrant.row.is_built_up:
             eligible = costs.lines.eligible_eur_per_kw
             parts = {
                 "procurement_eur_per_kw": costs.lines.epc.procurement,

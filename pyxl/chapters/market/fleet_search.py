@@ -165,10 +165,11 @@ def _terms(study: Study) -> dict[str, _Terms]:
             project = Project(
                 lifetime_years=round(costs.entrant.life_years),
                 capex=costs.capex_eur_per_kw,
-                fom=costs.fixed_om_eur_per_kw_y,
+                fom=max(costs.fixed_om_eur_per_kw_y, 0.0),
             )
             factor = money_factor(study, market_year(study))
-            income = ancillary_income(study, costs.entrant)
+            # A credit beyond fixed O&M is yearly income: it cannot be set aside at the start.
+            income = ancillary_income(study, costs.entrant) + max(-costs.fixed_om_eur_per_kw_y, 0.0)
             terms[new_name(costs.entrant.name)] = _Terms(project, costs.rate, factor, income)
     return terms
 

@@ -166,10 +166,15 @@ def test_a_wrong_formula_shows_in_the_stored_verdict(monkeypatch, tmp_path, wron
     differing = [row["step"] for row in study.table(audit) if plain(row["check"]) == DIFFERS]
     assert differing == [line.label for line in LINES if line.key in ("annualised", "gross")]
     assert any(f'in the row "{differing[0]}"' in notice for notice in study.notices)
-    # Without the cost study, no table shows Python's figure for these lines.
+
+
+def test_a_line_that_no_table_shows_is_checked_too(monkeypatch, tmp_path):
+    planted = [replace(n, formula="0.05") if n.key == "real" else n for n in LINES]
+    monkeypatch.setattr("pyxl.chapters.calibration.audit.LINES", planted)
     study = Study(typed(compact_study(tmp_path, "Checks")).assumptions, cache=False)
     assert verdicts(study) == {AGREES}
-    assert any(f'in the row "{differing[0]}"' in notice for notice in study.notices)
+    assert any('in the row "Real WACC"' in notice for notice in study.notices)
+    assert not any("Fichtner" in (row["rule"] or "") for row in study.table(audit))
 
 
 def test_numbers_typed_as_text_are_read_as_python_reads_them(libreoffice, tmp_path):
