@@ -1,4 +1,4 @@
-"""Clears auctions of 500 bids, and compares time and welfare with the plain merit order.
+"""Clears auctions of 500 bids, and compares time and welfare with those of the merit order.
 
 python -m benchmarks.auction
 """
@@ -9,7 +9,7 @@ from statistics import median
 from benchmarks.timing import seconds
 from pyxl.auction import Bid, Curve, CurvePoint, clear, demand_curve
 
-BIDS, SEEDS = 500, 5
+BIDS, SEEDS, MANY_BIDS = 500, 5, 3000
 
 
 def random_bids(count: int, *, seed: int, is_vertical: bool = False) -> tuple[Curve, list[Bid]]:
@@ -41,7 +41,7 @@ def random_bids(count: int, *, seed: int, is_vertical: bool = False) -> tuple[Cu
 
 def main() -> None:
     clear(*random_bids(20, seed=0))
-    print(f"{BIDS} bids, {SEEDS} auctions each; the merit order is a clearing with no time at all")
+    print(f"{BIDS} bids, {SEEDS} auctions each")
     print("curve     median s  worst s  × merit order  welfare gained kEUR/y  worst gap kEUR/y")
     for is_vertical in (False, True):
         auctions = [random_bids(BIDS, seed=seed, is_vertical=is_vertical) for seed in range(SEEDS)]
@@ -51,12 +51,16 @@ def main() -> None:
             f"  {median(times) / median(plain_times):13.0f}  {median(gains):21.0f}"
             f"  {max(gaps):16.2f}"
         )
+    many = random_bids(MANY_BIDS, seed=0)
+    by_merit = seconds(lambda: clear(*many, clearing_rule="merit order"))
+    by_welfare = seconds(lambda: clear(*many))
+    print(f"{MANY_BIDS} bids: {by_merit:.2f} s by merit order, {by_welfare:.2f} s by welfare")
 
 
 def _measure(curve: Curve, bids: list[Bid]) -> tuple[float, float, float, float]:
     found = []
     taken = seconds(lambda: found.append(clear(curve, bids)))
-    plain = seconds(lambda: found.append(clear(curve, bids, time_limit_s=0)))
+    plain = seconds(lambda: found.append(clear(curve, bids, clearing_rule="merit order")))
     gain = found[0].welfare_keur_per_y - found[1].welfare_keur_per_y
     return taken, plain, gain, found[0].gap_keur_per_y
 

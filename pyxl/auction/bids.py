@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from pyxl.errors import ModelError
 
@@ -67,8 +67,11 @@ class Lot:
     groups: frozenset[str]
 
 
-def lots_of(bids: Sequence[Bid]) -> list[Lot]:
-    """In order of rank, which the order of the bids has no bearing on."""
+def lots_of(bids: Sequence[Bid], *, at_dearest: bool = False) -> list[Lot]:
+    """In order of rank, which the order of the bids has no bearing on.
+
+    `at_dearest`: every part of a lot counts at the price of the dearest, which is then the mean.
+    """
     positions = {bid.name: position for position, bid in enumerate(bids)}
     joined = [[position] for position in range(len(bids))]
     for position, bid in enumerate(bids):
@@ -85,6 +88,8 @@ def lots_of(bids: Sequence[Bid]) -> list[Lot]:
                 joined[member] = other
     distinct = {id(members): members for members in joined}.values()
     lots = (_lot(bids, tuple(sorted(each, key=lambda m: _by_name(bids[m])))) for each in distinct)
+    if at_dearest:
+        lots = (replace(lot, mean_price=lot.highest_price) for lot in lots)
     return sorted(lots, key=lambda lot: rank_of_bid(_as_one_bid(bids, lot)))
 
 

@@ -4,12 +4,20 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from pyxl.auction.allocation import SAME_MW, groups_taken, volume_of, welfare_of
 from pyxl.auction.bids import Bid, Lot, lots_of
 from pyxl.auction.curve import Curve, CurvePoint, demand_curve
+from pyxl.auction.merit_order import merit_order_shares
 from pyxl.auction.solver import best_shares
 from pyxl.auction.ties import first_in_rank
+from pyxl.errors import ModelError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WELFARE, MERIT_ORDER = "welfare", "merit order"
 
 
 @dataclass(frozen=True)
@@ -17,7 +25,8 @@ class Clearing:
     """The outcome of an auction. The tuples follow the order of `bids`.
 
     price_eur_per_kw_y: the clearing price; None if nothing is bought.
-    gap_keur_per_y: the most welfare that another choice of bids may add; 0 if this is the best.
+    gap_keur_per_y: the most welfare that another choice of bids may add; 0 if this is the best,
+        and by merit order, which does not look for the best.
     follows_tie_rule: False if the time ran out before ties were settled.
     """
 
@@ -43,6 +52,28 @@ class Clearing:
     def mean_price_eur_per_kw_y(self) -> float | None:
         return 1000 * self.cost_meur_per_y / self.volume_mw if self.volume_mw else None
 
+    def frame(self) -> "pd.DataFrame":
+        """One row for each bid, indexed by its name. A loser is paid zero.
+
+        >>> curve = demand_curve([CurvePoint("B", 1000, 50)])
+        >>> clear(curve, [Bid("Old", 1000, 10), Bid("New", 300, 45)]).frame().T
+        bid                    Old    New
+        offered_mw          1000.0  300.0
+        price_eur_per_kw_y    10.0   45.0
+        accepted_mw         1000.0    0.0
+        paid_eur_per_kw_y     10.0    0.0
+        """
+        import pandas as pd
+
+        columns = {
+            "offered_mw": [bid.volume_mw for bid in self.bids],
+            "price_eur_per_kw_y": [bid.price_eur_per_kw_y for bid in self.bids],
+            "accepted_mw": self.accepted_mw,
+            "paid_eur_per_kw_y": self.paid_eur_per_kw_y,
+        }
+        names = pd.Index([bid.name for bid in self.bids], name="bid")
+        return pd.DataFrame(columns, index=names, dtype=float)
+
     def with_price_foreseen(self, limits_eur_per_kw_y: Sequence[float]) -> "Clearing":
         """The same winners, each asking the lower of the clearing price and its own limit.
 
@@ -63,14 +94,24 @@ class Clearing:
 
 
 def clear(
-    curve: Curve, bids: Iterable[Bid], *, pay_as_bid: bool = False, time_limit_s: float = 30.0
+    curve: Curve,
+    bids: Iterable[Bid],
+    *,
+    pay_as_bid: bool = False,
+    time_limit_s: float = 30.0,
+    clearing_rule: str = WELFARE,
 ) -> Clearing:
-    """Accept the bids that give the most welfare: the area under the curve, less what they ask.
+    """Choose the winning bids, for the most welfare or by merit order.
 
-    Of several such choices, the first bid in rank gets as much as it can, then the second, and so
-    on. The rank is: lower price, indivisible, not new, larger volume, name. Divisible bids of one
-    price share pro rata. Bids at a price of zero that are not needed are then dropped, from the
-    last in rank. So the order of `bids` changes nothing.
+    Welfare is the area under the curve, less what the winners ask. Of several best choices, the
+    first bid in rank gets as much as it can, then the second, and so on. The rank is: lower price,
+    indivisible, not new, larger volume, name. Divisible bids of one price share pro rata. Bids at a
+    price of zero that are not needed are then dropped, from the last in rank. So the order of
+    `bids` changes nothing.
+
+    By merit order, bids win in the same rank, and none wins while a cheaper one loses that is free
+    to win. A block that crosses the curve wins only if it adds welfare. Linked bids count at the
+    price of the dearest, and the first winner of an exclusive group shuts the others out.
 
     Parameters
     ----------
@@ -81,17 +122,20 @@ def clear(
         Whether each winner is paid its own price, and not the clearing price.
     time_limit_s : float
         After this time the best choice so far is returned, with its gap. [s]
+    clearing_rule : {"welfare", "merit order"}
+        The merit order needs no search, and so no time limit.
 
     Returns
     -------
     Clearing
-        The clearing price is that of the dearest winner; linked bids count at their mean. Where
-        the curve would pay more for a further MW, it rises to the curve, but not past a bid that
-        was free to win and lost.
+        The clearing price is that of the dearest winner. For the most welfare, linked bids count
+        at their mean; and where the curve would pay more for a further MW, the price rises to the
+        curve, but not past a bid that was free to win and lost.
 
     References
     ----------
     Belgium maximises welfare over indivisible, linked and mutually exclusive bids [unverified].
+    Britain's descending clock follows the merit order, with that test of the last bid [unverified].
 
     Examples
     --------
@@ -101,21 +145,38 @@ def clear(
     >>> outcome = clear(curve, bids)
     >>> outcome.accepted_mw, outcome.price_eur_per_kw_y, outcome.cost_meur_per_y
     ((700.0, 0.0, 300.0), 45.0, 45.0)
+    >>> clear(curve, bids, clearing_rule="merit order").accepted_mw
+    (700.0, 0.0, 0.0)
     """
     offered = tuple(bids)
-    lots, deadline = _within_cap(curve, offered), time.monotonic() + time_limit_s
-    best, gap = best_shares(curve, lots, deadline)
-    has_choices = any(lot.units or lot.groups for lot in lots)
-    settled = first_in_rank(curve, lots, best, deadline) if has_choices else best
-    shares = best if settled is None else settled
-    price = _clearing_price(curve, lots, shares)
+    lots = _within_cap(curve, lots_of(offered, at_dearest=clearing_rule == MERIT_ORDER))
+    if clearing_rule == MERIT_ORDER:
+        shares, gap, is_settled = merit_order_shares(curve, lots), 0.0, True
+        winning = (lot.highest_price for lot, share in zip(lots, shares, strict=True) if share)
+        price = max(map(float, winning), default=None)
+    elif clearing_rule == WELFARE:
+        shares, gap, is_settled = _most_welfare(curve, lots, time.monotonic() + time_limit_s)
+        price = _clearing_price(curve, lots, shares)
+    else:
+        raise ModelError(f'clearing_rule is "{clearing_rule}". Choose {WELFARE} or {MERIT_ORDER}.')
     accepted, paid = [0.0] * len(offered), [0.0] * len(offered)
     for lot, share in zip(lots, shares, strict=True):
         for member in lot.members if share else ():
             accepted[member] = share * offered[member].volume_mw
             paid[member] = float(offered[member].price_eur_per_kw_y if pay_as_bid else price or 0)
-    welfare = welfare_of(curve, lots, shares)
-    return Clearing(offered, tuple(accepted), tuple(paid), price, welfare, gap, settled is not None)
+    asked = math.fsum(mw * b.price_eur_per_kw_y for mw, b in zip(accepted, offered, strict=True))
+    welfare = curve.value_keur_per_y(math.fsum(accepted)) - asked
+    return Clearing(offered, tuple(accepted), tuple(paid), price, welfare, gap, is_settled)
+
+
+def _most_welfare(
+    curve: Curve, lots: Sequence[Lot], deadline: float
+) -> tuple[list[float], float, bool]:
+    """The shares, their gap, and whether there was time to settle the ties."""
+    best, gap = best_shares(curve, lots, deadline)
+    has_choices = any(lot.units or lot.groups for lot in lots)
+    settled = first_in_rank(curve, lots, best, deadline) if has_choices else best
+    return best if settled is None else settled, gap, settled is not None
 
 
 def winnable_mw(curve: Curve, bids: Sequence[Bid], *, time_limit_s: float) -> float:
@@ -126,7 +187,7 @@ def winnable_mw(curve: Curve, bids: Sequence[Bid], *, time_limit_s: float) -> fl
     """
     lots = [
         replace(lot, mean_price=0.0)
-        for lot in _within_cap(curve, bids)
+        for lot in _within_cap(curve, lots_of(bids))
         if not lot.units or welfare_of(curve, [lot], [1 / lot.units]) > -SAME_MW
     ]
     # A buyer who pays the same for any volume takes the most of lots that are free.
@@ -134,8 +195,8 @@ def winnable_mw(curve: Curve, bids: Sequence[Bid], *, time_limit_s: float) -> fl
     return volume_of(lots, best_shares(any_volume, lots, time.monotonic() + time_limit_s)[0])
 
 
-def _within_cap(curve: Curve, bids: Sequence[Bid]) -> list[Lot]:
-    return [lot for lot in lots_of(bids) if lot.highest_price <= curve.cap_eur_per_kw_y]
+def _within_cap(curve: Curve, lots: Sequence[Lot]) -> list[Lot]:
+    return [lot for lot in lots if lot.highest_price <= curve.cap_eur_per_kw_y]
 
 
 def _clearing_price(curve: Curve, lots: Sequence[Lot], shares: Sequence[float]) -> float | None:

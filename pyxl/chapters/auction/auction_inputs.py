@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pyxl.auction.clearing import MERIT_ORDER, WELFARE
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import price_year
 from pyxl.engine.assumptions import Assumptions
@@ -93,7 +94,7 @@ class AuctionSettings:
         high=3600,
         decimals=0,
         absent=30.0,
-        help="The best choice of bids found by then is shown, with its gap.",
+        help="For clearing by welfare. The best choice of bids found by then is shown.",
     )
 
 
@@ -160,6 +161,14 @@ class Auction:
     curve: str = text("Curve", refers_to=PointRule, help="A name in the table below.")
     pricing: str = choice(
         "Winners are paid", (PAY_AS_BID, "pay as clear"), help="Their own bid, or one price."
+    )
+    clearing_rule: str | None = choice(
+        "Winners are chosen by",
+        (WELFARE, MERIT_ORDER),
+        optional=True,
+        absent=WELFARE,
+        help=f"{WELFARE}, or blank: the bids worth the most together. {MERIT_ORDER}: from the "
+        "cheapest up, as in a descending clock, and the dearest winner sets the price.",
     )
     bids: str | None = choice(
         "Bids",

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pyxl.auction import Bid, Clearing, Curve
-from pyxl.auction.allocation import SAME_MW
-from pyxl.auction.bids import lots_of, rank_of_bid
-from pyxl.auction.clearing import winnable_mw
+from pyxl.auction import Bid
+from pyxl.auction.bids import rank_of_bid
+from pyxl.auction.clearing import MERIT_ORDER, WELFARE, winnable_mw
 from pyxl.chapters.auction import rounds
 from pyxl.chapters.auction.auction_inputs import (
     AUCTIONS,
@@ -17,9 +16,10 @@ from pyxl.chapters.auction.auction_inputs import (
     RealAuction,
 )
 from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
+from pyxl.chapters.auction.losers import why_lost
 from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.point_rules import has_price_rules
-from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions
+from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions, clearing_rule
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import currency, money_factor, result_year, typed_price
@@ -49,8 +49,8 @@ _BOUNDS = (
 _NO_BIDS = "There are no bids to clear."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
 _TIE_RULE = (
-    "Where choices give equal welfare, bids are served in this order: lower price, indivisible, "
-    "existing, larger, name. Bids of zero that are not needed are dropped from the last."
+    "Ties are settled in this order: lower price, indivisible, existing, larger, name. Bids of "
+    "zero that are not needed lose from the last."
 )
 # A sloping curve or a large block may leave a little of the target unbought by design.
 _LEAST_BOUGHT = 0.95
@@ -80,12 +80,13 @@ def _basis(study: Study) -> str:
         number_column("offered_mw", "Offered", "MW", 0),
         number_column("new_mw", "New plants bought", "MW", 0),
         text_column("pricing", "Winners are paid", 14),
-        number_column("gap_keur_per_y", "Solver's gap", "kEUR/y"),
+        number_column("gap_keur_per_y", "Welfare possibly missed", "kEUR/y"),
+        text_column("clearing_rule", "Winners are chosen by", 14),
     ],
 )
 def clearing_table(study: Study) -> Iterator[Row]:
     for auction in study.rows(Auction):
-        held = rounds.held(study, auction)
+        held, rule = rounds.held(study, auction), clearing_rule(auction)
         clearing, origins = held.clearing, [offer.origin for offer in held.offers]
         new_mw = sum(mw for o, mw in zip(origins, clearing.accepted_mw, strict=True) if o == NEW)
         yield {
@@ -101,7 +102,8 @@ def clearing_table(study: Study) -> Iterator[Row]:
             # A pasted bid does not say whether it is new.
             "new_mw": None if PASTED in origins else new_mw,
             "pricing": auction.pricing,
-            "gap_keur_per_y": clearing.gap_keur_per_y,
+            "gap_keur_per_y": clearing.gap_keur_per_y if rule == WELFARE else None,
+            "clearing_rule": rule,
         }
 
 
@@ -130,7 +132,7 @@ def cleared_bids(study: Study) -> Iterator[Row]:
         clearing = held.clearing
         bounds = clearing.paid_eur_per_kw_y, held.upper_bound.paid_eur_per_kw_y
         results = zip(held.offers, clearing.accepted_mw, *bounds, strict=True)
-        reasons = _why_lost(rounds.curve(study, auction), clearing)
+        reasons = why_lost(rounds.curve(study, auction), clearing, clearing_rule(auction))
         for offer, mw, paid, upper in sorted(results, key=lambda each: rank_of_bid(each[0].bid)):
             bid = offer.bid
             yield {
@@ -144,38 +146,6 @@ def cleared_bids(study: Study) -> Iterator[Row]:
                 "upper_paid_eur_per_kw_y": upper if mw else None,
                 "note": ". ".join(filter(None, [offer.note, reasons.get(bid.name)])),
             }
-
-
-def _why_lost(curve: Curve, clearing: Clearing) -> dict[str, str]:
-    """By name, for each loser whose price alone does not explain it."""
-    bids, reasons = clearing.bids, {}
-    won = [(bid, mw) for bid, mw in zip(bids, clearing.accepted_mw, strict=True) if mw]
-    winners = {bid.name for bid, _ in won}
-    winning_prices = {bid.price_eur_per_kw_y for bid, _ in won}
-    group_winners = {bid.exclusive_group: bid.name for bid, _ in won if bid.exclusive_group}
-    for lot in lots_of(bids):
-        for bid in (bids[member] for member in lot.members):
-            price = bid.price_eur_per_kw_y
-            if bid.name in winners or price > curve.cap_eur_per_kw_y:
-                continue
-            if lot.highest_price > curve.cap_eur_per_kw_y:
-                reasons[bid.name] = "Linked to a bid above the price cap"
-            elif taken := sorted(lot.groups.intersection(group_winners)):
-                reasons[bid.name] = f"Excluded by {group_winners[taken[0]]}, which wins"
-            elif lot.mean_price < (clearing.price_eur_per_kw_y or 0):
-                is_full = clearing.volume_mw > curve.volume_at(lot.mean_price) - SAME_MW
-                least_mw = lot.volume_mw / lot.units if lot.units else 0.0
-                dearer = (mw for each, mw in won if each.price_eur_per_kw_y > lot.mean_price)
-                reasons[bid.name] = (
-                    "Not needed beside a larger, dearer block"
-                    if is_full and any(mw > least_mw for mw in dearer)
-                    else "Loses by its size"
-                )
-            elif price < lot.mean_price:
-                reasons[bid.name] = "Linked to a dearer bid"
-            elif lot.mean_price in winning_prices:
-                reasons[bid.name] = "Loses to a bid of the same price"
-    return reasons
 
 
 @result_table(
@@ -280,10 +250,11 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
     if not held.offers:
         return None, f"There are no bids. Paste some on {AUCTIONS.name}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
+    rule = f", by {MERIT_ORDER}" if auction.clearing_rule == MERIT_ORDER else ""
     costs = dict.fromkeys(f"{e.cost_meur_per_y:,.0f}" for e in (held.clearing, held.upper_bound))
     return held.clearing.price_eur_per_kw_y, (
         f"{auction.auction}: {held.clearing.volume_mw:,.0f} MW are bought for "
-        f"{' to '.join(costs)} M{currency(study)}/y, {auction.pricing}. "
+        f"{' to '.join(costs)} M{currency(study)}/y, {auction.pricing}{rule}. "
         f"{'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
     )
 
@@ -365,6 +336,8 @@ def _no_gap_is_left(study: Study) -> Finding:
     rows = [row for row in study.table(clearing_table) if row["offered_mw"]]
     if not rows:
         return None, _NO_BIDS
+    if not (rows := [row for row in rows if row["clearing_rule"] == WELFARE]):
+        return None, f"The winners follow the {MERIT_ORDER}, which needs no search."
     worst = max(rows, key=lambda row: row["gap_keur_per_y"])
     if not worst["gap_keur_per_y"]:
         for auction in auctions(study):
@@ -375,7 +348,7 @@ def _no_gap_is_left(study: Study) -> Finding:
                 )
         return True, "No other choice of bids gives more welfare."
     return False, (
-        f'The solver stopped early in "{worst["auction"]}": other bids may give up to '
+        f'The time ran out in "{worst["auction"]}": other bids may give up to '
         f"{worst['gap_keur_per_y']:,.1f} k{currency(study)}/y more welfare. Allow more "
         f"time on {AUCTION_RULES.name}."
     )

@@ -12,7 +12,7 @@ from pyxl.chapters.auction.auction_inputs import PAY_AS_BID, Auction, AuctionSet
 from pyxl.chapters.auction.curves import curve_around
 from pyxl.chapters.auction.offers import Offer, offers
 from pyxl.chapters.auction.point_rules import has_target
-from pyxl.chapters.auction.terms import auctions, delivery_year, typed_target_mw
+from pyxl.chapters.auction.terms import auctions, clearing_rule, delivery_year, typed_target_mw
 from pyxl.chapters.auction.volumes import Line, volume_lines
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
@@ -62,14 +62,17 @@ def held(study: Study, auction: Auction) -> Held:
     demand = curve(study, auction)
     offered = offers(study, auction, demand, won_mw)
     bids = tuple(offer.bid for offer in offered)
-    return Held(offered, _cleared(study, demand, bids, auction.pricing == PAY_AS_BID))
+    rule = clearing_rule(auction)
+    return Held(offered, _cleared(study, demand, bids, auction.pricing == PAY_AS_BID, rule))
 
 
 @step
-def _cleared(study: Study, demand: Curve, bids: tuple[Bid, ...], pay_as_bid: bool) -> Clearing:
+def _cleared(
+    study: Study, demand: Curve, bids: tuple[Bid, ...], pay_as_bid: bool, rule: str
+) -> Clearing:
     """A step of its own, so that a case which leaves curve and bids alone is not cleared again."""
     limit_s = study.read_one(AuctionSettings, "clearing_time_limit_s")
-    return clear(demand, bids, pay_as_bid=pay_as_bid, time_limit_s=limit_s)
+    return clear(demand, bids, pay_as_bid=pay_as_bid, time_limit_s=limit_s, clearing_rule=rule)
 
 
 def _earlier(study: Study, auction: Auction) -> list[Auction]:

@@ -1,6 +1,7 @@
 """The auctions in force, and the prices that each starts from: typed, or else calibrated."""
 
 from pyxl.auction import delivery_days
+from pyxl.auction.clearing import WELFARE
 from pyxl.chapters.auction.auction_inputs import (
     PASTED,
     PAY_AS_BID,
@@ -41,6 +42,10 @@ def overrides(study: Study, auction: Auction) -> DemandVolume:
 
 def typed_target_mw(study: Study, auction: Auction) -> float | None:
     return overrides(study, auction).target_volume_mw or auction.target_mw
+
+
+def clearing_rule(auction: Auction) -> str:
+    return auction.clearing_rule or WELFARE
 
 
 def delivery_year(study: Study, auction: Auction) -> int:

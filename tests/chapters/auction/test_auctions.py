@@ -136,6 +136,17 @@ def test_a_typed_auction_needs_no_units_and_no_simulation(listing):
     assert any("above their cap" in text and "Auctions!C" in text for text in study.notices)
 
 
+@pytest.mark.parametrize(
+    ("rule", "winners", "price"),
+    [(None, "ac", 65), ("welfare", "ac", 65), ("merit order", "a", 20)],
+)
+def test_the_row_of_an_auction_names_its_clearing_rule(listing, rule, winners, price):
+    bids = [bid("a", 6700, 20), bid("b", 1500, 62), bid("c", 384, 65)]
+    study = listing(replace(TYPED, clearing_rule=rule), *bids)
+    assert [row["bid"] for row in study.table("cleared_bids") if row["accepted_mw"]] == [*winners]
+    assert study.table("clearing")[0]["clearing_price_eur_per_kw_y"] == price
+
+
 def test_a_pasted_bid_replaces_the_calculated_one_of_its_name(study, listing):
     mixed = listing(replace(study.rows(Auction)[0], bids="both"), bid("ham", 50, 1))
     offered = by(mixed, "cleared_bids", "bid", "offered_mw")
@@ -166,7 +177,7 @@ OWN = replace(TYPED, curve="x")
         ([OWN], r'Auctions!D\d+ is "x"'),
         (
             [replace(TYPED, floor_eur_per_kw_y=80)],
-            r"Auctions!J\d+ is 80: It is above the price cap",
+            r"Auctions!K\d+ is 80: It is above the price cap",
         ),
     ],
 )

@@ -3,7 +3,7 @@
 import pytest
 
 from pyxl.auction import Bid, CurvePoint, clear, demand_curve
-from pyxl.chapters.auction.clearing_tables import _why_lost
+from pyxl.chapters.auction.losers import why_lost
 
 CURVE = demand_curve([CurvePoint("A", 900, 75), CurvePoint("B", 1000, 50)])
 WINNERS = [Bid("Old", 700, 0), Bid("New", 400, 40, exclusive_group="site", is_new=True)]
@@ -28,4 +28,12 @@ WINNERS = [Bid("Old", 700, 0), Bid("New", 400, 40, exclusive_group="site", is_ne
 def test_the_reason_is_the_true_one(losers, reason):
     clearing = clear(CURVE, [*WINNERS, *losers])
     assert clearing.volume_mw == 1100
-    assert _why_lost(CURVE, clearing) == ({"It": reason} if reason else {})
+    assert why_lost(CURVE, clearing, "welfare") == ({"It": reason} if reason else {})
+
+
+def test_a_block_that_stops_the_merit_order_is_named():
+    clearing = clear(CURVE, [*WINNERS, Bid("Huge", 3000, 30)], clearing_rule="merit order")
+    assert why_lost(CURVE, clearing, "merit order") == {
+        "Huge": "Too large: it would cost more than it is worth",
+        "New": "Dearer than Huge, which loses",
+    }
