@@ -14,12 +14,15 @@ from pyxl.finance.percentages import takes_fractions
 from pyxl.market.payback import obligation, paid_back
 from pyxl.market.periods import periods_of
 from pyxl.market.plants import Plant
-from pyxl.market.years import Operation, PriceYears, Yearly
+from pyxl.market.years import Operation, PriceYears, Series, Yearly
 
 
 @dataclass(frozen=True, kw_only=True)
 class Strike:
-    """The strike price [EUR/MWh]; if indexed, the part on top of the month's mean price.
+    """The strike price [EUR/MWh]: `price` alone, or with one of two things on top.
+
+    If indexed, that is the month's mean price. With a `reference` plant, it is that plant's fuel
+    and CO₂ cost at the time, and the whole is at least `floor`.
 
     Demand response with a higher activation price declares that, and pays back only above it.
     The kinds of plant in `exempt_kinds` pay nothing back.
@@ -27,14 +30,38 @@ class Strike:
 
     price: float = math.inf
     is_indexed: bool = False
+    reference: Plant | None = None
+    floor: float = 0.0
     exempt_kinds: frozenset[str] = frozenset()
 
-    def terms_for(self, plant: Plant) -> tuple[float, bool]:
+    def terms_for(self, plant: Plant) -> "Strike":
+        declared = plant.variable_cost_eur_per_mwh
         if plant.kind in self.exempt_kinds:
-            return math.inf, False
-        if plant.variable_cost_eur_per_mwh > self.price:
-            return plant.variable_cost_eur_per_mwh, False
-        return self.price, self.is_indexed
+            return Strike()
+        if declared <= self.price:
+            return self
+        return replace(self, floor=declared) if self.reference else Strike(price=declared)
+
+    def at(self, fuel_prices: Mapping[str, Values | Series]) -> Values:
+        """At these prices of fuel [EUR/MWh] and CO₂ [EUR/t], and without any month's mean.
+
+        >>> from pyxl.market.plants import plant_of
+        >>> peaker = plant_of("", fuel="gas", efficiency=0.4, emission_t_per_mwh_fuel=0.2)
+        >>> float(Strike(price=200, reference=peaker).at({"gas": 40, "co2": 80}))
+        340.0
+        """
+        if self.reference is None:
+            return self.price
+        used = self.reference.priced_inputs.items()
+        cost = sum(amount * np.asarray(fuel_prices[name], np.float64) for name, amount in used)
+        return np.maximum(self.price + cost, self.floor)
+
+    def owed(self, years: PriceYears, price_cap: float = math.inf) -> Yearly:
+        """In each year [EUR per kW contracted], before any stop-loss."""
+        price = self.at(years.fuel_prices)
+        return obligation(
+            years, strike_price=price, is_indexed=self.is_indexed, price_cap=price_cap
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +102,8 @@ def earnings(
     from pyxl.market.dispatch import dispatch
 
     @cache
-    def owed(price: float, is_indexed: bool) -> Yearly:
-        return obligation(years, strike_price=price, is_indexed=is_indexed, price_cap=price_cap)
+    def owed(terms: Strike) -> Yearly:
+        return terms.owed(years, price_cap)
 
     def of(plant: Plant, operation: Operation | None) -> Earnings | None:
         if operation is None or not (covered := ~np.isnan(operation.rent_eur_per_kw)).any():
@@ -85,7 +112,7 @@ def earnings(
             name: values[covered] * (money_factor if "_eur_" in name else 1.0)
             for name, values in vars(operation).items()
         }
-        return Earnings(Operation(**kept), owed(*strike.terms_for(plant))[covered] * money_factor)
+        return Earnings(Operation(**kept), owed(strike.terms_for(plant))[covered] * money_factor)
 
     return tuple(map(of, plants, dispatch(years, plants, price_cap=price_cap)))
 
@@ -169,11 +196,9 @@ def rents(
     if earned is None or len(earned.owed_eur_per_kw) < len(table):
         raise ModelError(f"{plant.name} needs a profile that covers these prices.")
     kept = earned.operation.rent_eur_per_kw
-    strike, _ = Strike(price=strike_price).terms_for(plant)
+    strike = Strike(price=strike_price).terms_for(plant)
     for year in periods.years:
-        owed = obligation(
-            replace(bare, prices=table[:, year]), strike_price=strike, price_cap=price_cap
-        )
+        owed = strike.owed(replace(bare, prices=table[:, year]), price_cap)
         kept = kept - paid_back(
             owed, contracted_share=contracted_share, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
         )

@@ -14,19 +14,28 @@ _DAYS_OF_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def obligation(
-    years: PriceYears, *, strike_price: float, is_indexed: bool = False, price_cap: float = math.inf
+    years: PriceYears,
+    *,
+    strike_price: Values,
+    is_indexed: bool = False,
+    price_cap: float = math.inf,
 ) -> Yearly:
     """The price above the strike price [EUR/MWh], summed over each year [EUR per kW contracted].
 
-    An indexed strike price is `strike_price` plus the month's mean price.
+    `strike_price` is one number, or one for each price. An indexed strike price is one number
+    plus the month's mean price.
     """
+    scale = np.asarray(years.weights) * years.step_h / 1000
+    if np.ndim(strike_price):
+        above = np.minimum(years.prices, price_cap, dtype=np.float64) - strike_price
+        return above.sum(axis=1, where=above > 0) * scale
     owed = np.zeros(len(years))
     for year, row in enumerate(years.prices if math.isfinite(strike_price) else ()):
         for prices in _months(row, years.step_h) if is_indexed else [row]:
             prices = np.minimum(prices[~np.isnan(prices)], price_cap, dtype=np.float64)
             strike = strike_price + (prices.mean() if is_indexed and prices.size else 0.0)
             owed[year] += (prices[prices > strike] - strike).sum()
-    return owed * np.asarray(years.weights) * years.step_h / 1000
+    return owed * scale
 
 
 def paid_back(

@@ -4,6 +4,8 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
+from pyxl.chapters.basis.fuel import emission_factor, market_fuel_prices
+from pyxl.chapters.basis.money import Inputs
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
@@ -12,6 +14,7 @@ from pyxl.engine.input_groups import check, scalars, table
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.market.earnings import Strike
+from pyxl.market.plants import plant_of
 
 AUCTION_RULES = Sheet(
     "Auction rules",
@@ -96,9 +99,18 @@ class RentRules:
     )
     strike_price_basis: str = choice(
         "The strike price is",
-        ("fixed", "indexed"),
+        ("fixed", "indexed", "fuel"),
         absent="fixed",
-        help="indexed: the figure above is the fixed part, and each month's mean price is added.",
+        help="indexed: the figure above plus each month's mean price. fuel: the figure above plus "
+        "what a gas plant pays for gas and CO₂ on the day, as in Germany.",
+    )
+    strike_efficiency: float = fraction(
+        "Efficiency of that gas plant",
+        low=0.05,
+        decimals=1,
+        absent=0.37,
+        help="Only for fuel. On the net calorific value, like the gas price on Fuel, so a rule's "
+        "factor from gross to net (Germany: 0.903) is not needed. The emission factor is on Fuel.",
     )
     payback_stop_loss: bool = flag(
         "Stop-loss",
@@ -131,13 +143,30 @@ class RentRules:
         words = map(folded, (self.payback_exempt_kinds or "").replace(";", ",").split(","))
         return [word for word in words if word]
 
-    @property
-    def strike(self) -> Strike:
-        return Strike(
-            price=self.auction_strike_price or math.inf,
-            is_indexed=self.strike_price_basis == "indexed",
-            exempt_kinds=frozenset(_EXEMPTIBLE[word] for word in self.exempt_words),
+
+def auction_strike(inputs: Inputs) -> Strike:
+    """In the money of the market."""
+    rules, reference = inputs.read(RentRules), None
+    if rules.auction_strike_price and rules.strike_price_basis == "fuel":
+        reference = plant_of(
+            "The strike price",
+            fuel="gas",
+            efficiency=rules.strike_efficiency,
+            emission_t_per_mwh_fuel=emission_factor(inputs, "gas") / 1000,
         )
+    return Strike(
+        price=rules.auction_strike_price or math.inf,
+        is_indexed=rules.strike_price_basis == "indexed",
+        reference=reference,
+        exempt_kinds=frozenset(_EXEMPTIBLE[word] for word in rules.exempt_words),
+    )
+
+
+def strike_level(inputs: Inputs) -> float | None:
+    """As one number [EUR/MWh]: at the prices on Fuel, and without any month's mean price."""
+    if (strike := auction_strike(inputs)).reference:
+        return float(strike.at(market_fuel_prices(inputs)))
+    return inputs.read(RentRules).auction_strike_price
 
 
 @table(

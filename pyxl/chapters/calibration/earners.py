@@ -12,7 +12,13 @@ from pyxl.chapters.basis.entrants import Entrant, entrants, typed_row
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.longlist import StorageDerating
-from pyxl.chapters.basis.market_prices import MarketYear, RentRules, RentSources
+from pyxl.chapters.basis.market_prices import (
+    AUCTION_RULES,
+    MarketYear,
+    RentRules,
+    RentSources,
+    auction_strike,
+)
 from pyxl.chapters.basis.money import (
     cost_year,
     currency,
@@ -243,7 +249,7 @@ def hourly_rents(
         source,
         rules.auction_scenario if source == "simulated" else "base",
         price_cap=price_cap,
-        strike=rules.strike,
+        strike=auction_strike(study),
         price_year=result_year(study),
         target_year=target_year,
     )
@@ -333,9 +339,17 @@ def _origin(study: Study, rents: Sequence[Rents], targets: Sequence[int]) -> str
     if len(targets) > 1:
         words = [f"Imported prices for {', '.join(map(str, targets))}"]
     if rules.auction_strike_price:
-        indexed = " above the month's mean" * rules.strike.is_indexed
+        indexed = {
+            "indexed": " above the month's mean",
+            "fuel": f" above the gas and CO₂ cost at {100 * rules.strike_efficiency:g}% efficiency",
+        }.get(rules.strike_price_basis, "")
         stop_loss = " with stop-loss" * rules.caps_have_stop_loss
         stop_loss += " without stop-loss" * rules.only_returns_have_stop_loss
         strike = f"{rules.auction_strike_price:g} {currency(study)}/MWh"
         words.append(f"strike price {strike}{indexed}{stop_loss}")
+    elif rules.strike_price_basis == "fuel":
+        study.notice(
+            f"The strike price on {AUCTION_RULES.name} is to follow fuel, but its cell is blank, "
+            "so nothing is paid back. Enter the part on top of the cost of gas and CO₂."
+        )
     return ", ".join(words)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pyxl.chapters.basis.costs import entrant_costs
 from pyxl.chapters.basis.fuel import market_year
-from pyxl.chapters.basis.market_prices import RentRules
+from pyxl.chapters.basis.market_prices import RentRules, auction_strike
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.basis.starts import price_taker, with_starts
 from pyxl.chapters.calibration.earners import existing_earners, new_earner
@@ -112,7 +112,7 @@ def zone_earnings(
 ) -> tuple[Earnings | None, ...]:
     """With the home zone's strike price, and in the money of the results."""
     factor = money_factor(study, market_year(study))
-    return earnings(years, plants, strike=study.read(RentRules).strike, money_factor=factor)
+    return earnings(years, plants, strike=auction_strike(study), money_factor=factor)
 
 
 def margins(

@@ -44,7 +44,7 @@ def yearly_rents(
     source: str,
     scenario: str = "base",
     *,
-    price_cap: float = math.inf,
+    price_cap: float | Strike = math.inf,
     strike: Strike = NO_STRIKE,
     price_year: int | None = None,
     target_year: int | None = None,
@@ -52,15 +52,21 @@ def yearly_rents(
     """What plants earn and owe on hourly prices, in the money of `price_year`.
 
     The plants' costs, `price_cap` [EUR/MWh] and the strike price are in the money of the market.
+    A strike price as `price_cap` cuts each price at the strike price of its hour.
     """
     if source != "simulated" and scenario != "base":
         reason = f"Imported prices are one scenario; {scenario} needs the market simulation."
         return Rents((None,) * len(plants), (reason,) * len(plants), "imported prices")
     years = years_in_money(study, source, scenario, market_year(study), target_year)
     factor = money_factor(study, market_year(study), price_year) if price_year else 1.0
+    # The strike price's own plant needs prices of gas and CO₂, even if no other plant does.
+    priced = [each.reference for each in (strike, price_cap) if isinstance(each, Strike)]
+    if isinstance(price_cap, Strike):
+        years = replace(years, prices=np.minimum(years.prices, price_cap.at(years.fuel_prices)))
+        price_cap = math.inf
     found = earnings(years, plants, price_cap=price_cap, strike=strike, money_factor=factor)
     reasons = ("" if each else no_profile(plant) for plant, each in zip(plants, found, strict=True))
-    data_notes(study, plants, source, scenario, target_year)
+    data_notes(study, [*plants, *filter(None, priced)], source, scenario, target_year)
     return Rents(found, tuple(reasons), years.provenance)
 
 

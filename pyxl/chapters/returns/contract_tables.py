@@ -5,7 +5,11 @@ from dataclasses import replace
 
 from pyxl.chapters.basis.sampling import Sampling
 from pyxl.chapters.returns.investment_rents import contract_samples
-from pyxl.chapters.returns.investor_inputs import CrmWacc, contract_strike_price
+from pyxl.chapters.returns.investor_inputs import (
+    CrmWacc,
+    contract_follows_fuel,
+    contract_strike_price,
+)
 from pyxl.chapters.returns.return_inputs import InvestmentCase, RentBasis
 from pyxl.chapters.returns.return_tables import RENT_NOTE, TECHNOLOGY
 from pyxl.chapters.returns.settlements import (
@@ -45,6 +49,8 @@ def _with_origin(text: str) -> Words:
 def _caption(study: Study) -> str:
     strike, base = contract_strike_price(study), study.read(RentBasis)
     payback = "No strike price." if strike is None else f"Strike price {strike:g} EUR/MWh."
+    if contract_follows_fuel(study):
+        payback += " That is at the prices on Fuel: it follows gas and CO₂."
     return (
         f"Costs and rents in EUR of {base.rents_price_year}; the remuneration is level in nominal "
         f"terms. {payback} {contract_samples(study, True).caption} "

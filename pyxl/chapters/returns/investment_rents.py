@@ -9,14 +9,14 @@ from functools import cache
 import numpy as np
 
 from pyxl.chapters.basis.fuel import market_year
-from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.market_prices import RentSources, auction_strike
 from pyxl.chapters.basis.money import money_factor
 from pyxl.chapters.market.rent_steps import (
     FEWEST_YEARS_TO_RESAMPLE,
     resampling_warning,
     yearly_rents,
 )
-from pyxl.chapters.returns.investor_inputs import contract_strike_price
+from pyxl.chapters.returns.investor_inputs import contract_follows_fuel, contract_strike_price
 from pyxl.chapters.returns.return_inputs import (
     CONTRACT_SET,
     RENTS,
@@ -28,6 +28,7 @@ from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.hurdle.price_cap import capped_rents, rent_above
 from pyxl.hurdle.samples import Floats, at_same_ranks
+from pyxl.market.earnings import Strike
 from pyxl.market.plants import Plant, plant_of
 from pyxl.market.years import FUELS
 from pyxl.resources import DEFAULTS
@@ -84,6 +85,8 @@ def contract_samples(study: Study, with_payback: bool) -> Samples:
     strike = contract_strike_price(study) if with_payback else None
     if source != "published":
         market = "adequate" if source == "simulated" else "base"
+        if with_payback and contract_follows_fuel(study):
+            return _hourly_samples(study, source, market, auction_strike(study))
         return _hourly_samples(study, source, market, math.inf if strike is None else strike)
     if strike is None:
         return _sheet_samples(study, "adequate", None)
@@ -114,7 +117,7 @@ def _to_market_money(study: Study) -> float:
     return money_factor(study, study.read(RentBasis).rents_price_year, market_year(study))
 
 
-def _hourly_samples(study: Study, source: str, market: str, price_cap: float) -> Samples:
+def _hourly_samples(study: Study, source: str, market: str, price_cap: float | Strike) -> Samples:
     plants, year = hurdle_plants(study), study.read(RentBasis).rents_price_year
     found = yearly_rents(study, plants, source, market, price_cap=price_cap, price_year=year)
     note = SIMULATED if source == "simulated" else "imported prices"

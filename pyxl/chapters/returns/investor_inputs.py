@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyxl.chapters.basis.market_prices import RentRules
+from pyxl.chapters.basis.market_prices import auction_strike, strike_level
 from pyxl.chapters.basis.money import Inputs
 from pyxl.engine.fields import fraction, integer, number
 from pyxl.engine.input_groups import in_force, scalars
@@ -150,7 +150,12 @@ class CrraHorizon:
 def contract_strike_price(inputs: Inputs) -> float | None:
     """[EUR/MWh], or None if there is none."""
     typed = inputs.read(ContractTerms).crm_strike_price
-    return inputs.read(RentRules).auction_strike_price if typed is None else typed
+    return strike_level(inputs) if typed is None else typed
+
+
+def contract_follows_fuel(inputs: Inputs) -> bool:
+    is_typed = inputs.read(ContractTerms).crm_strike_price is not None
+    return not is_typed and auction_strike(inputs).reference is not None
 
 
 in_force(ContractTerms, "crm_strike_price", contract_strike_price)

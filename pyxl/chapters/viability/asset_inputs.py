@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from pyxl.chapters.basis.market_prices import RentRules
+from pyxl.chapters.basis.market_prices import auction_strike, strike_level
 from pyxl.chapters.basis.money import Inputs, price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, flag, fraction, integer, number, text
@@ -96,12 +96,10 @@ class AssetContract:
 def asset_strike(inputs: Inputs) -> Strike:
     """In the money of the market."""
     typed = inputs.read(AssetContract).asset_strike_price
-    return inputs.read(RentRules).strike if typed is None else Strike(price=typed)
+    return auction_strike(inputs) if typed is None else Strike(price=typed)
 
 
-in_force(
-    AssetContract, "asset_strike_price", lambda inputs: inputs.read(RentRules).auction_strike_price
-)
+in_force(AssetContract, "asset_strike_price", strike_level)
 
 
 @table("assets", "Assets", sheet=ASSETS, unique=("name",))

@@ -12,6 +12,7 @@ from pyxl.chapters.viability.asset_runs import (
     asset_price_cap,
     asset_runs,
     asset_years,
+    carrier_prices,
     data_used,
     from_asset_money,
     from_market_money,
@@ -28,7 +29,7 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study, step
 from pyxl.market.duration import HOURS_PER_YEAR, mean_prices, price_duration
-from pyxl.market.payback import obligation, paid_back
+from pyxl.market.payback import paid_back
 from pyxl.market.per_mwh import FLEXIBLE_DEMAND, MeanYear
 from pyxl.market.years import Yearly
 
@@ -108,8 +109,9 @@ def asset_rents(study: Study) -> Iterator[Row]:
     caption=lambda study: (
         f"{prices_used(study)} Yearly means per kW installed, for the assets with a de-rating. "
         "Income is rent plus remuneration less the payback paid."
-        + " The month's mean price is added to the strike price."
-        * asset_strike(study).is_indexed
+        + " The month's mean price is added to the strike price." * asset_strike(study).is_indexed
+        + " The strike price follows gas and CO₂, and is shown at their mean prices."
+        * bool(asset_strike(study).reference)
     ),
     columns=[
         text_column("asset", "Asset"),
@@ -252,16 +254,11 @@ def _payback_row(study: Study, run: AssetRun, derating: float) -> Row:
         if contract.asset_declared_price
         else replace(run.plant, variable_cost_eur_per_mwh=0.0)
     )
-    price, is_indexed = strike.terms_for(bidder)
+    terms = strike.terms_for(bidder)
     per_kw = contract.asset_remuneration * from_asset_money(study)
     rents = run.operation.rent_eur_per_kw if run.operation else None
     known = slice(None) if rents is None else ~np.isnan(rents)
-    due = obligation(
-        asset_years(study),
-        strike_price=price,
-        is_indexed=is_indexed,
-        price_cap=asset_price_cap(study),
-    )[known]
+    due = terms.owed(asset_years(study), asset_price_cap(study))[known]
     owed, paid = (
         paid_back(due, contracted_share=derating, stop_loss_eur_per_kw_y=limit)
         for limit in (math.inf, per_kw if contract.asset_stop_loss else math.inf)
@@ -270,7 +267,7 @@ def _payback_row(study: Study, run: AssetRun, derating: float) -> Row:
     remuneration = per_kw * derating
     return {
         "asset": run.asset.name,
-        "strike_price_eur_per_mwh": price,
+        "strike_price_eur_per_mwh": terms.at(carrier_prices(study)),
         "rent_eur_per_kw_y": rent,
         "remuneration_eur_per_kw_y": remuneration,
         "obligation_eur_per_kw_y": owed.mean(),
