@@ -157,8 +157,10 @@ class Assumptions:
         }
         return set(self.outline.left_out) - given
 
-    def sheet_name(self, table: ResultTable) -> str:
-        return table.sheet.name if self.inventory.is_for_a_build else self.source.sheet_of(table)
+    def sheet_name(self, item: ResultTable | Sheet) -> str:
+        if self.inventory.is_for_a_build:
+            return (item if isinstance(item, Sheet) else item.sheet).name
+        return self.source.sheet_of(item)
 
     def pasted(self, sheet: Sheet) -> Grid:
         """A paste sheet from A1, with our own lines blanked; empty if nothing was pasted."""

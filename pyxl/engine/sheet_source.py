@@ -195,9 +195,13 @@ class SheetSource(Source):
         has_table = self.holds(item.table) or not self.format.knows(item.table)
         return has_table and item.name in self.format.headlines
 
-    def sheet_of(self, table: ResultTable) -> str:
-        area = self.table_area(table)
-        return area.sheet if area else table.sheet.name
+    def sheet_of(self, item: ResultTable | Sheet) -> str:
+        if isinstance(item, Sheet):
+            return (
+                item.former_name if item.former_name in self.format.sheets.values() else item.name
+            )
+        area = self.table_area(item)
+        return area.sheet if area else item.sheet.name
 
     def predates(self, name: str) -> bool:
         return name not in self.format.sheets

@@ -31,6 +31,7 @@ class Sheet:
     """`intro` is one sentence, shown under the title and in the contents list.
 
     `quotes_studies`: its figures are published ones, although its chapter's are not.
+    `former_name` is what older workbooks call it, so a message asks `study.sheet_name(sheet)`.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Sheet:
     intro: str
     quotes_studies: bool = False
     is_hidden: bool = False
+    former_name: str = ""
 
     def __post_init__(self) -> None:
         if self.chapter not in CHAPTERS:

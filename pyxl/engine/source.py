@@ -48,8 +48,8 @@ class Source(ABC):
     def holds(self, item: ResultTable | Headline) -> bool:
         return False
 
-    def sheet_of(self, table: ResultTable) -> str:
-        return table.sheet.name
+    def sheet_of(self, item: ResultTable | Sheet) -> str:
+        return (item if isinstance(item, Sheet) else item.sheet).name
 
     def predates(self, name: str) -> bool:
         """Whether this was made before there was a scalar or Excel table of that name."""

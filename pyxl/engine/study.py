@@ -96,9 +96,9 @@ class Study:
         """A result table's columns, without those that are left out."""
         return list(self._reading(_columns, table))
 
-    def sheet_name(self, table: ResultTable) -> str:
-        """What the workbook calls the sheet of a result table."""
-        return self._reading(_sheet_name, table)
+    def sheet_name(self, item: ResultTable | Sheet) -> str:
+        """What the workbook calls a sheet, or that of a result table."""
+        return self._reading(_sheet_name, item)
 
     def why_empty(self, table: ResultTable) -> str:
         """Why a result table is left empty, or "" if it is calculated."""

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
@@ -167,7 +168,8 @@ def _ask(live: LiveBook, prompt: str, suggestion: str = "") -> str:
 def _how_read(assumptions: Assumptions, kind: str) -> str:
     lines = [f"Imported: {KINDS[kind].noun}. See the sheets Imported files and Notices."]
     if kind == "prices":
-        lines.append("Every rent now rests on them; the sheet Auction rules switches that back.")
+        rules = assumptions.sheet_name(AUCTION_RULES)
+        lines.append(f"Every rent now rests on them; the sheet {rules} switches that back.")
         lines.append(
             "If they describe a future year, enter it under Target year on Imported files."
         )

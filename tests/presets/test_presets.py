@@ -70,7 +70,7 @@ def test_builds_within_its_sheet_limit(presets, name, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "cone.xlsx", read_only=True)
     visible = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
     assert len(visible) <= MOST_SHEETS[name]
-    assert {"Audit", "Auction", "Cash flows", "Uncertainty"} <= set(visible)
+    assert {"Audit", "Caps and curve", "Cash flows", "Uncertainty"} <= set(visible)
 
 
 @every_preset

@@ -13,10 +13,11 @@ from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
 AUCTIONS = Sheet(
-    "Auctions",
+    "Auctions and bids",
     "Auction",
     10,
     "Each auction, its demand curve and any bids. A blank price or volume is calculated.",
+    former_name="Auctions",
 )
 MW, SHARE, OFFSET, HOURS = "MW", "share of target", "offset in MW", "multiple of hours"
 PRICE_WEIGHTS = ("net_share", "gross_share", "cap_share", "floor_share")
@@ -51,13 +52,13 @@ class DemandVolume:
         high=10_000_000,
         decimals=0,
         optional=True,
-        help="De-rated. Blank takes it from the first row of Auctions or, with no row there, "
+        help="De-rated. Blank takes it from the first auction or, with none listed, "
         "from the whole zone's need in the simulation.",
     )
     point_a_share: float | None = fraction(
         "Volume at point A",
         optional=True,
-        help="As a share of the target volume. Blank leaves it to the curve on Auctions.",
+        help="As a share of the target volume. Blank leaves it to the auction's curve.",
     )
 
 
@@ -148,7 +149,7 @@ class PointRule:
 class Auction:
     auction: str = text("Auction", help="Any name. The first row is the one on the Summary.")
     delivery_year: int | None = price_year(
-        "Delivery starts", "Blank: the delivery year on Auction rules.", optional=True
+        "Delivery starts", "Blank: the delivery year on Mechanism rules.", optional=True
     )
     lead_years: float = number(
         "Held ahead",
@@ -215,7 +216,7 @@ class Auction:
         "Opt-outs", "De-rated, and in neither column before. Blank: none."
     )
     reserved_mw: float | None = _volume(
-        "Reserved for later", "Blank: from the simulated load and the hours on Auction rules."
+        "Reserved for later", "Blank: from the simulated load and the hours on Mechanism rules."
     )
 
 

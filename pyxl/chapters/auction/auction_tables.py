@@ -39,7 +39,7 @@ NAME = text_column("auction", "Auction", 24)
 VOLUME = number_column("volume_mw", "De-rated volume", "MW", 0)
 PRICE = number_column("price_eur_per_kw_y", "Price", "EUR/kW/y")
 _POINT = text_column("point", "Point", 20)
-NO_TARGET = f"Its curve is typed in MW and needs no target. You may enter one on {AUCTIONS.name}."
+NO_TARGET = "Its curve is typed in MW and needs no target. You may enter one in its row."
 _UNVERIFIED = "Not every rule is verified against a legal text: each input's source says how far."
 
 
@@ -137,8 +137,10 @@ def target_volume(study: Study) -> tuple[float | None, str]:
     "Volume, line by line",
     sheet=AUCTION,
     order=25,
-    caption=f"The target, or each line of it, can be typed on {AUCTIONS.name}. The lines follow "
-    "Belgium's construction [unverified].",
+    caption=lambda study: (
+        f"The target, or each line of it, can be typed on {study.sheet_name(AUCTIONS)}. The "
+        "lines follow Belgium's construction [unverified]."
+    ),
     columns=[NAME, text_column("line", "Line", 30), VOLUME, text_column("basis", "Basis", 80)],
 )
 def auction_volume(study: Study) -> Iterator[Row]:

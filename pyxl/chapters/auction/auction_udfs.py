@@ -37,7 +37,7 @@ from pyxl.engine.udf_arguments import one_of, overridden
 from pyxl.engine.udfs import udf
 from pyxl.errors import CrmError, ModelError
 
-_AUCTION = "A name on the Auctions sheet. Leave it out for the first."
+_AUCTION = "The name of an auction. Leave it out for the first."
 _PER_CAPACITY = "in $currency per de-rated $kw_or_mw and $period"
 _STORED_RENTS = "Rents from hourly prices are those of the last recalculation."
 _STORED = "Simulated figures are those of the last recalculation."
@@ -188,8 +188,8 @@ def crm_demand_price(study: Study, volume_mw: float, auction: str | None = None)
     "CRM_RELIABILITY_STANDARD",
     "The accepted loss of load by ACER's method, in hours a year.",
     args={
-        "value_of_lost_load": "In $currency/MWh. Leave it out for the one on Auction rules.",
-        "new_capacity_need_mw": "De-rated. Leave it out for the one on Auction rules.",
+        "value_of_lost_load": "In $currency/MWh. Leave it out for the workbook's.",
+        "new_capacity_need_mw": "De-rated. Leave it out for the workbook's.",
     },
     example={"value_of_lost_load": 20000},
     twin=Twin(

@@ -47,7 +47,7 @@ class PastedBid:
         help="Any name. At most one bid of a group wins; linked bids count as one.",
     )
     auction: str | None = text(
-        "Auction", refers_to=Auction, optional=True, help="Blank: the first row of Auctions."
+        "Auction", refers_to=Auction, optional=True, help="Blank: the first one listed."
     )
 
 
@@ -56,7 +56,7 @@ def _bids_fit_together(inputs: Assumptions) -> Iterator[Problem]:
     rows, auctions = inputs.rows(PastedBid), [each.auction for each in inputs.rows(Auction)]
     if not auctions:
         for row in rows[:1]:
-            remedy = f"Add one to the first table on {AUCTIONS.name}."
+            remedy = f"Add one to the first table on {inputs.sheet_name(AUCTIONS)}."
             yield inputs.problem(row, "auction", "There is no auction to bid in.", remedy)
         return
     named = {(row.auction or auctions[0], folded(row.bid)): row for row in rows}

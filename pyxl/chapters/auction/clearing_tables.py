@@ -245,10 +245,13 @@ def auction_outcomes(study: Study) -> Iterator[Row]:
 def clearing_price(study: Study) -> tuple[float | None, str]:
     auction = auctions(study)[0]
     if auction == WHOLE_ZONE:
-        return None, f"No auction is listed. Add a row on {AUCTIONS.name} to clear one."
+        return (
+            None,
+            f"No auction is listed. Add a row on {study.sheet_name(AUCTIONS)} to clear one.",
+        )
     held = rounds.held(study, auction)
     if not held.offers:
-        return None, f"There are no bids. Paste some on {AUCTIONS.name}."
+        return None, f"There are no bids. Paste some on {study.sheet_name(AUCTIONS)}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
     rule = f", by {MERIT_ORDER}" if auction.clearing_rule == MERIT_ORDER else ""
     costs = dict.fromkeys(f"{e.cost_meur_per_y:,.0f}" for e in (held.clearing, held.upper_bound))
@@ -319,8 +322,8 @@ def _cover(study: Study, auction: Auction) -> tuple[bool, str]:
         is_ours = auction.net_cone_eur_per_kw_y is None and has_price_rules(study, auction)
         if is_ours and any(offer.origin == NEW for offer in held.offers):
             text += (
-                f" Raise the new capacity needed on {AUCTION_RULES.name}, so that a technology "
-                "with enough potential sets net CONE."
+                f" Raise the new capacity needed on {study.sheet_name(AUCTION_RULES)}, so that "
+                "a technology with enough potential sets net CONE."
             )
         return False, text
     if bought_mw < _LEAST_BOUGHT * target_mw:
@@ -344,11 +347,12 @@ def _no_gap_is_left(study: Study) -> Finding:
             if not rounds.held(study, auction).clearing.follows_tie_rule:
                 return False, (
                     f'The time ran out in "{auction.auction}" before the tie rule had chosen '
-                    f"between equally good bids. Allow more time on {AUCTION_RULES.name}."
+                    f"between equally good bids. Allow more time on "
+                    f"{study.sheet_name(AUCTION_RULES)}."
                 )
         return True, "No other choice of bids gives more welfare."
     return False, (
         f'The time ran out in "{worst["auction"]}": other bids may give up to '
         f"{worst['gap_keur_per_y']:,.1f} k{currency(study)}/y more welfare. Allow more "
-        f"time on {AUCTION_RULES.name}."
+        f"time on {study.sheet_name(AUCTION_RULES)}."
     )

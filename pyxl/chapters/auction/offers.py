@@ -55,8 +55,8 @@ def offers(
     if source != CALCULATED:
         if len(auctions(study)) > 1 and not all(row.auction for row in rows):
             study.notice(
-                f'Pasted bids that name no auction are in "{first}", because it is the first row '
-                "of Auctions. Name their auction, so that sorting that table cannot move them."
+                f'Pasted bids that name no auction are in "{first}", because it is listed first. '
+                "Name their auction, so that sorting the auctions cannot move them."
             )
         found += _pasted(study, auction, curve, rows)
     elif rows:

@@ -33,7 +33,7 @@ def has_price_rules(study: Study, auction: Auction) -> bool:
 
 
 def overriding_share(study: Study, auction: Auction, rule: PointRule) -> float | None:
-    """The share of the target that Auction rules puts in the place of this point's own volume."""
+    """The share of the target that Mechanism rules puts in the place of this point's own volume."""
     is_overridden = folded(rule.point) == "a" and rule.volume_rule != MW
     return overrides(study, auction).point_a_share if is_overridden else None
 

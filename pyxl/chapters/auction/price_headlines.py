@@ -1,6 +1,6 @@
 """The first auction's CONE and caps on the Summary, and the checks that they hold together.
 
-Each is the figure in force: the one typed on Auctions, or else the calibration's.
+Each is the figure in force: the one typed in its row, or else the calibration's.
 """
 
 from pyxl.chapters.auction import terms
@@ -27,7 +27,6 @@ from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study
 
 _PRICE = "EUR/kW/y"
-_TYPED = f"As entered on {AUCTIONS.name}."
 _NET, _GROSS, _CAP = "net_cone_eur_per_kw_y", "gross_cone_eur_per_kw_y", "cap_eur_per_kw_y"
 
 
@@ -35,10 +34,14 @@ def _first(study: Study) -> Auction:
     return terms.auctions(study)[0]
 
 
+def _as_entered(study: Study) -> str:
+    return f"As entered on {study.sheet_name(AUCTIONS)}."
+
+
 def _in_place_of(study: Study, calculated_eur_per_kw_y: float) -> str:
     return (
-        f"{_TYPED} Clear it there to take the {price_text(study, calculated_eur_per_kw_y)} of "
-        f"{best_new_entrant(study).technology}."
+        f"{_as_entered(study)} Clear it there to take the "
+        f"{price_text(study, calculated_eur_per_kw_y)} of {best_new_entrant(study).technology}."
     )
 
 
@@ -68,7 +71,7 @@ def _is_curve_typed(study: Study) -> bool:
     "best_net_cone", "Net CONE", _PRICE, table=net_cone_table, order=10, is_typed=_is_net_cone_typed
 )
 def best_net_cone(study: Study) -> tuple[float, str]:
-    auction, basis = _first(study), _TYPED
+    auction, basis = _first(study), _as_entered(study)
     if auction.net_cone_eur_per_kw_y is None:
         basis = f"{best_new_entrant(study).technology}. {net_cone_basis(study)}"
     elif terms.has_rows(study, Technology):
@@ -90,7 +93,7 @@ def global_cap(study: Study) -> tuple[float, str]:
     # Made here as well, for the notice in a workbook that has no block of checks.
     _cap_follows_net_cone(study)
     if top == terms.typed(study, auction, _CAP):
-        return top, _TYPED
+        return top, _as_entered(study)
     if not _is_calibrated(study):
         return top, "The top of the demand curve."
     best, rules = best_new_entrant(study), study.read(AuctionRules)
@@ -103,7 +106,7 @@ def global_cap(study: Study) -> tuple[float, str]:
 
 def existing_cap_figure(study: Study) -> tuple[float, str]:
     """A typed one is known even in a workbook that has no existing units, and so no headline."""
-    auction, basis = _first(study), _TYPED
+    auction, basis = _first(study), _as_entered(study)
     if auction.price_taker_eur_per_kw_y is None:
         name = intermediate_cap(study)[1]
         cause = f"Set by {name}." if name else "No existing plant misses money."
@@ -157,16 +160,19 @@ def _cap_follows_net_cone(study: Study) -> Finding:
     typed = [name for name in (_NET, _GROSS, _CAP) if getattr(auction, name) is not None]
     labels = " and ".join(f'"{group_of(Auction).field(name).label}"' for name in typed)
     if not has_price_rules(study, auction):
-        return None, f'The prices of the curve "{auction.curve}" are typed on {AUCTIONS.name}.'
+        return (
+            None,
+            f'The prices of the curve "{auction.curve}" are typed on {study.sheet_name(AUCTIONS)}.',
+        )
     if typed == [_CAP]:
         return None, (
             f"Costs and prices move the curve, but only below the {labels} that is typed on "
-            f"{AUCTIONS.name}."
+            f"{study.sheet_name(AUCTIONS)}."
         )
     if typed:
         return None, (
             f'The curve of "{auction.auction}" rests on typed figures. For your own costs and '
-            f"prices to set it, clear {labels} on {AUCTIONS.name}."
+            f"prices to set it, clear {labels} on {study.sheet_name(AUCTIONS)}."
         )
     if not _is_calibrated(study):
         return None, f'The curve "{auction.curve}" sets its own cap.'

@@ -23,7 +23,7 @@ LOAD, UNSERVED, IMPORT = "Mean load", "Mean unserved load", "Mean net import"
 FLEET, RESERVE = "Existing fleet, de-rated", "Peak layer of the load"
 CAPACITY = "De-rated capacity needed in the zone"
 GAP, ERROR = "De-rated capacity less its mean output", "Standard error of the capacity needed"
-# By the column on Auctions whose blank cell it fills.
+# By the column of the auctions whose blank cell it fills.
 FIGURE_OF_LINE = {
     "load_mw": LOAD,
     "unserved_mw": UNSERVED,
@@ -65,8 +65,8 @@ def simulated_mw(study: Study, figure: str, multiple: float = 1.0) -> float:
             return float(row["volume_mw"])
     # Only a UDF can find this: it reads the table as it was last calculated.
     raise CrmError(
-        f'"{figure}" at {hours:g} h/y is not on the sheet {AUCTION.name} yet. '
-        "Press Recalculate CONE."
+        f'"{figure}" at {hours:g} h/y is not on the sheet '
+        f"{study.sheet_name(AUCTION)} yet. Press Recalculate CONE."
     )
 
 

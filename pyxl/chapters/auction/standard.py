@@ -85,7 +85,8 @@ def _prolonged(study: Study, row: Prolongation, case: str) -> CapacityOption:
         if row.hurdle_premium is None and capex:
             study.notice(
                 f"{row.option} has a blank Hurdle premium, so it is calculated with none, which "
-                f"may understate its cost. Type one on {AUCTIONS.name}, and 0 for none."
+                f"may understate its cost. Type one on {study.sheet_name(AUCTIONS)}, and 0 for "
+                "none."
             )
     yearly = gross_cone(
         capex_eur_per_kw=capex,

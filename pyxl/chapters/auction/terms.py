@@ -22,10 +22,11 @@ from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 
 AUCTION = Sheet(
-    "Auction",
+    "Caps and curve",
     "Auction",
     50,
     "Net CONE, the two price caps, the volume, the demand curve and the reliability standard.",
+    former_name="Auction",
 )
 # Stands in where no auction is listed. It asks for the zone's whole need, and nobody bids.
 WHOLE_ZONE = Auction(auction="Whole zone", lead_years=0, curve="", pricing=PAY_AS_BID, bids=PASTED)

@@ -60,7 +60,7 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
     """The last is the target. `bought_earlier` has the MW of each earlier auction, by its name."""
     if (typed_mw := typed_target_mw(study, auction)) is not None:
         sheet = AUCTION_RULES if overrides(study, auction).target_volume_mw else AUCTIONS
-        return [Line(TARGET, typed_mw, f"As entered on {sheet.name}.")]
+        return [Line(TARGET, typed_mw, f"As entered on {study.sheet_name(sheet)}.")]
     if not has_simulation(study) and auction.load_mw is None:
         message = "There is no market simulation to take the volume from."
         if auction == WHOLE_ZONE:
@@ -105,7 +105,7 @@ def _line(
     study: Study, auction: Auction, name: str, bought_earlier: dict[str, float]
 ) -> tuple[float, str]:
     if (typed_mw := getattr(auction, name)) is not None:
-        return typed_mw, f"As entered on {AUCTIONS.name}."
+        return typed_mw, f"As entered on {study.sheet_name(AUCTIONS)}."
     if name == "contracted_mw" and bought_earlier:
         return sum(bought_earlier.values()), f"Bought in: {'; '.join(bought_earlier)}."
     if name not in simulated_lines(study, auction):
@@ -120,8 +120,8 @@ def _line(
     if years_on and not settings.load_growth:
         study.notice(
             f'"{auction.auction}" delivers from {delivery_year(study, auction)}, but lines of its '
-            f"volume are simulated for {year}. Type them on {AUCTIONS.name} if they differ, or "
-            f"enter the load's growth on {AUCTION_RULES.name}."
+            f"volume are simulated for {year}. Type them on {study.sheet_name(AUCTIONS)} if "
+            f"they differ, or enter the load's growth on {study.sheet_name(AUCTION_RULES)}."
         )
     if name == "non_eligible_mw":
         listed_mw = _listed_mw(study)
@@ -147,7 +147,8 @@ def calculated_need_mw(study: Study) -> float:
     if not (has_simulation(study) or auction.load_mw or typed_target_mw(study, auction)):
         study.notice(
             "No volume tells how much new capacity is needed, so the cheapest technology sets net "
-            f"CONE. Enter new_capacity_need_mw on {AUCTION_RULES.name}, or 0 to keep that."
+            f"CONE. Enter new_capacity_need_mw on {study.sheet_name(AUCTION_RULES)}, or 0 to "
+            "keep that."
         )
         return 0.0
     lines = {line.label: line.mw for line in volume_lines(study, auction, {})}

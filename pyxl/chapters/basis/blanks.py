@@ -265,7 +265,7 @@ def _notice_taken(
         "none."
     )
     if RENT_PATH in values:
-        text += f" For a level rent, give it 100% in year 1 on {AUCTION_RULES.name}."
+        text += f" For a level rent, give it 100% in year 1 on {study.sheet_name(AUCTION_RULES)}."
     study.notice(text)
 
 
@@ -297,8 +297,9 @@ def _notice_not_taken(
 def _notice_level_rent(study: Study, row: Technology, alike: Sequence[Technology]) -> None:
     if sloped := [each.technology for each in alike if _typed(study, each, RENT_PATH)]:
         study.notice(
-            f"{row.technology} has no rent path on {AUCTION_RULES.name}, and nor has the nearest "
-            f"plant of its kind. So its rent stays level, unlike that of {sloped[0]}."
+            f"{row.technology} has no rent path on {study.sheet_name(AUCTION_RULES)}, and nor "
+            "has the nearest plant of its kind. So its rent stays level, unlike that of "
+            f"{sloped[0]}."
         )
 
 

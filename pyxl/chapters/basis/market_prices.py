@@ -17,10 +17,11 @@ from pyxl.market.earnings import Strike
 from pyxl.market.plants import plant_of
 
 AUCTION_RULES = Sheet(
-    "Auction rules",
+    "Mechanism rules",
     "Calibration",
     18,
     "Where rents come from, the strike price, and the way from net CONE to the caps.",
+    former_name="Auction rules",
 )
 
 HOURLY_SOURCES = ("imported", "simulated", "rescaled")

@@ -57,7 +57,7 @@ def price_takers(study: Study, generators: Sequence[Generator], sheet: Sheet) ->
         if any(each.start_eur_per_mw for each in free):
             study.notice(
                 f"The start costs on {sheet.name} have no effect, because the minimum load is 0. "
-                f"Enter minimum_load_share on {AUCTION_RULES.name}."
+                f"Enter minimum_load_share on {study.sheet_name(AUCTION_RULES)}."
             )
     elif blank := [each.name for each in free if each.start_eur_per_mw is None]:
         study.notice(

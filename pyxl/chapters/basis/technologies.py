@@ -91,7 +91,7 @@ class Technology:
         decimals=1,
         optional=True,
         help="Real, on top of the pre-tax WACC of the Finance sheet. Blank: see "
-        "blank_cells_take on Auction rules.",
+        "blank_cells_take on Mechanism rules.",
     )
     hurdle_rate: float | None = fraction(
         "Hurdle rate",
@@ -108,7 +108,7 @@ class Technology:
         decimals=0,
         optional=True,
         help="The most that can be installed by the delivery year. Blank: no limit for thermal and "
-        "CHP; for other kinds, see blank_cells_take on Auction rules.",
+        "CHP; for other kinds, see blank_cells_take on Mechanism rules.",
     )
     candidate: bool | None = flag(
         "Candidate",

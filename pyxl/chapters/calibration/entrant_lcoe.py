@@ -41,7 +41,8 @@ def _caption(study: Study) -> str:
     if _source(study) == PUBLISHED:
         return (
             "Published rents come without hours. Choose imported or simulated prices for new "
-            f"plants on {AUCTION_RULES.name}, or give your own hours to CRM_LEVELISED_COST."
+            f"plants on {study.sheet_name(AUCTION_RULES)}, or give your own hours to "
+            "CRM_LEVELISED_COST."
         )
     return (
         "Per MWh sold, at each plant's own rate. Revenue is sales and ancillary income less "

@@ -54,8 +54,9 @@ def rent_errors(study: Study) -> RentErrors:
         # An array of draws has no one value, and its study's notices are not shown.
         if isinstance(value := getattr(doubts, field.name), float) and value:
             study.notice(
-                f'"{field.label}" on {AUCTION_RULES.name} is {field.shown(value)}. That moves '
-                f"{_MOVED_RENTS[field.name]}. A range that is typed as values, in the tornado or "
+                f'"{field.label}" on {study.sheet_name(AUCTION_RULES)} is {field.shown(value)}. '
+                f"That moves {_MOVED_RENTS[field.name]}. "
+                "A range that is typed as values, in the tornado or "
                 "the distributions, does not move with it. Enter 0 for none."
             )
     return RentErrors(

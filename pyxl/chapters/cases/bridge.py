@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pyxl.chapters.auction.auction_inputs import AUCTIONS
 from pyxl.chapters.auction.price_headlines import global_cap
 from pyxl.chapters.basis.fuel import FuelPrices
 from pyxl.chapters.basis.money import PriceBase, currency, result_year
@@ -174,7 +173,7 @@ def _notes(a: Study, b: Study, start: Level, end: Level) -> Iterator[str]:
         if lacking := [name for name in FIGURES if name not in level.known]:
             yield f"{side} has no {' and no '.join(lacking)}, so no step shows a change in that."
     if start.is_net_cone_typed and end.is_net_cone_typed:
-        note = f"Net CONE is typed on {AUCTIONS.name} in both, so costs and prices do not move it."
+        note = "Net CONE is typed in both, so costs and prices do not move it."
         if start.reference and end.reference:
             old, new = (
                 f"{reference.net_cone_eur_per_kw_y * level.factor:,.{DECIMALS}f}"

@@ -36,7 +36,7 @@ PASTED_PRICES = paste_sheet(
         "Pasted prices",
         "Market",
         14,
-        "Paste a download here with its header, set the rent sources on Auction rules to "
+        "Paste a download here with its header, set the rent sources on Mechanism rules to "
         '"imported", and recalculate.',
     )
 )

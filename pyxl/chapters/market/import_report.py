@@ -111,5 +111,5 @@ def _overall_warnings(study: Study) -> Iterator[str]:
         if all(getattr(sources, name) not in ("imported", "rescaled") for name in SOURCE_NAMES):
             yield (
                 "No result uses your electricity prices. Set a rent source on the "
-                f'{AUCTION_RULES.name} sheet to "imported".'
+                f'{study.sheet_name(AUCTION_RULES)} sheet to "imported".'
             )

@@ -157,8 +157,9 @@ def _supplied_years(study: Study, source: str, scenario: str, target: int | None
     years = imported_years(study, target)
     if years is None:
         raise CrmError(
-            f'The {AUCTION_RULES.name} sheet takes rents from "imported", but no prices are '
-            "imported. Press Import prices, pass --prices FILE, or pick another source there."
+            f'The {study.sheet_name(AUCTION_RULES)} sheet takes rents from "imported", but no '
+            "prices are imported. Press Import prices, pass --prices FILE, or pick another source "
+            "there."
         )
     return years
 

@@ -181,7 +181,7 @@ class SearchRules:
         "h/y",
         high=1000,
         decimals=1,
-        help="The accepted loss of load, which the Auction sheet compares with the calculated one. "
+        help="The accepted loss of load, which Caps and curve compares with the calculated one. "
         "A simulation's adequate scenario meets it, and takes the auction's volume from it.",
     )
     keep_on_standard: bool = flag(

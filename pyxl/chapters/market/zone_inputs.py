@@ -155,7 +155,7 @@ def _zones_are_complete(inputs: Assumptions) -> Iterator[Problem]:
             yield inputs.problem(row, "demand_twh", "A neighbour needs this.", "Enter a value.")
         for field, name in (
             ("demand_twh", f"market_demand_twh on {MARKET_MODEL.name}"),
-            ("standard_lole_h", f"adequate_lole_h on {AUCTION_RULES.name}"),
+            ("standard_lole_h", f"adequate_lole_h on {inputs.sheet_name(AUCTION_RULES)}"),
         ):
             if not place and getattr(row, field) is not None:
                 message = f"The first row is the home zone, which takes {name}."

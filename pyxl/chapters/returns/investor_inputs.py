@@ -109,7 +109,7 @@ class ContractTerms:
         decimals=0,
         optional=True,
         help="The holder pays back what it earns from prices above this. Blank takes the strike "
-        "price on Auction rules.",
+        "price on Mechanism rules.",
     )
     crm_contract_years: int = integer(
         "Longest contract",

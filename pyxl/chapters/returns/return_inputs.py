@@ -136,7 +136,7 @@ class Scenario:
         "Market", MARKETS, optional=True, help="Whose rents are drawn. Blank: base."
     )
     rent_source: str | None = choice(
-        "Rent source", SOURCES, optional=True, help="Blank: as on the Auction rules sheet."
+        "Rent source", SOURCES, optional=True, help="Blank: as on the Mechanism rules sheet."
     )
     price_cap_eur_per_mwh: float | None = number(
         "Price cap",

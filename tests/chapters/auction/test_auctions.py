@@ -133,7 +133,7 @@ def test_a_typed_auction_needs_no_units_and_no_simulation(listing):
     assert by(study, "cleared_bids", "bid", "price_eur_per_kw_y")["Old"] == 25
     assert study.table("clearing")[0]["cost_meur_per_y"] == pytest.approx(7.4 * (75 - 0.7 * 26))
     assert study.table("auction_curves")[0]["delivery_days"] == 366
-    assert any("above their cap" in text and "Auctions!C" in text for text in study.notices)
+    assert any("above their cap" in text and "bids!C" in text for text in study.notices)
 
 
 @pytest.mark.parametrize(
@@ -163,21 +163,21 @@ OWN = replace(TYPED, curve="x")
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([bid("a", -5, 1)], r"Auctions!B\d+ is -5"),
-        ([bid("a", 5, 1, linked_to="z")], r'Auctions!F\d+ is "z": No other bid'),
-        ([bid("a", 5, 1, linked_to="A")], r'Auctions!F\d+ is "A": No other bid'),
+        ([bid("a", -5, 1)], r"bids!B\d+ is -5"),
+        ([bid("a", 5, 1, linked_to="z")], r'bids!F\d+ is "z": No other bid'),
+        ([bid("a", 5, 1, linked_to="A")], r'bids!F\d+ is "A": No other bid'),
         (
             [bid("a", 5, 1), bid("a", 6, 1, auction="Four years ahead")],
-            r"Auctions!A\d+.*another bid",
+            r"bids!A\d+.*another bid",
         ),
-        ([OWN, point("a", 1, 1), point("b", 1.1, 1.2)], r"Auctions!F\d+ is 1.2: The curve rises"),
-        ([OWN, point("a", 1, 1), point("b", 0.9, 0)], r"Auctions!D\d+ is 0.9: .*backwards"),
-        ([OWN, point("a", -9000, 1, "offset in MW")], r"Auctions!D\d+ is -9000: .*negative"),
-        ([OWN, point("a", 99, 1)], r"Auctions!D\d+ is 99: .*0.99 for 99%"),
-        ([OWN], r'Auctions!D\d+ is "x"'),
+        ([OWN, point("a", 1, 1), point("b", 1.1, 1.2)], r"bids!F\d+ is 1.2: The curve rises"),
+        ([OWN, point("a", 1, 1), point("b", 0.9, 0)], r"bids!D\d+ is 0.9: .*backwards"),
+        ([OWN, point("a", -9000, 1, "offset in MW")], r"bids!D\d+ is -9000: .*negative"),
+        ([OWN, point("a", 99, 1)], r"bids!D\d+ is 99: .*0.99 for 99%"),
+        ([OWN], r'bids!D\d+ is "x"'),
         (
             [replace(TYPED, floor_eur_per_kw_y=80)],
-            r"Auctions!K\d+ is 80: It is above the price cap",
+            r"bids!K\d+ is 80: It is above the price cap",
         ),
     ],
 )
