@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from pyxl.engine.grid import folded
 
 _KW_IN = {"kW": 1, "MW": 1000}
+# A label ends in one of these where one name could stand for either figure.
+PER_INSTALLED, PER_DERATED = "per installed kW", "per de-rated kW"
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,17 @@ class PriceUnit:
     @property
     def kw(self) -> int:
         return _KW_IN[self.capacity]
+
+    def labelled(self, label: str) -> str:
+        """A price's label, with this unit's capacity if it says what the price is per.
+
+        >>> MW_DAY.labelled(f"Gross CONE {PER_DERATED}")
+        'Gross CONE per de-rated MW'
+        """
+        for words, capacity in product((PER_INSTALLED, PER_DERATED), _KW_IN):
+            per = words.removesuffix("kW")
+            label = label.replace(per + capacity, per + self.capacity)
+        return label
 
     def factor(self, days: int) -> float:
         """What a price per kW-year is multiplied by, in a delivery year of so many days.

@@ -124,8 +124,9 @@ class SheetSource(Source):
         # No workbook of format 1 has another unit of prices, but in an analyst's own column.
         if self.version > 1:
             pairs += [
-                (name, now[name].replace(KW_YEAR.unit, each.unit))
-                for name in _price_columns(item)
+                (name, each.labelled(header).replace(KW_YEAR.unit, each.unit))
+                for name, header in pairs
+                if name in _price_columns(item)
                 for each in PRICE_UNITS.values()
             ]
         names = {folded(header): name for name, header in pairs}

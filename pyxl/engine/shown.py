@@ -165,7 +165,8 @@ def _price_unit(units: Units, declared: str) -> PriceUnit:
 
 def _relabelled(item: _Figure, units: Units) -> _Figure:
     if (price := _price_unit(units, item.unit)) != KW_YEAR:
-        item = replace(item, unit=price.unit, format=number_format(price.decimals))
+        label, shown = price.labelled(item.label), number_format(price.decimals)
+        item = replace(item, label=label, unit=price.unit, format=shown)
     return replace(item, unit=units.unit(item.unit))
 
 

@@ -71,8 +71,9 @@ class Units:
 
     def field(self, field: Field) -> Field:
         """An input as its sheet shows it. It keeps its name."""
-        unit = self.typed.unit if field.is_capacity_price else field.unit
-        return replace(field, unit=self.unit(unit))
+        if field.is_capacity_price:
+            field = replace(field, label=self.typed.labelled(field.label), unit=self.typed.unit)
+        return replace(field, unit=self.unit(field.unit))
 
     def field_name(self, field: Field) -> str:
         return self.name(field.name, self.typed if field.is_capacity_price else KW_YEAR)

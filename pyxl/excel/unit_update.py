@@ -56,7 +56,7 @@ def _with_unit(header: str, unit: str) -> str | None:
     """The header with another unit, or None if it has that one. Its label may be an older one."""
     label, bracket, old = header.rpartition("(")
     is_other = bracket and folded(old.strip().removesuffix(")")) != folded(unit)
-    return f"{label}({unit})" if is_other else None
+    return f"{price_unit_in(unit).labelled(label)}({unit})" if is_other else None
 
 
 def _plan_unit_cell(plan: Plan, cell: Cell | None, field: Field, unit: str) -> None:

@@ -13,6 +13,7 @@ from pyxl.engine.export import export_assumptions
 from pyxl.engine.input_groups import groups
 from pyxl.engine.result_files import write_csv_files
 from pyxl.engine.result_tables import result_tables
+from pyxl.engine.shown import shown_column, shown_headline
 from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
@@ -202,3 +203,19 @@ def test_pjm_comes_near_brattles_gross_cone(presets):
         ("Battery (4 h)", 652, 0.1),
     ):
         assert gross[technology] * PER_DAY == pytest.approx(published, rel=gap)
+
+
+@every_preset
+def test_gross_cone_always_says_what_it_is_per(presets, name):
+    study, capacity = presets[name], "MW" if name == "pjm" else "kW"
+    shown = [shown_headline(study, each) for each in study.headlines()]
+    shown += [shown_column(study, t, c) for t in study.result_tables() for c in study.columns(t)]
+    labels = {each.label for each in shown if each.label.startswith("Gross CONE")}
+    assert labels == {f"Gross CONE per {each} {capacity}" for each in ("installed", "de-rated")}
+
+
+@pytest.mark.parametrize("name", ["gb", "pjm"])
+def test_the_way_to_net_cone_has_no_idle_step(presets, name):
+    first, *steps, _ = rows(presets[name], "net_cone_bridge")
+    assert first["step"].startswith("Gross CONE per installed")
+    assert all(step["change_eur_per_kw_y"] for step in steps)

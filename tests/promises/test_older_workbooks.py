@@ -92,6 +92,9 @@ def moves_in_tables(old, folder, is_build):
             for row, pair in enumerate(zip(before["value"], after["value"], strict=False), 1):
                 found[f"auction_parameters.row_{row}"] = move(*([each] for each in pair))
             assert len(before["value"]) <= len(after["value"])
+        elif path.stem == "net_cone_bridge":
+            # Its steps are a way of showing net CONE, so only where it ends is a result.
+            found |= {f"{path.stem}.{n}": move(before[n][-1:], after[n][-1:]) for n in before}
         elif path.stem not in NOT_COMPARED:
             found |= {f"{path.stem}.{name}": move(before[name], after[name]) for name in before}
     return found

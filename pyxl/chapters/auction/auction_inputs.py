@@ -9,6 +9,7 @@ from pyxl.chapters.basis.money import price_year
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.fields import choice, fraction, integer, number, text
 from pyxl.engine.input_groups import check, group_of, scalars, table
+from pyxl.engine.price_units import PER_DERATED
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 
@@ -182,7 +183,7 @@ class Auction:
         "Net CONE", "Blank: the reference technology's.", low=-10_000
     )
     gross_cone_eur_per_kw_y: float | None = _price(
-        "Gross CONE", "Blank: the reference technology's."
+        f"Gross CONE {PER_DERATED}", "Blank: the reference technology's."
     )
     cap_eur_per_kw_y: float | None = _price(
         "Price cap", "It also cuts the whole curve. Blank: by the correction factor."

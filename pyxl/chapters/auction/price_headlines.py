@@ -22,6 +22,7 @@ from pyxl.chapters.calibration.existing_fleet import (
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
 from pyxl.engine.input_groups import group_of
+from pyxl.engine.price_units import PER_DERATED
 from pyxl.engine.result_tables import headline
 from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study
@@ -45,7 +46,9 @@ def _in_place_of(study: Study, calculated_eur_per_kw_y: float) -> str:
     )
 
 
-@headline("reference_gross_cone", "Gross CONE", _PRICE, table=net_cone_table, order=3)
+@headline(
+    "reference_gross_cone", f"Gross CONE {PER_DERATED}", _PRICE, table=net_cone_table, order=3
+)
 def reference_gross_cone(study: Study) -> tuple[float, str]:
     auction, cone = _first(study), best_new_entrant(study).cone
     installed = price_text(study, cone.costs.gross_cone_eur_per_kw_y).split()[0]

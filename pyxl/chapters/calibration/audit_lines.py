@@ -435,13 +435,12 @@ _TO_NET_CONE = (
             "Capital cost as entered, with interest during construction, × price factor for costs",
         )
     ),
-    Line(
+    _result(
         "rebased",
-        "Gross CONE in that price base",
-        "EUR/kW/y",
+        net_cone_table,
+        "gross_cone_eur_per_kw_y",
         "<all_in>*<charge>+<fixed_om>*<cost_factor>",
         "All-in cost × charge rate + fixed O&M × price factor for costs",
-        (net_cone_table, "gross_cone_eur_per_kw_y"),
     ),
     Line(
         "rent",

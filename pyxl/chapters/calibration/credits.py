@@ -2,13 +2,8 @@
 
 from dataclasses import replace
 
-from pyxl.chapters.calibration.net_cones import (
-    NetCone,
-    best_new_entrant,
-    best_of,
-    eligible_net_cones,
-    net_cones,
-)
+from pyxl.chapters.calibration.eligibility import exclusions
+from pyxl.chapters.calibration.net_cones import NetCone, best_of, net_cones
 from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
@@ -37,12 +32,13 @@ def _without_credit(cone: NetCone) -> NetCone:
 
 
 def _what_it_decides(study: Study, cone: NetCone) -> str:
-    others = [each for each in eligible_net_cones(study) if each.name != cone.name]
+    eligible = [c for c, why in zip(net_cones(study), exclusions(study), strict=True) if not why]
+    others = [each for each in eligible if each.name != cone.name]
     credited, plain = (best_of(study, [*others, own]) for own in (cone, _without_credit(cone)))
     if not (credited and plain) or credited.technology != cone.name:
         return ""
     if plain.technology == cone.name:
         return ""
-    if best_new_entrant(study).technology == cone.name:
+    if len(others) < len(eligible):
         return f" The credit alone makes it the best new entrant, in place of {plain.technology}."
     return " If it were eligible, the credit alone would make it the best new entrant."

@@ -9,7 +9,7 @@ from pyxl.chapters.basis.costs import Costs, after_tax_costs
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.finance import CASES
 from pyxl.chapters.basis.market_prices import SOURCES, RentSources
-from pyxl.chapters.basis.money import PriceBase, in_result_money, result_year
+from pyxl.chapters.basis.money import PriceBase, in_result_money, money_factor, result_year
 from pyxl.chapters.calibration.conversions import notice_conversions
 from pyxl.chapters.calibration.credits import notice_credits
 from pyxl.chapters.calibration.earners import PUBLISHED, new_earners, new_life_rents
@@ -31,7 +31,10 @@ from pyxl.chapters.calibration.rent_tables import (
     Rent,
     published_rent,
 )
+from pyxl.chapters.cost_study.gross_cone_tables import gross_cone_table
 from pyxl.chapters.market.rent_steps import has_prices
+from pyxl.cone.entry import TIE_DECIMALS
+from pyxl.engine.price_units import PER_INSTALLED
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -71,7 +74,7 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
         TECHNOLOGY,
         NET,
         text_column("status", "Status", 24),
-        number_column("gross_cone_eur_per_kw_y", "Gross CONE", "EUR/kW/y"),
+        number_column("gross_cone_eur_per_kw_y", f"Gross CONE {PER_INSTALLED}", "EUR/kW/y"),
         RENT,
         number_column("ancillary_eur_per_kw_y", "Ancillary income", "EUR/kW/y"),
         percent_column("derating", "De-rating", 1),
@@ -147,30 +150,35 @@ def net_cone_table(study: Study) -> Iterator[Row]:
 def net_cone_bridge(study: Study) -> Iterator[Row]:
     best = best_new_entrant(study)
     cone, net = best.cone, best.net_cone_eur_per_kw_y
-    after_tax, gross = (
-        after_tax_costs(study, cone.costs.entrant),
-        cone.costs.gross_cone_eur_per_kw_y,
-    )
-    cost_year = study.read(PriceBase).cost_price_year
-    levels = {
-        "": 0.0,
-        f"Gross CONE at {after_tax.rate:.1%} after tax": after_tax.gross_cone_eur_per_kw_y,
-        **_at_its_own_terms(after_tax, cone.costs),
-        f"Indexation from {cost_year} to {result_year(study)}": gross,
+    gross = cone.costs.gross_cone_eur_per_kw_y
+    levels = {f"Gross CONE per installed {kw_or_mw(study)}": gross}
+    if study.has(gross_cone_table):
+        levels = _from_the_cost_study(study, cone.costs)
+    levels |= {
         "Rent after payback": gross - (cone.rent.eur_per_kw_y or 0.0),
         "Ancillary income": net * cone.derating,
         f"De-rating of {cone.derating:.1%}": net,
     }
+    label, start = next(iter(levels.items()))
+    yield {"step": label, "from_eur_per_kw_y": 0.0, "to_eur_per_kw_y": start}
     for (_, before), (label, after) in pairwise(levels.items()):
-        change = {"change_eur_per_kw_y": after - before} if before else {}
-        yield {"step": label, "from_eur_per_kw_y": before, "to_eur_per_kw_y": after} | change
-    yield {"step": "Net CONE", "from_eur_per_kw_y": 0.0, "to_eur_per_kw_y": net}
+        if round(after - before, TIE_DECIMALS):
+            ends = {"from_eur_per_kw_y": before, "to_eur_per_kw_y": after}
+            yield {"step": label, "change_eur_per_kw_y": after - before} | ends
+    label = f"Net CONE per de-rated {kw_or_mw(study)}"
+    yield {"step": label, "from_eur_per_kw_y": 0.0, "to_eur_per_kw_y": net}
 
 
-def _at_its_own_terms(start: Costs, end: Costs) -> dict[str, float]:
-    """Gross CONE as it takes on the technology's rate, and then each part of its convention."""
-    costs = replace(start, rate=end.rate)
-    levels = {f"Rate of {end.rate:.1%}": costs.gross_cone_eur_per_kw_y}
+def _from_the_cost_study(study: Study, end: Costs) -> dict[str, float]:
+    """Fichtner's figure, as it takes on the plant's rate, its convention and the results' money."""
+    start, year = after_tax_costs(study, end.entrant), study.read(PriceBase).cost_price_year
+    # The rate also moves the interest on an overnight cost.
+    capex = end.capex_eur_per_kw / money_factor(study, year)
+    costs = replace(start, rate=end.rate, capex_eur_per_kw=capex)
+    levels = {
+        f"After-tax gross CONE per installed {kw_or_mw(study)}": start.gross_cone_eur_per_kw_y,
+        f"Rate of {end.rate:.1%}, not {start.rate:.1%}": costs.gross_cone_eur_per_kw_y,
+    }
     costs = replace(
         costs, convention=replace(end.convention, tax_rate=0.0, is_nominal=False, is_mid_year=False)
     )
@@ -182,7 +190,7 @@ def _at_its_own_terms(start: Costs, end: Costs) -> dict[str, float]:
         if chosen := getattr(end.convention, part):
             costs = replace(costs, convention=replace(costs.convention, **{part: chosen}))
             levels[label] = costs.gross_cone_eur_per_kw_y
-    return levels
+    return levels | {f"Indexation from {year} to {result_year(study)}": end.gross_cone_eur_per_kw_y}
 
 
 @step

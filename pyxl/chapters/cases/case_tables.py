@@ -11,7 +11,7 @@ from pyxl.chapters.calibration.net_cones import net_cone_basis
 from pyxl.chapters.cases.case_inputs import REFERENCE, Override, overrides_by_case
 from pyxl.chapters.market.fleet_changes import SEARCH_AGAIN
 from pyxl.engine.cells import as_text
-from pyxl.engine.price_units import PriceUnit
+from pyxl.engine.price_units import PER_INSTALLED, PriceUnit
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -185,7 +185,7 @@ def case_results(study: Study) -> Iterator[Row]:
     columns=[
         TECHNOLOGY,
         _CASE,
-        number_column("gross_cone_eur_per_kw_y", "Gross CONE", "EUR/kW/y"),
+        number_column("gross_cone_eur_per_kw_y", f"Gross CONE {PER_INSTALLED}", "EUR/kW/y"),
         number_column("rent_eur_per_kw_y", "Rent", "EUR/kW/y"),
         number_column("net_cone_eur_per_kw_y", "Net CONE", "EUR/kW/y"),
         text_column("status", "Status", 24),

@@ -18,7 +18,7 @@ from pyxl.engine.result_tables import (
     result_table,
     text_column,
 )
-from pyxl.engine.shown import price_text
+from pyxl.engine.shown import kw_or_mw, price_text
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError, one_line
 
@@ -81,6 +81,8 @@ def _end(study: Study, technology: str, name: str, field: Field, value: float) -
 
 
 def _declare(kind: str, order: int) -> ResultTable:
+    capacity = "installed" if kind == GROSS else "de-rated"
+
     def caption(study: Study) -> str:
         base = _cones(study, _technology(study))[kind]
         start = (
@@ -89,7 +91,7 @@ def _declare(kind: str, order: int) -> ResultTable:
             else f"starts from {price_text(study, base)}"
         )
         basis = net_cone_basis(study) if kind == NET else in_result_money(study)
-        return f"{_technology(study)} {start}. {basis}"
+        return f"{_technology(study)} {start}. Per {capacity} {kw_or_mw(study)}. {basis}"
 
     def rows(study: Study) -> Iterator[Row]:
         base = _cones(study, _technology(study))[kind]
@@ -129,7 +131,9 @@ def _declare(kind: str, order: int) -> ResultTable:
         charts=[
             Chart(
                 "tornado",
-                lambda study: f"{kind.title()} CONE of {_technology(study)}",
+                lambda study: (
+                    f"{kind.title()} CONE per {capacity} {kw_or_mw(study)}: {_technology(study)}"
+                ),
                 x="assumption",
                 series=[column.name for column in changes],
             )

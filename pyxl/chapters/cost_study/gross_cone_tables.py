@@ -7,6 +7,7 @@ from pyxl.chapters.basis.entrants import TECHNOLOGY, entrants
 from pyxl.chapters.basis.finance import CASES, wacc
 from pyxl.chapters.basis.generators import variable_cost_of
 from pyxl.chapters.basis.money import in_cost_money
+from pyxl.engine.price_units import PER_INSTALLED
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -26,6 +27,7 @@ GROSS_CONE = Sheet(
     54,
     "Fichtner's yearly fixed cost, at the after-tax WACC. Net CONE shows the way from here.",
 )
+_AFTER_TAX = f"After-tax gross CONE {PER_INSTALLED}"
 
 
 @step
@@ -62,7 +64,7 @@ def wacc_table(study: Study) -> Iterator[Row]:
 
 @result_table(
     "gross_cone",
-    "Gross CONE",
+    "Gross CONE at the after-tax WACC",
     sheet=GROSS_CONE,
     caption=lambda study: (
         f"{in_cost_money(study)} Per installed kW, at a real after-tax WACC of "
@@ -70,20 +72,20 @@ def wacc_table(study: Study) -> Iterator[Row]:
     ),
     columns=[
         TECHNOLOGY,
-        number_column("gross_cone_eur_per_kw_y", "Gross CONE", "EUR/kW/y"),
+        number_column("gross_cone_eur_per_kw_y", _AFTER_TAX, "EUR/kW/y"),
         number_column("annualised_capital_eur_per_kw_y", "Annualised capital", "EUR/kW/y"),
         number_column("fixed_om_eur_per_kw_y", "Fixed O&M", "EUR/kW/y"),
         number_column("variable_cost_eur_per_mwh", "Variable cost", "EUR/MWh"),
         percent_column("annuity_factor", "Annuity factor", 3),
         number_column("capacity_mw", "Capacity", "MW"),
-        number_column("gross_cone_keur_per_y", "Gross CONE", "kEUR/y"),
+        number_column("gross_cone_keur_per_y", "After-tax gross CONE of the plant", "kEUR/y"),
         number_column("annualised_capital_keur_per_y", "Annualised capital", "kEUR/y"),
         number_column("fixed_om_keur_per_y", "Fixed O&M", "kEUR/y"),
     ],
     charts=[
         Chart(
             "stacked_bar",
-            "Gross CONE",
+            "Gross CONE at the after-tax WACC",
             x="technology",
             series=["annualised_capital_eur_per_kw_y", "fixed_om_eur_per_kw_y"],
         )
@@ -117,7 +119,13 @@ def _real_wacc(study: Study) -> tuple[float, str]:
     return wacc(study).real, f"Base case; {low:.2%} in the low case and {high:.2%} in the high"
 
 
-@headline("lowest_gross_cone", "Lowest gross CONE", "EUR/kW/y", table=gross_cone_table, order=20)
+@headline(
+    "lowest_gross_cone",
+    f"Lowest after-tax gross CONE {PER_INSTALLED}",
+    "EUR/kW/y",
+    table=gross_cone_table,
+    order=20,
+)
 def _lowest_gross_cone(study: Study) -> tuple[float, str]:
     # The study's own plants are those that are costed line by line.
     costed = [each for each in study_costs(study) if each.lines] or study_costs(study)

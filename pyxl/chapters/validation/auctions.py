@@ -85,7 +85,7 @@ def pjm(study: Study) -> Iterator[Comparison]:
         floor_eur_per_kw_y=175 / per_day,
     )
     for where, item, published, ours, evidence in (
-        ("CONE", "Gross CONE", 776.14, gross, Evidence.INDEPENDENT),
+        ("CONE", "Gross CONE per de-rated MW", 776.14, gross, Evidence.INDEPENDENT),
         ("CONE", "Net CONE", 325.69, net, Evidence.INDEPENDENT),
         # The rule for this price is unverified, and is believed because it gives this figure.
         ("Curve", "Point b, price", 277.36, points["b"].price_eur_per_kw_y, Evidence.INFERRED),

@@ -82,7 +82,7 @@ def brattle(study: Study) -> Iterator[Comparison]:
                 rate,
                 (per_kw_y - fixed_om_per_kw_y) / overnight,
             ),
-            ("gross CONE", "USD/MW-day", gross, per_kw_y / _MW_DAYS_PER_KW_YEAR),
+            ("gross CONE per installed MW", "USD/MW-day", gross, per_kw_y / _MW_DAYS_PER_KW_YEAR),
         ):
             yield Comparison(
                 where,
@@ -98,7 +98,7 @@ def brattle(study: Study) -> Iterator[Comparison]:
             )
     yield Comparison(
         where,
-        "4-hour battery, gross CONE",
+        "4-hour battery, gross CONE per installed MW",
         "USD/MW-day",
         652,
         None,

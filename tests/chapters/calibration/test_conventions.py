@@ -35,9 +35,8 @@ def test_every_result_has_the_one_gross_cone(study, convention):
     assert by_name(study, "technology_returns")["A"]["mean"] == pytest.approx(rate)
     assert crm_gross_cone(study, "A", calibrated=True) == row["gross_cone_eur_per_kw_y"]
     assert crm_net_cone(study) == net
-    # One year's money throughout, so the steps to gross CONE leave nothing for indexation.
-    steps = study.table("net_cone_bridge")
-    assert steps[-5]["to_eur_per_kw_y"] == row["gross_cone_eur_per_kw_y"]
+    rent = by_name(study, "net_cone_bridge")["Rent after payback"]
+    assert rent["from_eur_per_kw_y"] == row["gross_cone_eur_per_kw_y"]
     paid = [r["capacity_payment_eur_per_kw"] for r in study.table("cash_flows") if r["year"] > 0]
     bid = by_name(study, "technology_payments")["A"]["bid_eur_per_kw_y"]
     nominal = (1 + rate) * 1.0158 - 1
@@ -49,7 +48,9 @@ def test_the_bridge_has_a_step_for_each_convention(study):
     assert steps["Tax after depreciation"]["change_eur_per_kw_y"] > 0
     assert steps["Level in nominal terms"]["change_eur_per_kw_y"] > 0
     assert steps["Mid-year flows"]["change_eur_per_kw_y"] < 0
-    assert steps["Indexation from 2024 to 2024"]["change_eur_per_kw_y"] == pytest.approx(0)
+    # One year's money throughout, so those steps leave nothing for indexation.
+    assert "Indexation from 2024 to 2024" not in steps
+    assert "Ancillary income" not in steps
 
 
 def test_a_typed_rate_is_before_tax_whatever_the_basis(study):
