@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyxl.series import limits
+from pyxl.series import choose, limits
 from pyxl.series.containers import spreadsheets
 from pyxl.series.containers.archives import Unpacker
 from pyxl.series.containers.sources import Source, load_bytes, load_rows, read_bytes
@@ -54,14 +54,16 @@ def _from_sheets(data: bytes, unpacker: Unpacker, options: ReadOptions, report: 
         except limits.TooLarge:
             raise
         except SeriesError as error:
-            problems.append((len(rows), error.within(f'Sheet "{name}"')))
+            problems.append((len(rows), name, error.within(f'Sheet "{name}"')))
     problems.sort(key=lambda problem: -problem[0])
     if not tables:
-        raise problems[0][1] if problems else SeriesError("It has no sheets. Download it again.")
+        raise problems[0][2] if problems else SeriesError("It has no sheets. Download it again.")
     table = wanted_table(tables, options, report) if len(tables) > 1 else joined(tables, "Sheet")
-    # A cover sheet is no table either, but it is short.
-    for height, problem in problems:
-        if height > max(len(each.rows) for each in tables.values()) / 4 + _COVER_ROWS:
+    # A cover sheet is no table either, but it is short, and not numbered like the others.
+    longest = max(len(each.rows) for each in tables.values())
+    for height, name, problem in problems:
+        is_numbered = height and any(choose.shared_stem([name, other]) for other in tables)
+        if is_numbered or height > longest / 4 + _COVER_ROWS:
             report.warn(f"Left out: {problem}")
     return table
 

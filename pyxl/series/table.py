@@ -24,7 +24,7 @@ Content = Literal["date", "clock", "number", "text", "empty"]
 SERIAL = r"\d{5}(\.\d+)?"
 # The position of a column that the reader has added.
 ADDED = -1
-OF_PUBLICATION = r"update|publi|creat|changed|modif|issued"
+OF_PUBLICATION = r"update|publi|creat|changed|modif|issued|export|generated|download"
 _TOP_ROWS = 200
 # A day of five-minute periods, and the columns that name each row.
 _DAY_COLUMNS = 320
@@ -191,10 +191,14 @@ def _one_day_across(cells: Cells) -> Table | None:
 
 
 def _endings(title: list[str]) -> list[str]:
-    """The last words of each line that may give the day, as in "Prices for 14 July 2026"."""
-    lines = [text.split() for text in title if not says(text, OF_PUBLICATION)]
-    endings = [" ".join(words[-count:]) for words in lines for count in (1, 3, len(words))]
-    return [text for text in endings if re.search(r"\d\D+\d", text)]
+    """What may give the day: the end of "Prices for 14 July 2026", and then a whole cell."""
+    texts = [
+        text
+        for before, text in zip(["", *title], title, strict=False)
+        if not says(f"{text} {'' if re.search('[0-9]', before) else before}", OF_PUBLICATION)
+    ]
+    endings = [" ".join(text.split()[-count:]) for text in texts for count in (1, 3)]
+    return [text for text in (*endings, *texts) if re.search(r"\d\D+\d", text)]
 
 
 def _sample(cells: Cells) -> list[str]:

@@ -257,6 +257,7 @@ def nodes_down(title, lead, periods, date=""):
     [
         ("Day-ahead LMPs\n07/14/2024\n\n,,,Hours end in Eastern Standard Time (EST)\n", ""),
         ("Prices for 14 July 2024\nCreated 2024-07-13\nIn EST\n", ""),
+        ("In EST\n2024-07-14\nExported,2024-07-13\n", ""),
         ("All hours are EST\n\n", "2024-07-14"),
     ],
 )

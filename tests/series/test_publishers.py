@@ -308,3 +308,12 @@ def test_elia_load_in_an_old_excel_file(tmp_path, start, count):
     path = tmp_path / "load.xls"
     path.write_bytes(excel_2([["Load of the ELIA area, in kW"], header, *days.values()]))
     assert_holds(read_series(path, ReadOptions("load")), moments, load_mw)
+
+
+@pytest.mark.parametrize(
+    ("layout", "total"), [("IESO", "Total,300,99,9"), ("CAISO", "Total,,,,,,,99")]
+)
+def test_a_row_of_totals_moves_no_time(tmp_path, layout, total):
+    header, row, facts = LAYOUTS[layout]
+    moments = times("2024-07-01", 24, zone=facts["clock"])
+    assert_holds(read(tmp_path, lines(header, map(row, moments, VALUES)) + total), moments, VALUES)

@@ -96,6 +96,7 @@ def test_nodes_in_the_rows_of_several_sheets(read):
         assert_holds(read(sheets, column=answer), MOMENTS, VALUES)
 
 
-def test_a_long_sheet_that_cannot_be_read_is_named(read):
-    sheets = {"2023": hourly("Price"), "2024": hourly("Price", ["secret"] * 96)}
-    assert 'Left out: Sheet "2024"' in warnings_of(read(sheets))
+@pytest.mark.parametrize(("name", "rows"), [("2024", 5), ("Later", 96)])
+def test_a_sheet_of_data_that_cannot_be_read_is_named(read, name, rows):
+    sheets = {"2023": hourly("Price"), name: hourly("Price", ["secret"] * 96, slice(rows))}
+    assert f'Left out: Sheet "{name}"' in warnings_of(read(sheets))

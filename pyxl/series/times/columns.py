@@ -20,7 +20,7 @@ YEAR = "year|jahr|jaar|annee|ano|anno|yyyy"
 _MONTH = "month|monat|maand|mois|mes|mese|mm"
 _DAY = "day|tag|dag|jour|dia|giorno|dd"
 _TIME = r"time|date|datum|zeit|tijd|stamp|\butc\b|\bmtu\b|unix|epoch|fecha|^data$|^(day|month)$"
-_END = r"\b(end|ending|to|bis|until|tot|fin|eind|einde|ende|he)\b"
+_END = r"\b(end|ending|to|bis|until|tot|fin|eind|einde|ende|he)\b|end(time|date)"
 _EXCEL_1970 = 25_569
 _LAST_SERIAL = 200_000
 
@@ -75,13 +75,13 @@ def _best(columns: list[Column]) -> Column | None:
     """The column that tells rows apart best, states its offset, and starts each period."""
 
     def rank(column: Column) -> tuple[bool, ...]:
-        shapes = list(map(shape_of_text, column.sample))
+        shapes = list(filter(None, map(shape_of_text, column.sample)))
         return (
             says(column.name, OF_PUBLICATION),
             min(len(set(column.sample)), 3) < most_variety,
-            not any(shape and shape.has_clock for shape in shapes),
+            not any(shape.has_clock for shape in shapes),
             _is_end(column),
-            not all(shape and shape.offset_sign is not None for shape in shapes),
+            not all(shape.offset_sign is not None for shape in shapes),
         )
 
     most_variety = min(max((len(set(c.sample)) for c in columns), default=0), 3)

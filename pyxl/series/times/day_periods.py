@@ -74,6 +74,8 @@ def _whole_days(column: Column, day: Ints) -> Ints | None:
     if sum(sampled) <= 0.9 * len(sampled) or says(column.name, _PLACE):
         return None
     numbers = column.mapped(period_number)
+    if numbers[-1] > 2 * numbers[:-1].max(initial=0):
+        numbers[-1] = ABSENT  # A row of totals adds up the hours too.
     known = numbers != ABSENT
     if 2300 <= numbers.max() <= 2400 and (numbers[known] % 100 < 60).all():
         minute = np.where(known, numbers // 100 * 60 + numbers % 100, ABSENT)  # 1330 is 13:30.
