@@ -32,7 +32,9 @@ def hours_across(table: Table, times: Times) -> tuple[list[Column], Ints] | None
     if np.count_nonzero(minutes >= 0) >= 23:
         minutes = minutes - (minutes[minutes >= 0].min() if minutes.max() >= DAY_MIN else 0)
     else:
-        numbered = period_minutes(np.array([period_number(name) for name in names], np.int64))
+        # American reports write the hour ending at 13:00 as 1300.
+        hours = [name.removesuffix("00") for name in names] if "2400" in names else names
+        numbered = period_minutes(np.array([period_number(name) for name in hours], np.int64))
         if numbered is None or len(set(numbered[numbered >= 0])) not in (24, 25, 48, 50, 96, 100):
             return None
         minutes = numbered

@@ -173,7 +173,7 @@ def _one_day_across(cells: Cells) -> Table | None:
         return None
     periods = top[at]
     used = [n for n, text in enumerate(periods) if n and re.search(r"\d", text)]
-    if len(used) < 23 or not re.match(r"\D*0?[01]\b|H1Q1", periods[used[0]]):
+    if len(used) < 23 or not re.match(r"\D*0?(0|1|100)\b|H1Q1", periods[used[0]]):
         return None
     rows = cells[at + 1 :, :_DAY_COLUMNS]
     rows = rows[(rows[:, used] != "").any(axis=1)]

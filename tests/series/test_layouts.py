@@ -251,7 +251,7 @@ def nodes_down(title, lead, periods, date=""):
     return title + "\n".join(",".join(map(str, row)) for row in [[*lead, *periods], *rows])
 
 
-@pytest.mark.parametrize("period", ["HE {}", "HE{:02}", "{}", "Hour {}"])
+@pytest.mark.parametrize("period", ["HE {}", "HE{:02}", "{}", "{}00"])
 @pytest.mark.parametrize(
     ("title", "date"),
     [

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, SOURCE_NAMES, RentSources
-from pyxl.chapters.basis.money import currency
 from pyxl.chapters.market.import_inputs import LINKED, ImportedFile
 from pyxl.chapters.market.imported_prices import (
     imported_target_years,
@@ -17,6 +16,7 @@ from pyxl.engine.result_tables import (
     percent_column,
     result_table,
     text_column,
+    unit_column,
 )
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
@@ -78,7 +78,7 @@ def import_report(study: Study) -> Iterator[Row]:
         number_column("mean", "Mean", "", 2),
         number_column("min", "Lowest", "", 2),
         number_column("max", "Highest", "", 2),
-        text_column("unit", "Unit", 18),
+        unit_column(18),
     ],
 )
 def imported_years_table(study: Study) -> Iterator[Row]:
@@ -94,7 +94,7 @@ def imported_years_table(study: Study) -> Iterator[Row]:
                 "mean": year.known.mean(),
                 "min": year.known.min(),
                 "max": year.known.max(),
-                "unit": loaded.kind.unit.replace("EUR", currency(study)),
+                "unit": loaded.kind.unit,
             }
 
 
