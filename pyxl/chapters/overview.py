@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pyxl.chapters.basis.checks import result_checks
+from pyxl.chapters.calibration.stand_ins import notice_stand_ins
 from pyxl.engine.result_tables import (
     Column,
     Row,
@@ -52,6 +53,7 @@ def check_table(study: Study) -> Iterator[Row]:
         passes, detail = each(study)
         verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
         yield {"check": each.label, "verdict": verdict, "detail": detail}
+    notice_stand_ins(study)
 
 
 @result_table(

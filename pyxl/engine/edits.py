@@ -52,7 +52,7 @@ def row_name(values: Sequence[Any]) -> str:
 def find_row(address: Address, table: Table) -> int:
     columns = [table.columns[name] for name in address.group.unique if name in table.columns]
     rows = {row_name([value_at(table.grid, r, c) for c in columns]): r for r in table.rows}
-    return rows[pick_option("That row", address.row_name, list(rows))]
+    return rows[pick_option("That row", address.group.row_meant(address.row_name, rows), [*rows])]
 
 
 def with_column(table: Table, field: Field) -> tuple[Table, list[Block]]:

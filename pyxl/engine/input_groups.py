@@ -1,13 +1,13 @@
 """Decorators that put a class of fields on a sheet, and the register of what they declared."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, dataclass_transform
 
 from pyxl.engine.fields import Field
-from pyxl.engine.grid import table_column
+from pyxl.engine.grid import folded, table_column
 from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.resources import import_modules
@@ -38,11 +38,18 @@ class Group:
     max_rows: int = MAX_ROWS
     has_source: bool = True
     absent: Literal["empty", "defaults"] | None = None
+    former_rows: Mapping[str, str] = dataclasses.field(default_factory=dict)
     checks: list[Check] = dataclasses.field(default_factory=list)
     in_force: dict[str, InForce] = dataclasses.field(default_factory=dict)
 
     def field(self, name: str) -> Field:
         return self._by_name[name]
+
+    def row_meant(self, typed: str, rows: Iterable[str]) -> str:
+        """The typed name of a row or, for a shipped row that has been renamed, its name today."""
+        names, today = set(map(folded, rows)), {folded(k): v for k, v in self.former_rows.items()}
+        renamed = today.get(folded(typed), typed)
+        return renamed if folded(typed) not in names and folded(renamed) in names else typed
 
     @cached_property
     def _by_name(self) -> dict[str, Field]:
@@ -117,14 +124,22 @@ def table(
     has_source: bool = True,
     rank: int = 50,
     absent: Literal["empty", "defaults"] | None = None,
+    former_rows: Mapping[str, str] | None = None,
 ) -> Callable[[type[T]], type[T]]:
     """Declare a table by its row. The `unique` fields together name a row.
 
     `absent` says which rows a workbook that lacks the table takes: none, or the shipped ones.
     Tables on one sheet stand below one another by `rank`. One that the program itself fills
-    belongs last, where it has room to grow.
+    belongs last, where it has room to grow. `former_rows` gives today's name of each row that a
+    release shipped under another, so that its addresses keep working.
     """
-    options = {"min_rows": min_rows, "max_rows": max_rows, "rank": rank, "absent": absent}
+    options: dict[str, Any] = {
+        "min_rows": min_rows,
+        "max_rows": max_rows,
+        "rank": rank,
+        "absent": absent,
+    }
+    options["former_rows"] = former_rows or {}
     return lambda cls: _register(
         cls, key, title, sheet, is_table=True, unique=unique, has_source=has_source, **options
     )

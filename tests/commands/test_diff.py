@@ -39,7 +39,7 @@ def test_one_market_against_another(tmp_path, capsys):
     told = capsys.readouterr().out
     assert "A is in GBP and B in USD" in told
     assert "Global price cap: 75.0 GBP/kW/y → 325.00 USD/MW-day" in told
-    assert "more on Finance: --all lists them" in told
+    assert "more on Money: --all lists them" in told
     header, *rows, last = bridge_rows(tmp_path)
     assert header == ["step", "net_cone_usd_per_kw_y", "global_cap_usd_per_kw_y"]
     assert any(row[0].startswith("Costs. The reference technology changes") for row in rows)

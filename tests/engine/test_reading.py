@@ -221,12 +221,12 @@ def test_windows_1252_and_a_total_in_a_file(folder):
 
 
 def test_a_file_that_is_not_read_is_named(folder):
-    for name in ("bids.csv", "my offers.csv", "auctions.xlsx", "readme.txt"):
+    for name in ("fleet.csv", "my offers.csv", "auctions.xlsx", "readme.txt"):
         (folder / name).write_text("bid,volume_mw\n")
     said = Assumptions.from_folder(folder).notices()
     assert [each.partition(":")[0] for each in said] == [
         "auctions.xlsx",
-        "bids.csv",
+        "fleet.csv",
         "my offers.csv",
     ]
     assert "contents.csv leaves it out" in said[1]
@@ -278,7 +278,7 @@ def test_a_notice_on_reading_names_the_sheet_of_its_input_and_has_room(tmp_path)
     build_workbooks(Study(Assumptions.preset("gb")), tmp_path)
     path = tmp_path / "cone.xlsx"
     table = read_assumptions(path).inventory.places(group_of(Technology))
-    column = table.columns["hurdle_premium"]
+    column = table.columns["capacity_mw"]
     type_into(path, Block(table.sheet, table.header_row, column, [["My own idea of risk " * 3]]))
     assert run("recalc", path) == 0
     page = openpyxl.load_workbook(path)["Notices"]

@@ -5,8 +5,11 @@ import openpyxl
 import pytest
 
 from pyxl.chapters.auction.auction_udfs import crm_global_cap, crm_intermediate_cap, crm_net_cone
+from pyxl.chapters.auction.bid_inputs import PastedBid
+from pyxl.chapters.basis.costs import entrant_costs
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.market.fleet_search import search_states
+from pyxl.chapters.validation import desnz
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
 from pyxl.engine.export import export_assumptions
@@ -18,7 +21,7 @@ from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
 
-MOST_SHEETS = {"belgium": 28, "gb": 18, "pjm": 18}
+MOST_SHEETS = {"belgium": 28, "gb": 19, "pjm": 18}
 CURRENCY = {"belgium": "EUR", "gb": "GBP", "pjm": "USD"}
 GB_AUCTION = "auctions[Four years ahead]"
 PER_DAY = 1000 / 365
@@ -125,6 +128,7 @@ def test_takes_a_new_technology_and_imported_prices(presets, name, tmp_path):
     assert row["rent_eur_per_kw_y"] > 0
     assert "mported" in row["rent_origin"]
     missing = row["gross_cone_eur_per_kw_y"] - row["rent_eur_per_kw_y"]
+    missing -= row["ancillary_eur_per_kw_y"]
     assert row["net_cone_eur_per_kw_y"] == pytest.approx(missing / 0.9)
 
 
@@ -156,7 +160,7 @@ def test_belgiums_results_hold_together(presets):
 def test_gb_gives_britains_curve(presets, tmp_path):
     curve = published_curve(presets["gb"], tmp_path)
     found = [(float(curve[p]["volume_mw"]), float(curve[p]["price_gbp_per_kw_y"])) for p in "ABC"]
-    assert found == [(42_500, 75), (44_000, 49), (45_500, 0)]
+    assert found == [(39_400, 75), (40_900, 49), (42_400, 0)]
     assert crm_intermediate_cap(presets["gb"]) == 25
 
 
@@ -166,10 +170,56 @@ def test_gb_says_what_to_clear_and_then_follows_the_costs(presets):
     assert 'clear "Net CONE" and "Price cap" on Auctions' in said
     cleared = {f"{GB_AUCTION}.{name}_eur_per_kw_y": "" for name in ("net_cone", "cap")}
     study = edited(presets["gb"], cleared)
-    net = min(by(study, "net_cone", "technology", "net_cone_eur_per_kw_y").values())
+    net = by(study, "net_cone", "status", "net_cone_eur_per_kw_y")["Best new entrant"]
     prices = by(study, "demand_curve", "point", "price_eur_per_kw_y")
     assert (prices["A"], prices["B"]) == pytest.approx((1.5 * net, net))
     assert by(study, "checks", "check", "verdict")[check] == "OK"
+
+
+def test_gb_has_the_costs_that_validation_compares(presets, small_study):
+    """Its profiles are rounded. The four figures were worked out apart from this program."""
+    gross = by(presets["gb"], "net_cone", "technology", "gross_cone_eur_per_kw_y")
+    compared = entrant_costs(desnz.with_plants(small_study))
+    exact = {each.entrant.name: each.gross_cone_eur_per_kw_y for each in compared}
+    expected = {"CCGT": 138.8, "OCGT (299 MW)": 87.8, "OCGT (755 MW)": 82.9, "Gas engine": 54.1}
+    for figures in (gross, exact):
+        assert {name: figures[name] for name in expected} == pytest.approx(expected, abs=0.1)
+
+
+def test_gb_shows_what_the_engines_credit_would_do(presets):
+    status = by(presets["gb"], "net_cone", "technology", "status")
+    assert (status["OCGT (755 MW)"], status["Gas engine"]) == (
+        "Best new entrant",
+        "Not a candidate",
+    )
+    assert any("credit alone would make it the best" in each for each in presets["gb"].notices)
+
+
+def test_gb_says_what_is_borrowed_or_made_up(presets):
+    notices = [row["notice"] for row in rows(presets["gb"], "notices")]
+    assert any("Technologies" in each and "from another market" in each for each in notices)
+    assert "illustrative" in by(presets["gb"], "headlines", "result", "basis")["Clearing price"]
+    assert "illustrative" in rows(presets["gb"], "auction_outcomes")[0]["auction"]
+
+
+def test_gb_clears_pasted_bids_by_merit_order(presets):
+    offered = {"Old": (40_000, 10), "Large": (3000, 62), "Small": (10, 63)}
+    bids = [PastedBid(bid=n, volume_mw=mw, price_eur_per_kw_y=p) for n, (mw, p) in offered.items()]
+    study = presets["gb"].derive(presets["gb"].assumptions.with_rows(PastedBid, bids))
+    assert by(study, "cleared_bids", "bid", "accepted_mw") == {
+        "Old": 40_000,
+        "Large": 0,
+        "Small": 0,
+    }
+
+
+def test_the_former_names_of_gbs_plants_still_reach_them(presets):
+    study, name = presets["gb"], "technologies[OCGT (stand-in)].capex_eur_per_kw"
+    before = crm_net_cone(study, "OCGT (stand-in)")
+    assert before == crm_net_cone(study, "OCGT (755 MW)")
+    same, dearer = (edited(study, {name: study.assumptions.get(name) * x}) for x in (1, 1.1))
+    assert crm_net_cone(same, "OCGT (755 MW)") == pytest.approx(before)
+    assert crm_net_cone(dearer, "OCGT (755 MW)") > before + 7
 
 
 def test_pjm_gives_the_curve_of_2028_to_the_cent(presets, tmp_path):

@@ -47,6 +47,7 @@ _BOUNDS = (
     "bound each of them asks the lower of the clearing price and its cap."
 )
 _NO_BIDS = "There are no bids to clear."
+_ILLUSTRATIVE_BIDS = "Bids marked illustrative are made up, so the outcome is no forecast."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
 _TIE_RULE = (
     "Ties are settled in this order: lower price, indivisible, existing, larger, name. Bids of "
@@ -58,7 +59,13 @@ _LEAST_BOUGHT = 0.95
 
 def _basis(study: Study) -> str:
     origins = {o.origin for each in study.rows(Auction) for o in rounds.held(study, each).offers}
-    return curve_basis(study, with_new_plants=NEW in origins)
+    made_up = any(_has_illustrative_bids(study, each) for each in study.rows(Auction))
+    return curve_basis(study, with_new_plants=NEW in origins) + f" {_ILLUSTRATIVE_BIDS}" * made_up
+
+
+def _has_illustrative_bids(study: Study, auction: Auction) -> bool:
+    """A preset's made-up bids say so in their names."""
+    return any("(illustrative)" in each.bid.name for each in rounds.held(study, auction).offers)
 
 
 @result_table(
@@ -227,9 +234,11 @@ def _steps(bids: tuple[Bid, ...], end_mw: float) -> list[tuple[float, float]]:
     ],
 )
 def auction_outcomes(study: Study) -> Iterator[Row]:
+    made_up = {each.auction for each in study.rows(Auction) if _has_illustrative_bids(study, each)}
     for row in study.table(clearing_table):
+        mark = " (illustrative)" * (row["auction"] in made_up)
         figures = {name: row[name] for name in (_BOUGHT.name, _MEAN.name, _UPPER.name)}
-        yield {"auction": f"Ours: {row['auction']}"} | figures
+        yield {"auction": f"Ours: {row['auction']}{mark}"} | figures
     for real in study.rows(RealAuction):
         # Its delivery year is not known, and counts 365 days.
         price = typed_price(study, real.mean_price_eur_per_kw_y, 365)
@@ -253,12 +262,13 @@ def clearing_price(study: Study) -> tuple[float | None, str]:
     if not held.offers:
         return None, f"There are no bids. Paste some on {study.sheet_name(AUCTIONS)}."
     is_pasted = all(offer.origin == PASTED for offer in held.offers)
+    bids = "The bids are pasted." if is_pasted else _NO_STRATEGY
     rule = f", by {MERIT_ORDER}" if auction.clearing_rule == MERIT_ORDER else ""
     costs = dict.fromkeys(f"{e.cost_meur_per_y:,.0f}" for e in (held.clearing, held.upper_bound))
     return held.clearing.price_eur_per_kw_y, (
         f"{auction.auction}: {held.clearing.volume_mw:,.0f} MW are bought for "
         f"{' to '.join(costs)} M{currency(study)}/y, {auction.pricing}{rule}. "
-        f"{'The bids are pasted.' if is_pasted else _NO_STRATEGY}"
+        f"{_ILLUSTRATIVE_BIDS if _has_illustrative_bids(study, auction) else bids}"
     )
 
 

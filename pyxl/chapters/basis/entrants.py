@@ -20,6 +20,7 @@ from pyxl.chapters.basis.generators import (
 )
 from pyxl.chapters.basis.money import cost_year
 from pyxl.chapters.basis.technologies import EFFICIENCIES, TECHNOLOGIES, Technology
+from pyxl.engine.input_groups import group_of
 from pyxl.engine.records import record
 from pyxl.engine.result_tables import text_column
 from pyxl.engine.study import Study, step
@@ -69,7 +70,7 @@ def typed_row(study: Study, entrant: Entrant) -> Technology:
 def entrant_position(study: Study, name: str) -> int:
     """For a name that was typed in a formula."""
     names = [row.technology for row in study.rows(Technology)]
-    return names.index(one_of("technology", name, names))
+    return names.index(one_of("technology", group_of(Technology).row_meant(name, names), names))
 
 
 @step

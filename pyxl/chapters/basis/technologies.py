@@ -33,7 +33,18 @@ def _share(label: str, help: str, decimals: int = 1) -> Any:
     return fraction(label, decimals=decimals, optional=True, help=f"Bottom-up. {help}")
 
 
-@table("technologies", "New technologies", sheet=TECHNOLOGIES, unique=("technology",))
+@table(
+    "technologies",
+    "New technologies",
+    sheet=TECHNOLOGIES,
+    unique=("technology",),
+    # Of the preset gb in release 2.
+    former_rows={
+        "OCGT (stand-in)": "OCGT (755 MW)",
+        "CCGT (stand-in)": "CCGT",
+        "Battery, 4 h (stand-in)": "Battery (4 h)",
+    },
+)
 class Technology:
     technology: str = text("Technology", help="Any name. Results follow the order of the rows.")
     kind: str | None = choice(
@@ -83,6 +94,31 @@ class Technology:
         "on Money. Blank: the years on Money, or the nearest plant's if the row also takes its "
         "premium, variable O&M or ancillary income from there.",
         optional=True,
+    )
+    overnight_eur_per_kw: float | None = number(
+        "Overnight cost",
+        "EUR/kW",
+        high=100_000,
+        decimals=0,
+        optional=True,
+        help="Without interest during construction, in place of the all-in cost. Each year's "
+        "share of it is carried forward to commissioning at the plant's own rate.",
+    )
+    spending_profile: str | None = text(
+        "Spending profile",
+        optional=True,
+        help="Each year's share of the capital cost in %, from the first year to the last before "
+        "operation, such as 35 45 20. Blank: even over the construction period.",
+    )
+    network_charge_eur_per_kw_y: float | None = number(
+        "Network charge",
+        "EUR/kW/y",
+        low=-10_000,
+        high=10_000,
+        decimals=1,
+        optional=True,
+        help="A yearly charge for the connection, or any other fixed line. It is added to fixed "
+        "O&M in all results. Negative for a credit, which counts as certain for the whole life.",
     )
     hurdle_premium: float | None = fraction(
         "Hurdle premium",
@@ -156,31 +192,6 @@ class Technology:
     boiler_efficiency: float | None = generators.boiler_efficiency()
     start_eur_per_mw: float | None = generators.start_cost(
         "in the row's price base", "A row that takes its efficiency from a plant takes this too."
-    )
-    network_charge_eur_per_kw_y: float | None = number(
-        "Network charge",
-        "EUR/kW/y",
-        low=-10_000,
-        high=10_000,
-        decimals=1,
-        optional=True,
-        help="A yearly charge for the connection, or any other fixed line. It is added to fixed "
-        "O&M in all results. Negative for a credit, which counts as certain for the whole life.",
-    )
-    overnight_eur_per_kw: float | None = number(
-        "Overnight cost",
-        "EUR/kW",
-        high=100_000,
-        decimals=0,
-        optional=True,
-        help="Without interest during construction, in place of the all-in cost. Each year's "
-        "share of it is carried forward to commissioning at the plant's own rate.",
-    )
-    spending_profile: str | None = text(
-        "Spending profile",
-        optional=True,
-        help="Each year's share of the capital cost in %, from the first year to the last before "
-        "operation, such as 35 45 20. Blank: even over the construction period.",
     )
     construction_months: int | None = integer(
         "Construction period",

@@ -8,6 +8,7 @@ from pyxl.chapters.basis.finance_udfs import implausible_rate, plausible_rate
 from pyxl.chapters.basis.fuel import CarbonPrice, FuelPrices, fuel_prices, tested
 from pyxl.chapters.basis.generators import Generator, fuel_use_of, variable_cost_of
 from pyxl.chapters.basis.money import PriceBase
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.net_cones import NetCone
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents
@@ -17,6 +18,7 @@ from pyxl.chapters.cost_study.existing_costs import existing_costs
 from pyxl.cone.emissions import HOURS_PER_YEAR
 from pyxl.cone.variable_cost import variable_cost
 from pyxl.engine.grid import folded
+from pyxl.engine.input_groups import group_of
 from pyxl.engine.lambdas import UNKNOWN, WRONG, Twin, given, given_or, let, unless
 from pyxl.engine.study import Study
 from pyxl.engine.udf_arguments import one_of, overridden
@@ -31,6 +33,7 @@ _EXAMPLE = {"technology": "OCGT large (200 MW)"}
 def _generator(study: Study, name: str) -> Generator:
     """A new technology or, if none has that name, an existing unit."""
     rows: dict[str, Generator] = {each.name: each for each in entrants(study)}
+    name = group_of(Technology).row_meant(name, rows)
     if folded(name) not in map(folded, rows) and study.has(ExistingUnit):
         rows |= {each.name: each for each in incumbents(study)}
     return rows[one_of("technology", name, list(rows))]

@@ -5,10 +5,13 @@ from typing import Any
 from pyxl.chapters.basis.costs import entrant_costs, pays_tax
 from pyxl.chapters.basis.entrants import entrant_position
 from pyxl.chapters.basis.money import money_factor
-from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.basis.technologies import Technology, technology_address
 from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.engine import edits
+from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.grid import is_blank
+from pyxl.engine.input_groups import in_force
 from pyxl.engine.study import Study
 
 
@@ -17,9 +20,14 @@ def value_in_force(study: Study, name: str) -> Any:
     if (address := edits.resolve(name)).field.name == "new_capacity_need_mw":
         return needed_mw(study)
     typed = study.assumptions.get(name)
-    if typed is not None or address.group.cls is not Technology:
+    if address.group.cls is not Technology:
         return typed
-    index, column = entrant_position(study, address.row_name), address.field.name
+    if typed is not None and not is_blank(study.assumptions.cell(name).value):
+        return typed
+    return _calculated(study, entrant_position(study, address.row_name), address.field.name)
+
+
+def _calculated(study: Study, index: int, column: str) -> Any:
     costs = entrant_costs(study)[index]
     fixed_om = costs.fixed_om_eur_per_kw_y - costs.network_charge_eur_per_kw_y
     amounts = {"capex_eur_per_kw": costs.capex_eur_per_kw, "fixed_om_eur_per_kw_y": fixed_om}
@@ -33,3 +41,14 @@ def value_in_force(study: Study, name: str) -> Any:
     if column == "own_period_years":
         return costs.entrant.life_years
     return getattr(costs.entrant.row, column)
+
+
+def _overnight_with_interest(inputs: Assumptions, technology: str) -> float | None:
+    """So that a program which scales an all-in cost also works on a row with an overnight cost."""
+    if inputs.get(technology_address(technology, "overnight_eur_per_kw")) is None:
+        return None
+    study = Study(inputs)
+    return _calculated(study, entrant_position(study, technology), "capex_eur_per_kw")
+
+
+in_force(Technology, "capex_eur_per_kw", _overnight_with_interest)

@@ -58,5 +58,5 @@ def test_a_year_that_is_deleted_from_the_price_index_is_named():
     study = with_rows(whole, [row for row in whole.rows(IndexYear) if row.year != 2022])
     for each in (whole, study):
         each.table("net_cone")
-    [notice] = set(study.notices) - set(whole.notices)
-    assert notice.startswith("The price index on Money lacks 2022,")
+    assert any(each.startswith("The price index on Money lacks 2022,") for each in study.notices)
+    assert not any("lacks" in each for each in whole.notices)

@@ -67,9 +67,9 @@ def test_starts_that_are_free_by_oversight_are_pointed_out(own, tmp_path):
     assert "thermal and CHP only" in notices(misplaced)[0]
     gb = Study(imported(Assumptions.preset("gb"), tmp_path, header="Price [GBP/MWh]"))
     assert not notices(gb)
-    assert by_name(gb, "new_entrant_rents")["CCGT (stand-in)"]["starts_per_y"] == 365
-    blank = edited(gb, {"technologies[CCGT (stand-in)].start_eur_per_mw": None})
-    assert "overstates their rents: CCGT (stand-in). Type" in notices(blank)[0]
+    assert by_name(gb, "new_entrant_rents")["CCGT"]["starts_per_y"] == 365
+    blank = edited(gb, {"technologies[CCGT].start_eur_per_mw": None})
+    assert "overstates their rents: CCGT. Type" in notices(blank)[0]
 
 
 def test_a_battery_pays_for_its_wear(own):
