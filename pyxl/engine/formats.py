@@ -65,7 +65,7 @@ def chart_shape(table: ResultTable, chart: Chart) -> dict[str, Any]:
         "split_by": chart.split_by,
         "lines": chart.lines,
         "is_filtered": chart.where is not None,
-    }
+    } | ({"corner_names": chart.corner_names} if chart.corner_names else {})
 
 
 def declared_format() -> Format:

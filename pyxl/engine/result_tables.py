@@ -90,7 +90,8 @@ class Chart:
     second, and "waterfall" colours each such bar by its direction, between a first and a last
     total; "tornado" draws two series of changes around zero. `where` keeps some rows only. With
     `split_by`, the one series is drawn once for each of that column's first `lines` values, and the
-    title says so if there are more.
+    title says so if there are more. `corner_names` is the column that names the points of a demand
+    curve: its first `lines` corners are labelled, and its flat start is cut short.
     """
 
     kind: ChartKind
@@ -102,6 +103,7 @@ class Chart:
     lines: int = 6
     log_scale: bool = False
     on_summary: bool = False
+    corner_names: str | None = None
 
     @property
     def has_numeric_x(self) -> bool:

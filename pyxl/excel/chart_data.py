@@ -15,6 +15,8 @@ from pyxl.engine.study import Study, plain
 # How many rows above its points a chart's axis titles stand.
 AXIS_TITLES_ABOVE = 3
 WATERFALL = ("Total", "Rise", "Fall")
+# Excel starts an axis at zero unless the lowest value is at least 5/6 of the highest.
+_LEAST_START = 0.84
 _MARKS = {
     RECONSTRUCTED: "reconstructed rents",
     # Without its article, which may begin a sentence.
@@ -59,7 +61,7 @@ def declared_charts(study: Study, table: ResultTable) -> list[ChartData]:
     return [
         _chart_data(study, table, chart, chart_name(table, number))
         for number, chart in enumerate(table.charts, 1)
-        if {chart.x, chart.split_by, *chart.series} <= columns
+        if {chart.x, chart.split_by, chart.corner_names, *chart.series} <= columns
     ]
 
 
@@ -98,6 +100,8 @@ def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> Ch
     kept = [shown for row, shown in pairs if not chart.where or chart.where(study, row)]
     x, y = (shown_column(study, table, table.column(c)) for c in (chart.x, chart.series[0]))
     names, rows = _split(chart, kept) if chart.split_by else _columns(table, chart, kept, y)
+    if chart.corner_names:
+        names, rows = _with_corners(chart, kept, names[0], y)
     title = table.title if study.why_empty(table) else _title(study, table, chart)
     if chart.split_by and (count := len({row[chart.split_by] for row in kept})) > chart.lines:
         title += f": the first {chart.lines} of {count}"
@@ -124,6 +128,35 @@ def _columns(
         decimals, totals = price_unit_in(y.unit).decimals, (0, len(rows) - 1)
         rows = [_step(*row, is_total=i in totals, decimals=decimals) for i, row in enumerate(rows)]
     return names, rows
+
+
+def _with_corners(
+    chart: Chart, kept: list[Row], name: str, y: Column
+) -> tuple[list[Any], list[Any]]:
+    """A curve, and for each corner a series of one point, whose name is its label.
+
+    Labels and axis thus follow the cells, whichever program has written them.
+    """
+    points = [(plain(row[chart.x]), plain(row[chart.series[0]])) for row in kept]
+    prices = [price for _, price in points]
+    corners = [
+        i
+        for i in range(1, len(points))
+        if len({*prices[i - 1 : i + 2]}) > 1 or i == len(points) - 1
+    ]
+    corners = corners[: chart.lines]
+    decimals = price_unit_in(y.unit).decimals
+    # A label wraps at a fifth of the chart's width, so the volume is left to the axis.
+    labels = [f"{kept[i][chart.corner_names or '']}: {prices[i]:,.{decimals}f}" for i in corners]
+    if corners:
+        first, last = points[1][0], points[-1][0]
+        start = first - (0.25 * (last - first) or 0.05 * last)
+        is_narrow = first > _LEAST_START * last
+        points[0] = (max(start, _LEAST_START * last if is_narrow else 0.0), prices[0])
+    rows = [[*point, *[None] * chart.lines] for point in points]
+    for slot, i in enumerate(corners):
+        rows[i][2 + slot] = prices[i]
+    return [name, *labels, *[" "] * (chart.lines - len(labels))], rows
 
 
 def _step(label: str, before: float, after: float, *, is_total: bool, decimals: int) -> list[Any]:

@@ -108,7 +108,16 @@ def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, s
     order=20,
     caption=lambda study: f"{auctions(study)[0].auction}. {curve_basis(study)}",
     columns=[_POINT, VOLUME, PRICE],
-    charts=[Chart("scatter", "Demand curve", VOLUME.name, [PRICE.name], on_summary=True)],
+    charts=[
+        Chart(
+            "scatter",
+            "Demand curve",
+            VOLUME.name,
+            [PRICE.name],
+            on_summary=True,
+            corner_names=_POINT.name,
+        )
+    ],
 )
 def demand_curve_table(study: Study) -> Iterator[Row]:
     return _points(study, auctions(study)[0])

@@ -105,6 +105,12 @@ def make_chart(
     chart.set_legend({"position": "bottom", "font": _FONT} if has_legend else {"none": True})
     if is_sideways:
         chart.set_plotarea({"layout": _room_for_labels(data, width, height)})
+    elif data.chart.corner_names:
+        # Room for the labels, above the first corner and to the right of the last.
+        above = _title_pixels(data, width) + 14
+        plot = {"x": 66, "y": above, "width": width - 126, "height": height - above - 58}
+        sizes = {"x": width, "y": height, "width": width, "height": height}
+        chart.set_plotarea({"layout": {key: plot[key] / sizes[key] for key in plot}})
     chart.set_chartarea({"border": {"color": "#DDE2E8"}})
     chart.set_size({"width": width, "height": height})
     chart.show_blanks_as("span" if kind == "scatter" else "gap")
@@ -116,7 +122,7 @@ def _room_for_labels(data: ChartData, width: int, height: int) -> dict[str, floa
     """A plot area that leaves each category label one line."""
     longest = max((len(str(row[0])) for row in data.rows), default=0)
     left = min(0.52, max(0.25, (30 + 6 * longest) / width))
-    above = 60 if len(data.title) > width / 10.5 else 42
+    above = _title_pixels(data, width)
     below = 56 + _legend_pixels(data)
     return {
         "x": left,
@@ -126,8 +132,12 @@ def _room_for_labels(data: ChartData, width: int, height: int) -> dict[str, floa
     }
 
 
+def _title_pixels(data: ChartData, width: int) -> int:
+    return 60 if len(data.title) > width / 10.5 else 42
+
+
 def _legend_pixels(data: ChartData) -> int:
-    if len(data.names) == 1 or data.chart.kind in ("range", "waterfall"):
+    if len(data.names) == 1 or data.chart.kind in ("range", "waterfall") or data.chart.corner_names:
         return 0
     longest = max(len(name or "") for name in map(str, data.names))
     per_line = max(1, int((WIDTH_PIXELS - 40) / (34 + 5.8 * longest)))
@@ -136,13 +146,16 @@ def _legend_pixels(data: ChartData) -> int:
 
 def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
     kind, colour = data.chart.kind, _COLOURS[index % len(_COLOURS)]
+    if data.chart.corner_names and index:
+        label = {"series_name": True, "position": "above" if index == 1 else "right"}
+        label |= {"font": _FONT | {"color": NAVY}, "fill": {"color": "#FFFFFF"}}
+        return _dots(NAVY, 6) | {"data_labels": label}
     if kind in ("line", "scatter"):
         return {"line": {"color": colour, "width": 2}}
     if kind == "points":
         if not data.chart.split_by and data.chart.series[index] == data.chart.x:
             return {"line": {"color": "#B5BEC9", "width": 0.75}, "marker": {"type": "none"}}
-        dot = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"none": True}}
-        return {"line": {"none": True}, "marker": dot}
+        return _dots(colour, 4)
     if kind == "range":
         return {"fill": {"color": BLUE} if index else {"none": True}, "gap": 60}
     if kind == "waterfall":
@@ -154,6 +167,11 @@ def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
     if len(data.names) == 1 and len(data.rows) <= 30 and kind == "bar":
         look["data_labels"] = {"value": True, "font": _FONT, "num_format": y_column.format}
     return look
+
+
+def _dots(colour: str, size: int) -> dict[str, Any]:
+    dot = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"none": True}}
+    return {"line": {"none": True}, "marker": dot}
 
 
 def _category_axis(data: ChartData, column: Column, is_sideways: bool) -> dict[str, Any]:
@@ -170,7 +188,10 @@ def _category_axis(data: ChartData, column: Column, is_sideways: bool) -> dict[s
         axis["num_font"] = _FONT | {"rotation": -45}
     if column.format:
         shown = _axis_format(column) if data.chart.has_numeric_x else column.format
-        axis |= {"name_font": _FONT, "num_format": shown}
+        axis |= {
+            "name_font": _FONT,
+            "num_format": column.format if data.chart.corner_names else shown,
+        }
     return axis
 
 

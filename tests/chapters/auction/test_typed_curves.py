@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from pyxl.chapters.auction.auction_inputs import Auction, PointRule
+from pyxl.chapters.auction.auction_tables import demand_curve_table
 from pyxl.chapters.auction.auction_udfs import crm_demand_price, crm_global_cap, crm_target_volume
 from pyxl.chapters.auction.bid_inputs import PastedBid
 from pyxl.chapters.auction.price_headlines import global_cap
@@ -14,6 +15,7 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
+from pyxl.excel.chart_data import declared_charts
 from tests.chapters.plants import compact_study
 
 AUCTION = Auction(
@@ -70,6 +72,29 @@ def test_the_cap_stays_on_the_summary_while_net_cone_is_empty(typed):
 @pytest.mark.parametrize(("unit", "factor"), [("per kW-month", 12), ("per MW-day", 0.366)])
 def test_prices_are_in_the_unit_for_typed_prices(typed, unit, factor):
     assert crm_global_cap(typed(typed_price_unit=unit)) == pytest.approx(72 * factor)
+
+
+def test_new_york_is_typed_and_shown_per_month(typed):
+    """Net CONE of 57.70 USD/kW/y and zero at 112 % [second-hand], for a made-up 1,000 MW."""
+    points = [point("Reference", 1000, 57.70 / 12), point("Zero", 1120, 0)]
+    units = dict.fromkeys(["typed_price_unit", "capacity_price_unit"], "per kW-month")
+    study = typed(points, currency="USD", **units)
+    reference = study.table("demand_curve")[1]
+    assert round(reference["price_usd_per_kw_month"], 2) == 4.81
+    assert reference["price_usd_per_kw_y"] == pytest.approx(57.70)
+    assert crm_demand_price(study, 1060) == pytest.approx(57.70 / 2)
+
+
+@pytest.mark.parametrize(("first_mw", "start_mw"), [(1000, 975), (930, 924), (500, 350)])
+def test_the_chart_labels_the_corners_and_starts_near_the_slope(typed, first_mw, start_mw):
+    study = typed([point("A", first_mw, 72), point("C", 1100, 0)])
+    [chart] = declared_charts(study, demand_curve_table)
+    assert chart.names[1:4] == ["A: 72.0", "C: 0.0", " "]
+    assert [row[:4] for row in chart.rows] == [
+        [pytest.approx(start_mw), 72, None, None],
+        [first_mw, 72, 72, None],
+        [1100, 0, None, 0],
+    ]
 
 
 def test_typed_points_mix_with_rules(typed):
