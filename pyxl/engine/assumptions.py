@@ -304,6 +304,14 @@ class Assumptions:
         records, units = self.records(group), self.units(group.sheet)
         if not group.is_table:
             return Content(fields, [each for each in records if each["name"] in fields], units)
+        if isinstance(table := self.inventory.require(group), Table) and table.own_columns:
+            records = [
+                {
+                    **record,
+                    **{n: value_at(table.grid, row, c) for n, c in table.own_columns.items()},
+                }
+                for record, row in zip(records, table.rows, strict=True)
+            ]
         without = {field.name for field in group.fixed_fields} - set(fields)
         return Content(fields, [{k: r[k] for k in r if k not in without} for r in records], units)
 

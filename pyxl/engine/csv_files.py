@@ -11,6 +11,7 @@ from pyxl.engine.csv_dialect import CsvFile
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Grid, is_blank
 from pyxl.engine.input_groups import Group
+from pyxl.engine.own_columns import with_own_columns
 from pyxl.engine.places import SOURCE, Cell, Table
 from pyxl.engine.units import declared_name
 from pyxl.errors import InputError, Problem
@@ -76,18 +77,24 @@ def read_columns(
 
 def read_table(file: CsvFile, group: Group) -> Table:
     names = [field.name for field in group.fixed_fields]
-    is_open = group.open_field is not None
+    is_open = group.open_field is not None or group.keeps_own_columns
     table = read_columns(file, [*names, SOURCE], is_open=is_open, money=group.fixed_fields)
+    if group.keeps_own_columns:
+        table = with_own_columns(group, table)
     numeric = {
         c for name, c in table.columns.items() if name in names and _counts(group.field(name))
     }
     numeric |= set(table.open_columns.values())
+    own = set(table.own_columns.values())
     problems = []
     for row in table.rows:
         cells: Any = table.grid[row]
         for column, text in enumerate(cells):
             try:
-                cells[column] = _number(file, text) if column in numeric else _typed(text)
+                if column in numeric:
+                    cells[column] = _number(file, text)
+                else:
+                    cells[column] = _as_it_stands(text) if column in own else _typed(text)
             except BadCell as bad:
                 problems.append(table.cell(row, column).problem(bad.message, bad.remedy))
     if problems:
@@ -138,6 +145,12 @@ def _written(value: Any) -> str:
 
 def _number(file: CsvFile, text: str) -> Any:
     return _typed(file.settled(text), is_number=True)
+
+
+def _as_it_stands(text: str) -> Any:
+    """A number only if it would be written the same again, so that a code such as 007 stays."""
+    value = _typed(text, is_number=True)
+    return value if _written(value) == text else _typed(text)
 
 
 def _typed(text: str | None, *, is_number: bool = False) -> Any:

@@ -108,7 +108,9 @@ def with_records(
         blocks.append(Block(sheet, top, column, [[f"Unused {column + 1}"], *cells(None)]))
     rows = list(range(top + 1, top + 1 + len(records)))
     grid = with_blocks(table.grid, blocks)
-    return replace(table, grid=grid, open_columns=open_columns, rows=rows), added + blocks
+    return replace(
+        table, grid=grid, open_columns=open_columns, rows=rows, own_columns={}
+    ), added + blocks
 
 
 def _first_free_column(table: Table) -> int:

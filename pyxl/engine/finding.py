@@ -10,6 +10,7 @@ from typing import Any
 from pyxl.engine.cells import BadCell, as_text, number_from_text
 from pyxl.engine.grid import Area, Grid, cell_ref, folded, is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
+from pyxl.engine.own_columns import with_own_columns
 from pyxl.engine.places import SOURCE, Table
 from pyxl.engine.totals import without_totals
 from pyxl.engine.units import named_columns
@@ -88,7 +89,13 @@ def find_table(
     table = _scanned(group, Table(sheet, grid[:end], top, columns, {}, [], end), beside)
     if area and has_total_row:
         table = _above_total_row(table, area.bottom + 1 + top - area.top)
-    return without_totals(group, table)
+    if not group.keeps_own_columns:
+        return without_totals(group, table)
+    if table.rows and _is_header(group, dict(pasted := headers_in(table.rows[0]))):
+        message = "This row holds headers, but the table has its own above it."
+        remedy = f"Paste your list over the headers in row {top + 1}."
+        raise InputError([table.cell(table.rows[0], pasted[0][1]).problem(message, remedy)])
+    return with_own_columns(group, without_totals(group, table), beside)
 
 
 def unread_headers(table: Table, others: Sequence[Area]) -> dict[int, str]:

@@ -79,7 +79,7 @@ def with_header_remarks(
             remarks.append(
                 cell.problem(message, "The header that it was built with ends this notice.")
             )
-        elif is_filled and not _NOTES.search(cell.value):
+        elif is_filled and not group.keeps_own_columns and not _NOTES.search(cell.value):
             message = f'"{group.title}" has no such column, so it is not read.'
             remedy = 'Correct the header, or put "Note" in it if the column is your own.'
             remarks.append(cell.problem(message, remedy))

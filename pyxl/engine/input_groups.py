@@ -37,6 +37,7 @@ class Group:
     min_rows: int = 0
     max_rows: int = MAX_ROWS
     has_source: bool = True
+    keeps_own_columns: bool = False
     absent: Literal["empty", "defaults"] | None = None
     former_rows: Mapping[str, str] = dataclasses.field(default_factory=dict)
     checks: list[Check] = dataclasses.field(default_factory=list)
@@ -122,6 +123,7 @@ def table(
     min_rows: int = 1,
     max_rows: int = MAX_ROWS,
     has_source: bool = True,
+    keeps_own_columns: bool = False,
     rank: int = 50,
     absent: Literal["empty", "defaults"] | None = None,
     former_rows: Mapping[str, str] | None = None,
@@ -131,13 +133,15 @@ def table(
     `absent` says which rows a workbook that lacks the table takes: none, or the shipped ones.
     Tables on one sheet stand below one another by `rank`. One that the program itself fills
     belongs last, where it has room to grow. `former_rows` gives today's name of each row that a
-    release shipped under another, so that its addresses keep working.
+    release shipped under another, so that its addresses keep working. A list that is pasted
+    `keeps_own_columns`: see own_columns.py.
     """
     options: dict[str, Any] = {
         "min_rows": min_rows,
         "max_rows": max_rows,
         "rank": rank,
         "absent": absent,
+        "keeps_own_columns": keeps_own_columns,
     }
     options["former_rows"] = former_rows or {}
     return lambda cls: _register(

@@ -65,10 +65,10 @@ def add_table(
     if group.has_source:
         headers[SOURCE] = "Source"
     columns = {name: index for index, name in enumerate(headers)}
-    if group.open_field:
+    if group.open_field or group.keeps_own_columns:
         own = {SOURCE, *(field.name for field in group.fields)}
         headers |= {name: name for record in content.records for name in record if name not in own}
-    open_columns = {name: index for index, name in enumerate(headers) if name not in columns}
+    further = {name: index for index, name in enumerate(headers) if name not in columns}
     grid += [[group.title], list(headers.values())]
     top = len(grid) - 1
     grid += [[cell_value(record.get(name)) for name in headers] for record in content.records]
@@ -76,7 +76,10 @@ def add_table(
     if not is_last:
         grid += [[]] * (_FREE_ROWS + (not rows))
     end = None if is_last else len(grid)
-    return Table(group.sheet.name, list(grid), top, columns, open_columns, rows, end)
+    table = Table(group.sheet.name, list(grid), top, columns, further, rows, end)
+    if group.keeps_own_columns:
+        return dataclasses.replace(table, open_columns={}, own_columns=further)
+    return table
 
 
 def cell_value(value: Any) -> Any:

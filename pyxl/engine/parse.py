@@ -135,8 +135,9 @@ def _parse_table(group: Group, table: Table, options: Options) -> Parsed:
         raise InputError(problems)
     needed = [f for f in lacking if not f.optional and absent[f.name] is None]
     headers = [field.name if table.home == "file" else field.header for field in needed]
+    remedy = "Give that header to your column that holds it." if table.own_columns else _RESTORE
     missing = [
-        Problem(table.sheet, "", None, f'The column "{header}" is missing.', _RESTORE)
+        Problem(table.sheet, "", None, f'The column "{header}" is missing.', remedy)
         for header in headers
     ]
     value = None if missing else tuple(group.cls(**record) for record in records)

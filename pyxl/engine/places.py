@@ -1,7 +1,7 @@
 """Where the cells of a group of assumptions stand, and what they hold before it is checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pyxl.engine.grid import Grid, cell_ref, is_blank, value_at
@@ -35,7 +35,7 @@ class Table:
     """`grid` counts from A1, and stops at the row `end` if something else follows there.
 
     `remarks` say what was passed over or read otherwise than it stands. `deleted` names the fields
-    whose column is gone, and which therefore take no stand-in.
+    whose column is gone, and which therefore take no stand-in. `own_columns` are the analyst's.
     """
 
     sheet: str
@@ -48,6 +48,7 @@ class Table:
     home: Literal["sheet", "file", "nowhere"] = "sheet"
     remarks: tuple[Problem, ...] = ()
     deleted: frozenset[str] = frozenset()
+    own_columns: Mapping[str, int] = field(default_factory=dict)
 
     def cell(self, row: int, column: int) -> Cell:
         ref = cell_ref(row, column)

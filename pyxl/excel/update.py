@@ -11,6 +11,7 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Area, Block, folded, value_at
 from pyxl.engine.input_groups import column_reference, groups
+from pyxl.engine.own_columns import last_adjoining
 from pyxl.engine.places import Table
 from pyxl.engine.result_tables import ResultTable, result_tables
 from pyxl.engine.sheet_source import SheetSource
@@ -95,6 +96,8 @@ def _plan_inputs(plan: Plan, contents: Contents) -> None:
         if old is None or old.top != top:
             continue
         right = max([old.right, *places.columns.values(), *places.open_columns.values()])
+        # Inside the table, the analyst's columns stay with their rows when it is sorted.
+        right = last_adjoining(places, right)
         edited = {b.row for b in edits if b.sheet == old.sheet and b.row in (top, top + 1)}
         new = replace(old, bottom=bottom if edited else max(bottom, old.bottom), right=right)
         # A table also keeps its headers as column names, which resizing renews.

@@ -18,6 +18,7 @@ from pyxl.errors import Problem
     unique=("bid", "auction"),
     min_rows=0,
     max_rows=5000,
+    keeps_own_columns=True,
     absent="empty",
 )
 class PastedBid:

@@ -132,6 +132,7 @@ def _draw_table(
     top, headers = places.header_row, grid[places.header_row]
     rows = places.rows or [top + 1]
     fields = {places.columns[f.name]: f for f in group.fixed_fields if f.name in places.columns}
+    fields |= {column: Field(name, "any") for name, column in places.own_columns.items()}
     page.write_string(top - 1, 0, group.title, canvas.style("heading"))
     page.set_row(top - 1, 22)
     marked = []
