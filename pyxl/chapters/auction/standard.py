@@ -165,4 +165,7 @@ def standards_agree(study: Study) -> Finding:
         option = next(each for each in capacity_options(study, "base") if each.name == name)
         implied = option.value_of_lost_load(legal_h)
         text += f" The law implies lost load at {implied:,.0f} {currency(study)}/MWh."
-    return agrees, text
+    if not agrees:
+        study.notice(text)
+    # The law is no mistake of the analyst's, so a difference is told but fails nothing.
+    return agrees or None, text

@@ -1,14 +1,15 @@
-"""Published figures of three capacity markets, entered as rows of the workbook's own tables.
+"""Published figures of four capacity markets, entered as rows of the workbook's own tables.
 
-All are known to us second-hand.
+Each title says how well its figures are sourced.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from pyxl.auction import CurvePoint, delivery_days, per_mw_day
 from pyxl.chapters.auction import rounds
-from pyxl.chapters.auction.auction_inputs import Auction
+from pyxl.chapters.auction.auction_inputs import SHARE, Auction, PointRule
 from pyxl.chapters.auction.standard import reliability_standard
 from pyxl.chapters.auction.standard_inputs import Prolongation
 from pyxl.chapters.validation.comparison import Comparison, Evidence, comparisons
@@ -67,6 +68,27 @@ def britain(study: Study) -> Iterator[Comparison]:
                 )
 
 
+@comparisons("Poland, 2026 [read]", order=73)
+def poland(study: Study) -> Iterator[Comparison]:
+    """As for Britain, the figures follow at once from the rule. Its last price is a typed one."""
+    on = partial(PointRule, curve="Poland", volume_rule=SHARE)
+    rules = [
+        on(point="A", volume_figure=0.9, net_share=1.1),
+        on(point="B", volume_figure=1, net_share=1),
+        on(point="C", volume_figure=1.1, price_eur_per_kw_y=0.12),
+    ]
+    listed = study.derive(study.assumptions.with_rows(PointRule, rules))
+    points = _points(listed, "Poland", target_mw=7991, net_cone_eur_per_kw_y=364)
+    for item, unit, published, ours, tolerance in (
+        ("Point A, volume", "MW", 7192, points["A"].volume_mw, 0.5),
+        ("Point A, price", "PLN/kW/y", 400.40, points["A"].price_eur_per_kw_y, _CENT),
+        ("Point B, volume", "MW", 7991, points["B"].volume_mw, 0.5),
+        ("Point B, price", "PLN/kW/y", 364, points["B"].price_eur_per_kw_y, _CENT),
+        ("Point C, price", "PLN/kW/y", 0.12, points["C"].price_eur_per_kw_y, _CENT),
+    ):
+        yield Comparison("Curve", item, unit, published, ours, tolerance, evidence=Evidence.INPUT)
+
+
 @comparisons("PJM, 2028–29 [second-hand]", order=74)
 def pjm(study: Study) -> Iterator[Comparison]:
     days, accreditation = delivery_days(2028, first_month=6), 0.79
@@ -104,7 +126,7 @@ def pjm(study: Study) -> Iterator[Comparison]:
 
 
 def _points(study: Study, curve: str, **typed: Any) -> dict[str, CurvePoint]:
-    """Of an auction on one of the curves that the default workbook lists."""
+    """Of an auction on one of the curves that the study lists."""
     auction = Auction(auction=curve, lead_years=4, curve=curve, pricing="pay as clear", **typed)
     listed = study.derive(study.assumptions.with_rows(Auction, [auction]))
     return {point.name: point for point in rounds.curve(listed, listed.rows(Auction)[0]).points}

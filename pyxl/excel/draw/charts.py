@@ -147,8 +147,8 @@ def _legend_pixels(data: ChartData) -> int:
 def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
     kind, colour = data.chart.kind, _COLOURS[index % len(_COLOURS)]
     if data.chart.corner_names and index:
-        label = {"series_name": True, "position": "above" if index == 1 else "right"}
-        label |= {"font": _FONT | {"color": NAVY}, "fill": {"color": "#FFFFFF"}}
+        place = "above" if index == 1 else "right"
+        label = {"series_name": True, "position": place, "font": _FONT | {"color": NAVY}}
         return _dots(NAVY, 6) | {"data_labels": label}
     if kind in ("line", "scatter"):
         return {"line": {"color": colour, "width": 2}}
