@@ -349,7 +349,8 @@ def _origin(study: Study, rents: Sequence[Rents], targets: Sequence[int]) -> str
         words.append(f"strike price {strike}{indexed}{stop_loss}")
     elif rules.strike_price_basis == "fuel":
         study.notice(
-            f"The strike price on {AUCTION_RULES.name} is to follow fuel, but its cell is blank, "
-            "so nothing is paid back. Enter the part on top of the cost of gas and CO₂."
+            f"The strike price on {study.sheet_name(AUCTION_RULES)} is to follow fuel, but its "
+            "cell is blank, so nothing is paid back. Enter the part on top of the cost of gas and "
+            "CO₂."
         )
     return ", ".join(words)
