@@ -11,6 +11,14 @@ class CrmError(Exception):
     """Something the user can mend. The text names the cause and the remedy."""
 
 
+class NotYet(CrmError):
+    """A result waits for an input that may be left blank for now."""
+
+    @property
+    def reason(self) -> str:
+        return str(self)
+
+
 class ModelError(CrmError, ValueError):
     """A model was given values for which it has no answer."""
 

@@ -1,9 +1,16 @@
 """What the first sheets show: the headline figures, the checks and the notices."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from pyxl.chapters.auction.auction_tables import delivery_label
+from pyxl.chapters.auction.terms import auctions
 from pyxl.chapters.basis.checks import result_checks
+from pyxl.chapters.basis.money import Market
+from pyxl.chapters.calibration.input_checks import input_findings
 from pyxl.chapters.calibration.stand_ins import notice_stand_ins
+from pyxl.engine.lacking import Lacking
+from pyxl.engine.provenance import is_placeholder
 from pyxl.engine.result_tables import (
     Column,
     Row,
@@ -16,6 +23,16 @@ from pyxl.engine.study import Study
 
 NOTICES = Sheet("Notices", "Overview", 10, "What to know before you quote these results.")
 PASSES, FAILS, NOT_APPLICABLE = "OK", "LOOK", "n.a."
+
+
+def market_title(study: Study) -> str:
+    """The market and the first auction's delivery year, as far as they are entered."""
+    words = [study.read(Market).market_name or "Capacity market"]
+    with suppress(Lacking):
+        first = auctions(study)[0]
+        if first.delivery_year or not is_placeholder(study.assumptions, "market_target_year"):
+            words.append(f"delivery year {delivery_label(study, first)}")
+    return ", ".join(words)
 
 
 @result_table(
@@ -41,7 +58,7 @@ def headline_table(study: Study) -> Iterator[Row]:
     "Checks",
     sheet=NOTICES,
     order=60,
-    caption="Whether the results agree with each other.",
+    caption="Whether the inputs are your own, and the results agree with each other.",
     columns=[
         text_column("check", "Check", 42),
         text_column("verdict", "Verdict", 10),
@@ -49,10 +66,10 @@ def headline_table(study: Study) -> Iterator[Row]:
     ],
 )
 def check_table(study: Study) -> Iterator[Row]:
-    for each in result_checks(study):
-        passes, detail = each(study)
+    findings = input_findings(study) | {each.label: each(study) for each in result_checks(study)}
+    for label, (passes, detail) in findings.items():
         verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
-        yield {"check": each.label, "verdict": verdict, "detail": detail}
+        yield {"check": label, "verdict": verdict, "detail": detail}
     notice_stand_ins(study)
 
 

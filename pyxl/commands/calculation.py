@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pyxl.chapters.calibration.entry_search import search_fleets
+from pyxl.chapters.first_steps import TO_FILL, first_steps
 from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
+from pyxl.engine.places import SET_BY_OPTION
 from pyxl.engine.result_files import write_csv_files
 from pyxl.engine.shown import shown_headline
 from pyxl.engine.study import Study
@@ -34,7 +36,7 @@ def prepare_study(
 ) -> Study:
     """`values` are set after the import, so they can overrule the rent sources that it switches."""
     assumptions = apply_import_arguments(assumptions, args)
-    assumptions = assumptions.with_values(values or {}, source="Set on the command line")
+    assumptions = assumptions.with_values(values or {}, source=SET_BY_OPTION)
     study = Study(assumptions, progress=slow_run_progress())
     if args.search_fleet:
         assumptions.validate()
@@ -63,6 +65,9 @@ def report(study: Study, args: argparse.Namespace) -> None:
         print(f"{row['result']:<{width}}  {value:>9}  {row['unit'] or ''}".rstrip())
     for row in study.table(notice_table):
         print(f"Notice: {row['notice']}")
+    for step in first_steps(study).values():
+        if step.status(study) == TO_FILL:
+            print(f"{TO_FILL} on {step.sheet.name}: {step.cells} It adds: {step.adds}")
     if args.csv:
         print(f"Wrote {write_csv_files(study, args.csv)} CSV files to {args.csv}")
 

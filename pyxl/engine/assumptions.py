@@ -9,14 +9,13 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from pyxl import resources
 from pyxl.engine import edits
 from pyxl.engine.book import BareSheets
 from pyxl.engine.cells import BadCell, as_text, pick_option, source_text
 from pyxl.engine.defaults import DefaultSource
-from pyxl.engine.folder import FolderSource
+from pyxl.engine.folder import FolderSource, preset_folder
 from pyxl.engine.grid import Grid, GridSource, folded, is_blank, value_at
 from pyxl.engine.input_groups import Check, Group, Picker, group_of, groups, paste_sheets
 from pyxl.engine.inventory import Inventory
@@ -25,13 +24,17 @@ from pyxl.engine.layout import BACK_LINK, FIRST_ROW, PASTE_HINT, Content, cell_v
 from pyxl.engine.money_headers import money_in_another_unit
 from pyxl.engine.outline import Outline
 from pyxl.engine.parse import Options, Parsed, parse_group, parse_value, row_count_problem
-from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
+from pyxl.engine.parts import how_to_add, with_needs
+from pyxl.engine.places import SET_IN_PYTHON, SOURCE, Cell, Places, Record, Table
 from pyxl.engine.result_tables import Column, Headline, ResultTable, result_tables
 from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.source import Source
 from pyxl.engine.units import Units, units_of
 from pyxl.errors import CrmError, InputError, Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 T = TypeVar("T")
 
@@ -62,19 +65,20 @@ class Assumptions:
     @classmethod
     def preset(cls, name: str) -> "Assumptions":
         """The assumptions of a compact workbook for one market."""
-        folders = {path.name: path for path in sorted(resources.PRESETS.glob("*/"))}
-        try:
-            return cls.from_folder(folders[pick_option(f'The preset "{name}"', name, [*folders])])
-        except BadCell as bad:
-            raise CrmError(f"{bad.message} {bad.remedy}") from None
+        return cls.from_folder(preset_folder(name))
 
     @classmethod
-    def from_folder(cls, folder: str | os.PathLike[str]) -> "Assumptions":
-        """The assumptions in a folder of CSV files, as `crm-cone export` writes them."""
+    def from_folder(
+        cls, folder: str | os.PathLike[str], *, preset: str | None = None
+    ) -> "Assumptions":
+        """The assumptions in a folder of CSV files, as `crm-cone export` writes them.
+
+        With a `preset`, the folder holds only what differs from that.
+        """
         path = Path(folder).resolve()
         if not path.is_dir():
             raise CrmError(f"There is no folder {folder}. Check its name.")
-        return cls(FolderSource(path, DefaultSource()), folder=path).carried_over()
+        return cls(FolderSource(path, DefaultSource(), preset), folder=path).carried_over()
 
     def __repr__(self) -> str:
         lines = [f"Assumptions from {self.summary}", "Ask get(name) for a value in:"]
@@ -110,6 +114,25 @@ class Assumptions:
         rule = address.group.in_force.get(address.field.name)
         row = [address.row_name] * address.group.is_table
         return rule(self, *row) if value is None and rule else value
+
+    def frame(self, table: str) -> "pd.DataFrame":
+        """An input table for pandas, indexed by name, with the columns of its CSV file."""
+        import pandas as pd
+
+        group = _table_called(table)
+        if not self.has(group):
+            raise Lacking(group, [self.source.lacking(group)])
+        with contextlib.suppress(Lacking):
+            self.value(group)
+        content = self.content(group)
+        spelt = {field.name: content.units.field_name(field) for field in group.fixed_fields}
+        names = [*content.fields, *(name for record in content.records for name in record)]
+        columns = [name for name in dict.fromkeys(names) if name != SOURCE]
+        frame = pd.DataFrame(content.records, columns=columns + [SOURCE] * group.has_source)
+        numbers = [f.name for f in group.fixed_fields if f.is_numeric and f.name in columns]
+        frame[numbers] = frame[numbers].apply(pd.to_numeric)
+        index = [name for name in group.unique if name in columns]
+        return (frame.set_index(index) if index else frame).rename(columns=spelt)
 
     def cell(self, name: str) -> Cell:
         """Where a value stands, unchecked. Raises BadCell if the name or its row is not known."""
@@ -233,7 +256,7 @@ class Assumptions:
                 message, remedy
             )
         if not self.has(group, field):
-            remedy += " This workbook lacks that input: crm-cone build --from adds it."
+            remedy += f" This workbook lacks that input. {how_to_add(group, field)}"
         return places[field].problem(message, remedy)
 
     def with_values(self, values: Mapping[str, Any], *, source: str = "") -> "Assumptions":
@@ -249,22 +272,34 @@ class Assumptions:
             except BadCell as bad:
                 problems.append(replace(where.problem(bad.message, bad.remedy), value=raw))
             else:
-                inventory = inventory.with_value(address, cell_value(value), source)
+                typed = cell_value(value)
+                whose = source or SET_IN_PYTHON * (typed != cell.value)
+                inventory = inventory.with_value(address, typed, whose)
         if problems:
             raise InputError(problems)
         return self._copy(inventory=inventory)
 
-    def with_rows(self, cls: type[T], rows: Iterable[T], *, source: str = "") -> "Assumptions":
-        """A copy with one table replaced. Rows that were there already keep their source."""
-        group = group_of(cls)
+    def with_rows(self, cls: type | str, rows: Iterable[Any], *, source: str = "") -> "Assumptions":
+        """A copy with one table replaced. Rows that were there already keep their source.
+
+        The table may be named as its CSV file is, and a row be a dict of that file's columns.
+        """
+        group = _table_called(cls) if isinstance(cls, str) else group_of(cls)
         kept: dict[int, Any] = {}
         with contextlib.suppress(InputError):
             before = zip(self._parse(group).value or (), self.records(group), strict=False)
             kept = {id(row): record.get(SOURCE) for row, record in before}
         records = [
-            _flat(group, vars(row)) | {SOURCE: kept.get(id(row), source or None)} for row in rows
+            {SOURCE: kept.get(id(row), source or None)}
+            | (edits.record_of(group, row) if isinstance(row, Mapping) else _flat(group, vars(row)))
+            for row in rows
         ]
         return self._copy(inventory=self.inventory.with_records(group, records))
+
+    def with_parts(self, *names: str) -> "Assumptions":
+        """A copy that also has these parts, and those that they need, with our defaults."""
+        inventory = self.inventory.for_a_build().with_parts(with_needs(names))
+        return self._copy(inventory=inventory, emptied={}, _dropped=frozenset())
 
     def carried_over(self) -> "Assumptions":
         """As a fresh workbook will have them: with what is new since, but no deleted chapter."""
@@ -374,6 +409,14 @@ class Assumptions:
         other = copy.copy(self)
         vars(other).update({"_checked": {}} | changes)
         return other
+
+
+def _table_called(name: str) -> Group:
+    tables = {group.key: group for group in groups() if group.is_table}
+    try:
+        return tables[pick_option(f'The input table "{name}"', name, list(tables))]
+    except BadCell as bad:
+        raise CrmError(f"{bad.message} {bad.remedy}") from None
 
 
 def _flat(group: Group, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from pyxl.engine.progress import Estimate
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.sheets import SUMMARY
 from pyxl.engine.shown import shown_text
-from pyxl.engine.study import Study, cache_folder_of
+from pyxl.engine.study import Study, cache_folder_of, may_be_left_empty
 from pyxl.errors import InputError
 
 
@@ -40,10 +40,8 @@ def _settled(study: Study, tables: list[ResultTable], estimate: Estimate) -> Stu
         try:
             _calculate(study, table)
         except Lacking as error:
-            if error.is_empty and not table.essential:
-                sheet, title = error.causes[0].sheet, error.group.title
-                reason = f'The table "{title}" on {sheet} has no rows, so what needs it is empty.'
-                study = study.derive(inputs.with_empty_result(table, reason))
+            if may_be_left_empty(inputs, table, error):
+                study = study.derive(inputs.with_empty_result(table, error.reason))
                 continue
             # A result that was deleted along with its inputs does not come back.
             is_deleted = inputs.source.has_results and not inputs.has(error.group)

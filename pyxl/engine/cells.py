@@ -146,5 +146,7 @@ def _wanted(field: Field, options: Sequence[str] | None) -> str:
 
 
 def _one_of(options: Sequence[str]) -> str:
+    if not options:
+        return "the name of a row, after adding one to the table that it refers to"
     more = ", …" if len(options) > _MOST_LISTED else ""
     return "one of " + ", ".join(options[:_MOST_LISTED]) + more

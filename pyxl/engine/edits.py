@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.layout import cell_value
 from pyxl.engine.places import SOURCE, Record, Table
 from pyxl.engine.units import declared_name
+from pyxl.errors import CrmError
 
 _TABLE_CELL = re.compile(r"\s*(\w+)\s*\[(.*)\]\s*\.\s*(\w+)\s*")
 
@@ -47,6 +48,20 @@ def resolve(name: str) -> Address:
 def row_name(values: Sequence[Any]) -> str:
     """How a row is called in an address, from the values of its unique fields."""
     return ", ".join(as_text(value) for value in values if value is not None)
+
+
+def record_of(group: Group, cells: Mapping[str, Any]) -> dict[str, Any]:
+    """A row that is given by the names of its CSV columns. Those that it lacks are blank."""
+    record = {field.name: field.absent for field in group.fixed_fields}
+    known = [*record, SOURCE]
+    for typed, value in cells.items():
+        name = declared_name(typed, group.fixed_fields)
+        try:
+            record[name if group.open_field else pick_option(f'"{typed}"', name, known)] = value
+        except BadCell as bad:
+            raise CrmError(f"In {group.key}, the column {bad.message} {bad.remedy}") from None
+    # pandas has NaN for a blank.
+    return {name: None if value != value else value for name, value in record.items()}
 
 
 def find_row(address: Address, table: Table) -> int:

@@ -7,14 +7,17 @@ contents.csv has the columns `action` and `name`:
     leave out,out_net_cone_by_wacc   a result table (in_key: a group of inputs)
     leave out,in_technologies.fuel   a column of either
     start from,defaults              files and scalars that the folder lacks are the shipped ones
+    start from,blank                 or those of a preset, whose parts it then has too
 """
 
+import copy
 import difflib
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from pyxl import resources
 from pyxl.engine.cells import BadCell, pick_option
 from pyxl.engine.csv_dialect import CsvFolder
 from pyxl.engine.csv_files import read_cells, read_columns, read_scalars, read_table
@@ -23,8 +26,8 @@ from pyxl.engine.formats import FORMAT_VERSION, Format, format_of
 from pyxl.engine.grid import Grid
 from pyxl.engine.input_groups import Group, Picker, groups, paste_sheets
 from pyxl.engine.outline import Outline
+from pyxl.engine.parts import how_to_add, optional_pieces, piece_name
 from pyxl.engine.places import Cell, Scalars, Table
-from pyxl.engine.result_tables import result_tables
 from pyxl.engine.sheet_source import paste_name
 from pyxl.engine.sheets import CHAPTERS, Sheet
 from pyxl.engine.source import Source
@@ -36,6 +39,14 @@ CONTENTS_COLUMNS = ("action", "name")
 FORMAT, INCLUDE, LEAVE_OUT, START_FROM = "format", "include", "leave out", "start from"
 # Folders came with this format, and do not say so.
 _FIRST_FORMAT = 2
+_DEFAULTS = "defaults"
+
+
+def preset_folder(name: str) -> Path:
+    try:
+        return resources.PRESETS / pick_option(f'The preset "{name}"', name, _presets())
+    except BadCell as bad:
+        raise CrmError(f"{bad.message} {bad.remedy}") from None
 
 
 class FolderSource(Source):
@@ -43,9 +54,12 @@ class FolderSource(Source):
 
     remedy_for_a_deletion = f"Put back what is missing, or leave it out in {CONTENTS}."
 
-    def __init__(self, folder: Path, defaults: Source | None = None) -> None:
+    def __init__(
+        self, folder: Path, defaults: Source | None = None, preset: str | None = None
+    ) -> None:
         self.folder, self.title = folder, f"the folder {folder.name}"
-        self._defaults = defaults
+        self._defaults, self._preset = defaults, preset
+        self._wider: Outline | None = None
         self._files = CsvFolder(folder)
         self._scalar_files: dict[Group, dict[str, Cell]] = {}
 
@@ -55,6 +69,7 @@ class FolderSource(Source):
 
     def scalars(self, group: Group) -> Scalars:
         cells = dict(self._base.scalars(group)) if self._base else {}
+        cells = {name: cell for name, cell in cells.items() if self._outline.includes(group, name)}
         cells |= self._scalars_in(group)
         # A scalar may have belonged to another group when the folder was written.
         if any(field.name not in self._scalars_in(group) for field in group.fields):
@@ -64,9 +79,9 @@ class FolderSource(Source):
         return {field.name: cells[field.name] for field in group.fields if field.name in cells}
 
     def table(self, group: Group) -> Table | None:
-        if (path := self._path(group)).is_file() and self._outline.includes(group):
+        if (path := self._path(group)).is_file() and self._read.includes(group):
             return without_totals(group, read_table(self._files.file(path), group))
-        return self._base.table(group) if self._base else None
+        return self._base.table(group) if self._base and self._outline.includes(group) else None
 
     def pasted(self, sheet: Sheet) -> tuple[str, Grid] | None:
         path = self.folder / f"{paste_name(sheet)}.csv"
@@ -81,12 +96,17 @@ class FolderSource(Source):
         self._require_known_files()
         return self._outline
 
+    def reading(self, outline: Outline) -> "FolderSource":
+        other = copy.copy(self)
+        other._wider, other._scalar_files = outline, {}
+        return other
+
     def predates(self, name: str) -> bool:
         return self.is_strict and name not in self._format.sheets
 
     def had(self, group: Group, field: str | None = None) -> bool:
         # A folder that starts from the defaults holds only what differs.
-        is_whole = self.is_strict or not self._contents[START_FROM]
+        is_whole = self.is_strict or not self._base
         return (
             is_whole and self._outline.includes(group, field) and self._format.knows(group, field)
         )
@@ -96,15 +116,17 @@ class FolderSource(Source):
 
     def remarks(self, is_here: Callable[[Group], bool]) -> list[Problem]:
         """Names each file that is not read, or not all of it, or that is gone and held no group."""
-        pasted = {f"{paste_name(s)}.csv": self._outline.has_paste_sheet(s) for s in paste_sheets()}
+        pasted = {f"{paste_name(s)}.csv": self._read.has_paste_sheet(s) for s in paste_sheets()}
         further = pasted | {PICKS: True, CONTENTS: True}
-        is_wanted = {self.home_of(g): self._outline.includes(g) for g in groups()} | further
+        by_file = {self.home_of(group): group for group in groups()}
+        is_wanted = {name: self._read.includes(group) for name, group in by_file.items()} | further
         remarks = []
         for path in sorted(self.folder.iterdir()):
             is_like_ours = f"{path.name.partition('.')[0].lower()}.csv" in is_wanted
             if path.name in is_wanted and not is_wanted[path.name]:
                 message = f"This file is not read, because {CONTENTS} leaves it out."
-                remedy = 'To use it, include its chapter there and delete its "leave out" row.'
+                # A paste sheet goes with the inputs of its own name.
+                remedy = how_to_add(by_file[path.name.removeprefix("paste_")])
             elif path.name not in is_wanted and (is_like_ours or path.suffix.lower() == ".csv"):
                 message = "This file is not read as assumptions, because none have that name."
                 remedy = "If it holds some, name it as crm-cone export does."
@@ -117,15 +139,15 @@ class FolderSource(Source):
                 remarks.append(
                     Problem(name, "", None, message, "If that is not meant, put it back.")
                 )
-        for group in filter(self._outline.includes, groups()):
+        for group in filter(self._read.includes, groups()):
             if names := self._left_out_but_filled(group):
                 message = f"{CONTENTS} leaves out {in_words(names)}, so that is not read."
-                remedy = 'To use it, delete its "leave out" row there.'
+                remedy = how_to_add(group, names[0])
                 remarks.append(Problem(self.home_of(group), "", None, message, remedy))
         return remarks + self._files.remarks()
 
     def _left_out_but_filled(self, group: Group) -> list[str]:
-        names = [f.name for f in group.fields if not self._outline.includes(group, f.name)]
+        names = [f.name for f in group.fields if not self._read.includes(group, f.name)]
         if not names or not self._path(group).is_file():
             return []
         table = self.table(group) if group.is_table else None
@@ -136,8 +158,16 @@ class FolderSource(Source):
 
     @cached_property
     def _outline(self) -> Outline:
-        chapters = self._contents[INCLUDE] or CHAPTERS
-        return Outline(frozenset(chapters), frozenset(self._contents[LEAVE_OUT]))
+        chapters, left_out = (frozenset(self._contents[each]) for each in (INCLUDE, LEAVE_OUT))
+        if isinstance(self._base, FolderSource):
+            below = self._base.outline()
+            return Outline(chapters | below.chapters, left_out | below.left_out)
+        return Outline(chapters or frozenset(CHAPTERS), left_out)
+
+    @property
+    def _read(self) -> Outline:
+        """Whose files are read: with a part that is added, the folder's own are too."""
+        return self._wider or self._outline
 
     @cached_property
     def _format(self) -> Format:
@@ -152,16 +182,20 @@ class FolderSource(Source):
         message = f"It lacks {in_words(names)}." if is_there else "This file is missing."
         return Problem(self.home_of(group), "", None, message, remedy)
 
-    @property
+    @cached_property
     def _base(self) -> Source | None:
-        return self._defaults if self._contents[START_FROM] else None
+        start = self._preset or next(iter(self._contents[START_FROM]), None)
+        if start in (None, _DEFAULTS):
+            return self._defaults if start else None
+        return FolderSource(preset_folder(start), self._defaults)
 
     @cached_property
     def _contents(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {FORMAT: [], INCLUDE: [], LEAVE_OUT: [], START_FROM: []}
         if not (self.folder / CONTENTS).is_file():
             return found
-        options = {INCLUDE: list(CHAPTERS), LEAVE_OUT: _optional_parts(), START_FROM: ["defaults"]}
+        options = {INCLUDE: list(CHAPTERS), START_FROM: [_DEFAULTS, *_presets()]}
+        options[LEAVE_OUT] = [piece_name(*piece) for piece in optional_pieces()]
         options[FORMAT] = [str(number) for number in range(_FIRST_FORMAT, FORMAT_VERSION + 1)]
         table = read_columns(self._files.file(self.folder / CONTENTS), CONTENTS_COLUMNS)
         problems = []
@@ -188,7 +222,7 @@ class FolderSource(Source):
         if group not in self._scalar_files:
             path = self._path(group)
             fields = {f.name: f for each in groups() if not each.is_table for f in each.fields}
-            is_read = path.is_file() and self._outline.includes(group)
+            is_read = path.is_file() and self._read.includes(group)
             self._scalar_files[group] = (
                 read_scalars(self._files.file(path), fields) if is_read else {}
             )
@@ -213,12 +247,5 @@ class FolderSource(Source):
             raise InputError(problems)
 
 
-def _optional_parts() -> list[str]:
-    parts = [table.excel_name for table in result_tables()] + [g.excel_name for g in groups()]
-    parts += [f"{t.excel_name}.{c.name}" for t in result_tables() for c in t.columns[1:]]
-    return parts + [
-        f"{group.excel_name}.{field.name}"
-        for group in groups()
-        for field in group.fixed_fields
-        if not field.is_required
-    ]
+def _presets() -> list[str]:
+    return sorted(path.name for path in resources.PRESETS.glob("*/"))

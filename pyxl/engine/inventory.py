@@ -12,10 +12,17 @@ from pyxl.engine.deletions import counts_as_blank, deletion
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Block, value_at, with_blocks
 from pyxl.engine.input_groups import Group, group_of, groups
-from pyxl.engine.lacking import Lacking, completed_scalars, keeps_stand_in, stand_in_table
+from pyxl.engine.lacking import (
+    Lacking,
+    added_places,
+    completed_scalars,
+    keeps_stand_in,
+    stand_in_table,
+)
 from pyxl.engine.layout import Content, add_table, cell_value
 from pyxl.engine.outline import Outline
 from pyxl.engine.parse import Options, row_names, texts_in_doubt
+from pyxl.engine.parts import Part, how_to_add, members, widened
 from pyxl.engine.places import SOURCE, Cell, Places, Record, Table
 from pyxl.engine.source import Source
 from pyxl.errors import InputError, Problem
@@ -37,6 +44,8 @@ class Inventory:
         self.changes: Mapping[str, str] = {}
         self._edited: Mapping[Group, Places] = {}
         self._given: frozenset[tuple[Group, str]] = frozenset()
+        # The groups that have come with a part, each with whether it starts without rows.
+        self.added: Mapping[Group, bool] = {}
         # Those below are shared with copies.
         self._outline: list[Outline] = []
         self._remarks: list[list[Problem]] = []
@@ -78,6 +87,8 @@ class Inventory:
 
     def deleted(self, group: Group) -> list[Field]:
         """The fields that the source had and has no more. A whole chapter counts as left out."""
+        if group in self.added:
+            return []
         if group not in self._deleted:
             had = [field for field in group.fixed_fields if self.source.had(group, field.name)]
             gone = [field for field in had if not _holds(self.in_source(group), field)]
@@ -154,6 +165,18 @@ class Inventory:
     def for_a_build(self) -> "Inventory":
         return self._copy(is_for_a_build=True)
 
+    def with_parts(self, parts: Sequence[Part]) -> "Inventory":
+        outline = widened(self.outline, parts)
+        added = {
+            item: item.excel_name in part.starts_empty
+            for part in parts
+            for item, column in members(part)
+            if isinstance(item, Group) and column is None and not self.has(item)
+        }
+        source, added = self.source.reading(outline), {**self.added, **added}
+        unread: dict[str, Any] = {"_remarks": [], "_found": {}, "_deleted": {}, "_completed": {}}
+        return self._copy(source=source, added=added, _outline=[outline], **unread)
+
     def with_value(self, address: edits.Address, value: Any, source: str) -> "Inventory":
         group, field = address.group, address.field
         cell = self.cell(address)
@@ -211,7 +234,7 @@ class Inventory:
         lost: str = "",
     ) -> "Inventory":
         message = f'This workbook has no place to store "{lost}".'
-        remedy = "Carry it into a fresh one with crm-cone build --from, and try again there."
+        remedy = f"{how_to_add(group, fields[0])}. Then try again in the new workbook."
         homeless = [Problem(group.sheet.name, "", None, message, remedy)] if lost else []
         return self._copy(
             blocks=(*self.blocks, *blocks),
@@ -235,6 +258,8 @@ class Inventory:
             return self.is_for_a_build and is_wanted(None) and self.source.predates(name)
 
         found = self.in_source(group) if is_wanted(None) else None
+        if group in self.added and not found:
+            return added_places(group, is_wanted, self._options, is_empty=self.added[group])
         deleted = self._without_stand_in(group) if is_wanted(None) else frozenset()
         if isinstance(found, Table):
             columns = {name: column for name, column in found.columns.items() if is_wanted(name)}

@@ -9,9 +9,9 @@ from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import Group
 from pyxl.engine.layout import Content, add_table, cell_value
-from pyxl.engine.places import SOURCE, Cell, Scalars, Table
+from pyxl.engine.places import OUR_DEFAULT, SOURCE, Cell, Places, Record, Scalars, Table
 from pyxl.engine.source import Source
-from pyxl.errors import InputError, Problem
+from pyxl.errors import InputError, NotYet, Problem
 
 # The names that a field may hold, or None if it may hold any.
 Options = Callable[[Field], Sequence[str] | None]
@@ -36,9 +36,33 @@ class Lacking(InputError):
         said = f" It is needed by {_listed(needed_by)}." if needed_by else ""
         super().__init__(replace(each, message=each.message + said) for each in self.causes)
 
+    @property
+    def reason(self) -> str:
+        """Why a result is left empty."""
+        sheet, title = self.causes[0].sheet, self.group.title
+        # The reason is shown in a workbook, even if the table came from a file.
+        sheet = self.group.sheet.name if sheet.endswith(".csv") else sheet
+        return f'The table "{title}" on {sheet} has no rows, so what needs it is empty.'
+
     def needed_for(self, names: Sequence[str]) -> "Lacking":
         """The same error, naming the result sheets that need the input."""
         return Lacking(self.group, self.causes, is_empty=self.is_empty, needed_by=names)
+
+
+class Awaited(Lacking, NotYet):
+    """A cell is still blank, as it may be. What needs it is left empty, as for an empty table."""
+
+    def __init__(self, group: Group, message: str, remedy: str) -> None:
+        super().__init__(
+            group, [Problem(group.sheet.name, "", None, message, remedy)], is_empty=True
+        )
+
+    @property
+    def reason(self) -> str:
+        return f"{self.causes[0].message} {self.causes[0].remedy}"
+
+    def needed_for(self, names: Sequence[str]) -> "Lacking":
+        return self
 
 
 def completed_scalars(
@@ -86,13 +110,46 @@ def stand_in_table(group: Group, is_new: bool, options: Options) -> Table | None
     if group.absent is None and not is_new:
         return None
     fields = [field.name for field in group.fixed_fields]
-    records = [] if group.absent == "empty" else default_content(group).records
+    records = [] if group.absent == "empty" else _default_rows(group, options)
+    table = add_table([], group, Content(fields, records))
+    return replace(table, sheet=f"{group.title} (not in this workbook)", home="nowhere")
+
+
+def added_places(
+    group: Group, is_wanted: Callable[[str], bool], options: Options, *, is_empty: bool
+) -> Places:
+    """The shipped values of a group that comes with an added part. Each Source says so."""
+
+    def marked(source: str | None) -> str | None:
+        # A study on its own inputs makes no claim about the analyst's market.
+        return OUR_DEFAULT + source if source and not group.sheet.is_in_euros else source
+
+    fields = [field for field in group.fixed_fields if is_wanted(field.name)]
+    if group.is_table:
+        rows = [] if is_empty else _default_rows(group, options)
+        records = [{**row, SOURCE: marked(row.get(SOURCE))} for row in rows]
+        table = add_table([], group, Content([field.name for field in fields], records))
+        return replace(table, home="nowhere")
+    cells = {field.name: _default_cell(group, field, options(field)) for field in fields}
+    return completed_scalars(
+        group,
+        {
+            n: c if c.value is None else replace(c, source=marked(c.source))
+            for n, c in cells.items()
+        },
+        (),
+        lambda _: False,
+        options,
+    )
+
+
+def _default_rows(group: Group, options: Options) -> Sequence[Record]:
+    records = default_content(group).records
     for field in group.fixed_fields:
         # A default row may be about a technology, say, that this workbook does not have.
         names = options(field) if records else None
         records = [record for record in records if _is_among(record.get(field.name), names)]
-    table = add_table([], group, Content(fields, records))
-    return replace(table, sheet=f"{group.title} (not in this workbook)", home="nowhere")
+    return records
 
 
 def _default_cell(group: Group, field: Field, names: Sequence[str] | None) -> Cell:

@@ -8,6 +8,9 @@ from pyxl.engine.grid import Grid, cell_ref, is_blank, value_at
 from pyxl.errors import Problem
 
 SOURCE = "source"
+# What a Source cell gets when a program changes its figure, and before that of an added part.
+SET_IN_PYTHON, SET_BY_OPTION = "Set in Python", "Set on the command line"
+OUR_DEFAULT = "Our default, not from your market. "
 
 # One row of a table, or one scalar, by field name; open columns are under their own header.
 Record = Mapping[str, Any]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.sheets import Sheet
+from pyxl.errors import NotYet
 from pyxl.resources import import_modules
 
 if TYPE_CHECKING:
@@ -114,7 +115,8 @@ class Chart:
 class ResultTable:
     """`heavy`: needs numba, so UDFs read it from its sheet. `constant`: no input changes it.
 
-    `essential`: an empty input table that it needs is an error; any other result is left empty.
+    `essential`: an empty input table that it needs is an error, unless the workbook started blank.
+    Any other result is left empty.
     `row_formats` overrides the format of number columns row by row.
     """
 
@@ -192,7 +194,10 @@ def headline(
     def register(calculate: Callable[["Study"], tuple[float | str | None, str]]) -> Headline:
         def figure(study: "Study") -> tuple[float | str | None, str]:
             reason = study.why_empty(table)
-            return (None, reason) if reason and not is_typed(study) else calculate(study)
+            try:
+                return (None, reason) if reason and not is_typed(study) else calculate(study)
+            except NotYet as awaited:
+                return None, awaited.reason
 
         shown = number_format(decimals, percent=unit == "%")
         _HEADLINES.append(Headline(name, label, unit, shown, table, order, figure))

@@ -249,6 +249,8 @@ class SheetSource(Source):
         if not self.format.knows(group):
             message = f'This workbook is older than "{group.title}".'
             return Problem(sheet, "", None, message, "Carry it over with crm-cone build --from.")
+        if not self.had(group):
+            return super().lacking(group)
         is_there = sheet_called(self.book, sheet) or self._grid(sheet)
         names = [f.name for f in group.fields if not group.is_table and self.had(group, f.name)]
         what = f'"{group.title}"' + (f" ({', '.join(names)})" if names else "")

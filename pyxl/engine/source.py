@@ -8,6 +8,7 @@ from pyxl.engine.formats import FORMAT_VERSION
 from pyxl.engine.grid import Grid
 from pyxl.engine.input_groups import Group, Picker
 from pyxl.engine.outline import Outline
+from pyxl.engine.parts import how_to_add
 from pyxl.engine.places import Scalars, Table
 from pyxl.engine.result_tables import Headline, ResultTable
 from pyxl.engine.sheets import Sheet
@@ -41,6 +42,10 @@ class Source(ABC):
         """What a workbook that is built from here is to have."""
         return Outline()
 
+    def reading(self, outline: Outline) -> "Source":
+        """The same, but giving whatever it holds of a wider outline than its own."""
+        return self
+
     @property
     def has_results(self) -> bool:
         return False
@@ -73,5 +78,5 @@ class Source(ABC):
 
     def lacking(self, group: Group) -> Problem:
         """What to say of a group of which nothing is here."""
-        remedy = "Include it, or leave out what needs it."
-        return Problem(group.sheet.name, "", None, f'"{group.title}" is left out.', remedy)
+        message = f'"{group.title}" is left out.'
+        return Problem(group.sheet.name, "", None, message, how_to_add(group))

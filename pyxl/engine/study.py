@@ -14,11 +14,12 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Formula, Grid
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.lacking import Lacking
+from pyxl.engine.provenance import is_started_blank
 from pyxl.engine.result_tables import Column, Headline, ResultTable, Row, headlines, result_tables
 from pyxl.engine.sheets import SUMMARY, Sheet
 from pyxl.engine.shown import published
 from pyxl.engine.traces import Call, Family, Trace, reader, traced
-from pyxl.errors import CrmError, InputError
+from pyxl.errors import CrmError, InputError, NotYet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,7 +155,7 @@ class Study:
             known = {each.key: each for each in result_tables()}
             if table not in known:
                 raise CrmError(f'There is no result table "{table}". Ask for {", ".join(known)}.')
-            return published(self, known[table])[1]
+            return self._published(known[table])[1]
         if self._stored and table.heavy:
             return self._stored(table)
         # A result that rests on this one must meet the cause itself, not a table with no rows.
@@ -180,7 +181,28 @@ class Study:
 
         rows = [{name: plain(cell) for name, cell in row.items()} for row in self.table(table)]
         declared = next(each for each in result_tables() if each.key == table)
-        return pd.DataFrame(rows, columns=published(self, declared)[0])
+        return pd.DataFrame(rows, columns=self._published(declared)[0])
+
+    def _published(self, table: ResultTable) -> tuple[list[str], list[Row]]:
+        """As in its CSV file, where a result that waits for an input has no rows."""
+        try:
+            return published(self, table)
+        except Lacking as error:
+            if not (isinstance(error, NotYet) or is_started_blank(self._assumptions)):
+                raise
+        # The overview's tables repeat the others, so all of those have to be tried first.
+        is_overview = table.sheet.chapter == SUMMARY.chapter
+        others = (each for each in self.result_tables() if each.sheet.chapter != SUMMARY.chapter)
+        study = self
+        for each in others if is_overview else [table]:
+            try:
+                study.table(each)
+            except Lacking as error:
+                if not may_be_left_empty(study.assumptions, each, error):
+                    raise
+                self.notice(error.reason)
+                study = study.derive(study.assumptions.with_empty_result(each, error.reason))
+        return published(study, table)
 
     def _reading(self, read: Callable[..., T], *args: Any, **kwargs: Any) -> T:
         try:
@@ -282,6 +304,10 @@ def of_base_case(function: Callable[[Study], T]) -> Callable[[Study], T]:
     """
     _OF_BASE_CASE.add(reader(function))
     return lambda study: study._run(function)
+
+
+def may_be_left_empty(inputs: Assumptions, table: ResultTable, cause: Lacking) -> bool:
+    return cause.is_empty and (not table.essential or is_started_blank(inputs))
 
 
 def cache_folder_of(study: Study) -> CacheFolder | None:

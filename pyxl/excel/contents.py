@@ -7,14 +7,15 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pyxl import __version__
-from pyxl.chapters.overview import FAILS, check_table, headline_table, notice_table
+from pyxl.chapters.first_steps import first_steps
+from pyxl.chapters.overview import FAILS, check_table, headline_table, market_title, notice_table
 from pyxl.engine.calculable import calculable
 from pyxl.engine.result_tables import Headline, ResultTable, Row, pickers
 from pyxl.engine.shown import shown_headline, shown_rows, shown_text
 from pyxl.engine.study import Study
 
 CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT = "calculated_at", "calculated_with", "notice_count"
-CHECK_COUNT = "check_count"
+CHECK_COUNT, TITLE = "check_count", "summary_title"
 PROGRAM = f"crm-cone {__version__}"
 
 
@@ -52,9 +53,16 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
         failed = sum(row["verdict"] == FAILS for row in study.table(check_table))
         said = {0: "No check fails", 1: "1 check needs a look"}
         cells[CHECK_COUNT] = said.get(failed, f"{failed} checks need a look")
+    cells[TITLE] = market_title(study)
+    cells |= {step_name(n): step.status(study) for n, step in first_steps(study).items()}
     cells[CALCULATED_AT] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
     cells[CALCULATED_WITH] = PROGRAM
     return Contents(study, {table: shown_rows(study, table) for table in tables}, cells)
+
+
+def step_name(number: int) -> str:
+    """Of the cell that says whether one of the first steps is done."""
+    return f"summary_step_{number}"
 
 
 def banner_name(sheet: str) -> str:

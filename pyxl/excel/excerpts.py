@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyxl.chapters.auction.clearing_tables import auction_outcomes
+from pyxl.chapters.basis.checks import waiting_checks
 from pyxl.chapters.calibration.net_cone_tables import net_cone_by_source
 from pyxl.chapters.calibration.rent_tables import RENT
-from pyxl.chapters.overview import check_table, notice_table
+from pyxl.chapters.overview import FAILS, check_table, notice_table
 from pyxl.engine.book import named_area
 from pyxl.engine.grid import Block
 from pyxl.engine.result_tables import Column, ResultTable
@@ -47,12 +48,15 @@ class Excerpt:
         return [[row.get(name) for name in self.names] for row in rows]
 
     def room(self, contents: Contents) -> int:
-        return max(min(len(self.rows(contents)) + self.spare_rows, self.most_rows), 2)
+        spare = waiting_checks(contents.study) if self.table is check_table else self.spare_rows
+        return max(min(len(self.rows(contents)) + spare, self.most_rows), 2)
 
     def grid(self, contents: Contents, room: int) -> list[list[Any]]:
         """The header and `room` rows."""
         rows, blank = self.rows(contents), [None] * len(self.names)
         if len(rows) > room:
+            if self.table is check_table:
+                rows.sort(key=lambda row: FAILS not in row)
             more = f"{len(rows) - room + 1} more: see {contents.study.sheet_name(self.table)}"
             rows = [*rows[: room - 1], [more, *blank[1:]]]
         headers = [column.header for column in self.columns(contents)]
@@ -71,7 +75,7 @@ OUTCOMES = Excerpt(
     1,
     10,
 )
-CHECKS = Excerpt("Checks", check_table, ("check", "verdict", "detail"))
+CHECKS = Excerpt("Checks", check_table, ("check", "verdict", "detail"), most_rows=20)
 NOTICES = Excerpt("Other notices", notice_table, ("notice",), 2, 7)
 
 

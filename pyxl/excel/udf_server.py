@@ -14,6 +14,7 @@ from typing import Any
 
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Area, area_of
+from pyxl.engine.parts import how_to_add
 from pyxl.engine.result_tables import ResultTable, Row
 from pyxl.engine.shown import as_calculated
 from pyxl.engine.study import Study
@@ -88,8 +89,7 @@ def _stored(study: Study, source: DeclaredCells, table: ResultTable) -> list[Row
     rows = source.stored_rows(table)
     if rows is None:
         raise CrmError(
-            f'it needs the result "{table.title}", which this workbook lacks. '
-            "Carry your assumptions into a fresh workbook with crm-cone build --from."
+            f'it needs the result "{table.title}", which this workbook lacks. {how_to_add(table)}'
         )
     return as_calculated(study, rows, source.converted_columns(table))
 

@@ -21,7 +21,7 @@ from pyxl.engine.study import Study
 from pyxl.excel.build import build_workbooks
 from tests.chapters.own_prices import imported
 
-MOST_SHEETS = {"belgium": 28, "gb": 19, "pjm": 18}
+MOST_SHEETS = {"belgium": 28, "gb": 19, "pjm": 19}
 CURRENCY = {"belgium": "EUR", "gb": "GBP", "pjm": "USD"}
 GB_AUCTION = "auctions[Four years ahead]"
 PER_DAY = 1000 / 365

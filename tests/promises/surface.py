@@ -13,16 +13,28 @@ from pathlib import Path
 
 import pyxl
 from pyxl.cli import COMMANDS
+from pyxl.engine import shipped
 from pyxl.engine.formats import FORMAT_VERSION, declared_format, record_path
 from pyxl.engine.input_groups import groups
 from pyxl.engine.result_tables import headlines, result_tables
 from pyxl.engine.udfs import all_udfs
 from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, NOTICE_COUNT
+from pyxl.resources import DEFAULTS
 
 PUBLIC = Path(__file__).with_name("public.txt")
 _LIBRARIES = ("finance", "cone", "auction", "hurdle", "lcoe", "market")
 _METHODS = {
-    "Assumptions": ("defaults", "preset", "get", "with_values", "validate"),
+    "Assumptions": (
+        "defaults",
+        "preset",
+        "get",
+        "with_values",
+        "validate",
+        "frame",
+        "from_folder",
+        "with_parts",
+        "with_rows",
+    ),
     "Study": ("__init__", "table", "frame"),
 }
 
@@ -99,10 +111,18 @@ def record_format():
     record_path(FORMAT_VERSION).write_text(text, encoding="utf-8", newline="\n")
 
 
+def record_figures(templates, number):
+    """A release's shipped figures, by which a later one tells them from an analyst's."""
+    lines = (json.dumps(each, ensure_ascii=False) for each in shipped.figures_in(templates))
+    text = "[\n" + ",\n".join(dict.fromkeys(lines)) + "\n]\n"
+    shipped.record_path(number).write_text(text, encoding="utf-8", newline="\n")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release", action="store_true")
     record(PUBLIC, public())
     if parser.parse_args().release:
         record_format()
+        record_figures(DEFAULTS.parent, FORMAT_VERSION)
         record(released(FORMAT_VERSION), public())

@@ -13,11 +13,10 @@ from pyxl.chapters.auction.price_headlines import (
     global_cap,
 )
 from pyxl.chapters.auction.simulated_need import has_simulation, legal_standard_h, simulated_need
-from pyxl.chapters.auction.standard import reliability_standard, standard_table
+from pyxl.chapters.auction.standard import has_standard, reliability_standard, standard_table
 from pyxl.chapters.auction.terms import AUCTION, auctions, days_of_delivery
 from pyxl.chapters.basis.finance import CASES, wacc
 from pyxl.chapters.basis.money import currency, in_result_money
-from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
@@ -87,7 +86,7 @@ def _parameters(study: Study, auction: Auction) -> Iterator[tuple[str, object, s
     if terms.has_existing_cap(study, auction):
         value, basis = existing_cap_figure(study)
         yield existing_cap.label, value, existing_cap.unit, basis
-    if terms.has_rows(study, Technology):
+    if has_standard(study):
         hours, name = reliability_standard(study)
         value = study.read(AuctionRules).value_of_lost_load
         basis = f"{name}, with lost load at {value:,.0f} {currency(study)}/MWh."
@@ -137,7 +136,7 @@ def target_volume(study: Study) -> tuple[float | None, str]:
     auction = auctions(study)[0]
     lines = rounds.volume(study, auction)
     basis = lines[-1].basis if lines else NO_TARGET
-    named = f"{auction.auction}, for {_delivery(study, auction)}."
+    named = f"{auction.auction}, for {delivery_label(study, auction)}."
     return rounds.target_mw(study, auction), f"{named} {basis}"
 
 
@@ -176,12 +175,12 @@ def auction_volume(study: Study) -> Iterator[Row]:
 )
 def auction_curves(study: Study) -> Iterator[Row]:
     for auction in auctions(study):
-        row = {"auction": auction.auction, "delivery": _delivery(study, auction)}
+        row = {"auction": auction.auction, "delivery": delivery_label(study, auction)}
         for point in _points(study, auction):
             yield row | {"delivery_days": days_of_delivery(study, auction)} | point
 
 
-def _delivery(study: Study, auction: Auction) -> str:
+def delivery_label(study: Study, auction: Auction) -> str:
     year = terms.delivery_year(study, auction)
     is_calendar_year = study.read(AuctionSettings).delivery_first_month == 1
     return str(year) if is_calendar_year else f"{year}–{(year + 1) % 100:02}"
@@ -219,5 +218,7 @@ def auction_by_wacc(study: Study) -> Iterator[Row]:
             "best_new_entrant": best_new_entrant(study, case).technology,
             "net_cone_eur_per_kw_y": terms.net_cone(study, auction, case),
             "global_cap_eur_per_kw_y": top_price(study, auction, case),
-            "reliability_standard_h": reliability_standard(study, case)[0],
+            "reliability_standard_h": reliability_standard(study, case)[0]
+            if has_standard(study)
+            else None,
         }

@@ -9,8 +9,6 @@ from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.auction.point_rules import has_price_rules
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.basis.money import in_result_money
-from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.entrant_returns import bid_eur_per_kw_y, technology_payments
 from pyxl.chapters.calibration.existing_fleet import (
@@ -20,11 +18,10 @@ from pyxl.chapters.calibration.existing_fleet import (
     missing_money_by_technology,
 )
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
-from pyxl.chapters.calibration.net_cones import best_new_entrant, net_cone_basis
+from pyxl.chapters.calibration.net_cones import best_new_entrant, has_reference, net_cone_basis
 from pyxl.engine.input_groups import group_of
-from pyxl.engine.price_units import PER_DERATED
 from pyxl.engine.result_tables import headline
-from pyxl.engine.shown import kw_or_mw, price_text
+from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 
 _PRICE = "EUR/kW/y"
@@ -46,21 +43,6 @@ def _in_place_of(study: Study, calculated_eur_per_kw_y: float) -> str:
     )
 
 
-@headline(
-    "reference_gross_cone", f"Gross CONE {PER_DERATED}", _PRICE, table=net_cone_table, order=3
-)
-def reference_gross_cone(study: Study) -> tuple[float, str]:
-    auction, cone = _first(study), best_new_entrant(study).cone
-    installed = price_text(study, cone.costs.gross_cone_eur_per_kw_y).split()[0]
-    basis = (
-        f"Per de-rated {kw_or_mw(study)}, like the prices below; {installed} per installed "
-        f"{kw_or_mw(study)}. {in_result_money(study)}"
-    )
-    if auction.gross_cone_eur_per_kw_y is not None:
-        basis = _in_place_of(study, cone.derated_gross_eur_per_kw_y)
-    return terms.gross_cone(study, auction), basis
-
-
 def _is_net_cone_typed(study: Study) -> bool:
     return _first(study).net_cone_eur_per_kw_y is not None
 
@@ -77,7 +59,7 @@ def best_net_cone(study: Study) -> tuple[float, str]:
     auction, basis = _first(study), _as_entered(study)
     if auction.net_cone_eur_per_kw_y is None:
         basis = f"{best_new_entrant(study).technology}. {net_cone_basis(study)}"
-    elif terms.has_rows(study, Technology):
+    elif has_reference(study):
         basis = _in_place_of(study, best_new_entrant(study).net_cone_eur_per_kw_y)
     return terms.net_cone(study, auction), basis
 
@@ -127,6 +109,7 @@ existing_cap = headline(
     _PRICE,
     table=missing_money_by_technology,
     order=30,
+    is_typed=lambda study: _first(study).price_taker_eur_per_kw_y is not None,
 )(existing_cap_figure)
 
 

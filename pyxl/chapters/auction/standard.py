@@ -8,7 +8,7 @@ from pyxl.auction import CapacityOption
 from pyxl.chapters.auction.auction_inputs import AUCTIONS
 from pyxl.chapters.auction.simulated_need import legal_standard_h
 from pyxl.chapters.auction.standard_inputs import Prolongation
-from pyxl.chapters.auction.terms import AUCTION
+from pyxl.chapters.auction.terms import AUCTION, has_rows
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.finance import AFTER_TAX, ConeRate, wacc
 from pyxl.chapters.basis.generators import variable_cost_of
@@ -19,12 +19,15 @@ from pyxl.chapters.basis.money import (
     money_factor,
     result_year,
 )
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import eligible_net_cones
 from pyxl.chapters.calibration.new_capacity import needed_mw
 from pyxl.chapters.cost_study.investment_inputs import Extension
 from pyxl.chapters.cost_study.investment_tables import lifetime_extension
 from pyxl.cone import gross_cone
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.lacking import Awaited
 from pyxl.engine.result_tables import Chart, Row, number_column, result_table, text_column
 from pyxl.engine.study import Study, step
 from pyxl.errors import ModelError
@@ -52,11 +55,12 @@ def reliability_standard(
     study: Study, case: str = "base", rules: AuctionRules | None = None
 ) -> tuple[float, str]:
     """Accepted loss of load [h/y], and the name of the option that sets it."""
-    options, rules = capacity_options(study, case), rules or study.read(AuctionRules)
+    rules = rules or study.read(AuctionRules)
+    worth, options = _value_of_lost_load(rules), capacity_options(study, case)
     try:
         hours, option = model.reliability_standard(
             options,
-            value_of_lost_load_eur_per_mwh=rules.value_of_lost_load,
+            value_of_lost_load_eur_per_mwh=worth,
             need_mw=needed_mw(study)
             if rules.new_capacity_need_mw is None
             else rules.new_capacity_need_mw,
@@ -70,6 +74,20 @@ def reliability_standard(
             "Enter a higher value.",
         ) from None
     return hours, option.name
+
+
+def has_standard(study: Study) -> bool:
+    """Whether there is enough to calculate one."""
+    return has_rows(study, Technology) and study.read(AuctionRules).value_of_lost_load is not None
+
+
+def _value_of_lost_load(rules: AuctionRules) -> float:
+    if rules.value_of_lost_load is None:
+        group, message = group_of(AuctionRules), "No reliability standard is calculated."
+        raise Awaited(
+            group, message, f"For one, enter the value of lost load on {group.sheet.name}."
+        )
+    return rules.value_of_lost_load
 
 
 def _prolonged(study: Study, row: Prolongation, case: str) -> CapacityOption:
@@ -132,7 +150,7 @@ def standard_table(study: Study) -> Iterator[Row]:
     standard_h, chosen = reliability_standard(study)
     rows: list[Row] = []
     for option in capacity_options(study, "base"):
-        hours = option.hours(study.read(AuctionRules).value_of_lost_load)
+        hours = option.hours(_value_of_lost_load(study.read(AuctionRules)))
         status = "Sets the standard" if option.name == chosen else ""
         if hours is None or hours < standard_h:
             status = "Never worth running" if hours is None else "Too little potential"

@@ -12,10 +12,9 @@ from pyxl.chapters.auction.auction_inputs import (
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.market_prices import MarketYear
 from pyxl.chapters.basis.money import typed_price
-from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
-from pyxl.chapters.calibration.net_cones import best_new_entrant
+from pyxl.chapters.calibration.net_cones import best_new_entrant, has_reference
 from pyxl.cone.entry import price_cap
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.sheets import Sheet
@@ -74,7 +73,7 @@ def typed(study: Study, auction: Auction, column: str) -> float | None:
 
 
 def has_net_cone(study: Study, auction: Auction) -> bool:
-    return auction.net_cone_eur_per_kw_y is not None or has_rows(study, Technology)
+    return auction.net_cone_eur_per_kw_y is not None or has_reference(study)
 
 
 def net_cone(study: Study, auction: Auction, case: str = "base") -> float:

@@ -29,6 +29,9 @@ from pyxl.chapters.basis.existing_units import incumbents
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, MarketYear
 from pyxl.chapters.calibration.new_capacity import declare_need
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.lacking import Awaited
+from pyxl.engine.provenance import is_started_blank
 from pyxl.engine.study import Study, step
 
 # By the field of `Volume` and of `Auction`: the label of its line, and its sign.
@@ -63,6 +66,9 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
         return [Line(TARGET, typed_mw, f"As entered on {study.sheet_name(sheet)}.")]
     if not has_simulation(study) and auction.load_mw is None:
         message = "There is no market simulation to take the volume from."
+        if auction == WHOLE_ZONE and is_started_blank(study.assumptions):
+            remedy = f"Enter one on {AUCTIONS.name}, with the points of its demand curve."
+            raise Awaited(group_of(Auction), "There is no auction yet.", remedy)
         if auction == WHOLE_ZONE:
             raise study.error(overrides(study, auction), "target_volume_mw", message, "Enter it.")
         raise study.error(auction, "target_mw", message, "Enter it, or the lines that make it up.")

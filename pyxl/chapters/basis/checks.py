@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.study import Study
+from pyxl.errors import NotYet
 
 # Whether the check passes (None if it does not apply), and a sentence that says why.
 Finding = tuple[bool | None, str]
@@ -21,7 +22,10 @@ class ResultCheck:
 
     def __call__(self, study: Study) -> Finding:
         """A failure is also a notice, so that it reaches the command line and the cases."""
-        passes, detail = self.find(study)
+        try:
+            passes, detail = self.find(study)
+        except NotYet as awaited:
+            return None, awaited.reason
         if passes is not None and not passes:
             study.notice(detail)
         return passes, detail
@@ -38,6 +42,11 @@ def result_check(
         return _CHECKS[-1]
 
     return register
+
+
+def waiting_checks(study: Study) -> int:
+    """How many more there will be once the empty input tables have rows."""
+    return sum(study.has(each.table) for each in _CHECKS) - len(result_checks(study))
 
 
 def result_checks(study: Study) -> list[ResultCheck]:

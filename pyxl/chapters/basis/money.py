@@ -28,6 +28,13 @@ def price_year(label: str, help: str, *, optional: bool = False) -> Any:
     return integer(label, "year", low=1990, high=2100, optional=optional, help=help)
 
 
+@scalars("market", "Your market", sheet=MONEY, rank=1)
+class Market:
+    market_name: str | None = text(
+        "Market", optional=True, help="Any name, for the title of the Summary. It sets no rule."
+    )
+
+
 @scalars("currency", "Currency and units", sheet=MONEY, rank=5)
 class Currency:
     currency: str = text(

@@ -53,11 +53,13 @@ class AuctionRules:
         absent=0.0,
         help="A mark-up on their fixed O&M and recurring investment, in the intermediate cap.",
     )
-    value_of_lost_load: float = number(
+    value_of_lost_load: float | None = number(
         "Value of lost load",
         "EUR/MWh",
         above=0,
         high=1_000_000,
         decimals=0,
-        help="In the money of the results. It sets the reliability standard.",
+        optional=True,
+        help="In the money of the results. It sets the reliability standard. Blank: none is "
+        "calculated.",
     )

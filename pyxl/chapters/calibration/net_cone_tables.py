@@ -20,6 +20,7 @@ from pyxl.chapters.calibration.net_cones import (
     best_new_entrant,
     best_of,
     break_even_lost_load_h,
+    has_reference,
     net_cone_basis,
     net_cones,
 )
@@ -52,10 +53,10 @@ HURDLE_RATE = percent_column("hurdle_rate", "Real discount rate")
 _WIDE_GAP = 0.25
 
 
-def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
-    if cone.name == best.technology:
+def _status(cone: NetCone, excluded: str, best: BestNewEntrant | None) -> str:
+    if best and cone.name == best.technology:
         return "Best new entrant"
-    if excluded or cone.eur_per_kw_y is None:
+    if excluded or best is None or cone.eur_per_kw_y is None:
         return excluded or "No rent"
     return "Too little potential" if best.is_dearer_than(cone) else "Eligible"
 
@@ -98,10 +99,10 @@ def _status(cone: NetCone, excluded: str, best: BestNewEntrant) -> str:
     ],
 )
 def net_cone_table(study: Study) -> Iterator[Row]:
-    best = best_new_entrant(study)
+    rows = zip(net_cones(study), new_earners(study), exclusions(study), strict=True)
+    best = best_new_entrant(study) if has_reference(study) else None
     notice_conversions(study)
     notice_credits(study)
-    rows = zip(net_cones(study), new_earners(study), exclusions(study), strict=True)
     for cone, earner, excluded in rows:
         at_published = replace(cone, rent=published_rent(study, earner))
         yield {

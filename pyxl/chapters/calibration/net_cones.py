@@ -11,7 +11,7 @@ from pyxl.chapters.basis.costs import Costs, ancillary_income, convention_words,
 from pyxl.chapters.basis.generators import variable_cost_of
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money, result_year
-from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import entrant_deratings
 from pyxl.chapters.calibration.eligibility import exclusions, reference_among
@@ -19,6 +19,9 @@ from pyxl.chapters.calibration.new_capacity import market_room_mw, needed_mw
 from pyxl.chapters.calibration.rent_tables import Rent, new_entrant_rents, origin_of
 from pyxl.cone import net_cone
 from pyxl.cone.entry import TIE_DECIMALS, chosen, price_cap
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.lacking import Awaited, Lacking
+from pyxl.engine.provenance import is_started_blank
 from pyxl.engine.study import Study, step
 from pyxl.finance.elementwise import Values
 
@@ -114,6 +117,9 @@ def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
     eligible = eligible_net_cones(study, case)
     best = best_of(study, eligible)
     if best is None:
+        if is_started_blank(study.assumptions):
+            remedy = f"Enter its Published rent on {TECHNOLOGIES.name}, or 0 for none."
+            raise Awaited(group_of(Technology), "No new plant has a rent yet.", remedy)
         raise study.error(
             study.read(RentSources),
             "net_cone_rent_source",
@@ -137,6 +143,16 @@ def best_new_entrant(study: Study, case: str = "base") -> BestNewEntrant:
             f"{need_mw:,.0f} MW needed, so the dearest of them sets net CONE."
         )
     return best
+
+
+def has_reference(study: Study) -> bool:
+    """Whether enough is entered for there to be a best new entrant."""
+    try:
+        return study.has(Technology) and bool(best_new_entrant(study))
+    except Lacking as lacking:
+        if lacking.is_empty:
+            return False
+        raise
 
 
 def best_of(study: Study, eligible: list[NetCone]) -> BestNewEntrant | None:
@@ -166,10 +182,12 @@ def reference_prices(study: Study, cones: Sequence[NetCone]) -> tuple[Values, Va
 
 def break_even_lost_load_h(study: Study, cone: NetCone) -> float | None:
     """The reliability standard [h/y] that this technology would set."""
+    if (worth := study.read(AuctionRules).value_of_lost_load) is None:
+        return None
     running = variable_cost_of(study, cone.costs.entrant, result_year(study))
     return break_even_hours(
         derated_gross_cone_eur_per_kw_y=cone.derated_gross_eur_per_kw_y,
-        value_of_lost_load_eur_per_mwh=study.read(AuctionRules).value_of_lost_load,
+        value_of_lost_load_eur_per_mwh=worth,
         variable_cost_eur_per_mwh=running.total,
     )
 

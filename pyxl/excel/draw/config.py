@@ -6,7 +6,7 @@ from pyxl.excel.config_sheet import SETTINGS, SHEET, Installation
 from pyxl.excel.draw.canvas import put
 
 
-def write_config_sheet(workbook: Any) -> None:
+def write_config_sheet(workbook: Any, *, is_hidden: bool = False) -> None:
     """Add the sheet to an XlsxWriter workbook, pointing at the Python that builds it."""
     sheet = workbook.add_worksheet(SHEET)
     bold, note = workbook.add_format({"bold": True}), workbook.add_format({"font_color": "#595959"})
@@ -21,5 +21,7 @@ def write_config_sheet(workbook: Any) -> None:
         sheet.write_string(row, 2, explanation, note)
     sheet.set_column(0, 0, 34)
     sheet.set_column(1, 2, 56)
+    if is_hidden:
+        sheet.hide()
     sheet.set_landscape()
     sheet.fit_to_pages(1, 1)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
+from pyxl.chapters.first_steps import first_steps
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Area
 from pyxl.engine.input_groups import groups, input_sheets, paste_sheets
@@ -16,7 +17,9 @@ from pyxl.excel.contents import Contents
 from pyxl.excel.formulas import Vocabulary
 from pyxl.excel.snapshot import Snapshot, Watch, WatchedSheet
 
-_HEADER_ROW, _SUMMARY_HEADER_ROW = 6, 4
+_HEADER_ROW, SUMMARY_TOP = 6, 4
+# Its heading and header, a line on further parts, and the heading of the results.
+_ROWS_AROUND_STEPS = 4
 
 
 def input_pages(assumptions: Assumptions) -> list[Page]:
@@ -46,6 +49,10 @@ class Fresh:
             data for table in contents.tables for data in declared_charts(self.study, table)
         ]
         self.result_sheets = list(dict.fromkeys(table.sheet for table in contents.tables))
+        self.steps = first_steps(self.study)
+        # Once there is a result, that comes first.
+        figures = (row["value"] for row in contents.headlines.values())
+        self.starts_with_steps = bool(self.steps) and all(isinstance(f, str) for f in figures)
 
     def tables_on(self, sheet: Sheet) -> list[ResultTable]:
         return [table for table in self.contents.tables if table.sheet == sheet]
@@ -57,7 +64,7 @@ class Fresh:
         left += sum(len(self.columns[each]) + 1 for each in on_sheet[: on_sheet.index(table)])
         top = _HEADER_ROW + 2 * any(each.picker for each in on_sheet)
         if table.sheet == SUMMARY:
-            top = _SUMMARY_HEADER_ROW
+            top = SUMMARY_TOP + (len(self.steps) + _ROWS_AROUND_STEPS) * self.starts_with_steps
         bottom = top + max(len(self.contents.tables[table]), 1)
         return Area(table.sheet.name, top, left, bottom, left + len(self.columns[table]) - 1)
 

@@ -5,16 +5,24 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
+from pyxl.chapters.first_steps import DONE, FURTHER_PARTS, TO_FILL
 from pyxl.chapters.overview import NOTICES, headline_table
 from pyxl.engine.formats import FORMAT_VERSION
 from pyxl.engine.grid import Area, Formula, cell_ref
 from pyxl.engine.sheets import CHART_DATA, SUMMARY, Sheet
 from pyxl.excel import excerpts
 from pyxl.excel.book import FORMAT_NAME
-from pyxl.excel.contents import CALCULATED_AT, CALCULATED_WITH, CHECK_COUNT, NOTICE_COUNT
+from pyxl.excel.contents import (
+    CALCULATED_AT,
+    CALCULATED_WITH,
+    CHECK_COUNT,
+    NOTICE_COUNT,
+    TITLE,
+    step_name,
+)
 from pyxl.excel.draw import charts
-from pyxl.excel.draw.canvas import ALERT, GREY, NAVY, Canvas, line_count, put
-from pyxl.excel.draw.fresh import Fresh
+from pyxl.excel.draw.canvas import ALERT, GREEN, GREY, NAVY, Canvas, line_count, put
+from pyxl.excel.draw.fresh import SUMMARY_TOP, Fresh
 from pyxl.excel.draw.printing import row_pixels
 from pyxl.excel.draw.results import colour_verdicts, draw_banner
 
@@ -38,22 +46,33 @@ _WITHOUT_BUTTONS = (_EDIT, "Save, close, and run: crm-cone recalc cone.xlsx", _R
 # The first and the last column of a cell.
 _Span = tuple[int, int]
 _PLAIN: list[_Span] = [(column, column) for column in range(4)]
+_STEPS = "Start here. Fill steps 1 to 3, or 1, 4 and 5, or all of them. Then recalculate"
+_STEP_HEADERS = ("Step", "Status", "Cells to fill", "What it adds")
+_STEP_SPANS: list[_Span] = [(0, 0), (1, 1), (2, _BASIS), (_BASIS + 1, _LAST)]
+_DARK_AMBER = "#A86A00"
+_WIDE_INDENT = 12
+_LISTING_CHECKS = 3
 
 
 def draw_summary(
     canvas: Canvas, fresh: Fresh, sheets: Sequence[Sheet], buttons: Sequence[tuple[str, str]]
 ) -> None:
-    page = _start(canvas, SUMMARY.intro)
+    page = _start(canvas, fresh.contents.cells[TITLE], SUMMARY.intro)
+    canvas.name(TITLE, page, 0, 0, hidden=True)
     draw_banner(canvas, page, SUMMARY, 3, 0)
     page.set_row(2, 30 if buttons else 4)
     page.set_row(3, 22)
     for index, (caption, macro) in enumerate(buttons):
         size = {"width": 150, "height": 30, "x_offset": 2 + 160 * index, "y_offset": 6}
         page.insert_button(2, 0, {"caption": caption, "macro": macro} | size)
+    if fresh.starts_with_steps:
+        _heading(canvas, page, _draw_steps(canvas, page, fresh, SUMMARY_TOP), "Results")
     row = _draw_headlines(canvas, page, fresh)
     row = _draw_excerpt(canvas, page, fresh, excerpts.SOURCES, _PLAIN, row)
     row = _draw_excerpt(canvas, page, fresh, excerpts.OUTCOMES, _PLAIN, row)
     row = _draw_charts(canvas, page, fresh, row)
+    if fresh.steps and not fresh.starts_with_steps:
+        row = _draw_steps(canvas, page, fresh, row)
     _draw_counts(canvas, page, fresh, row)
     row = _draw_excerpt(canvas, page, fresh, excerpts.CHECKS, [(0, 1), (2, 2), (3, _LAST)], row)
     row = _draw_excerpt(canvas, page, fresh, excerpts.NOTICES, [(0, _LAST)], row)
@@ -73,17 +92,16 @@ def draw_summary(
 
 
 def draw_template_cover(canvas: Canvas, sheets: Sequence[Sheet]) -> None:
-    page = _start(
-        canvas, "The default assumptions. crm-cone build calculates a workbook from them."
-    )
+    intro = "The default assumptions. crm-cone build calculates a workbook from them."
+    page = _start(canvas, "crm-cone", intro)
     _draw_contents(canvas, page, sheets, sheets, 2)
 
 
-def _start(canvas: Canvas, intro: str) -> Any:
+def _start(canvas: Canvas, title: str, intro: str) -> Any:
     page = canvas.page(SUMMARY, NAVY)
     for column, width in enumerate(_WIDTHS):
         page.set_column(column, column, width)
-    page.write_string(0, 0, "crm-cone", canvas.style("title", font_size=22))
+    page.write_string(0, 0, title, canvas.style("title", font_size=22))
     page.write_string(1, 0, intro, canvas.style("intro"))
     canvas.define(FORMAT_NAME, str(FORMAT_VERSION))
     return page
@@ -102,6 +120,41 @@ def _small(canvas: Canvas) -> Any:
 def _small_height(text: Any, span: _Span, least_lines: int = 1) -> float:
     lines = line_count(text, sum(_WIDTHS[span[0] : span[1] + 1]) * _SMALL_LETTERS)
     return _SMALL_LINE_POINTS * max(lines, least_lines) + 4
+
+
+def _draw_steps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
+    """What to fill in, and what each input adds. A recalculation renews the second column."""
+    row = _heading(canvas, page, row, _STEPS)
+    header = canvas.style("header", indent=1, font_size=10)
+    for span, text in zip(_STEP_SPANS, _STEP_HEADERS, strict=True):
+        _put_across(page, row, span, text, header)
+    page.set_row(row, 19)
+    for number, step in fresh.steps.items():
+        row += 1
+        canvas.link(page, row, 0, step.sheet.name, f"{number}. {step.name}", "link cell")
+        put(page, row, 1, fresh.contents.cells[step_name(number)], canvas.style("cell", bold=True))
+        canvas.name(step_name(number), page, row, 1, hidden=True)
+        texts = zip(
+            _STEP_SPANS[2:], (f"On {step.sheet.name}: {step.cells}", step.adds), strict=True
+        )
+        heights = []
+        for span, text in texts:
+            _put_across(page, row, span, text, _small(canvas))
+            heights.append(_small_height(text, span))
+        page.set_row(row, max(heights))
+    for status, colour in ((DONE, GREEN), (TO_FILL, _DARK_AMBER)):
+        rule = {"type": "cell", "criteria": "==", "value": f'"{status}"'}
+        look = canvas.workbook.add_format({"font_color": colour})
+        page.conditional_format(row - len(fresh.steps) + 1, 1, row, 1, rule | {"format": look})
+    _put_across(page, row + 1, (0, _LAST), FURTHER_PARTS, _small(canvas))
+    page.set_row(row + 1, 17)
+    return row + 2
+
+
+def _put_across(page: Any, row: int, span: _Span, value: Any, style: Any) -> None:
+    if span[1] > span[0]:
+        page.merge_range(row, span[0], row, span[1], "", style)
+    put(page, row, span[0], value, style)
 
 
 def _draw_headlines(canvas: Canvas, page: Any, fresh: Fresh) -> int:
@@ -164,21 +217,21 @@ def _draw_excerpt(
     # One column needs no header under its heading.
     for number, values in list(enumerate(grid))[len(columns) == 1 :]:
         height = 0.0
+        # A notice gets longer, and so does a check that lists cells when it fails.
+        may_grow = len(columns) == 1 or (excerpt is excerpts.CHECKS and number <= _LISTING_CHECKS)
         for index, (column, span, value) in enumerate(zip(columns, spans, values, strict=True)):
-            # In the wide column, a number on the right would stand far from its row.
-            align = "right" if column.format and span[1] < _BASIS else "left"
-            look = {"font_size": 10, "align": align}
+            look: dict[str, Any] = {"font_size": 10, "align": "right" if column.format else "left"}
+            # In the wide column, a number at the right edge would stand far from its row.
+            look["indent"] = _WIDE_INDENT if column.format and span[1] == _BASIS else 1
             style = canvas.style("cell", num_format=column.format or "", **look)
             if number == 0:
-                style = canvas.style("header", indent=1, **look)
+                style = canvas.style("header", **look)
                 lines = line_count(value, sum(_WIDTHS[span[0] : span[1] + 1]) * 1.15)
                 height = max(height, 13.5 * lines + 4)
             elif span[1] >= _BASIS and not column.format:
                 style = _small(canvas)
-                height = max(height, _small_height(value, span, 1 + (len(columns) == 1)))
-            if span[1] > span[0]:
-                page.merge_range(row, span[0], row, span[1], "", style)
-            put(page, row, span[0], value, style)
+                height = max(height, _small_height(value, span, 1 + may_grow))
+            _put_across(page, row, span, value, style)
             canvas.name(excerpt.cell_name(number, index), page, row, span[0], hidden=True)
         page.set_row(row, max(height, 16))
         row += 1
@@ -253,11 +306,10 @@ def _draw_contents(
         for sheet in in_chapter:
             canvas.link(page, row, 0, sheet.name, sheet.name, "link cell")
             if sheet in inputs:
-                put(page, row, 1, "Inputs", canvas.style("note", font_color="#A86A00", bold=True))
+                put(page, row, 1, "Inputs", canvas.style("note", font_color=_DARK_AMBER, bold=True))
             else:
                 kind = "Checks" if chapter == CHART_DATA.chapter else "Results"
                 put(page, row, 1, kind, canvas.style("note"))
-            page.merge_range(row, 2, row, _LAST, "", canvas.style("note"))
-            put(page, row, 2, sheet.intro, canvas.style("note"))
+            _put_across(page, row, (2, _LAST), sheet.intro, canvas.style("note"))
             page.set_row(row, 17)
             row += 1

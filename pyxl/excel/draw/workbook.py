@@ -58,7 +58,8 @@ def draw_workbook(fresh: Fresh, created: datetime, *, macros: bool) -> bytes:
         _draw_snapshot(canvas, *fresh.snapshot)
         _note_left_out(canvas, fresh)
         if macros:
-            write_config_sheet(canvas.workbook)
+            # crm-cone setup fills it, so the smallest workbook need not show it.
+            write_config_sheet(canvas.workbook, is_hidden=bool(fresh.steps))
     if not macros:
         # Not in the .xlsm, where a name would hide the VBA function that is called the same.
         book = FileBook(Package(buffer.getvalue(), "cone.xlsx"))
