@@ -121,7 +121,7 @@ def _real_wacc(study: Study) -> tuple[float, str]:
 
 @headline(
     "lowest_gross_cone",
-    f"Lowest after-tax gross CONE {PER_INSTALLED}",
+    f"After-tax CONE {PER_INSTALLED}",
     "EUR/kW/y",
     table=gross_cone_table,
     order=20,
@@ -130,5 +130,5 @@ def _lowest_gross_cone(study: Study) -> tuple[float, str]:
     # The study's own plants are those that are costed line by line.
     costed = [each for each in study_costs(study) if each.lines] or study_costs(study)
     lowest = min(costed, key=lambda each: each.gross_cone_eur_per_kw_y)
-    basis = f"{lowest.entrant.name}, at the after-tax WACC. {in_cost_money(study)}"
+    basis = f"The lowest gross CONE: {lowest.entrant.name}. {in_cost_money(study)}"
     return lowest.gross_cone_eur_per_kw_y, basis
