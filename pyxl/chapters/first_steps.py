@@ -58,7 +58,7 @@ _STEPS = (
     Step(
         "Demand curve",
         Auction,
-        "A row for the auction, up to Winners are paid. Below it, a row for each point of its "
+        "The first six cells of one auction. In the table below, a row for each point of its "
         "curve, with a volume in MW and a price.",
         "The demand curve and the price cap. It needs no plant.",
         lambda study: has_rows(study, Auction),
@@ -82,7 +82,7 @@ _STEPS = (
         "Its rent",
         Technology,
         "In the same row, Published rent (0 for none) and any Ancillary income.",
-        "Net CONE, and a price cap and curve that can follow it.",
+        "Net CONE. A price cap can follow it, by the Correction factor: that too is a placeholder.",
         has_reference,
     ),
     Step(

@@ -67,7 +67,7 @@ def report(study: Study, args: argparse.Namespace) -> None:
         print(f"Notice: {row['notice']}")
     for step in first_steps(study).values():
         if step.status(study) == TO_FILL:
-            print(f"{TO_FILL} on {step.sheet.name}: {step.cells} It adds: {step.adds}")
+            print(f"{TO_FILL} on {step.sheet.name}: {step.cells}\n  It adds: {step.adds}")
     if args.csv:
         print(f"Wrote {write_csv_files(study, args.csv)} CSV files to {args.csv}")
 

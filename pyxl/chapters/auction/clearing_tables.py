@@ -58,6 +58,8 @@ _LEAST_BOUGHT = 0.95
 
 
 def _basis(study: Study) -> str:
+    if not study.rows(Auction):
+        return "No auction is listed."
     origins = {o.origin for each in study.rows(Auction) for o in rounds.held(study, each).offers}
     made_up = any(_has_illustrative_bids(study, each) for each in study.rows(Auction))
     return curve_basis(study, with_new_plants=NEW in origins) + f" {_ILLUSTRATIVE_BIDS}" * made_up

@@ -96,8 +96,12 @@ def _rests_on_no_placeholder(study: Study, figures: Sequence[Figure]) -> Finding
     inputs = study.assumptions
     if not inputs.has(Technology) or not inputs.records(group_of(Technology)):
         return None, "No plant is entered yet."
-    if not (used := [left[name] for name in left if name in set(_in_use(study, left))]):
-        return True, "It uses none of those that are left."
+    in_use = set(_in_use(study, left))
+    if not (used := [left[name] for name in left if name in in_use]):
+        detail = "It uses none of those that are left."
+        if factor := left.get("cap_correction_factor"):
+            detail += f" A cap that follows it uses one: {cells_in_words(inputs, [factor])}."
+        return True, detail
     hint = f" A Hurdle rate on {TECHNOLOGIES.name} takes the place of the cost of capital."
     return False, (
         "The results rest on placeholders, which describe no market. Type your own: "

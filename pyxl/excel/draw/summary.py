@@ -30,7 +30,7 @@ from pyxl.excel.draw.results import colour_verdicts, draw_banner
 _WIDTHS = (27, 19, 13, 53, 2, 30, 12, 18)
 _BASIS, _CHARTS, _LAST = 3, 5, 7
 _CHART_PIXELS = 7 * sum(_WIDTHS[_CHARTS:]) + 15
-_SMALL_LINE_POINTS = 12.5
+_SMALL_LINE_POINTS, _TWO_LINES_POINTS = 12.5, 30
 # How many more letters of the small type fit a column than its width says.
 _SMALL_LETTERS = 1.25
 _STUDIES = "The studies, each on its own inputs and in its own money"
@@ -46,7 +46,7 @@ _WITHOUT_BUTTONS = (_EDIT, "Save, close, and run: crm-cone recalc cone.xlsx", _R
 # The first and the last column of a cell.
 _Span = tuple[int, int]
 _PLAIN: list[_Span] = [(column, column) for column in range(4)]
-_STEPS = "Start here. Fill steps 1 to 3, or 1, 4 and 5, or all of them. Then recalculate"
+_STEPS = "What to fill in: step 1, and then steps 2 and 3, or 4 and 5, or all four"
 _STEP_HEADERS = ("Step", "Status", "Cells to fill", "What it adds")
 _STEP_SPANS: list[_Span] = [(0, 0), (1, 1), (2, _BASIS), (_BASIS + 1, _LAST)]
 _DARK_AMBER = "#A86A00"
@@ -137,16 +137,14 @@ def _draw_steps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
         texts = zip(
             _STEP_SPANS[2:], (f"On {step.sheet.name}: {step.cells}", step.adds), strict=True
         )
-        heights = []
         for span, text in texts:
-            _put_across(page, row, span, text, _small(canvas))
-            heights.append(_small_height(text, span))
-        page.set_row(row, max(heights))
+            _put_across(page, row, span, text, canvas.style("note"))
+        page.set_row(row, _TWO_LINES_POINTS)
     for status, colour in ((DONE, GREEN), (TO_FILL, _DARK_AMBER)):
         rule = {"type": "cell", "criteria": "==", "value": f'"{status}"'}
         look = canvas.workbook.add_format({"font_color": colour})
         page.conditional_format(row - len(fresh.steps) + 1, 1, row, 1, rule | {"format": look})
-    _put_across(page, row + 1, (0, _LAST), FURTHER_PARTS, _small(canvas))
+    _put_across(page, row + 1, (0, _LAST), FURTHER_PARTS, canvas.style("note"))
     page.set_row(row + 1, 17)
     return row + 2
 
