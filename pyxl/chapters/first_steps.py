@@ -51,15 +51,16 @@ _STEPS = (
     Step(
         "Market and money",
         Market,
-        "Market, Currency, the two units of prices and the three price bases.",
+        "Market, Currency, the two units of prices and the three price bases. Then recalculate, "
+        "which renews the headers.",
         "The name, currency and unit of every result.",
         lambda study: study.read(Market).market_name is not None,
     ),
     Step(
         "Demand curve",
         Auction,
-        "The first six cells of one auction. In the table below, a row for each point of its "
-        "curve, with a volume in MW and a price.",
+        "A row for each point of the curve, with a volume in MW and a price. Then, in the table "
+        "above it, the first six cells of one auction.",
         "The demand curve and the price cap. It needs no plant.",
         lambda study: has_rows(study, Auction),
     ),

@@ -22,7 +22,8 @@ def list_parts(inputs: Assumptions | None) -> None:
 
 
 def report_added_parts(before: Assumptions, study: Study, names: Sequence[str]) -> None:
-    after = study.assumptions
+    """`study` has the parts, and also whatever was set or imported since."""
+    after = before.with_parts(*names)
     for part in with_needs(names):
         if _state(before, part) == "has it":
             print(f'"{part.name}" was there already.')
@@ -34,7 +35,7 @@ def report_added_parts(before: Assumptions, study: Study, names: Sequence[str]) 
             if after.inventory.in_source(group):
                 said = "with your own values"
             print(f'  "{group.title}" on {group.sheet.name}: {said}')
-    added = [each for each in our_figures(after) if not before.has(each.group)] if names else []
+    added = [each for each in our_figures(study.assumptions) if not before.has(each.group)]
     if stale := in_other_currency(study, added):
         sheets = ", ".join(dict.fromkeys(each.group.sheet.name for each in stale))
         print(
@@ -44,9 +45,11 @@ def report_added_parts(before: Assumptions, study: Study, names: Sequence[str]) 
 
 
 def _state(inputs: Assumptions, part: Part) -> str:
-    there = [
-        inputs.has(item) and inputs.outline.includes(item, column)
+    there = {
+        (item, column): inputs.has(item) and inputs.outline.includes(item, column)
         for item, column in members(part)
-        if column is None or inputs.has(item)
-    ]
-    return "has it" if there and all(there) else "has some" if any(there) else "lacks it"
+    }
+    if all(there.values()):
+        return "has it"
+    has_results = any(has for (item, _), has in there.items() if not isinstance(item, Group))
+    return "has some" if has_results else "lacks it"

@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
     study = prepare_study(assumptions, args, values)
     backups = build_workbooks(study, args.output)
     report(study, args)
-    report_added_parts(before, study, names)
+    if names:
+        report_added_parts(before, study, names)
     if dropped := [t.title for t in assumptions.result_tables() if not study.has(t)]:
         print(f"Left out, as their inputs are: {'; '.join(dropped)}")
     for backup in backups:

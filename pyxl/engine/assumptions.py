@@ -289,11 +289,13 @@ class Assumptions:
         with contextlib.suppress(InputError):
             before = zip(self._parse(group).value or (), self.records(group), strict=False)
             kept = {id(row): record.get(SOURCE) for row, record in before}
-        records = [
-            {SOURCE: kept.get(id(row), source or None)}
-            | (edits.record_of(group, row) if isinstance(row, Mapping) else _flat(group, vars(row)))
-            for row in rows
-        ]
+
+        def cells(row: Any) -> dict[str, Any]:
+            if isinstance(row, Mapping):
+                return edits.record_of(group, row, self.units(group.sheet))
+            return _flat(group, vars(row))
+
+        records = [{SOURCE: kept.get(id(row), source or None)} | cells(row) for row in rows]
         return self._copy(inventory=self.inventory.with_records(group, records))
 
     def with_parts(self, *names: str) -> "Assumptions":

@@ -12,7 +12,8 @@ from pyxl.engine.grid import Block, folded, value_at, with_blocks
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.layout import cell_value
 from pyxl.engine.places import SOURCE, Record, Table
-from pyxl.engine.units import declared_name
+from pyxl.engine.price_units import price_unit_in
+from pyxl.engine.units import Units, declared_name
 from pyxl.errors import CrmError
 
 _TABLE_CELL = re.compile(r"\s*(\w+)\s*\[(.*)\]\s*\.\s*(\w+)\s*")
@@ -50,16 +51,22 @@ def row_name(values: Sequence[Any]) -> str:
     return ", ".join(as_text(value) for value in values if value is not None)
 
 
-def record_of(group: Group, cells: Mapping[str, Any]) -> dict[str, Any]:
+def record_of(group: Group, cells: Mapping[str, Any], units: Units) -> dict[str, Any]:
     """A row that is given by the names of its CSV columns. Those that it lacks are blank."""
     record = {field.name: field.absent for field in group.fixed_fields}
     known = [*record, SOURCE]
+    prices = [field.name for field in group.fixed_fields if field.is_capacity_price]
     for typed, value in cells.items():
         name = declared_name(typed, group.fixed_fields)
         try:
             record[name if group.open_field else pick_option(f'"{typed}"', name, known)] = value
         except BadCell as bad:
             raise CrmError(f"In {group.key}, the column {bad.message} {bad.remedy}") from None
+        if name in prices and price_unit_in(typed) != units.typed:
+            raise CrmError(
+                f'In {group.key}, the column "{typed}" is not in the unit that typed_price_unit '
+                f'names. Set that first, or give "{units.field_name(group.field(name))}".'
+            )
     # pandas has NaN for a blank.
     return {name: None if value != value else value for name, value in record.items()}
 

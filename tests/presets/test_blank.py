@@ -177,5 +177,7 @@ def test_an_input_table_is_a_frame_and_back():
         inputs.frame("technology")
     with pytest.raises(CrmError, match='--add "Existing units"'):
         inputs.frame("existing_units")
+    with pytest.raises(CrmError, match="not in the unit that typed_price_unit names"):
+        inputs.with_rows("bids", [{"bid": "A", "volume_mw": 1, "price_pln_per_kw_month": 5}])
     with pytest.raises(CrmError, match='Did you mean "derating"'):
         inputs.with_rows("technologies", [{"de-rating": 0.9}])

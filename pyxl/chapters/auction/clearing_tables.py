@@ -98,7 +98,7 @@ def clearing_table(study: Study) -> Iterator[Row]:
         held, rule = rounds.held(study, auction), clearing_rule(auction)
         clearing, origins = held.clearing, [offer.origin for offer in held.offers]
         new_mw = sum(mw for o, mw in zip(origins, clearing.accepted_mw, strict=True) if o == NEW)
-        yield {
+        row = {
             "auction": auction.auction,
             _BOUGHT.name: clearing.volume_mw,
             "clearing_price_eur_per_kw_y": clearing.price_eur_per_kw_y,
@@ -114,6 +114,9 @@ def clearing_table(study: Study) -> Iterator[Row]:
             "gap_keur_per_y": clearing.gap_keur_per_y if rule == WELFARE else None,
             "clearing_rule": rule,
         }
+        # Until there are bids, what is bought is not known, which is not the same as zero.
+        unknown = (_BOUGHT.name, "cost_meur_per_y", "upper_cost_meur_per_y", "new_mw")
+        yield row if held.offers else row | dict.fromkeys(unknown)
 
 
 @result_table(

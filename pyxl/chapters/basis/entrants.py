@@ -18,6 +18,7 @@ from pyxl.chapters.basis.generators import (
     fuel_use_of,
     market_plant,
 )
+from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import cost_year
 from pyxl.chapters.basis.technologies import EFFICIENCIES, TECHNOLOGIES, Technology
 from pyxl.engine.input_groups import group_of
@@ -106,8 +107,10 @@ def _completed(study: Study, row: Technology) -> Entrant:
     typical = {} if kind == THERMAL and row.fuel == "none" else _TYPICAL.get(kind, {})
     assumed = {name: value for name, value in typical.items() if getattr(row, name) is None}
     if assumed:
+        is_typed = study.read_one(RentSources, "net_cone_rent_source") == "published"
+        affected = "variable cost and emissions rest" if is_typed else "rent rests"
         study.notice(
-            f"{row.technology} has blank cells on {TECHNOLOGIES.name}, so its rent rests on "
+            f"{row.technology} has blank cells on {TECHNOLOGIES.name}, so its {affected} on "
             "typical values of ours: "
             f"{', '.join(described(study, *each) for each in assumed.items())}."
         )

@@ -64,7 +64,9 @@ def height_pixels(data: ChartData) -> int:
     if not data.is_sideways:
         return 300 + _legend_pixels(data)
     bars = len(data.names) if data.chart.kind == "bar" else 1
-    return min(1200, 128 + max(len(data.rows), 5) * max(21, 8 + 9 * bars) + _legend_pixels(data))
+    # An empty chart keeps its size when a recalculation fills it.
+    count = max(len(data.rows), 5) if data.rows else 9
+    return min(1200, 128 + count * max(21, 8 + 9 * bars) + _legend_pixels(data))
 
 
 def make_chart(
