@@ -67,7 +67,7 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
     if not has_simulation(study) and auction.load_mw is None:
         message = "There is no market simulation to take the volume from."
         if auction == WHOLE_ZONE and is_started_blank(study.assumptions):
-            remedy = f"Enter one on {AUCTIONS.name}, with the points of its demand curve."
+            remedy = f"Enter one on {study.sheet_name(AUCTIONS)}, with the points of its curve."
             raise Awaited(group_of(Auction), "There is no auction yet.", remedy)
         if auction == WHOLE_ZONE:
             raise study.error(overrides(study, auction), "target_volume_mw", message, "Enter it.")
