@@ -1,4 +1,4 @@
-"""Times builds and recalculations against Python's own start-up, with caches of their own.
+"""Times builds, recalculations and reports against Python's own start-up, with caches of their own.
 
 Run from the checkout: python -m benchmarks.workbook [ROUNDS]
 """
@@ -26,6 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 ROUNDS = 3
 BASELINE = "import pandas, numba, openpyxl"
 FIRST, WARM = "first build, compiling the kernels", "build, with an empty cache"
+REPORT = "report of {}, less a recalc (target 10)"
 # The workbook, what is edited, and the target as a multiple of the baseline.
 EDITS = [
     ("belgium", "a rate", 2),
@@ -54,6 +55,13 @@ def measure(arguments: list[str]) -> Run:
     return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb)
 
 
+def report_beyond_recalc(path: Path) -> Run:
+    """How much longer a report takes than a recalculation, when both find the same cache."""
+    recalc = measure(["-m", "pyxl", "recalc", str(path)])
+    report = measure(["-m", "pyxl", "report", str(path), "-o", str(path.with_suffix(".docx"))])
+    return Run(report[0] - recalc[0], report[1] - recalc[1], report.peak_mb)
+
+
 def main(rounds: int) -> None:
     # As pip and crm-cone setup do; a checkout may have no bytecode yet.
     compileall.compile_dir(ROOT / "pyxl", quiet=1)
@@ -79,6 +87,8 @@ def main(rounds: int) -> None:
                 runs[label].append(measure(["-m", "pyxl", "recalc", str(path)]))
                 if what == "a cost":
                     runs[BASELINE].append(measure(["-c", BASELINE]))
+            for book in ("belgium", "full"):
+                runs[REPORT.format(book)].append(report_beyond_recalc(folder / book / "cone.xlsm"))
         path = folder / "belgium" / "cone.xlsm"
         with ProcessPoolExecutor(1) as elsewhere:
             elsewhere.submit(_edit, path, "the gas price", 1.3).result()

@@ -16,6 +16,7 @@ COMMANDS = {
     "recalc": "refresh a workbook in place, without Excel",
     "export": "write a workbook's assumptions as CSV files, for review and version control",
     "diff": "show why net CONE and the price cap differ between two workbooks",
+    "report": "write the calibration report, as a Word document",
     "prices": "show how a price file is read",
     "verify": "compare the default results with the published figures",
     "setup": "connect a workbook to this Python, and warm the caches",

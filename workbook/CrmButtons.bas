@@ -17,3 +17,7 @@ Public Sub SearchFleet()
               "several minutes. The status bar shows how far it is.", _
               vbOKCancel + vbQuestion, "Search fleet") = vbOK Then CrmPress "search_fleet"
 End Sub
+
+Public Sub WriteReport()
+    If CrmPythonIsReady() Then CrmPress "write_report"
+End Sub

@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     # Both are calculated afresh, since a workbook's stored results may predate its inputs.
-    a = Study(_valid_assumptions(args.a), progress=slow_run_progress())
-    b = a.derive(_valid_assumptions(args.b))
+    a = Study(valid_assumptions(args.a), progress=slow_run_progress())
+    b = a.derive(valid_assumptions(args.b))
     found = bridge(a, b)
     if found.steps:
         with _named(args.a):
@@ -67,7 +67,7 @@ def _named(path: Path) -> Iterator[None]:
         raise CrmError(f"{path}: {error}") from None
 
 
-def _valid_assumptions(path: Path) -> Assumptions:
+def valid_assumptions(path: Path) -> Assumptions:
     assumptions = read_assumptions(path)
     with _named(path):
         assumptions.validate()

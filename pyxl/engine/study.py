@@ -9,6 +9,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
+import pyxl
 from pyxl.cache_folder import CacheFolder, cache_path
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Formula, Grid
@@ -23,6 +24,7 @@ from pyxl.errors import CrmError, InputError, NotYet
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -203,6 +205,10 @@ class Study:
                 self.notice(error.reason)
                 study = study.derive(study.assumptions.with_empty_result(each, error.reason))
         return published(study, table)
+
+    def plot(self, table: str, number: int = 1) -> "Figure":
+        """A result table's chart, as a matplotlib figure. `number` picks one of several."""
+        return pyxl._plot_table(self, table, number)
 
     def _reading(self, read: Callable[..., T], *args: Any, **kwargs: Any) -> T:
         try:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import pyxl
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.assumptions import Assumptions
@@ -28,8 +29,9 @@ _SECONDS_BETWEEN_PROGRESS = 0.2
 # What fits in a message box, and in the prompt of VBA's InputBox.
 _LONGEST_MESSAGE, _LONGEST_PROMPT = 1500, 1000
 
-# Returns the assumptions to calculate with, and what to say afterwards.
-Change = Callable[[LiveBook, Study], tuple[Assumptions, str]]
+# Returns the assumptions to calculate with, or None to leave the workbook as it is, and what to
+# say afterwards.
+Change = Callable[[LiveBook, Study], tuple[Assumptions | None, str]]
 
 
 class _Cancelled(Exception):
@@ -46,6 +48,10 @@ def import_prices() -> None:
 
 def search_fleet() -> None:
     _press(_searched)
+
+
+def write_report() -> None:
+    _press(_reported)
 
 
 def _press(change: Change) -> None:
@@ -76,6 +82,8 @@ def _update(live: LiveBook, app: Any, change: Change) -> str:
     assumptions = book_assumptions(live, Path(path).parent if path else None)
     study = Study(assumptions, progress=_status_bar(app))
     changed, closing_words = change(live, study)
+    if changed is None:
+        return closing_words
     update = plan_update(study.derive(changed))
     app.status_bar = f"{TITLE}: writing the results"
     write_update(live, update)
@@ -124,6 +132,13 @@ def _searched(live: LiveBook, study: Study) -> tuple[Assumptions, str]:
 
     study.assumptions.validate()
     return search_fleets(study), "The search is finished, and the results rest on its fleets."
+
+
+def _reported(live: LiveBook, study: Study) -> tuple[None, str]:
+    # A workbook on SharePoint may have no folder on this computer.
+    folder = study.folder or Path.home()
+    path = folder / f"{Path(live.book.name).stem}-report.docx"
+    return None, pyxl.write_report(study, path, replace=False)
 
 
 def _imported(live: LiveBook, study: Study) -> tuple[Assumptions, str]:

@@ -17,12 +17,18 @@ BUTTONS = (
     ("Recalculate CONE", "RecalculateCone"),
     ("Import prices", "ImportPrices"),
     ("Search fleet", "SearchFleet"),
+    ("Write report", "WriteReport"),
 )
 
 # The same as in CrmPython.bas, which says why.
 NO_EXIT_HOOK = "import atexit, xlwings._xlwindows as w; atexit.unregister(w.cleanup); "
 
-_SERVER_START = "import sys, os;"
+# xlwings' own commands import xlwings before any code of ours, so they too must hide matplotlib.
+NO_MATPLOTLIB = (
+    "import sys; sys.modules['matplotlib'] = None; import xlwings; del sys.modules['matplotlib']; "
+)
+
+_SERVER_START, _COMMAND_START = "import sys, os;", ' -B -c ""'
 _CONTENT_TYPES = "[Content_Types].xml"
 _PROJECT = "xl/vbaProject.bin"
 # MS-OVBA 2.3.4.1: version 0xFFFF and no cache, so that every Excel compiles the source afresh.
@@ -59,13 +65,15 @@ def our_modules(udfs: Sequence[Udf] = ()) -> dict[str, str]:
 def xlwings_modules() -> dict[str, str]:
     """The installed version's own VBA with its licence notices, so that no add-in is needed.
 
-    We change one line: the command that starts the function server first removes the exit hook.
+    We change the two commands that start Python on Windows: neither loads matplotlib, and that of
+    the function server removes the exit hook.
     """
     from pyopenvba import ExcelFile
 
     with ExcelFile(xlwings_folder() / "quickstart_standalone.xlsm") as workbook:
         main, dictionary = map(workbook.get_module, ("xlwings", "Dictionary"))
     main = main.replace(_SERVER_START, NO_EXIT_HOOK + _SERVER_START)
+    main = main.replace(_COMMAND_START, _COMMAND_START + NO_MATPLOTLIB)
     return {"xlwings": main, "Dictionary": dictionary}
 
 

@@ -3,6 +3,7 @@
 import math
 import shutil
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from tests.excel.workbooks import run
 from tests.libreoffice import com
 from tests.libreoffice.office import about
 from tests.libreoffice.windows import press
+from tests.report.reading import Report
 
 # One workbook serves them all, as it is slow to open.
 pytestmark = pytest.mark.xdist_group("buttons")
@@ -172,6 +174,19 @@ def test_a_cancelled_import_changes_nothing(book, pressed, tmp_path):
     result = pressed("import_prices", files=[two_price_columns(tmp_path)], answers=["x", "1", ""])
     assert result.questions[1].startswith("Enter a number")
     assert (result.alerts, result.state, book[CALCULATED_AT]) == ([], AS_FOUND, before)
+
+
+def test_the_report_has_unsaved_edits_and_spares_an_earlier_report(book, pressed, typed):
+    before = book[CALCULATED_AT]
+    earlier = Path(book.do("path")).with_name("cone-report.docx")
+    earlier.write_text("edited by the analyst")
+    typed("cap_correction_factor", 1.75)
+    result = pressed("write_report")
+    written = earlier.with_name("cone-report-2.docx")
+    assert (result.state, book[CALCULATED_AT]) == (AS_FOUND, before)
+    assert str(written) in result.alerts[0]
+    assert earlier.read_text() == "edited by the analyst"
+    assert "1.75 × net CONE" in Report(written).body
 
 
 # The last two leave the workbook changed.

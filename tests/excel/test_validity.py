@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from pyxl import Assumptions, Study, write_report
 from pyxl.excel.read import open_book
 from tests.excel.repair_rules import repairs
 from tests.excel.workbooks import add_technology, parts, rewrite, run, type_value
@@ -94,3 +95,8 @@ def test_our_check_sees_a_planted_error(toy_book, part, old, new, words):
     assert repairs(book) == []
     part = book.table_part("Boilers", part) or book.sheet_parts.get(part, part)
     assert any(words in each for each in repairs(open_book(planted(path, part, old, new))))
+
+
+def test_a_report(validate, tmp_path):
+    write_report(Study(Assumptions.preset("pjm")), tmp_path / "report.docx")
+    assert validate(tmp_path / "report.docx") == set()

@@ -2,6 +2,7 @@
 
 import io
 import re
+import subprocess
 import sys
 import zipfile
 from pathlib import Path
@@ -13,7 +14,14 @@ from pyopenvba.apps.excel import ExcelApplication
 from vbalidator import precheck
 
 from pyxl.engine.udfs import Numbers, Spill, all_udfs, describe
-from pyxl.excel.macros import BUTTONS, NO_EXIT_HOOK, add_macros, our_modules, xlwings_modules
+from pyxl.excel.macros import (
+    BUTTONS,
+    NO_EXIT_HOOK,
+    NO_MATPLOTLIB,
+    add_macros,
+    our_modules,
+    xlwings_modules,
+)
 from pyxl.excel.wrappers import MODULE, wrapper_module
 
 STUBS = {path.stem: path.read_text() for path in Path(__file__).with_name("vba").iterdir()}
@@ -180,8 +188,14 @@ def test_on_a_mac_the_button_starts_python_without_looking_for_it(tmp_path):
 
 def test_the_command_that_starts_the_function_server_first_removes_the_exit_hook():
     [line] = [line for line in xlwings_modules()["xlwings"].splitlines() if NO_EXIT_HOOK in line]
-    assert f'-c ""{NO_EXIT_HOOK}' in line
+    assert f'-c ""{NO_MATPLOTLIB}{NO_EXIT_HOOK}' in line
     assert "xlwings.serve(" in line
+
+
+def test_both_commands_start_xlwings_without_matplotlib():
+    assert xlwings_modules()["xlwings"].count(NO_MATPLOTLIB) == 2
+    program = f"{NO_MATPLOTLIB}assert 'matplotlib' not in sys.modules; import matplotlib"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 def test_the_chores_that_python_asks_for(tmp_path):

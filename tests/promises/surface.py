@@ -35,14 +35,14 @@ _METHODS = {
         "with_parts",
         "with_rows",
     ),
-    "Study": ("__init__", "table", "frame"),
+    "Study": ("__init__", "table", "frame", "plot"),
 }
 
 
 def public():
     """By name, the items that callers rely on, in their order."""
     found = {"pyxl": pyxl.__all__}
-    for name in ("irr", "read_assumptions"):
+    for name in ("irr", "read_assumptions", "write_report"):
         found[f"pyxl.{name}"] = list(inspect.signature(getattr(pyxl, name)).parameters)
     for name, methods in _METHODS.items():
         for method in methods:

@@ -22,6 +22,7 @@ from tests.libreoffice.windows import press
 from tests.promises.corrections import CORRECTIONS, beyond_bounds
 from tests.promises.older_workbooks import NAMES, named, price_file
 from tests.promises.releases import ROOT
+from tests.report.reading import Report
 
 PAGE = ROOT / "docs" / "older-workbooks.md"
 
@@ -231,3 +232,10 @@ def test_a_move_beyond_its_bound_or_without_one_is_found():
 def test_the_manual_lists_each_correction():
     page = PAGE.read_text(encoding="utf-8")
     assert [each.name for each in CORRECTIONS if f"| {each.name}" not in page] == []
+
+
+@for_workbooks("1 defaults", "2 gb")
+def test_it_gives_a_report(old, tmp_path):
+    assert run("report", old.path, "-o", tmp_path / "report.docx") == 0
+    cap = Study(read_assumptions(old.path)).table("demand_curve")[0]
+    assert f"price cap of {list(cap.values())[2]:.1f}" in Report(tmp_path / "report.docx").body

@@ -13,8 +13,8 @@ WIDTH_PIXELS = 580
 
 _TOP = 6
 _ZERO = (0, 2)
-_COLOURS = (BLUE, AMBER, GREEN, "#C4504A", "#7A5FA8", "#3FA9B8", "#8C6D4F", "#9AA5B1", NAVY,
-            "#D67FB0", "#A9B83F", "#000000")  # fmt: skip
+COLOURS = (BLUE, AMBER, GREEN, "#C4504A", "#7A5FA8", "#3FA9B8", "#8C6D4F", "#9AA5B1", NAVY,
+           "#D67FB0", "#A9B83F", "#000000")  # fmt: skip
 _TYPES = {
     "bar": {"type": "bar"},
     "column": {"type": "column"},
@@ -27,7 +27,7 @@ _TYPES = {
     "tornado": {"type": "bar"},
     "waterfall": {"type": "bar", "subtype": "stacked"},
 }
-_WATERFALL_COLOURS = (NAVY, "#C4504A", GREEN)
+WATERFALL_COLOURS = (NAVY, "#C4504A", GREEN)
 _FONT = {"size": 9, "color": GREY, "bold": False}
 
 
@@ -147,7 +147,7 @@ def _legend_pixels(data: ChartData) -> int:
 
 
 def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
-    kind, colour = data.chart.kind, _COLOURS[index % len(_COLOURS)]
+    kind, colour = data.chart.kind, COLOURS[index % len(COLOURS)]
     if data.chart.corner_names and index:
         place = "above" if index == 1 else "right"
         label = {"series_name": True, "position": place, "font": _FONT | {"color": NAVY}}
@@ -161,7 +161,7 @@ def _look(data: ChartData, index: int, y_column: Column) -> dict[str, Any]:
     if kind == "range":
         return {"fill": {"color": BLUE} if index else {"none": True}, "gap": 60}
     if kind == "waterfall":
-        fill = {"color": _WATERFALL_COLOURS[(index - 1) // 2]} if index else {"none": True}
+        fill = {"color": WATERFALL_COLOURS[(index - 1) // 2]} if index else {"none": True}
         return {"fill": fill, "gap": 30}
     look: dict[str, Any] = {"fill": {"color": colour}, "gap": 50}
     if kind == "tornado":
