@@ -157,4 +157,9 @@ class Rounds:
 
 def _usual_penalties(prices: Series, level: float) -> Series:
     """The supply curve is steep at high prices, so there a store must move with more care."""
-    return 0.9 * level * np.maximum(prices / (PEAKER_MULTIPLE * level), 1) ** np.float32(1.3)
+    steepness = np.maximum(prices / (PEAKER_MULTIPLE * level), 1)
+    is_steep = steepness > 1
+    # A power in single precision differs in its last bit between Windows and Linux, and the rounds
+    # would carry that into the fifth digit of a rent. One in double precision rounds to the same.
+    steepness[is_steep] = steepness[is_steep].astype(float) ** 1.3
+    return 0.9 * level * steepness
