@@ -16,7 +16,6 @@ from pyxl.chapters.uncertainty.driver_tables import designed_run_error
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Correlation, Spread
 from pyxl.engine.input_groups import group_of
-from pyxl.engine.result_tables import words
 from pyxl.engine.study import Study
 from pyxl.market.simulation.search import TOP_UP
 from tests.chapters.plants import edited
@@ -158,9 +157,7 @@ def test_a_draw_of_a_cost_that_changes_the_cheapest_plant_is_typing():
 def test_without_a_stored_top_up_the_caption_and_a_notice_say_that_typing_may_differ():
     study = light("belgium")
     study = with_rows(study, [row for row in study.rows(FleetStep) if row.action != TOP_UP])
-    assert "typing a cost or a rate can switch the plant" in words(
-        designed_run_error.caption, study
-    )
+    assert "typing a cost or a rate can switch the plant" in designed_run_error.caption(study)
     assert outcomes(study).top_up_warning in study.notices
 
 

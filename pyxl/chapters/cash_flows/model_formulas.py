@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pyxl.chapters.basis.finance import MID_YEAR, NOMINAL
 from pyxl.chapters.basis.spending_profile import YEARS_BEFORE, share_formula, spaced_formula
 from pyxl.chapters.basis.tax import CARRIED_FORWARD, STRAIGHT_LINE
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.live_formulas import (
     GIVING_RULE,
     NONE,
@@ -56,7 +57,6 @@ def terms(study: Study) -> list[Term]:
         return Term(key, shown.label, shown.unit, formula)
 
     giver = giving_row(study, _MONTHS, "#row", "#name")
-    has_profile = technology_has(study, _PROFILE, "#row")
     return [
         Term("net", NET.label, NET.unit, result(NET.name)),
         Term(
@@ -80,20 +80,7 @@ def terms(study: Study) -> list[Term]:
             technology_cell(study, _MONTHS, "#months_row" if giver else "#row"),
             "From Technologies",
         ),
-        Term(
-            "profile",
-            "Spending profile",
-            "",
-            f'IF({has_profile},{spaced_formula(cell(_PROFILE))},"{NONE}")',
-            "From Technologies. With none, spending is even over the construction period",
-        ),
-        Term(
-            "profile_total",
-            "Sum of its shares",
-            "",
-            f'IF(#profile="{NONE}",0,SUMPRODUCT({share_formula("#profile", YEARS_BEFORE)}))',
-            "Each year's share is divided by this",
-        ),
+        *_profile_terms(study),
         Term(
             "lead",
             "Flows come before year end by",
@@ -149,6 +136,29 @@ def terms(study: Study) -> list[Term]:
     ]
 
 
+def _profile_terms(study: Study) -> list[Term]:
+    """None in a workbook without that column, so that its terms stay in their rows."""
+    if not study.has(Technology, _PROFILE):
+        return []
+    spaced = spaced_formula(technology_cell(study, _PROFILE, "#row"))
+    return [
+        Term(
+            "profile",
+            "Spending profile",
+            "",
+            f'IF({technology_has(study, _PROFILE, "#row")},{spaced},"{NONE}")',
+            "From Technologies. With none, spending is even over the construction period",
+        ),
+        Term(
+            "profile_total",
+            "Sum of its shares",
+            "",
+            f'IF(#profile="{NONE}",0,SUMPRODUCT({share_formula("#profile", YEARS_BEFORE)}))',
+            "Each year's share is divided by this",
+        ),
+    ]
+
+
 def stored(key: str) -> str:
     """Python's figure for the picked technology in this row's year."""
     names, years, values = (
@@ -172,15 +182,16 @@ def _tax(key: str, profit: str) -> str:
 
 _INCOME = "@rent+@payback+@ancillary+@capacity_payment"
 _IS_COVER = f'TRIM(loan_sizing)="{BY_COVER}"'
+_SPENT_EVENLY = (
+    "IF(#months=0,IF(@year=0,1,0),"
+    "(MIN(#months,12*(0.5-@time))-MIN(#months,MAX(0,12*(-0.5-@time))))/#months)"
+)
 
 YEAR_FORMULAS = {
     "time": "@year-#lead",
     "price_index": "(1+inflation)^@time",
     "level_factor": "IF(OR(@year<1,@year>#last),0,IF(@year=#last,#part,1)*(1+#growth)^@time)",
-    "spent": "IF(@year>0,0,"
-    f"IF(#profile_total>0,{share_formula('#profile', '-@year')}/#profile_total,"
-    "IF(#months=0,IF(@year=0,1,0),"
-    "(MIN(#months,12*(0.5-@time))-MIN(#months,MAX(0,12*(-0.5-@time))))/#months)))",
+    "spent": f"IF(@year>0,0,{_SPENT_EVENLY})",
     "construction": "-#capex*@spent*@price_index/SUMPRODUCT(@spent.all/(1+#rate)^@time.all)",
     "rent": _rent("rent"),
     "payback": _rent("payback"),
@@ -213,3 +224,12 @@ YEAR_FORMULAS = {
     "real_equity": "@equity/@price_index",
     "python": stored("equity"),
 }
+
+
+def year_formulas(study: Study) -> dict[str, str]:
+    """With the spending profile, where the workbook has one."""
+    if not study.has(Technology, _PROFILE):
+        return YEAR_FORMULAS
+    by_profile = f"{share_formula('#profile', '-@year')}/#profile_total"
+    spent = f"IF(@year>0,0,IF(#profile_total>0,{by_profile},{_SPENT_EVENLY}))"
+    return YEAR_FORMULAS | {"spent": spent}

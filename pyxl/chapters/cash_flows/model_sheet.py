@@ -24,7 +24,7 @@ from pyxl.chapters.cash_flows.flow_tables import (
     amount_column,
     project_returns,
 )
-from pyxl.chapters.cash_flows.model_formulas import YEAR_FORMULAS, Term, terms
+from pyxl.chapters.cash_flows.model_formulas import YEAR_FORMULAS, Term, terms, year_formulas
 from pyxl.chapters.cash_flows.plant_flows import plant_flows
 from pyxl.engine.grid import Formula
 from pyxl.engine.input_groups import Picker
@@ -200,7 +200,9 @@ def _in_row(formula: str, row: int, last: int) -> Formula:
 )
 def model_years(study: Study) -> list[Row]:
     years = np.unique(np.concatenate([each.flows.project.year for each in plant_flows(study)]))
-    formulas = {_COLUMNS[key].name: _with_terms(study, text) for key, text in YEAR_FORMULAS.items()}
+    formulas = {
+        _COLUMNS[key].name: _with_terms(study, text) for key, text in year_formulas(study).items()
+    }
     formulas["check"] = agreement("@equity", "@python", _TOLERANCE)
     rows = (
         {"year": round(year)}

@@ -13,7 +13,6 @@ from pyxl.chapters.uncertainty.distribution_tables import cap_distribution
 from pyxl.chapters.uncertainty.left_out import left_out
 from pyxl.chapters.uncertainty.outcomes import outcomes
 from pyxl.chapters.uncertainty.uncertainty_inputs import Spread
-from pyxl.engine.result_tables import words
 from pyxl.engine.study import Study
 from pyxl.errors import InputError
 from tests.chapters.own_prices import imported
@@ -149,7 +148,7 @@ def test_the_chance_on_published_rents_is_that_of_the_same_draws_on_them():
 
 def test_the_caption_gives_net_cone_with_no_rent(study):
     bare = nets(typed(study, plant(published_rent_eur_per_kw_y=0.0)))["A"]
-    assert f"A would need {bare:.1f} EUR" in words(cap_distribution.caption, typed(study))
+    assert f"A would need {bare:.1f} EUR" in cap_distribution.caption(typed(study))
 
 
 def test_the_caption_names_what_no_draw_varies(defaults, tmp_path):
