@@ -19,6 +19,7 @@ from pyxl.cone.rent_errors import RentErrors
 from pyxl.finance import annuity_factor
 from pyxl.finance.elementwise import Values
 from pyxl.hurdle.paths import Investment
+from pyxl.hurdle.samples import in_proportion
 from pyxl.market.earnings import Earnings
 from pyxl.market.payback import break_even_remuneration, paid_back
 
@@ -69,7 +70,7 @@ class Holder:
 class LifeRent:
     """Per installed kW. The first two have the mean of each year of life.
 
-    The two samples have the delivery year, once for each year of prices.
+    The two samples have the delivery year, once for each year of prices, as do their weights.
     """
 
     holder: Holder
@@ -77,10 +78,16 @@ class LifeRent:
     payback: Floats
     sample_before_payback: Floats
     sample_payback: Floats
+    sample_weights: Floats
 
     @property
     def sample(self) -> Floats:
         return self.sample_before_payback - self.sample_payback
+
+    @property
+    def year_count(self) -> int:
+        """Of the years of prices that are not left out."""
+        return int(np.count_nonzero(self.sample_weights))
 
     @property
     def without_contract(self) -> "LifeRent":
@@ -96,10 +103,29 @@ class LifeRent:
         return self.holder.levelised(self.after_payback)
 
 
+@dataclass(frozen=True, eq=False)
+class RentYears:
+    """The years of prices that describe one year of life, per installed kW.
+
+    `weights` are their shares in the levelised rent. Those of all years of life add up to 1.
+    `factor` levelises the plant's path.
+    """
+
+    weights: Floats
+    before_payback: Floats
+    payback: Floats
+    factor: float
+
+    @property
+    def level_eur_per_kw_y(self) -> Floats:
+        return (self.before_payback - self.payback) * self.factor
+
+
 def typed_rent(holder: Holder, eur_per_kw_y: Values) -> LifeRent:
     """From a mean rent that is after payback already."""
     by_year = for_each_year(eur_per_kw_y) * holder.path_shares
-    return LifeRent(holder, by_year, np.zeros_like(by_year), by_year[..., :1], np.zeros(1))
+    sample = by_year[..., :1], np.zeros(1), np.ones(1)
+    return LifeRent(holder, by_year, np.zeros_like(by_year), *sample)
 
 
 def life_rent(
@@ -115,12 +141,37 @@ def life_rent(
         )
         for each in earned
     ]
-    payback = _by_year_of_life(mix, [each.mean(axis=-1) for each in paid])
+    means = [each.operation.mean(years) for each, years in zip(earned, paid, strict=True)]
+    payback = _by_year_of_life(mix, means)
     # The first year of life has the same weights in every draw.
     nearest = mix.reshape(-1, len(earned))[0].argmax()
     added = holder.errors.added_eur_per_kw_y(earned[nearest], holder.derating)
     sample = earned[nearest].operation.rent_eur_per_kw + for_each_year(added)
-    return LifeRent(holder, before, payback, sample, paid[nearest])
+    weights = earned[nearest].operation.year_weights
+    return LifeRent(holder, before, payback, sample, paid[nearest], weights)
+
+
+def rent_years(
+    holder: Holder, by_year: Mapping[int, Earnings], *, stop_loss_eur_per_kw_y: float = math.inf
+) -> dict[int, RentYears]:
+    """By year of life, the years of prices whose weighted mean is the rent of `life_rent`."""
+    known, found = sorted(by_year), {}
+    mix = interpolation_weights(years_of_life(holder.life_years), known)
+    for year, in_each_year in zip(known, mix.T, strict=True):
+        earned, share = by_year[year], holder.levelised(in_each_year)
+        on_path = holder.levelised(in_each_year * holder.path_shares)
+        found[year] = RentYears(
+            weights=share * earned.operation.chances,
+            before_payback=earned.operation.rent_eur_per_kw
+            + holder.errors.added_eur_per_kw_y(earned, holder.derating),
+            payback=paid_back(
+                earned.owed_eur_per_kw,
+                contracted_share=holder.derating,
+                stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y,
+            ),
+            factor=float(on_path / share) if share else 1.0,
+        )
+    return found
 
 
 def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
@@ -133,8 +184,8 @@ def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
     owed = [each.owed_eur_per_kw for each in earned]
     shares = np.broadcast_arrays(*(holder.levelised(share) for share in np.moveaxis(mix, -1, 0)))
     chances = [
-        for_each_year(share) * np.full(len(years), 1 / len(years))
-        for years, share in zip(owed, shares, strict=True)
+        for_each_year(share) * each.operation.chances
+        for each, share in zip(earned, shares, strict=True)
     ]
     return break_even_remuneration(
         holder.shortfall(holder.levelised(before)),
@@ -146,7 +197,7 @@ def own_remuneration(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
 def lost_to_starts(holder: Holder, by_year: Mapping[int, Earnings]) -> Values:
     """What starts and minimum load take off the rent, levelised as the rent is."""
     earned, mix, _ = _mixed(holder, by_year)
-    lost = [each.operation.lost_to_starts_eur_per_kw.mean() for each in earned]
+    lost = [each.operation.mean(each.operation.lost_to_starts_eur_per_kw) for each in earned]
     return holder.levelised(mix @ lost)
 
 
@@ -160,12 +211,13 @@ def as_investment(
     """
     rate, life_years = rent.holder.rate, rent.holder.life_years
     lived = shares_lived(rate=rate, life_years=life_years)
+    rents = in_proportion(rent.sample, rent.sample_weights)
     return Investment(
         outlay=gross_cone_eur_per_kw_y / annuity_factor(rate=rate, years=life_years),
-        rents=np.sort(rent.sample),
+        rents=rents,
         lifetime_years=len(lived),
         # The draws give the spread, and these bring each year to its own mean.
-        payments=lived * (rent.after_payback + certain_eur_per_kw_y) - rent.sample.mean(),
+        payments=lived * (rent.after_payback + certain_eur_per_kw_y) - rents.mean(),
     )
 
 
@@ -178,7 +230,7 @@ def _mixed(
     mix = interpolation_weights(years_of_life(holder.life_years), known)
     mix = mix * holder.path_shares[..., None]
     means = [
-        each.operation.rent_eur_per_kw.mean()
+        each.operation.mean(each.operation.rent_eur_per_kw)
         + holder.errors.added_eur_per_kw_y(each, holder.derating)
         for each in earned
     ]

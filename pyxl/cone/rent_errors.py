@@ -1,6 +1,5 @@
 """How far a plant's true rents may lie from those that the prices and its path give."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from pyxl.cone.lifetime import Floats, for_each_year
 from pyxl.finance.elementwise import Values
 from pyxl.market.earnings import Earnings
+from pyxl.market.years import equivalent_years
 
 # The year of life in which the doubt about the path has its full size.
 LATE_YEAR = 11
@@ -42,16 +42,16 @@ class RentErrors:
         """To the mean rent. At worst it takes all that the plant keeps."""
         if not (np.any(self.model_share) or np.any(self.standard_errors)):
             return 0.0
-        whole = earned.operation.rent_eur_per_kw
+        whole, mean = earned.operation.rent_eur_per_kw, earned.operation.mean
         cut = whole - for_each_year(derating) * earned.owed_eur_per_kw
         # A back-test has next to no scarcity, so it speaks of the rent below the strike price. Its
         # misses grow with the square root of the rent: a small rent is missed by a larger share.
-        tested = np.maximum(cut.mean(axis=-1), 0)
+        tested = np.maximum(mean(cut), 0)
         added = self.model_share * np.sqrt(self.model_rent_eur_per_kw_y * tested)
         # The stop-loss itself rests on these errors. It is small beside the rent of a year of
         # scarcity, so the spread before payback stands for the spread after it.
         kept = whole if self.has_stop_loss else cut
-        if len(whole) > 1:
-            spread = kept.std(axis=-1, ddof=1)
-            added = added + self.standard_errors * spread / math.sqrt(len(whole))
-        return np.maximum(added, -np.maximum(kept.mean(axis=-1), 0))
+        if (years := equivalent_years(earned.operation.year_weights)) > 1:
+            variance = mean((kept - for_each_year(mean(kept))) ** 2)
+            added = added + self.standard_errors * np.sqrt(variance / (years - 1))
+        return np.maximum(added, -np.maximum(mean(kept), 0))

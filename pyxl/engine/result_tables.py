@@ -93,6 +93,7 @@ class Chart:
     `split_by`, the one series is drawn once for each of that column's first `lines` values, and the
     title says so if there are more. `corner_names` is the column that names the points of a demand
     curve: its first `lines` corners are labelled, and its flat start is cut short.
+    A fresh workbook has no chart that `needs_rows` while its table has none.
     """
 
     kind: ChartKind
@@ -105,6 +106,7 @@ class Chart:
     log_scale: bool = False
     on_summary: bool = False
     corner_names: str | None = None
+    needs_rows: bool = False
 
     @property
     def has_numeric_x(self) -> bool:

@@ -62,6 +62,7 @@ def declared_charts(study: Study, table: ResultTable) -> list[ChartData]:
         _chart_data(study, table, chart, chart_name(table, number))
         for number, chart in enumerate(table.charts, 1)
         if {chart.x, chart.split_by, chart.corner_names, *chart.series} <= columns
+        if not chart.needs_rows or study.table(table)
     ]
 
 

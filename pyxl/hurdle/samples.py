@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ Floats = NDArray[np.float64]
 HIGH_RENT_EUR_PER_KW_Y = 100.0  # the threshold in Boudt (2022), Table 1
 
 _MOST_BINS = 24
+_MOST_REPEATED = 100_000
 # The bins span this share of a sample, and the rest goes into the last one. Otherwise one spike
 # would squeeze all other values into the first bin.
 _BINNED_SHARE = 0.98
@@ -23,6 +25,20 @@ def at_same_ranks(sample: Floats, size: int) -> Floats:
     [1.0, 1.0, 5.0, 5.0]
     """
     return sample[(2 * np.arange(size) + 1) * sample.size // (2 * size)]
+
+
+def in_proportion(values: Floats, weights: Floats) -> Floats:
+    """Sorted, and each as often as its weight asks, so that an even draw is a weighted one.
+
+    >>> in_proportion(np.array([9.0, 1, 5]), np.array([0.5, 1, 0])).tolist()
+    [1.0, 1.0, 9.0]
+    """
+    distinct, places = np.unique(weights / weights.max(), return_inverse=True)
+    ratios = [Fraction(each).limit_denominator(_MOST_REPEATED) for each in distinct.tolist()]
+    times = math.lcm(*(each.denominator for each in ratios))
+    # Weights with no small common measure are rounded.
+    most = max(int(_MOST_REPEATED / distinct[places].sum()), 1)
+    return np.sort(np.repeat(values, np.rint(distinct * min(times, most)).astype(int)[places]))
 
 
 def bin_edges(samples: Sequence[Floats]) -> Floats:

@@ -16,7 +16,7 @@ def could_flip(margin: float, standard_error: float | None) -> bool:
     return standard_error is None or abs(margin) < Z_95 * standard_error
 
 
-def error_from_years(sd: float, *, lifetime_years: int, rent_years: int) -> float | None:
+def error_from_years(sd: float, *, lifetime_years: int, rent_years: float) -> float | None:
     """Standard error [1/y] of the mean return from knowing only `rent_years` years of rents.
 
     More paths do not reduce it. To first order each year of a path adds 1 / lifetime of the

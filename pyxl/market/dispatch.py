@@ -131,4 +131,5 @@ def _operation(years: PriceYears, memory: _Memory, sums: _Sums, availability: fl
         # A count, and of a plant in service.
         starts=sums[:, kernels.STARTS] * np.asarray(years.weights) / coverage,
         lost_to_starts_eur_per_kw=sums[:, kernels.LOST_TO_STARTS] * hours / _KW_PER_MW,
+        year_weights=np.ones(len(years)),
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,6 +74,7 @@ class Earnings:
 
     operation: Operation
     owed_eur_per_kw: Yearly
+    labels: tuple[str, ...] = ()
 
     def after_payback(
         self, *, contracted_share: float, stop_loss_eur_per_kw_y: float = math.inf
@@ -94,8 +96,9 @@ def earnings(
     price_cap: float = math.inf,
     strike: Strike = NO_STRIKE,
     money_factor: float = 1.0,
+    year_weights: Yearly | None = None,
 ) -> tuple[Earnings | None, ...]:
-    """What each plant earns and owes, or None where no year has its wind or solar profile.
+    """What each plant earns and owes, or None where no year that counts has its profile.
 
     `money_factor` moves the amounts from the money of the prices to another year's.
     """
@@ -106,13 +109,19 @@ def earnings(
         return terms.owed(years, price_cap)
 
     def of(plant: Plant, operation: Operation | None) -> Earnings | None:
-        if operation is None or not (covered := ~np.isnan(operation.rent_eur_per_kw)).any():
+        if operation is None:
+            return None
+        if year_weights is not None:
+            operation = replace(operation, year_weights=year_weights)
+        covered = ~np.isnan(operation.rent_eur_per_kw)
+        if not operation.year_weights[covered].any():
             return None
         kept = {
             name: values[covered] * (money_factor if "_eur_" in name else 1.0)
             for name, values in vars(operation).items()
         }
-        return Earnings(Operation(**kept), owed(strike.terms_for(plant))[covered] * money_factor)
+        due = owed(strike.terms_for(plant))[covered] * money_factor
+        return Earnings(Operation(**kept), due, tuple(compress(years.labels, covered)))
 
     return tuple(map(of, plants, dispatch(years, plants, price_cap=price_cap)))
 

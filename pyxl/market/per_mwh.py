@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from pyxl.market.plants import Plant, plant_of
-from pyxl.market.years import CO2, Operation, PriceYears
+from pyxl.market.years import CO2, Operation, PriceYears, Series, Yearly
 
 BURNERS = ("dispatchable", "must-run")
 WEATHER = ("solar", "onshore wind", "offshore wind")
@@ -108,11 +108,15 @@ class MeanYear:
     purchases_eur_per_kw: float
 
     @classmethod
-    def of(cls, operation: Operation, years: list[int] | slice = slice(None)) -> Self:
-        """Over the given years, leaving out those that a wind or solar profile does not cover."""
-        chosen = (getattr(operation, field.name)[years] for field in fields(cls))
-        known = (values[~np.isnan(values)] for values in chosen)
-        return cls(*(float(values.mean()) if values.size else math.nan for values in known))
+    def of(cls, operation: Operation, year: int | None = None) -> Self:
+        """One year, or else the weighted mean of those that a wind or solar profile covers."""
+        figures = (getattr(operation, field.name) for field in fields(cls))
+        if year is not None:
+            return cls(*(float(values[year]) for values in figures))
+        known = ~np.isnan(operation.rent_eur_per_kw)
+        if not (weights := operation.year_weights[known]).any():
+            return cls(*(math.nan for _ in figures))
+        return cls(*(float(np.average(values[known], weights=weights)) for values in figures))
 
     @property
     def sales_eur_per_mwh(self) -> float | None:
@@ -126,12 +130,16 @@ class MeanYear:
         return 1000 * eur_per_kw / self.full_load_h if self.full_load_h else None
 
 
-def mean_fuel_prices(years: PriceYears) -> dict[str, float]:
+def mean_fuel_prices(years: PriceYears, year_weights: Yearly) -> dict[str, float]:
     """Each fuel's price and that of CO₂; for a series, its mean over the hours with a price."""
+
+    def mean(series: Series) -> float:
+        priced = ~np.isnan(years.prices)
+        sums = series.sum(axis=1, dtype=np.float64, where=priced)
+        return float(sums @ year_weights / (priced.sum(axis=1) @ year_weights))
+
     return {
-        name: price
-        if isinstance(price, float)
-        else float(price[~np.isnan(years.prices)].mean(dtype=np.float64))
+        name: price if isinstance(price, float) else mean(price)
         for name, price in years.fuel_prices.items()
     }
 

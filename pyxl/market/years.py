@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyxl.errors import ModelError
+from pyxl.finance.elementwise import Values
 
 PROFILES = ("solar", "onshore_wind", "offshore_wind")
 FUELS = ("gas", "coal", "oil", "biomass", "hydrogen")
@@ -81,6 +82,9 @@ class Operation:
 
     Starts are counted only for a plant that pays for them. `lost_to_starts_eur_per_kw` is what it
     would earn more if they were free: their cost, losses at minimum load, and hours passed over.
+
+    `year_weights` say how much each year counts beside the others; 0 leaves it out. They have
+    nothing to do with `PriceYears.weights`, which fill up a year that has gaps.
     """
 
     rent_eur_per_kw: Yearly
@@ -90,6 +94,25 @@ class Operation:
     purchases_eur_per_kw: Yearly
     starts: Yearly
     lost_to_starts_eur_per_kw: Yearly
+    year_weights: Yearly
+
+    @property
+    def chances(self) -> Yearly:
+        """The weights as shares."""
+        return self.year_weights / self.year_weights.sum()
+
+    def mean(self, by_year: Yearly) -> Values:
+        """The weighted mean of one figure for each year, or of each row of such figures."""
+        return (by_year * self.year_weights).sum(axis=-1) / self.year_weights.sum()
+
+
+def equivalent_years(weights: Yearly) -> float:
+    """How many years of equal weight give as good a mean (Kish's effective sample size).
+
+    >>> equivalent_years(np.array([1.0, 1, 0])), equivalent_years(np.array([3.0, 1]))
+    (2.0, 1.6)
+    """
+    return float(weights.sum() ** 2 / (weights**2).sum())
 
 
 def _shaped_like(prices: Series, name: str, values: ArrayLike) -> Series:

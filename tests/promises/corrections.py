@@ -105,6 +105,11 @@ def _draws(workbook, *, mean, deciles, tails, factor=0.0, chance=0.0, bin_share)
 
 
 CORRECTIONS = (
+    Correction(
+        "The worst and the best year are levelised",
+        ("2 belgium",),
+        within(400, new_entrant_rents="lowest_eur_per_kw_y highest_eur_per_kw_y"),
+    ),
     _draws(
         "2 defaults",
         mean=0.9,

@@ -200,6 +200,31 @@ class RentPathPoint:
     )
 
 
+@table(
+    "year_weights",
+    "Weights of years",
+    sheet=AUCTION_RULES,
+    rank=5,
+    unique=("year",),
+    min_rows=0,
+    max_rows=1000,
+    absent="empty",
+)
+class YearWeight:
+    year: str = text(
+        "Year",
+        help='A year of imported or simulated prices, as "Rents by year" on Net CONE shows it: '
+        "2022, or Weather year 17.",
+    )
+    weight: float = number(
+        "Weight",
+        "-",
+        high=1000,
+        help="A year with no row has 1. 0 leaves the year out, and 0.5 counts it half as often. It "
+        "holds for every rent from hourly prices, but not for the simulation's adequacy and fleet.",
+    )
+
+
 @check(RentRules)
 def _exemptions_are_known(inputs: Assumptions) -> Iterator[Problem]:
     rules = inputs.read(RentRules)

@@ -36,7 +36,15 @@ from pyxl.chapters.calibration.rent_doubts import rent_errors
 from pyxl.chapters.market.adequacy_tables import simulated_deratings
 from pyxl.chapters.market.rent_steps import Rents, has_prices, target_years, yearly_rents
 from pyxl.cone.existing import cost_of_staying
-from pyxl.cone.life_rents import Holder, LifeRent, life_rent, own_remuneration, typed_rent
+from pyxl.cone.life_rents import (
+    Holder,
+    LifeRent,
+    RentYears,
+    life_rent,
+    own_remuneration,
+    rent_years,
+    typed_rent,
+)
 from pyxl.cone.screening import storage_derating
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study, step
@@ -72,6 +80,15 @@ class Earned:
     rent: LifeRent | None
     origin: str
     by_year_of_life: Mapping[int, Earnings] = field(default_factory=dict)
+    stop_loss_eur_per_kw_y: float = math.inf
+
+    @property
+    def years(self) -> dict[int, RentYears]:
+        """By year of life, the years of prices behind the rent. A published rent has none."""
+        if self.rent is None or not self.by_year_of_life:
+            return {}
+        limit = self.stop_loss_eur_per_kw_y
+        return rent_years(self.rent.holder, self.by_year_of_life, stop_loss_eur_per_kw_y=limit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -308,7 +325,7 @@ def _earned(
     earners: Sequence[Earner], incomes: Sequence[Income], limit: float
 ) -> tuple[Earned, ...]:
     return tuple(
-        Earned(income.rent(earner.holder, limit), income.origin, income.by_year_of_life)
+        Earned(income.rent(earner.holder, limit), income.origin, income.by_year_of_life, limit)
         for earner, income in zip(earners, incomes, strict=True)
     )
 
@@ -337,7 +354,8 @@ def _origin(study: Study, rents: Sequence[Rents], targets: Sequence[int]) -> str
     rules = study.read(RentRules)
     words = [rents[0].provenance[:1].upper() + rents[0].provenance[1:]]
     if len(targets) > 1:
-        words = [f"Imported prices for {', '.join(map(str, targets))}"]
+        weightings = "".join(dict.fromkeys(each.weighting for each in rents))
+        words = [f"Imported prices for {', '.join(map(str, targets))}{weightings}"]
     if rules.auction_strike_price:
         indexed = {
             "indexed": " above the month's mean",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.market_prices import RentRules, RentSources
 from pyxl.chapters.basis.sampling import RiskMeasures, Sampling
@@ -138,7 +140,7 @@ def technology_returns(study: Study) -> Iterator[Row]:
         else:
             if source == PUBLISHED:
                 row["note"] = "A published mean rent has no spread"
-            elif warning := resampling_warning(len(earned.rent.sample), f"{source} prices"):
+            elif warning := resampling_warning(earned.rent.year_count, f"{source} prices"):
                 study.notice(warning)
                 row["note"] = "Too few years for a reliable spread"
             yield row | _returns(study, cone, earned.rent, _under_contract(study, cone, earned))
@@ -190,7 +192,7 @@ def _returns(study: Study, cone: NetCone, rent: LifeRent, limited: LifeRent | No
         wacc=rent.holder.rate,
         alpha=study.read(RiskMeasures).loss_probability,
     )
-    mean_flows = as_in_cone.payments + rent.sample.mean()
+    mean_flows = as_in_cone.payments + np.mean(np.asarray(as_in_cone.rents))
     returns = {
         "return_at_mean_rents": irr([-as_in_cone.outlay, *mean_flows]),
         "mean": with_contract.mean,

@@ -12,6 +12,7 @@ from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium
 from pyxl.chapters.market.market_runs import fuel_prices, outcome
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE, derating, price_years_of
 from pyxl.chapters.market.simulation_tables import SIMULATED_MARKET
+from pyxl.chapters.market.year_weights import unweighted_words
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -55,6 +56,7 @@ def _caption(study: Study) -> str:
         "The capacity price is per de-rated kW: the net CONE of the top-up, and less in a zone "
         "with capacity to spare. An auction needs more new capacity than is built here: its "
         f"balancing reserve, and the load's growth to its delivery year. {in_result_money(study)}"
+        f"{unweighted_words(study)}"
     )
 
 

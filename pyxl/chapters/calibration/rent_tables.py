@@ -7,6 +7,8 @@ sheet. Published rents are read from the assumptions at once.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from pyxl.chapters.basis.entrants import TECHNOLOGY
 from pyxl.chapters.basis.existing_units import UNIT
 from pyxl.chapters.basis.market_prices import RentRules, RentSources
@@ -53,6 +55,7 @@ MISSING_MONEY = Sheet(
 RENT = number_column("rent_eur_per_kw_y", "Rent", "EUR/kW/y")
 PUBLISHED_RENT = number_column("published_rent_eur_per_kw_y", "Published rent", "EUR/kW/y")
 ORIGIN = text_column("rent_origin", "Where the rent comes from", 70)
+PAYBACK = number_column("payback_eur_per_kw_y", "Payback", "EUR/kW/y")
 _RENT_COLUMNS = (
     RENT,
     PUBLISHED_RENT,
@@ -64,7 +67,7 @@ _RENT_COLUMNS = (
     ORIGIN,
     number_column("ordinary_rent_eur_per_kw_y", "Ordinary rent", "EUR/kW/y"),
     number_column("scarcity_rent_eur_per_kw_y", "Scarcity rent", "EUR/kW/y"),
-    number_column("payback_eur_per_kw_y", "Payback", "EUR/kW/y"),
+    PAYBACK,
 )
 _LOST = number_column("lost_to_starts_eur_per_kw_y", "Lost to starts", "EUR/kW/y")
 _STARTS = number_column("starts_per_y", "Starts", "1/y", 0)
@@ -152,15 +155,17 @@ def _rent_rows(
         }
         if (rent := earned.rent) and capped.rent and source != PUBLISHED:
             level = earner.holder.levelised
+            years = [each.level_eur_per_kw_y[each.weights > 0] for each in earned.years.values()]
+            counted = np.concatenate(years)
             row |= {
-                "lowest_eur_per_kw_y": rent.sample.min(),
-                "highest_eur_per_kw_y": rent.sample.max(),
-                "years": len(rent.sample),
+                "lowest_eur_per_kw_y": counted.min(),
+                "highest_eur_per_kw_y": counted.max(),
+                "years": rent.year_count,
                 "ordinary_rent_eur_per_kw_y": level(capped.rent.before_payback),
                 "scarcity_rent_eur_per_kw_y": level(
                     rent.before_payback - capped.rent.before_payback
                 ),
-                "payback_eur_per_kw_y": level(rent.payback),
+                PAYBACK.name: level(rent.payback),
                 _LOST.name: lost_to_starts(earner.holder, earned.by_year_of_life),
                 _STARTS.name: _starts(earned),
             }
@@ -170,7 +175,8 @@ def _rent_rows(
 def _starts(earned: Earned) -> float | None:
     """In the year of prices nearest to the delivery year; None where they are not counted."""
     nearest = min(earned.by_year_of_life, key=lambda year_of_life: abs(year_of_life - 1))
-    return earned.by_year_of_life[nearest].operation.starts.mean() or None
+    operation = earned.by_year_of_life[nearest].operation
+    return float(operation.mean(operation.starts)) or None
 
 
 def _caption(study: Study) -> str:

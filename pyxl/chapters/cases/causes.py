@@ -42,7 +42,15 @@ BY_GROUP = {
     **dict.fromkeys(["blank_cells", "prolongations", "assets"], COSTS),
     **dict.fromkeys(["market_high_gas", "lcoe_fuels", "lcoe_co2"], FUEL),
     **dict.fromkeys(
-        ["rent_sources", "rent_path", "rent_doubts", "market_year", "market_search"], SYSTEM
+        [
+            "rent_sources",
+            "rent_path",
+            "year_weights",
+            "rent_doubts",
+            "market_year",
+            "market_search",
+        ],
+        SYSTEM,
     ),
     **dict.fromkeys(["emission_limits", "contract_thresholds", "asset_contract"], RULES),
 }

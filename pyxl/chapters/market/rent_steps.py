@@ -13,6 +13,7 @@ from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_target_years, imported_years
 from pyxl.chapters.market.rescaled_history import can_rescale, rescaled_years
+from pyxl.chapters.market.year_weights import weighting, year_weights
 from pyxl.engine.study import Study, step
 from pyxl.errors import CrmError
 from pyxl.market.earnings import NO_STRIKE, Earnings, Strike, earnings
@@ -29,12 +30,14 @@ SCARCITY_EUR_PER_MWH = 500.0
 class Rents:
     """Per plant, in order: its earnings or None, and why it has none.
 
-    `provenance` completes "Rents from …".
+    `provenance` completes "Rents from …". It ends in `weighting`, which names the years that do
+    not count as the others do.
     """
 
     of: tuple[Earnings | None, ...]
     reasons: tuple[str, ...]
     provenance: str
+    weighting: str = ""
 
 
 @step
@@ -64,10 +67,18 @@ def yearly_rents(
     if isinstance(price_cap, Strike):
         years = replace(years, prices=np.minimum(years.prices, price_cap.at(years.fuel_prices)))
         price_cap = math.inf
-    found = earnings(years, plants, price_cap=price_cap, strike=strike, money_factor=factor)
+    found = earnings(
+        years,
+        plants,
+        price_cap=price_cap,
+        strike=strike,
+        money_factor=factor,
+        year_weights=year_weights(study, years.labels),
+    )
     reasons = ("" if each else no_profile(plant) for plant, each in zip(plants, found, strict=True))
     data_notes(study, [*plants, *filter(None, priced)], source, scenario, target_year)
-    return Rents(found, tuple(reasons), years.provenance)
+    words = weighting(study, years.labels)
+    return Rents(found, tuple(reasons), years.provenance + words, words)
 
 
 def has_prices(study: Study, source: str) -> bool:

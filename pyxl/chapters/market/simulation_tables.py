@@ -21,6 +21,7 @@ from pyxl.chapters.market.simulation_steps import (
     scenario_adequacy,
 )
 from pyxl.chapters.market.simulation_weather import weather
+from pyxl.chapters.market.year_weights import unweighted_words
 from pyxl.engine.result_tables import (
     Chart,
     Column,
@@ -58,7 +59,8 @@ _DURATIONS_H = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 300, 500, *range(1000, 800
 def simulation_basis(study: Study) -> str:
     year = study.read(MarketYear).market_target_year
     money = f"{currency(study)} of {market_year(study)}"
-    return f"From {ILLUSTRATIVE} of {year} over {weather(study).provenance}, in {money}."
+    over = f"over {weather(study).provenance}, in {money}"
+    return f"From {ILLUSTRATIVE} of {year} {over}.{unweighted_words(study)}"
 
 
 def adequacy_basis(study: Study) -> str:

@@ -26,6 +26,8 @@ from pyxl.market.years import Series
 if TYPE_CHECKING:
     from pyxl.series.assemble import ImportedWeather
 
+# In the label of an imported year that is simulated several times, before the number of the draw.
+DRAW = ", draw "
 # For adequacy, so many years for each weather year, within these limits.
 _YEARS_FOR_EACH, _LEAST_YEARS, _MOST_YEARS = 100, 200, 3000
 # The weather years are picked from so many times as many, up to a limit.
@@ -54,7 +56,7 @@ def weather(study: Study) -> Weather:
     provenance = f"{len(labels)} imported weather year{'' if len(labels) == 1 else 's'}"
     if len(numbers) > len(labels):
         provenance += f", each with {len(numbers) // len(labels)} draws of outages"
-        labels = tuple(f"{labels[n % len(labels)]}, draw {n // len(labels) + 1}" for n in numbers)
+        labels = tuple(f"{labels[n % len(labels)]}{DRAW}{n // len(labels) + 1}" for n in numbers)
     if synthetic:
         provenance += f", synthetic in {', '.join(synthetic)}"
         study.notice(

@@ -75,8 +75,9 @@ def rent_statistics(study: Study) -> Iterator[Row]:
             if (rents := sample.rents) is not None:
                 statistics = return_statistics(rents, wacc=0)
                 row |= {figure: getattr(statistics, figure) for figure in _SHOWN}
-                row["years"] = rents.size
-                row["sd"] = rents.std(ddof=1) if rents.size > 1 else None
+                row["years"] = sample.year_count
+                if (years := sample.equivalent_years) > 1:
+                    row["sd"] = rents.std() * (years / (years - 1)) ** 0.5
                 row["p_zero"] = (rents == 0).mean()
                 row["p_high"] = (rents > HIGH_RENT_EUR_PER_KW_Y).mean()
             yield row

@@ -176,7 +176,9 @@ def _verdict(case: InvestmentCase, outcome: Outcome, hurdle: float) -> Row:
         return {"verdict": "no rents"}
     margin = statistics.mean - hurdle
     from_years = error_from_years(
-        statistics.sd, lifetime_years=case.lifetime_years, rent_years=rents.size
+        statistics.sd,
+        lifetime_years=case.lifetime_years,
+        rent_years=outcome.sample.equivalent_years,
     )
     return {
         "mean": statistics.mean,

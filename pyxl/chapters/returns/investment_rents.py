@@ -27,10 +27,10 @@ from pyxl.chapters.returns.return_inputs import (
 from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, step
 from pyxl.hurdle.price_cap import capped_rents, rent_above
-from pyxl.hurdle.samples import Floats, at_same_ranks
+from pyxl.hurdle.samples import Floats, at_same_ranks, in_proportion
 from pyxl.market.earnings import Strike
 from pyxl.market.plants import Plant, plant_of
-from pyxl.market.years import FUELS
+from pyxl.market.years import FUELS, Operation, equivalent_years
 from pyxl.resources import DEFAULTS
 
 RECONSTRUCTED = "reconstructed from published statistics"
@@ -43,10 +43,27 @@ _LEFT_OVER_VALUES = 10
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """One technology's sorted yearly rents [EUR/kW/y] and their origin, or why there are none."""
+    """One technology's sorted yearly rents [EUR/kW/y] and their origin, or why there are none.
+
+    With `year_weights`, each year stands in `rents` as often as its weight asks.
+    """
 
     rents: Floats | None
     note: str
+    year_weights: Floats | None = None
+
+    @property
+    def year_count(self) -> int:
+        return int(np.count_nonzero(self._weights))
+
+    @property
+    def equivalent_years(self) -> float:
+        return equivalent_years(self._weights)
+
+    @property
+    def _weights(self) -> Floats:
+        assert self.rents is not None
+        return np.ones(self.rents.size) if self.year_weights is None else self.year_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,15 +139,18 @@ def _hourly_samples(study: Study, source: str, market: str, price_cap: float | S
     found = yearly_rents(study, plants, source, market, price_cap=price_cap, price_year=year)
     note = SIMULATED if source == "simulated" else "imported prices"
     samples = {
-        plant.name: Sample(np.sort(each.operation.rent_eur_per_kw), note)
-        if each
-        else Sample(None, reason)
+        plant.name: _sample_of(each.operation, note) if each else Sample(None, reason)
         for plant, each, reason in zip(plants, found.of, found.reasons, strict=True)
     }
-    counts = [len(each.rents) for each in samples.values() if each.rents is not None]
+    counts = [each.year_count for each in samples.values() if each.rents is not None]
     if counts and (warning := resampling_warning(min(counts), found.provenance)):
         study.notice(warning)
     return Samples(samples, found.provenance)
+
+
+def _sample_of(operation: Operation, note: str) -> Sample:
+    weights = operation.year_weights
+    return Sample(in_proportion(operation.rent_eur_per_kw, weights), note, weights)
 
 
 def _sheet_samples(study: Study, rent_set: str, cap: float | None) -> Samples:

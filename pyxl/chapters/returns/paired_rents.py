@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 from pyxl.chapters.basis.market_prices import RentSources
-from pyxl.chapters.market.rent_steps import has_prices, price_years, yearly_rents
+from pyxl.chapters.market.rent_steps import has_prices, yearly_rents
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.returns.distributions import CHARTED, DISTRIBUTIONS
 from pyxl.chapters.returns.investment_rents import OWN_RENTS, hurdle_plants, market_samples
@@ -114,5 +115,5 @@ def _simulated(study: Study, position: int, market: str) -> dict[str, float]:
     (earned,) = yearly_rents(study, (plant,), "simulated", market, price_year=money).of
     if earned is None:
         return {}
-    labels = price_years(study, "simulated", market).labels
-    return dict(zip(labels, earned.operation.rent_eur_per_kw.tolist(), strict=True))
+    rents = zip(earned.labels, earned.operation.rent_eur_per_kw.tolist(), strict=True)
+    return dict(compress(rents, earned.operation.year_weights))

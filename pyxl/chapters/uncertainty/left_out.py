@@ -15,7 +15,7 @@ def left_out(study: Study) -> str:
     source = study.read(RentSources).net_cone_rent_source
     is_hourly, is_simulated = source != PUBLISHED, source == "simulated"
     years = [
-        len(each.owed_eur_per_kw)
+        np.count_nonzero(each.operation.year_weights)
         for income in new_incomes(study, source)
         for each in income.by_year_of_life.values()
     ]

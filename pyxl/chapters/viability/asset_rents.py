@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pyxl.chapters.viability.asset_runs import (
     AssetRun,
     asset_price_cap,
     asset_runs,
+    asset_year_weights,
     asset_years,
     carrier_prices,
     data_used,
@@ -93,7 +95,7 @@ def asset_rents(study: Study) -> Iterator[Row]:
     for run in asset_runs(study):
         row: Row = {"asset": run.asset.name, "kind": run.asset.kind, "note": run.note}
         if run.operation:
-            rents = run.operation.rent_eur_per_kw
+            rents = run.operation.rent_eur_per_kw[run.operation.year_weights > 0]
             row |= _operation_cells(run, MeanYear.of(run.operation))
             row |= {"min_rent_eur_per_kw_y": np.nanmin(rents)}
             row |= {"max_rent_eur_per_kw_y": np.nanmax(rents)}
@@ -173,13 +175,14 @@ def asset_payback(study: Study) -> Iterator[Row]:
 )
 def price_duration_table(study: Study) -> Iterator[Row]:
     curves = np.minimum(price_duration(asset_years(study), _DURATION_HOURS), asset_price_cap(study))
-    means = _mean_prices(study)
+    weights = asset_year_weights(study)
+    means = np.where(weights > 0, _mean_prices(study), np.nan)
     for hours, prices in zip(_DURATION_HOURS, curves.T, strict=True):
         yield {
             "hours": hours,
-            "mean_eur_per_mwh": prices.mean(),
-            "cheapest_year_eur_per_mwh": prices[means.argmin()],
-            "dearest_year_eur_per_mwh": prices[means.argmax()],
+            "mean_eur_per_mwh": np.average(prices, weights=weights),
+            "cheapest_year_eur_per_mwh": prices[np.nanargmin(means)],
+            "dearest_year_eur_per_mwh": prices[np.nanargmax(means)],
         }
 
 
@@ -218,7 +221,7 @@ def asset_rents_by_year(study: Study) -> Iterator[Row]:
                 "asset": run.asset.name,
                 "year": labels[year],
                 "mean_price_eur_per_mwh": means[year],
-                **_operation_cells(run, MeanYear.of(run.operation, [year])),
+                **_operation_cells(run, MeanYear.of(run.operation, year)),
             }
 
 
@@ -258,20 +261,21 @@ def _payback_row(study: Study, run: AssetRun, derating: float) -> Row:
     per_kw = contract.asset_remuneration * from_asset_money(study)
     rents = run.operation.rent_eur_per_kw if run.operation else None
     known = slice(None) if rents is None else ~np.isnan(rents)
+    mean = partial(np.average, weights=asset_year_weights(study)[known])
     due = terms.owed(asset_years(study), asset_price_cap(study))[known]
     owed, paid = (
         paid_back(due, contracted_share=derating, stop_loss_eur_per_kw_y=limit)
         for limit in (math.inf, per_kw if contract.asset_stop_loss else math.inf)
     )
-    rent = math.nan if rents is None else rents[known].mean()
+    rent = math.nan if rents is None else mean(rents[known])
     remuneration = per_kw * derating
     return {
         "asset": run.asset.name,
         "strike_price_eur_per_mwh": terms.at(carrier_prices(study)),
         "rent_eur_per_kw_y": rent,
         "remuneration_eur_per_kw_y": remuneration,
-        "obligation_eur_per_kw_y": owed.mean(),
-        "payback_eur_per_kw_y": paid.mean(),
-        "stop_loss_share": (paid < owed).mean(),
-        "income_eur_per_kw_y": rent + remuneration - paid.mean(),
+        "obligation_eur_per_kw_y": mean(owed),
+        "payback_eur_per_kw_y": mean(paid),
+        "stop_loss_share": mean(paid < owed),
+        "income_eur_per_kw_y": rent + remuneration - mean(paid),
     }

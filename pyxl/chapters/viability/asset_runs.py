@@ -1,7 +1,7 @@
 """Runs the assets against the chosen prices, for the Market rents and Viability sheets."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from pyxl.chapters.basis.fuel import market_year
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import money_factor, result_year
 from pyxl.chapters.market.rent_steps import data_notes, no_profile, price_years, years_in_money
+from pyxl.chapters.market.year_weights import weighting, year_weights
 from pyxl.chapters.viability.asset_inputs import AssetMarket, AssetRow
 from pyxl.engine.study import Study, step
 from pyxl.market.per_mwh import GASOLINE, KEROSENE, Asset, Carriers, as_plant, mean_fuel_prices
 from pyxl.market.plants import Plant
-from pyxl.market.years import Operation, PriceYears
+from pyxl.market.years import Operation, PriceYears, Yearly
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,10 @@ def asset_years(study: Study) -> PriceYears:
     return years_in_money(study, *_source(study), result_year(study))
 
 
+def asset_year_weights(study: Study) -> Yearly:
+    return year_weights(study, asset_years(study).labels)
+
+
 def from_asset_money(study: Study) -> float:
     """Moves what is typed for the assets to the money of `asset_years`."""
     year = study.read(AssetMarket).asset_price_year
@@ -48,7 +53,7 @@ def from_market_money(study: Study) -> float:
 @step
 def carrier_prices(study: Study) -> Carriers:
     market, factor = study.read(AssetMarket), from_asset_money(study)
-    return mean_fuel_prices(asset_years(study)) | {
+    return mean_fuel_prices(asset_years(study), asset_year_weights(study)) | {
         KEROSENE: market.synthetic_kerosene_price * factor,
         GASOLINE: market.gasoline_price * factor,
     }
@@ -62,10 +67,11 @@ def asset_runs(study: Study) -> tuple[AssetRun, ...]:
     plants = [as_plant(asset, carrier_prices(study)) for asset in assets]
     data_notes(study, plants, *_source(study))
     operations = dispatch(asset_years(study), plants, price_cap=asset_price_cap(study))
+    weights = asset_year_weights(study)
     return tuple(
         AssetRun(asset, plant, None, no_profile(plant))
-        if operation is None or np.isnan(operation.rent_eur_per_kw).all()
-        else AssetRun(asset, plant, operation, "")
+        if operation is None or np.isnan(operation.rent_eur_per_kw[weights > 0]).all()
+        else AssetRun(asset, plant, replace(operation, year_weights=weights), "")
         for asset, plant, operation in zip(assets, plants, operations, strict=True)
     )
 
@@ -79,7 +85,7 @@ def prices_used(study: Study) -> str:
     count = f" {len(years)} year{'' if len(years) == 1 else 's'} of"
     if _source(study)[0] == "simulated":
         count = ""  # The simulation names its years itself.
-    return f"From{count} {years.provenance}, {euros}{capped}."
+    return f"From{count} {years.provenance}{weighting(study, years.labels)}, {euros}{capped}."
 
 
 def data_used(study: Study) -> str:

@@ -66,7 +66,7 @@ def test_viability_per_mwh_is_net_cone_spread_over_the_output(changed):
 
 def test_hours_that_change_over_a_life_are_discounted():
     def at(hours):
-        return Operation(*[np.array([float(hours)])] * 7)
+        return Operation(*[np.array([float(hours)])] * 7, np.ones(1))
 
     fixed = FixedCosts(capex_eur_per_kw=100, fixed_om_eur_per_kw_y=0, life_years=4, rate=0.1)
     hours = level_year({1: at(3000), 3: at(1000)}, fixed).full_load_h

@@ -1,0 +1,170 @@
+"""Each new plant's rent in each year of prices: the years whose weighted mean is its rent."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.market_prices import AUCTION_RULES, MarketYear, RentSources, YearWeight
+from pyxl.chapters.basis.money import in_result_money
+from pyxl.chapters.calibration.earners import PUBLISHED, Earned, new_earners, new_life_rents
+from pyxl.chapters.calibration.net_cones import best_new_entrant
+from pyxl.chapters.calibration.rent_tables import NET_CONE, PAYBACK, RENT
+from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
+from pyxl.chapters.market.year_weights import NOT_WEIGHTED, weighting, year_of
+from pyxl.engine.result_tables import (
+    Chart,
+    Row,
+    number_column,
+    percent_column,
+    result_table,
+    text_column,
+)
+from pyxl.engine.shown import kw_or_mw
+from pyxl.engine.study import Study
+
+WEIGHT = percent_column("weight", "Weight", 1)
+_SHARE = percent_column("share_of_rent", "Share of the rent", 0)
+# A year dominates if it gives more than half of a rent, and more than twice what its weight would.
+_MOST_OF_A_RENT, _TIMES_ITS_WEIGHT = 0.5, 2
+# A smaller rent moves no cap, wherever it comes from.
+_NOTABLE_SHARE_OF_COST = 0.05
+
+
+def _source(study: Study) -> str:
+    return study.read(RentSources).net_cone_rent_source
+
+
+def _caption(study: Study) -> str:
+    if _source(study) == PUBLISHED:
+        return "Published rents have no years."
+    simulated = f" The years are those of {ILLUSTRATIVE}." * (_source(study) == "simulated")
+    return (
+        f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Rent = (rent before payback − "
+        "payback) × the factor that levelises it over the life. Its weighted mean is the rent in "
+        f"net CONE.{simulated} Weight a year, or leave it out, on {AUCTION_RULES.name}."
+        + f" {NOT_WEIGHTED}."
+        * bool(simulated)
+    )
+
+
+def _reference_title(study: Study) -> str:
+    return f"Rent by year: {best_new_entrant(study).technology}"
+
+
+def _is_counted_for_reference(study: Study, row: Row) -> bool:
+    return row[WEIGHT.name] > 0 and row["technology"] == best_new_entrant(study).technology
+
+
+@result_table(
+    "rents_by_year",
+    "Rents by year",
+    sheet=NET_CONE,
+    order=45,
+    heavy=True,
+    caption=_caption,
+    columns=[
+        TECHNOLOGY,
+        text_column("year", "Year"),
+        WEIGHT,
+        RENT,
+        _SHARE,
+        number_column("running_h", "Running", "h/y", 0),
+        number_column("rent_before_payback_eur_per_kw_y", "Rent before payback", "EUR/kW/y"),
+        PAYBACK,
+        percent_column("levelising_factor", "Levelising factor", 1),
+    ],
+    charts=[
+        Chart(
+            "column",
+            _reference_title,
+            x="year",
+            series=[RENT.name],
+            where=_is_counted_for_reference,
+            needs_rows=True,
+        ),
+        Chart(
+            "line",
+            "Each year's share of each technology's rent",
+            x="year",
+            series=[_SHARE.name],
+            where=lambda _, row: row[WEIGHT.name] > 0,
+            split_by="technology",
+            lines=12,
+            needs_rows=True,
+        ),
+    ],
+)
+def rents_by_year(study: Study) -> Iterator[Row]:
+    labels: dict[str, None] = {}
+    dominated = defaultdict(list)
+    found = () if _source(study) == PUBLISHED else new_life_rents(study, _source(study))
+    for earner, earned in zip(new_earners(study) if found else (), found, strict=True):
+        rows = _rows(study, earned)
+        yield from ({"technology": earner.name} | row for row in rows)
+        labels |= dict.fromkeys(n for e in earned.by_year_of_life.values() for n in e.labels)
+        notable = _NOTABLE_SHARE_OF_COST * earner.holder.uncovered_eur_per_kw_y
+        if earned.rent and earned.rent.eur_per_kw_y > notable:
+            for year, share in _dominant(rows):
+                dominated[year].append(f"{earner.name} {share:.0%}")
+    for year, shares in dominated.items():
+        study.notice(
+            f"One year gives most of a rent. {year} gives: {'; '.join(shares)}. Judge how often "
+            f'such a year comes: see "Rents by year" on {NET_CONE.name}, and weight it on '
+            f"{AUCTION_RULES.name}."
+        )
+    _notice_weights(study, list(labels))
+
+
+def _rows(study: Study, earned: Earned) -> list[Row]:
+    rows: list[Row] = []
+    for year_of_life, years in earned.years.items():
+        own = earned.by_year_of_life[year_of_life]
+        target = str(study.read(MarketYear).market_target_year + year_of_life - 1)
+        columns = {
+            "year": [
+                label
+                if len(earned.by_year_of_life) == 1 or label == target
+                else f"{label} for {target}"
+                for label in own.labels
+            ],
+            WEIGHT.name: years.weights.tolist(),
+            RENT.name: years.level_eur_per_kw_y.tolist(),
+            "running_h": own.operation.running_h.tolist(),
+            "rent_before_payback_eur_per_kw_y": years.before_payback.tolist(),
+            PAYBACK.name: years.payback.tolist(),
+            "levelising_factor": [years.factor] * len(own.labels),
+        }
+        rows += [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ]
+    # Of what the years with a gain give, so that a year with a loss takes no share above 100 %.
+    gains = [row[WEIGHT.name] * max(row[RENT.name], 0) for row in rows]
+    total = sum(gains)
+    return [
+        row | {_SHARE.name: gain / total if total > 1e-9 else None}
+        for row, gain in zip(rows, gains, strict=True)
+    ]
+
+
+def _dominant(rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
+    shares: dict[str, float] = defaultdict(float)
+    weights: dict[str, float] = defaultdict(float)
+    for row in rows:
+        shares[year_of(row["year"])] += row[_SHARE.name] or 0.0
+        weights[year_of(row["year"])] += row[WEIGHT.name]
+    for year, share in shares.items():
+        if share > max(_MOST_OF_A_RENT, _TIMES_ITS_WEIGHT * weights[year]):
+            yield year, share
+
+
+def _notice_weights(study: Study, labels: Sequence[str]) -> None:
+    if words := weighting(study, labels):
+        study.notice(
+            f"The rents in net CONE do not count all years alike: they are{words[1:]}. See "
+            f'"Weights of years" on {AUCTION_RULES.name}.'
+        )
+    elif any(row.weight != 1 for row in study.rows(YearWeight)):
+        study.notice(
+            f'"Weights of years" on {AUCTION_RULES.name} does not move net CONE, because its '
+            f"{_source(study)} rents have none of those years."
+        )
