@@ -42,7 +42,8 @@ class Column:
     """`name` is the CSV header; `width` is in characters, and text wraps in a wide column.
 
     A fresh workbook has the column only if it has what the column `needs`: a headline, a result
-    table or the class of a group.
+    table or the class of a group. One that is `in_csv_only` would repeat a caption in every row,
+    so a fresh sheet does without it.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Column:
     width: int | None = None
     needs: Any = None
     holds_units: bool = False
+    in_csv_only: bool = False
 
     @property
     def header(self) -> str:

@@ -1,12 +1,13 @@
 """Everything that a calculation puts in a workbook, for a fresh build and a refresh alike."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
 from pyxl import __version__
+from pyxl.chapters.calibration.rent_tables import RENTS_FROM
 from pyxl.chapters.first_steps import first_steps
 from pyxl.chapters.overview import FAILS, check_table, headline_table, market_title, notice_table
 from pyxl.engine.calculable import calculable
@@ -43,10 +44,7 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     study = calculable(study)
     notices = study.table(notice_table)
     tables = [table for table in study.result_tables() if table not in without]
-    cells: dict[str, Any] = {
-        table.caption_name: study.why_empty(table) or shown_text(study, table.sheet, table.caption)
-        for table in tables
-    }
+    cells: dict[str, Any] = dict(_captions(study, tables))
     cells |= {picker.name: study.pick(picker) for picker in pickers(tables)}
     cells[NOTICE_COUNT] = f"{len(notices)} to read" if notices else "None"
     if check_table in tables:
@@ -63,6 +61,20 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
 def step_name(number: int) -> str:
     """Of the cell that says whether one of the first steps is done."""
     return f"summary_step_{number}"
+
+
+def _captions(study: Study, tables: list[ResultTable]) -> Iterator[tuple[str, str]]:
+    """By defined name. Each sheet says once where its rents come from."""
+    said = set()
+    for table in tables:
+        caption = study.why_empty(table) or shown_text(study, table.sheet, table.caption)
+        before, is_said, rest = caption.partition(RENTS_FROM)
+        origin, _, after = f"{rest} ".partition(". ")
+        # After a colon it completes a sentence, which would break without it.
+        if is_said and (table.sheet, origin) in said and not before.endswith(": "):
+            caption = (before + after).strip()
+        said.add((table.sheet, origin))
+        yield table.caption_name, caption
 
 
 def banner_name(sheet: str) -> str:

@@ -67,6 +67,9 @@ SOURCES = Excerpt(
     "The reference technology on each source of rents",
     net_cone_by_source,
     ("source", "net_cone_eur_per_kw_y", RENT.name, "best_new_entrant"),
+    # For imported and rescaled prices, which may come later.
+    2,
+    4,
 )
 OUTCOMES = Excerpt(
     "Ours beside real auctions, in the same money",

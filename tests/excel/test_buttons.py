@@ -75,7 +75,8 @@ def cut(grid, top, left, bottom, right):
 def assert_shows(book, study):
     shown = shown_tables(book)
     for table in study.result_tables():
-        rows, columns = study.table(table) or [{}], study.columns(table)
+        rows = study.table(table) or [{}]
+        columns = [column for column in study.columns(table) if not column.in_csv_only]
         expected = [plain(row.get(column.name)) for row in rows for column in columns]
         assert shown[table.excel_name] == about(expected), table.key
 

@@ -62,6 +62,9 @@ def figures(path):
     if path.stem == "cleared_bids":
         # By auction and name, since bids of one price may be listed in another order.
         rows.sort(key=lambda row: row[:2])
+    if path.stem == "net_cone_by_source":
+        # Release 2 gave prices that the workbook lacks a row without figures.
+        rows = [row for row in rows if "No such prices in this workbook" not in row]
     return {name: [number(row[index]) for row in rows] for index, name in enumerate(header)}
 
 

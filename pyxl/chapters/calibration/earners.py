@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -112,6 +113,10 @@ class Income:
             self._own(holder), self.by_year_of_life, stop_loss_eur_per_kw_y=stop_loss_eur_per_kw_y
         )
 
+    def earned(self, holder: Holder, stop_loss_eur_per_kw_y: float) -> Earned:
+        rent = self.rent(holder, stop_loss_eur_per_kw_y)
+        return Earned(rent, self.origin, self.by_year_of_life, stop_loss_eur_per_kw_y)
+
     def remuneration(self, holder: Holder) -> Values | None:
         """The net CONE that the holder would set as best new entrant, and at least zero."""
         if self.by_year_of_life:
@@ -210,14 +215,37 @@ def new_life_rents(study: Study, source: str, price_cap: float = math.inf) -> tu
 @step
 def existing_life_rents(
     study: Study, source: str, price_cap: float = math.inf
-) -> tuple[Earned, ...]:
-    """With any stop-loss that new plants set, whichever source their rents come from."""
-    earners = existing_earners(study)
+) -> tuple[tuple[Earned, ...], tuple[int, ...]]:
+    """The distinct rents of the units, and for each unit the position of its own.
+
+    Units that are alike share one, whatever their size and fixed cost. It has any stop-loss that
+    new plants set, whichever source their rents come from.
+    """
     if source == PUBLISHED:
-        return _earned(earners, published_incomes(study, earners), math.inf)
-    plants = price_takers(study, incumbents(study), EXISTING_UNITS)
+        earners = existing_earners(study)
+        earned = _earned(earners, published_incomes(study, earners), math.inf)
+        return earned, tuple(range(len(earned)))
+    kinds, positions = _alike_units(study)
     limit = stop_loss(study, study.read(RentSources).net_cone_rent_source)
-    return _earned(earners, _hourly_incomes(study, plants, source, price_cap), limit)
+    incomes = _hourly_incomes(study, tuple(plant for plant, _ in kinds), source, price_cap)
+    holder = partial(Holder, uncovered_eur_per_kw_y=0.0, errors=rent_errors(study))
+    earned = tuple(
+        income.earned(holder(derating=derating), limit)
+        for (_, derating), income in zip(kinds, incomes, strict=True)
+    )
+    return earned, positions
+
+
+@step
+def _alike_units(study: Study) -> tuple[tuple[tuple[Plant, float], ...], tuple[int, ...]]:
+    """Each distinct plant with its de-rating, and for each unit the position of its own."""
+    units = incumbents(study)
+    kinds: dict[tuple[Plant, float], int] = {}
+    positions = tuple(
+        kinds.setdefault((replace(plant, name=""), unit.derating), len(kinds))
+        for unit, plant in zip(units, price_takers(study, units, EXISTING_UNITS), strict=True)
+    )
+    return tuple(kinds), positions
 
 
 @step
@@ -325,8 +353,7 @@ def _earned(
     earners: Sequence[Earner], incomes: Sequence[Income], limit: float
 ) -> tuple[Earned, ...]:
     return tuple(
-        Earned(income.rent(earner.holder, limit), income.origin, income.by_year_of_life, limit)
-        for earner, income in zip(earners, incomes, strict=True)
+        income.earned(earner.holder, limit) for earner, income in zip(earners, incomes, strict=True)
     )
 
 

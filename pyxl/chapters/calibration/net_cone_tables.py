@@ -232,11 +232,8 @@ def _at_reference(study: Study, cones: list[NetCone]) -> NetCone:
 )
 def net_cone_by_source(study: Study) -> Iterator[Row]:
     in_use = study.read(RentSources).net_cone_rent_source
-    for source in SOURCES:
+    for source, cones in _cones_by_source(study).items():
         row: Row = {"source": source + " (in use)" * (source == in_use)}
-        if (cones := _cones_by_source(study).get(source)) is None:
-            yield row | {"best_new_entrant": "No such prices in this workbook"}
-            continue
         cone = _at_reference(study, cones)
         row |= {RENT.name: cone.rent.eur_per_kw_y, NET.name: cone.eur_per_kw_y}
         eligible = [c for c, why in zip(cones, exclusions(study), strict=True) if not why]

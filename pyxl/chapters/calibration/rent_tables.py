@@ -4,7 +4,7 @@ Rents from hourly prices pass through heavy result tables, so that a UDF can tak
 sheet. Published rents are read from the assumptions at once.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,7 @@ from pyxl.chapters.market.rent_steps import SCARCITY_EUR_PER_MWH
 from pyxl.cone.life_rents import lost_to_starts
 from pyxl.engine.grid import folded
 from pyxl.engine.result_tables import (
+    Column,
     ResultTable,
     Row,
     integer_column,
@@ -54,7 +55,9 @@ MISSING_MONEY = Sheet(
 )
 RENT = number_column("rent_eur_per_kw_y", "Rent", "EUR/kW/y")
 PUBLISHED_RENT = number_column("published_rent_eur_per_kw_y", "Published rent", "EUR/kW/y")
-ORIGIN = text_column("rent_origin", "Where the rent comes from", 70)
+ORIGIN = Column("rent_origin", "Where the rent comes from", in_csv_only=True)
+# Opens the sentence that many captions have. A sheet shows it in the first of them only.
+RENTS_FROM = "Rents: "
 PAYBACK = number_column("payback_eur_per_kw_y", "Payback", "EUR/kW/y")
 _RENT_COLUMNS = (
     RENT,
@@ -87,14 +90,18 @@ def new_entrant_rents(study: Study) -> list[Rent]:
     source = study.read(RentSources).net_cone_rent_source
     if source != PUBLISHED and not takes_stored_tables(study):
         # Cases and the tornado need none of the table's other columns, which double the work.
-        earned = new_life_rents(study, source)
-        return [Rent(e.rent.eur_per_kw_y if e.rent else None, e.origin) for e in earned]
+        return [_level(earned) for earned in new_life_rents(study, source)]
     return _rents(study, new_earners(study), source, new_entrant_rent_table)
 
 
+@step
 def existing_rents(study: Study) -> list[Rent]:
     """In the order of the Existing units sheet."""
     source = study.read(RentSources).intermediate_cap_rent_source
+    if source != PUBLISHED and not takes_stored_tables(study):
+        earned, positions = existing_life_rents(study, source)
+        rents = [_level(each) for each in earned]
+        return [rents[position] for position in positions]
     return _rents(study, existing_earners(study), source, existing_rent_table)
 
 
@@ -107,7 +114,7 @@ def published_rent(study: Study, earner: Earner) -> Rent:
 def origin_of(rents: Sequence[Rent]) -> str:
     """A sentence for captions on where these rents came from."""
     origins = dict.fromkeys(rent.origin for rent in rents if rent.eur_per_kw_y is not None)
-    return f"Rents: {'; '.join(origins) or 'none'}."
+    return f"{RENTS_FROM}{'; '.join(origins) or 'none'}."
 
 
 def _rents(study: Study, earners: Sequence[Earner], source: str, table: ResultTable) -> list[Rent]:
@@ -126,7 +133,8 @@ def _rents(study: Study, earners: Sequence[Earner], source: str, table: ResultTa
         rent = row[RENT.name]
         if rent is not None:
             rent *= money_factor(study, round(row["price_year"]))
-        rents.append(Rent(rent, str(row[ORIGIN.name])))
+        origin = f"{'No rent' if rent is None else 'Rent'} on {source} prices"
+        rents.append(Rent(rent, str(row[ORIGIN.name] or f"{origin}: see {table.sheet.name}")))
     return rents
 
 
@@ -138,38 +146,35 @@ def _is_usable(row: Row, source: str) -> bool:
     )
 
 
-def _rent_rows(
-    study: Study,
-    earners: Sequence[Earner],
-    source: str,
-    life_rents: Callable[..., Sequence[Earned]],
-) -> Iterator[tuple[Earner, Row]]:
-    found, ordinary = life_rents(study, source), life_rents(study, source, SCARCITY_EUR_PER_MWH)
-    for earner, earned, capped in zip(earners, found, ordinary, strict=True):
-        row: Row = {
-            PUBLISHED_RENT.name: published_rent(study, earner).eur_per_kw_y,
-            "price_year": result_year(study),
-            "source": source,
-            ORIGIN.name: earned.origin,
-            RENT.name: earned.rent.eur_per_kw_y if earned.rent else None,
-        }
-        if (rent := earned.rent) and capped.rent and source != PUBLISHED:
-            level = earner.holder.levelised
-            years = [each.level_eur_per_kw_y[each.weights > 0] for each in earned.years.values()]
-            counted = np.concatenate(years)
-            row |= {
-                "lowest_eur_per_kw_y": counted.min(),
-                "highest_eur_per_kw_y": counted.max(),
-                "years": rent.year_count,
-                "ordinary_rent_eur_per_kw_y": level(capped.rent.before_payback),
-                "scarcity_rent_eur_per_kw_y": level(
-                    rent.before_payback - capped.rent.before_payback
-                ),
-                PAYBACK.name: level(rent.payback),
-                _LOST.name: lost_to_starts(earner.holder, earned.by_year_of_life),
-                _STARTS.name: _starts(earned),
-            }
-        yield earner, row
+def _rent_row(study: Study, earner: Earner, source: str) -> Row:
+    return {
+        PUBLISHED_RENT.name: published_rent(study, earner).eur_per_kw_y,
+        "price_year": result_year(study),
+        "source": source,
+    }
+
+
+def _earned_cells(earned: Earned, capped: Earned) -> Row:
+    """`capped` is the same plant at prices without scarcity."""
+    row: Row = {ORIGIN.name: earned.origin, RENT.name: _level(earned).eur_per_kw_y}
+    if not ((rent := earned.rent) and capped.rent and earned.by_year_of_life):
+        return row
+    level = rent.holder.levelised
+    years = [each.level_eur_per_kw_y[each.weights > 0] for each in earned.years.values()]
+    return row | {
+        "lowest_eur_per_kw_y": np.concatenate(years).min(),
+        "highest_eur_per_kw_y": np.concatenate(years).max(),
+        "years": rent.year_count,
+        "ordinary_rent_eur_per_kw_y": level(capped.rent.before_payback),
+        "scarcity_rent_eur_per_kw_y": level(rent.before_payback - capped.rent.before_payback),
+        PAYBACK.name: level(rent.payback),
+        _LOST.name: lost_to_starts(rent.holder, earned.by_year_of_life),
+        _STARTS.name: _starts(earned),
+    }
+
+
+def _level(earned: Earned) -> Rent:
+    return Rent(earned.rent.eur_per_kw_y if earned.rent else None, earned.origin)
 
 
 def _starts(earned: Earned) -> float | None:
@@ -179,13 +184,16 @@ def _starts(earned: Earned) -> float | None:
     return float(operation.mean(operation.starts)) or None
 
 
-def _caption(study: Study) -> str:
+def _caption(study: Study, rents: Sequence[Rent]) -> str:
+    reasons = dict.fromkeys(rent.origin for rent in rents if rent.eur_per_kw_y is None)
     return (
         f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Rent is ordinary plus scarcity "
         f"rent, less payback. Scarcity rent comes from prices above {SCARCITY_EUR_PER_MWH:g} "
         f"{currency(study)}/MWh, which no back-test can confirm."
         + " What is lost to starts and minimum load is deducted already."
         * bool(study.read(RentRules).minimum_load_share)
+        + f" {origin_of(rents)}"
+        + "".join(f" {reason.removesuffix('.')}." for reason in reasons)
     )
 
 
@@ -195,7 +203,9 @@ def _caption(study: Study) -> str:
     sheet=NET_CONE,
     order=40,
     heavy=True,
-    caption=lambda study: f"{_caption(study)} All are levelised over the plant's life.",
+    caption=lambda study: (
+        f"{_caption(study, new_entrant_rents(study))} All are levelised over the plant's life."
+    ),
     columns=[
         TECHNOLOGY,
         *_RENT_COLUMNS,
@@ -206,7 +216,9 @@ def _caption(study: Study) -> str:
 )
 def new_entrant_rent_table(study: Study) -> Iterator[Row]:
     source = study.read(RentSources).net_cone_rent_source
-    for earner, row in _rent_rows(study, new_earners(study), source, new_life_rents):
+    found = new_life_rents(study, source), new_life_rents(study, source, SCARCITY_EUR_PER_MWH)
+    for earner, earned, capped in zip(new_earners(study), *found, strict=True):
+        row = _rent_row(study, earner, source) | _earned_cells(earned, capped)
         yield row | {"technology": earner.name, "path_factor": earner.holder.path_factor}
 
 
@@ -216,10 +228,13 @@ def new_entrant_rent_table(study: Study) -> Iterator[Row]:
     sheet=MISSING_MONEY,
     order=30,
     heavy=True,
-    caption=_caption,
+    caption=lambda study: _caption(study, existing_rents(study)),
     columns=[UNIT, *_RENT_COLUMNS, _LOST, _STARTS],
 )
 def existing_rent_table(study: Study) -> Iterator[Row]:
     source = study.read(RentSources).intermediate_cap_rent_source
-    for earner, row in _rent_rows(study, existing_earners(study), source, existing_life_rents):
-        yield row | {"unit": earner.name}
+    earned, positions = existing_life_rents(study, source)
+    capped, _ = existing_life_rents(study, source, SCARCITY_EUR_PER_MWH)
+    cells = list(map(_earned_cells, earned, capped))
+    for earner, position in zip(existing_earners(study), positions, strict=True):
+        yield {"unit": earner.name} | _rent_row(study, earner, source) | cells[position]

@@ -42,6 +42,7 @@ class Fresh:
                 # Rows keep their declared names.
                 replace(shown_column(self.study, table, column), name=column.name)
                 for column in self.study.columns(table)
+                if not column.in_csv_only
             ]
             for table in contents.tables
         }

@@ -39,7 +39,7 @@ def own(defaults, tmp_path_factory):
 
 def samples(study, source="simulated"):
     """Each new and existing plant's yearly rents after payback."""
-    earned = (*new_life_rents(study, source), *existing_life_rents(study, source))
+    earned = (*new_life_rents(study, source), *existing_life_rents(study, source)[0])
     return [each.rent.sample for each in earned if each.rent]
 
 
