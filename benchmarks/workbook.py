@@ -1,6 +1,7 @@
 """Times builds, recalculations and reports against Python's own start-up, with caches of their own.
 
 Run from the checkout: python -m benchmarks.workbook [ROUNDS]
+With "units" in place of ROUNDS, it sets a register of 3,000 existing units against one of 300.
 """
 
 import compileall
@@ -12,18 +13,22 @@ import tempfile
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.export import export_assumptions
 from pyxl.excel.book import Update, book_assumptions
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import apply_update
 
 ROOT = Path(__file__).resolve().parents[1]
 ROUNDS = 3
+REGISTERS = (300, 3000)
 BASELINE = "import pandas, numba, openpyxl"
 FIRST, WARM = "first build, compiling the kernels", "build, with an empty cache"
 REPORT = "report of {}, less a recalc (target 10)"
@@ -103,6 +108,47 @@ def main(rounds: int) -> None:
         print(f"{label:46} {run.seconds:7.2f} {ratios} {run.peak_mb:8.0f}")
 
 
+def registers() -> None:
+    """The Belgian preset with its cases, tornado, draws and auctions, on a short simulation."""
+    runs: dict[str, list[Run]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as name:
+        for count in REGISTERS:
+            inputs, out = Path(name) / f"inputs {count}", Path(name) / f"built {count}"
+            os.environ["CRM_CONE_CACHE"] = str(Path(name) / f"steps {count}")
+            export_assumptions(with_register(count), inputs)
+            build = ["-m", "pyxl", "build", "--from", str(inputs), "-o", str(out)]
+            runs[WARM].append(measure(build))
+            for what in ("a cost", "the gas price"):
+                with ProcessPoolExecutor(1) as elsewhere:
+                    elsewhere.submit(_edit, out / "cone.xlsm", what).result()
+                recalc = ["-m", "pyxl", "recalc", str(out / "cone.xlsm")]
+                runs[f"recalc, after {what}"].append(measure(recalc))
+    print(f"{f'{REGISTERS[0]} and {REGISTERS[1]} units':30}  CPU seconds ratio    peak MB ratio")
+    for label, (few, many) in runs.items():
+        before, after = few.cpu_seconds, many.cpu_seconds
+        cpu = f"{before:6.1f}{after:6.1f}{after / before:6.1f}"
+        memory = f"{few.peak_mb:5.0f}{many.peak_mb:6.0f}{many.peak_mb / few.peak_mb:6.1f}"
+        print(f"{label:30} {cpu} {memory}")
+
+
+def with_register(count: int) -> Assumptions:
+    """Made-up small units beside the preset's own, with 50 efficiencies for each of those."""
+    inputs = Assumptions.preset("belgium").with_values({"weather_years": 3, "adequacy_years": 200})
+    own = inputs.rows(ExistingUnit)
+    like = [unit for unit in own if unit.technology != "Turbojet"]
+    added = [
+        replace(
+            (unit := like[n % len(like)]),
+            unit=f"Unit {n}",
+            capacity_mw=(size_mw := (2 + n % 7) * 300 / count),
+            fixed_om_keur_per_y=size_mw * (15 + n % 41),
+            efficiency=unit.efficiency - n // len(like) % 50 / 1000,
+        )
+        for n in range(count - len(own))
+    ]
+    return inputs.with_rows(ExistingUnit, [*own, *added])
+
+
 def _edit(path: Path, what: str, factor: float = 1.01) -> None:
     """Each edit adds to the earlier ones, so that no run finds its own results in the cache."""
     book = open_book(path)
@@ -120,4 +166,7 @@ def _cost_cell(inputs: Assumptions) -> str:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else ROUNDS)
+    if sys.argv[1:] == ["units"]:
+        registers()
+    else:
+        main(int(sys.argv[1]) if sys.argv[1:] else ROUNDS)

@@ -1,5 +1,7 @@
 """The points of each chart, as a small table of its own on the Chart data sheet."""
 
+import heapq
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +16,8 @@ from pyxl.engine.study import Study, plain
 
 # How many rows above its points a chart's axis titles stand.
 AXIS_TITLES_ABOVE = 3
+# More bars would have no room for their names.
+_MOST_BARS = 50
 WATERFALL = ("Total", "Rise", "Fall")
 # Excel starts an axis at zero unless the lowest value is at least 5/6 of the highest.
 _LEAST_START = 0.84
@@ -106,6 +110,9 @@ def _chart_data(study: Study, table: ResultTable, chart: Chart, name: str) -> Ch
     title = table.title if study.why_empty(table) else _title(study, table, chart)
     if chart.split_by and (count := len({row[chart.split_by] for row in kept})) > chart.lines:
         title += f": the first {chart.lines} of {count}"
+    if chart.kind == "bar" and not chart.split_by and len(rows) > _MOST_BARS:
+        title += f": the highest {_MOST_BARS} of {len(rows):,}"
+        rows = heapq.nlargest(_MOST_BARS, rows, lambda row: -math.inf if row[1] is None else row[1])
     return ChartData(table, chart, name, title, names, rows, x, y)
 
 

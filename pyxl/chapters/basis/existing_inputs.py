@@ -83,7 +83,7 @@ class ExistingTechnology:
     start_eur_per_mw: float | None = generators.start_cost("in the money of the costs")
 
 
-@table("existing_units", "Existing units", sheet=EXISTING_UNITS, unique=("unit",))
+@table("existing_units", "Existing units", sheet=EXISTING_UNITS, unique=("unit",), max_rows=3000)
 class ExistingUnit:
     unit: str = text("Unit", help="Any name.")
     technology: str = text(
@@ -115,13 +115,15 @@ class ExistingUnit:
 @check(ExistingUnit)
 def _units_can_be_costed(inputs: Assumptions) -> Iterator[Problem]:
     kinds = {kind.technology: kind for kind in inputs.rows(ExistingTechnology)}
-    for unit in inputs.rows(ExistingUnit):
-        yield from generators.chp_problems(inputs, unit)
-        kind = kinds[unit.technology]
+    units = inputs.rows(ExistingUnit)
+    for kind in map(kinds.__getitem__, dict.fromkeys(unit.technology for unit in units)):
         for field in ("derating", "availability"):
             if getattr(kind, field) is None:
                 message = f"{kind.technology} has existing units, which need this."
                 yield inputs.problem(kind, field, message, "Enter a percentage.")
+    for unit in units:
+        yield from generators.chp_problems(inputs, unit)
+        kind = kinds[unit.technology]
         curve = (kind.fixed_om_at_1_mw_keur_per_y, kind.fixed_om_exponent)
         if unit.fixed_om_keur_per_y is None and None in curve:
             message = f"{kind.technology} has no curve from which to estimate fixed O&M."

@@ -1,6 +1,6 @@
 """What new technologies and existing units share: columns, rules, and the way to a `Plant`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from pyxl.engine.fields import fraction, number
 from pyxl.engine.study import Study
 from pyxl.errors import Problem
 from pyxl.market.plants import Plant, plant_of
+from pyxl.series.errors import listed
 
 THERMAL, CHP, STORAGE, DEMAND_RESPONSE = "thermal", "CHP", "storage", "demand response"
 
@@ -61,6 +62,11 @@ def variable_cost_of(study: Study, generator: Generator, year: int | None = None
         co2_eur_per_t=prices["co2"],
         variable_om_eur_per_mwh=generator.variable_om_eur_per_mwh * factor,
     )
+
+
+def some_of(names: Iterable[str]) -> str:
+    """For a notice on plants. The names of a whole register would not fit in its cell."""
+    return listed(list(names), 20, "; ")
 
 
 def market_plant(study: Study, generator: Generator) -> Plant:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pyxl.chapters.basis.fuel import market_year
-from pyxl.chapters.basis.generators import Generator, market_plant
+from pyxl.chapters.basis.generators import Generator, market_plant, some_of
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, RentRules
 from pyxl.chapters.basis.money import money_factor
 from pyxl.engine.sheets import Sheet
@@ -62,7 +62,7 @@ def price_takers(study: Study, generators: Sequence[Generator], sheet: Sheet) ->
     elif blank := [each.name for each in free if each.start_eur_per_mw is None]:
         study.notice(
             "No market simulation gives a start cost, so these plants start for free, which "
-            f"overstates their rents: {'; '.join(blank)}. Type a Start cost on {sheet.name}, and 0 "
+            f"overstates their rents: {some_of(blank)}. Type a Start cost on {sheet.name}, and 0 "
             "for none."
         )
     return plants

@@ -7,6 +7,7 @@ from typing import Any
 
 from pyxl.chapters.basis.existing_inputs import ExistingTechnology
 from pyxl.chapters.basis.existing_units import UNIT, Incumbent, fixed_om, incumbents
+from pyxl.chapters.basis.generators import some_of
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.money import in_result_money, result_year
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
@@ -131,7 +132,7 @@ def intermediate_cap(study: Study) -> tuple[float, str]:
             "Choose another source, or enter a published rent on Existing units.",
         )
     if without := [each.name for each in counted if each.name not in known]:
-        study.notice(f"No rent, so left out of the intermediate cap: {'; '.join(without)}.")
+        study.notice(f"No rent, so left out of the intermediate cap: {some_of(without)}.")
     name = max(sorted(known), key=known.__getitem__)
     return float(known[name]), name if known[name] > 0 else ""
 

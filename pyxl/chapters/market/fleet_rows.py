@@ -8,7 +8,7 @@ from typing import Any
 from pyxl.chapters.basis.existing_inputs import EXISTING_UNITS, ExistingUnit
 from pyxl.chapters.basis.existing_units import Incumbent, fixed_om, incumbents
 from pyxl.chapters.basis.fuel import MARKET_NAMES
-from pyxl.chapters.basis.generators import market_plant
+from pyxl.chapters.basis.generators import market_plant, some_of
 from pyxl.chapters.market.fleet_inputs import FLEET, FleetRow
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.engine.grid import folded
@@ -54,7 +54,7 @@ def existing_units_of(study: Study) -> dict[str, tuple[Incumbent, ...]]:
     unnamed = (
         u for u in units.values() if u.name not in simulated and u.capacity_mw >= _NOTABLE_MW
     )
-    if names := "; ".join(sorted(unit.name for unit in unnamed)):
+    if names := some_of(sorted(unit.name for unit in unnamed)):
         study.notice(
             f"No row of {FLEET.name} names these of {EXISTING_UNITS.name}: {names}. They bid, but "
             "the simulation takes them to be part of its other rows. For a further plant, add a "

@@ -17,6 +17,7 @@ from pyxl.series.errors import listed
 NOT_WEIGHTED = (
     "The simulation's own prices, loss of load, de-rating, volume and fleet count every year alike"
 )
+_MOST_NAMED = 12
 
 
 def year_of(label: str) -> str:
@@ -41,8 +42,8 @@ def weighting(study: Study, labels: Sequence[str]) -> str:
     rows = [row for name, row in sorted(_rows(study).items()) if name in own]
     left_out = [own[folded(row.year)] for row in rows if not row.weight]
     weighted = [f"{own[folded(r.year)]} × {r.weight:g}" for r in rows if r.weight not in (0, 1)]
-    words = f", without {listed(left_out)}" * bool(left_out)
-    return words + f", with the weights {listed(weighted)}" * bool(weighted)
+    words = f", without {listed(left_out, _MOST_NAMED)}" * bool(left_out)
+    return words + f", with the weights {listed(weighted, _MOST_NAMED)}" * bool(weighted)
 
 
 def unweighted_words(study: Study) -> str:
@@ -82,4 +83,4 @@ def _spellings(labels: Sequence[str]) -> dict[str, str]:
 
 
 def _named(labels: Sequence[str]) -> str:
-    return listed(list(dict.fromkeys(map(year_of, labels))))
+    return listed(list(dict.fromkeys(map(year_of, labels))), _MOST_NAMED)
