@@ -105,9 +105,11 @@ class Formulas:
 
     def text(self, line: Line) -> str:
         name = self.live("name")
-        return self.filled(
-            line.formula, {k: self.lookup(*c, name) for k, c in line.lookups.items()}
-        )
+        found = {key: self.lookup(*cell, name) for key, cell in line.lookups.items()}
+        for key, (table, column, weight) in line.means.items():
+            if shows(self.study, table, column) and shows(self.study, table, weight):
+                found[key] = lookup(self.study, table, column, name, weight)
+        return self.filled(line.formula, found)
 
     def filled(self, template: str, lookups: Mapping[str, str] | None = None) -> str:
         def fill(match: re.Match[str]) -> str:

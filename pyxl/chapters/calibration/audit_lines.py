@@ -27,6 +27,7 @@ from pyxl.chapters.calibration.live_formulas import (
 )
 from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.chapters.calibration.rent_tables import RENT, new_entrant_rent_table
+from pyxl.chapters.calibration.rent_years import WEIGHT, rents_by_year
 from pyxl.chapters.cost_study.cost_lines import (
     CAPITAL_LINES,
     FIXED_OM_LINES,
@@ -58,6 +59,8 @@ class Line:
     python: _Cell | None = None
     case: str = ""
     lookups: Mapping[str, _Cell] = field(default_factory=dict)
+    # In place of a lookup, where the workbook has the table: a column's mean, weighted by another.
+    means: Mapping[str, tuple[ResultTable, str, str]] = field(default_factory=dict)
     is_added: bool = False
     in_format_1: str = ""
     needs: str = ""
@@ -449,13 +452,15 @@ _TO_NET_CONE = (
         'IF(TRIM(net_cone_rent_source)="published",'
         f'IF([[?published_rent_eur_per_kw_y]],{_PUBLISHED}*<income_factor>*IFERROR(1*<path>,1),"{NONE}"),'
         f'IFERROR(<hourly>*[[<year> to auction_price_year]],"{NONE}"))',
-        "The published rent × its price factor and path, or the hourly rent on Net CONE",
+        "The published rent × its price factor and path, or the weighted mean of its years on "
+        "Net CONE",
         (net_cone_table, RENT.name),
         lookups={
             "hourly": (new_entrant_rent_table, RENT.name),
             "year": (new_entrant_rent_table, "price_year"),
             "path": (new_entrant_rent_table, "path_factor"),
         },
+        means={"hourly": (rents_by_year, RENT.name, WEIGHT.name)},
     ),
     _result(
         "ancillary",

@@ -89,15 +89,19 @@ def result_column(table: ResultTable, column: str) -> str:
     return table_column(table.excel_name, table.column(column).header)
 
 
-def lookup(study: Study, table: ResultTable, column: str, key: str) -> str:
+def lookup(study: Study, table: ResultTable, column: str, key: str, weight: str = "") -> str:
     """The number in the row whose first cell is `key`, wherever sorting has put it.
 
+    With the column `weight`, it is the weighted mean of all such rows.
     A price that its table shows in another unit comes back per kW-year.
     """
     values = result_column(table, column)
     found = f"--({result_column(table, table.columns[0].name)}={key})"
     count = f"SUMPRODUCT({found},--ISNUMBER({values}))"
     value = f"SUMPRODUCT({found},{values})"
+    if weight:
+        weights = f"{found},{result_column(table, weight)}"
+        value = f"SUMPRODUCT({weights},{values})/SUMPRODUCT({weights})"
     if is_converted(study, table, table.column(column)):
         # As periods over kW, which a reader recognises: *365/1000 or *12/1.
         kw = units_of(study).shown.kw

@@ -90,6 +90,14 @@ def test_the_weighted_mean_of_the_years_is_the_levelised_rent(three, weights):
     assert [row["weight"] for row in own] == pytest.approx(typed / typed.sum())
 
 
+def test_audit_takes_the_mean_of_the_years(three):
+    study = edited(weighted(three, {2022: 0.2}), capacity_price_unit="per MW-day")
+    rent = by_name(study, "audit")["Rent"]
+    assert "out_rents_by_year[[Weight" in rent["live"].text
+    assert plain(rent["live"]) > 0
+    assert plain(rent["check"]) == "agrees"
+
+
 def test_prices_for_later_years_share_the_weight(bare, tmp_path):
     first = bare.get("market_target_year")
     inputs = with_prices(bare, tmp_path, [2021, 2022], target_year=first)
@@ -145,7 +153,7 @@ def test_weather_years_take_weights_and_the_simulation_says_that_it_does_not(stu
     less = weighted(study, {year.upper(): 0})
     assert_means_are_the_rents(less)
     assert less.table("rents_by_year")[0]["weight"] == 0
-    assert less.table("market_summary") == study.table("market_summary")
+    assert less.table("market_need") == study.table("market_need")
     for table in study.result_tables():
         if table.key in ("market_summary", "equilibrium"):
             assert "every year alike" in table.caption(less)
