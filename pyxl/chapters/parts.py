@@ -21,8 +21,8 @@ declare_parts(
         PRICE_IMPORT,
         "Rents from your own hourly prices, with a strike price and payback",
         (
-            *("Market", "in_market_prices", "in_auction_rents"),
-            *("out_new_entrant_rents", "out_net_cone_by_source"),
+            *("Market", "in_market_prices", "in_auction_rents", "in_year_weights"),
+            *("out_new_entrant_rents", "out_net_cone_by_source", "out_rents_by_year"),
         ),
     ),
     Part(

@@ -37,14 +37,14 @@ def _source(study: Study) -> str:
 def _caption(study: Study) -> str:
     if _source(study) == PUBLISHED:
         return "Published rents have no years."
-    simulated = f" The years are those of {ILLUSTRATIVE}." * (_source(study) == "simulated")
-    return (
+    words = (
         f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Rent = (rent before payback − "
         "payback) × the factor that levelises it over the life. Its weighted mean is the rent in "
-        f"net CONE.{simulated} Weight a year, or leave it out, on {AUCTION_RULES.name}."
-        + f" {NOT_WEIGHTED}."
-        * bool(simulated)
+        f"net CONE. Weight a year, or leave it out, on {study.sheet_name(AUCTION_RULES)}."
     )
+    if _source(study) == "simulated":
+        words += f" The years are those of {ILLUSTRATIVE}. {NOT_WEIGHTED}."
+    return words
 
 
 def _reference_title(study: Study) -> str:
@@ -110,7 +110,7 @@ def rents_by_year(study: Study) -> Iterator[Row]:
         study.notice(
             f"One year gives most of a rent. {year} gives: {'; '.join(shares)}. Judge how often "
             f'such a year comes: see "Rents by year" on {NET_CONE.name}, and weight it on '
-            f"{AUCTION_RULES.name}."
+            f"{study.sheet_name(AUCTION_RULES)}."
         )
     _notice_weights(study, list(labels))
 
@@ -158,13 +158,11 @@ def _dominant(rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
 
 
 def _notice_weights(study: Study, labels: Sequence[str]) -> None:
+    table = f'"Weights of years" on {study.sheet_name(AUCTION_RULES)}'
     if words := weighting(study, labels):
-        study.notice(
-            f"The rents in net CONE do not count all years alike: they are{words[1:]}. See "
-            f'"Weights of years" on {AUCTION_RULES.name}.'
-        )
+        study.notice(f"As {table} asks, the rents in net CONE are{words.removeprefix(',')}.")
     elif any(row.weight != 1 for row in study.rows(YearWeight)):
         study.notice(
-            f'"Weights of years" on {AUCTION_RULES.name} does not move net CONE, because its '
-            f"{_source(study)} rents have none of those years."
+            f"{table} does not move net CONE, because its {_source(study)} rents have none of "
+            "those years."
         )

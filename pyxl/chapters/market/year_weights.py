@@ -50,7 +50,8 @@ def unweighted_words(study: Study) -> str:
     """For a caption on the simulation's own results, if its years have weights."""
     if not (study.rows(YearWeight) and weighting(study, weather(study).labels)):
         return ""
-    return f" {NOT_WEIGHTED}: the weights of years on {AUCTION_RULES.name} are for rents alone."
+    sheet = study.sheet_name(AUCTION_RULES)
+    return f" {NOT_WEIGHTED}: the weights of years on {sheet} are for rents alone."
 
 
 @step
