@@ -81,13 +81,16 @@ declare_parts(
     ),
     Part(
         _SIMULATION,
-        "Simulated prices, de-rating and volume. It comes with a Belgian fleet",
+        "Simulated prices, de-rating and volume. Its fleet is Belgian until you replace it",
         (
             *(_SIMULATION, "in_market_search", "out_simulated_need"),
             *("in_auction_settings.reserved_running_h", "in_auction_settings.load_growth"),
             "in_rent_doubts.simulated_rent_error",
         ),
-        needs=(PRICE_IMPORT,),
+        needs=(PRICE_IMPORT, _EXISTING),
+        # The fleet's rows name these units. The stored search was made with other new plants.
+        shares=("in_existing_units", "in_existing_technologies"),
+        starts_empty=("in_fleet_steps",),
     ),
     Part(
         _COST_STUDY,

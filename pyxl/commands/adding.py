@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pyxl.chapters.basis.money import currency
 from pyxl.chapters.calibration.input_checks import in_other_currency
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.defaults import default_content
 from pyxl.engine.input_groups import Group
 from pyxl.engine.parts import Part, members, parts, with_needs
 from pyxl.engine.provenance import our_figures
@@ -32,6 +33,8 @@ def report_added_parts(before: Assumptions, study: Study, names: Sequence[str]) 
         new = [g for g, column in members(part) if isinstance(g, Group) and column is None]
         for group in (each for each in new if after.has(each) and not before.has(each)):
             said = "with our defaults" if after.records(group) else "empty"
+            if 0 < len(after.records(group)) < len(default_content(group).records) * group.is_table:
+                said += ", but without the rows that name something which you do not have"
             if after.inventory.in_source(group):
                 said = "with your own values"
             print(f'  "{group.title}" on {group.sheet.name}: {said}')

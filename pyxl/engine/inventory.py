@@ -167,8 +167,10 @@ class Inventory:
 
     def with_parts(self, parts: Sequence[Part]) -> "Inventory":
         outline = widened(self.outline, parts)
+        empty = {name for part in parts for name in part.starts_empty}
+        empty -= {name for part in parts for name in part.shares}
         added = {
-            item: item.excel_name in part.starts_empty
+            item: item.excel_name in empty
             for part in parts
             for item, column in members(part)
             if isinstance(item, Group) and column is None and not self.has(item)

@@ -18,8 +18,8 @@ class Part:
     """`holds` has chapters by name, sheets, tables as in_key or out_key, and in_key.column.
 
     Where two parts hold the same thing, the narrower entry counts. It `needs` other parts whole,
-    and `shares` single inputs of theirs. `starts_empty` are tables whose shipped rows would pass
-    for facts about the analyst's market.
+    and `shares` single inputs of theirs, rows included. `starts_empty` are tables whose shipped
+    rows would pass for facts about the analyst's market.
     """
 
     name: str

@@ -5,6 +5,7 @@ excerpt has a fixed number of rows, whose cells have hidden names, and its last 
 no room for.
 """
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,13 @@ from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.shown import shown_column
 from pyxl.excel.contents import Contents
 from pyxl.excel.plan import Plan
+
+# The first checks list cells when they fail. The Summary has two lines for each.
+LISTING_CHECKS, _TWO_LINES = 3, 290
+
+
+def _shortened(text: str) -> str:
+    return textwrap.shorten(text, _TWO_LINES, placeholder=" … See Notices.")
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,9 @@ class Excerpt:
             # A failed check is a notice too, and stands on the Summary already.
             said = {check["detail"] for check in contents.tables.get(check_table, [])}
             rows = [row for row in rows if row["notice"] not in said] or [{"notice": "None."}]
+        if self.table is check_table:
+            listing = (row | {"detail": _shortened(row["detail"])} for row in rows[:LISTING_CHECKS])
+            rows = [*listing, *rows[LISTING_CHECKS:]]
         return [[row.get(name) for name in self.names] for row in rows]
 
     def room(self, contents: Contents) -> int:

@@ -244,6 +244,17 @@ def test_pjms_curve_follows_the_costs_and_has_its_own_top(presets):
     assert rows(study, "demand_curve")[0]["price_eur_per_kw_y"] == crm_global_cap(study)
 
 
+def test_pjm_clears_pasted_bids_and_no_others(presets):
+    assert rows(presets["pjm"], "clearing")[0]["bought_mw"] is None
+    bids = [
+        {"bid": "Fleet", "volume_mw": 140_000, "price_usd_per_mw_day": 50},
+        {"bid": "New", "volume_mw": 20_000, "price_usd_per_mw_day": 300, "divisible": True},
+    ]
+    [outcome] = Study(presets["pjm"].assumptions.with_rows("bids", bids)).table("clearing")
+    assert outcome["clearing_price_usd_per_mw_day"] == pytest.approx(300)
+    assert 146_703 < outcome["bought_mw"] < 147_326
+
+
 def test_pjm_comes_near_brattles_gross_cone(presets):
     """The timing and the depreciation are guessed; for the battery, also the installed cost."""
     gross = by(presets["pjm"], "net_cone", "technology", "gross_cone_eur_per_kw_y")

@@ -64,11 +64,11 @@ def volume_lines(study: Study, auction: Auction, bought_earlier: dict[str, float
     if (typed_mw := typed_target_mw(study, auction)) is not None:
         sheet = AUCTION_RULES if overrides(study, auction).target_volume_mw else AUCTIONS
         return [Line(TARGET, typed_mw, f"As entered on {study.sheet_name(sheet)}.")]
+    if auction == WHOLE_ZONE and is_started_blank(study.assumptions):
+        remedy = f"Enter one on {study.sheet_name(AUCTIONS)}, with the points of its curve."
+        raise Awaited(group_of(Auction), "There is no auction yet.", remedy)
     if not has_simulation(study) and auction.load_mw is None:
         message = "There is no market simulation to take the volume from."
-        if auction == WHOLE_ZONE and is_started_blank(study.assumptions):
-            remedy = f"Enter one on {study.sheet_name(AUCTIONS)}, with the points of its curve."
-            raise Awaited(group_of(Auction), "There is no auction yet.", remedy)
         if auction == WHOLE_ZONE:
             raise study.error(overrides(study, auction), "target_volume_mw", message, "Enter it.")
         raise study.error(auction, "target_mw", message, "Enter it, or the lines that make it up.")

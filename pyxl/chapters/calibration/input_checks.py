@@ -64,22 +64,18 @@ def _shipped_elsewhere(study: Study, figures: Sequence[Figure]) -> Iterator[Figu
 
 
 def _are_in_own_currency(study: Study, figures: Sequence[Figure]) -> Finding:
-    if index := [f for f in _shipped_elsewhere(study, figures) if f.group.cls is IndexYear]:
+    if any(each.group.cls is IndexYear for each in _shipped_elsewhere(study, figures)):
         study.notice(
-            f"The price index on {MONEY.name} still has our inflation for {_codes(index)}. "
+            f"The price index on {MONEY.name} still has the inflation of another currency. "
             f"Replace it with that for {currency(study)}, or delete its rows."
         )
     if not (stale := in_other_currency(study, figures)):
         return True, "No amount is left from another currency."
     return False, (
-        f"The currency is {currency(study)}, but we shipped these amounts in {_codes(stale)}, and "
+        f"The currency is {currency(study)}, but we shipped these amounts in another one, and "
         f"nothing converts them. Type your own: {cells_in_words(study.assumptions, stale)}. "
         f"{_OWN_SOURCE}"
     )
-
-
-def _codes(figures: Sequence[Figure]) -> str:
-    return " or ".join(sorted({code for each in figures for code in each.currencies}))
 
 
 def _have_own_sources(study: Study, figures: Sequence[Figure]) -> Finding:

@@ -51,7 +51,6 @@ _STEP_HEADERS = ("Step", "Status", "Cells to fill", "What it adds")
 _STEP_SPANS: list[_Span] = [(0, 0), (1, 1), (2, _BASIS), (_BASIS + 1, _LAST)]
 _DARK_AMBER = "#A86A00"
 _WIDE_INDENT = 12
-_LISTING_CHECKS = 3
 
 
 def draw_summary(
@@ -216,7 +215,9 @@ def _draw_excerpt(
     for number, values in list(enumerate(grid))[len(columns) == 1 :]:
         height = 0.0
         # A notice gets longer, and so does a check that lists cells when it fails.
-        may_grow = len(columns) == 1 or (excerpt is excerpts.CHECKS and number <= _LISTING_CHECKS)
+        may_grow = len(columns) == 1 or (
+            excerpt is excerpts.CHECKS and number <= excerpts.LISTING_CHECKS
+        )
         for index, (column, span, value) in enumerate(zip(columns, spans, values, strict=True)):
             look: dict[str, Any] = {"font_size": 10, "align": "right" if column.format else "left"}
             # In the wide column, a number at the right edge would stand far from its row.

@@ -78,7 +78,7 @@ def test_a_new_currency_names_the_amounts_that_stayed():
     inputs = Assumptions.preset("pjm").with_values({"currency": "PLN", "gas_price": 160})
     study = Study(inputs)
     passes, said = input_findings(study)[CURRENCY]
-    assert (passes, "in USD" in said, "(diesel_price)" in said) == (False, True, True)
+    assert (passes, "is PLN" in said, "(diesel_price)" in said) == (False, True, True)
     assert "(gas_price)" not in said
     assert any("price index" in notice for notice in study.notices)
 
@@ -100,7 +100,7 @@ def test_polands_figures_in_the_british_preset_are_noticed():
     values = {f"{auction}.net_cone_eur_per_kw_y": 364, f"{auction}.cap_eur_per_kw_y": 400.4}
     said = failures(inputs.with_values(values | {"currency": "PLN"}))
     assert "Net CONE of 364.0 PLN/kW/y is above gross CONE" in said[NET_AND_GROSS]
-    assert "we shipped these amounts in GBP" in said[CURRENCY]
+    assert "Type your own: Technologies!" in said[CURRENCY]
 
 
 @pytest.mark.parametrize(
