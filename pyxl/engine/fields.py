@@ -1,7 +1,7 @@
 """One call here declares one assumption: its label, unit, bounds and help."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -27,6 +27,8 @@ class Field:
     absent: Any = None
     # It is typed in the unit that typed_price_unit names.
     is_capacity_price: bool = False
+    # Pairs of an option as a release called it, and as it is called today.
+    former_options: tuple[tuple[str, str], ...] = ()
 
     @property
     def header(self) -> str:
@@ -146,10 +148,13 @@ def choice(
     *,
     optional: bool = False,
     absent: Any = None,
+    formerly: Mapping[str, str] | None = None,
     help: str = "",
 ) -> Any:
+    """`formerly` has the options that a release called otherwise, which are still read."""
+    field = Field(label, "text", "", help, optional=optional, options=tuple(options))
     return _declared(
-        Field(label, "text", "", help, optional=optional, options=tuple(options)), absent
+        dataclasses.replace(field, former_options=tuple((formerly or {}).items())), absent
     )
 
 

@@ -31,6 +31,8 @@ class Parsed:
 
 
 def parse_value(field: Field, raw: Any, options: Options) -> Any:
+    if field.former_options and isinstance(raw, str):
+        raw = dict(field.former_options).get(folded(raw), raw)
     if field.refers_to and options[field.name] is None:
         # The table that it refers to is not in this workbook, so any name will do.
         return parse_cell(replace(field, options=()), raw)
