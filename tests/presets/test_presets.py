@@ -142,7 +142,7 @@ def test_belgium_has_boudts_hurdle_rates(presets):
 
 def test_belgiums_stored_fleets_are_up_to_date(presets):
     """If this fails, docs/presets.md says how to search them again."""
-    assert set(search_states(presets["belgium"]).values()) == {"settled"}
+    assert set(search_states(presets["belgium"]).values()) == {"converged"}
 
 
 def test_belgiums_results_hold_together(presets):
@@ -155,6 +155,18 @@ def test_belgiums_results_hold_together(presets):
         # A new plant of 200 MW is not bought if most of it would lie beyond the target.
         assert auction["bought_mw"] > auction["target_mw"] - 200 > 0
     assert len(rows(study, "auction_outcomes")) == 3 + 4
+
+
+def test_belgium_says_beside_a_case_and_in_no_notice_that_it_keeps_the_fleet(presets):
+    study = presets["belgium"]
+    warnings = by(study, "case_results", "case", "warnings")
+    assert "out of equilibrium" in warnings["Caps with stop-loss"]
+    assert [each for each in study.notices if each.startswith("Case")] == []
+
+
+def test_belgium_does_not_show_a_typed_derating_as_simulated(presets):
+    simulated = by(presets["belgium"], "market_technology_derating", "technology", "derating")
+    assert [name for name in simulated if simulated[name]] == ["Battery (2 h)", "Battery (4 h)"]
 
 
 def test_gb_gives_britains_curve(presets, tmp_path):

@@ -33,10 +33,10 @@ from pyxl.market.simulation.search import (
     ADD,
     ADEQUATE,
     BASE,
-    NOT_SETTLED,
+    CONVERGED,
+    NOT_CONVERGED,
     RETIRE,
     ROUND,
-    SETTLED,
     TOP_UP,
 )
 from pyxl.market.simulation.settling import Settlement, settle
@@ -81,18 +81,18 @@ class _Search:
             start_mw=np.array([each.mw for each in free]),
         )
         best: tuple[float, list[Change], FleetStep, tuple[float, ...]] | None = None
-        ending = NOT_SETTLED, "It ran out of steps: raise search_max_steps, or search again."
+        ending = NOT_CONVERGED, "It ran out of steps: raise search_max_steps, or search again."
         for _, (mw, imbalances) in zip(range(limits.search_max_steps), trials, strict=False):
             worst = float(np.abs(imbalances).max(initial=0.0))
             yield (row := self._round_row(stage, worst))
             if best is None or worst < best[0]:
                 best = worst, _changes(free, mw), row, self._top_ups_mw
             if worst <= _SETTLED_WITHIN:
-                ending = SETTLED, "The last MW of everything breaks even, or meets a limit."
+                ending = CONVERGED, "The last MW of everything breaks even, or meets a limit."
                 break
             if time.monotonic() > deadline:
                 ending = (
-                    NOT_SETTLED,
+                    NOT_CONVERGED,
                     "It ran out of time: raise search_time_limit_s, or search again.",
                 )
                 break

@@ -51,11 +51,11 @@ def _caption(study: Study) -> str:
     if not is_in_equilibrium(study):
         return "Empty, because market_equilibrium is set to no."
     return (
-        f"Adequate scenario of {ILLUSTRATIVE}, as the last search left it. A margin is what the "
-        "last installed kW earns beyond its costs: zero where capacity is free to enter or leave. "
-        "The capacity price is per de-rated kW: the net CONE of the top-up, and less in a zone "
-        "with capacity to spare. An auction needs more new capacity than is built here: its "
-        f"balancing reserve, and the load's growth to its delivery year. {in_result_money(study)}"
+        f"Adequate scenario of {ILLUSTRATIVE}. A margin is what the last installed kW earns beyond "
+        "its costs: zero where capacity is free to enter or leave. The capacity price is per "
+        "de-rated kW: the net CONE of the plant that meets the standard, and less in a zone with "
+        "capacity to spare. An auction buys more than is built here: its balancing reserve, and "
+        f"the load's growth to its delivery year. {in_result_money(study)}"
         f"{unweighted_words(study)}"
     )
 
@@ -69,14 +69,12 @@ def _caption(study: Study) -> str:
     caption=_caption,
     columns=[
         text_column("label", "Capacity", 40),
-        number_column("built_mw", "Built, or below zero closed", "MW", 0),
+        number_column("built_mw", "Net capacity added", "MW", 0),
         number_column("margin_eur_per_kw_y", "Margin", "EUR/kW/y"),
-        number_column(
-            "limit_value_eur_per_kw_y", "Earned on top, where there can be no more", "EUR/kW/y"
-        ),
+        number_column("limit_value_eur_per_kw_y", "Surplus at the capacity limit", "EUR/kW/y"),
         number_column("capacity_price_eur_per_kw_y", "Capacity price", "EUR/kW/y"),
         percent_column("derating", "De-rating", 1),
-        text_column("state", "State", 24),
+        text_column("state", "State", 27),
         text_column("zone", "Zone", 16),
         text_column("technology", "Technology or row of Fleet", 32),
     ],
@@ -121,7 +119,7 @@ def _state(margin: Margin, built_mw: float) -> str:
         return "Closed" if is_closed else "Partly closed" if option.mw else "Stays"
     if not built_mw or option.mw >= option.choice.most_mw > 0:
         return "Built to its potential" if built_mw else "Not built"
-    return "Tops up the zone" if built_mw > option.mw else "Built"
+    return "Built to meet the standard" if built_mw > option.mw else "Built"
 
 
 def _imbalance(margin: Margin) -> float:

@@ -7,7 +7,7 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine import edits
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.cells import BadCell, parse_cell
-from pyxl.engine.fields import anything, fraction, number, text
+from pyxl.engine.fields import anything, flag, fraction, number, text
 from pyxl.engine.grid import folded
 from pyxl.engine.input_groups import check, group_of, scalars, table
 from pyxl.engine.sheets import Sheet
@@ -41,6 +41,11 @@ class TornadoChoice:
         refers_to=Technology,
         optional=True,
         help="Leave it blank for the best new entrant.",
+    )
+    tornado_lists_all: bool = flag(
+        "Same rows in both tornadoes",
+        absent=True,
+        help="no: the tornado of gross CONE leaves out what does not move it.",
     )
 
 

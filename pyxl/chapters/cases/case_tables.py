@@ -34,9 +34,7 @@ CASE_RESULTS = Sheet(
     "The headline results of each case side by side, and the assumptions that move CONE most.",
 )
 _CASE = text_column("case", "Case", 18)
-_NOT_SEARCHED = (
-    "A case keeps the workbook's fleet: to search one for it, type its values in a copy."
-)
+_NOT_SEARCHED = "To search a fleet for this case, type its values in a copy."
 
 
 @dataclass(frozen=True)
@@ -120,9 +118,10 @@ def _outcomes(study: Study) -> list[_Outcome]:
         # A check that the reference fails too stays in the case's row, but is no news.
         known = [text for label, text in results.failures.items() if label in reference.failures]
         said = [each.replace(SEARCH_AGAIN, _NOT_SEARCHED) for each in warnings]
-        for warning, text in zip(warnings, said, strict=True):
-            if warning not in known:
-                study.notice(f'Case "{name}": {text}')
+        for warning in warnings:
+            # No search can be run for a case, so what asks for one stays beside the case's figures.
+            if warning not in known and SEARCH_AGAIN not in warning:
+                study.notice(f'Case "{name}": {warning}')
         outcomes.append(_Outcome(name, note, results, basis, said))
     return outcomes
 
@@ -140,6 +139,15 @@ def _caption(study: Study) -> str:
     return " ".join([f"{subject}: {net_cone_basis(study)}", *others])
 
 
+def _results_caption(study: Study) -> str:
+    text = f"The Summary says what each figure rests on. {_caption(study)}"
+    unsearched = [f'"{o.case}"' for o in _outcomes(study) if _NOT_SEARCHED in " ".join(o.warnings)]
+    if unsearched:
+        names = ", ".join(unsearched)
+        text += f" A case keeps the workbook's fleet, which is out of equilibrium in {names}."
+    return text
+
+
 def _case_factor(study: Study, row: Row) -> float:
     return next(each.basis.factor for each in _outcomes(study) if each.case == row["case"])
 
@@ -149,7 +157,7 @@ def _case_factor(study: Study, row: Row) -> float:
     "Headline results by case",
     sheet=CASE_RESULTS,
     order=10,
-    caption=lambda study: f"The Summary says what each figure rests on. {_caption(study)}",
+    caption=_results_caption,
     columns=[
         _CASE,
         *(

@@ -103,7 +103,10 @@ def _declare(kind: str, order: int) -> ResultTable:
         by_reach = sorted(
             _swings(study), key=lambda s: -sum(abs(change(end) or 0) for end in s[1:])
         )
+        lists_all = kind == NET or study.read(TornadoChoice).tornado_lists_all
         for label, down, up in by_reach:
+            if not lists_all and change(down) == change(up) == 0:
+                continue
             yield {
                 "assumption": label,
                 "down_value": down.shown,

@@ -53,9 +53,7 @@ _NOTABLE_DERATING = 0.1
 def _standards_caption(study: Study) -> str:
     text = f"{simulation_basis(study)} {adequacy_basis(study)}{standing(study)[1]}"
     technology = top_up_technology(study) if is_kept_on_standard(study) else None
-    return (
-        f"{text} The top-up is de-rated capacity of {technology[0].name}." if technology else text
-    )
+    return f"{text} Added is de-rated capacity of {technology[0].name}." if technology else text
 
 
 @result_table(
@@ -69,9 +67,9 @@ def _standards_caption(study: Study) -> str:
         text_column("zone", "Zone", 16),
         number_column("standard_h", "Standard", "h/y", 2),
         number_column("lole_h", "Loss of load", "h/y", 2),
-        number_column("lole_se_h", "Its error", "h/y", 2),
+        number_column("lole_se_h", "Standard error", "h/y", 2),
         number_column("unserved_gwh", "Unserved energy", "GWh/y", 2),
-        number_column("top_up_mw", "Top-up", "MW", 0),
+        number_column("top_up_mw", "Added to meet the standard", "MW", 0),
     ],
 )
 def standards_table(study: Study) -> Iterator[Row]:
@@ -131,7 +129,8 @@ def _meaning(study: Study) -> str:
     order=130,
     heavy=True,
     caption=lambda study: (
-        f"{_meaning(study)} A row on Technologies takes this where its own is blank."
+        f"{_meaning(study)} A row on Technologies takes this where its own is blank. Only that of "
+        "storage, wind and solar is simulated hour by hour: any other plant's is its availability."
     ),
     columns=[
         TECHNOLOGY,
@@ -155,7 +154,10 @@ def technology_derating_table(study: Study) -> Iterator[Row]:
                 "solar is what they have available in each year's tightest hour. That flatters "
                 "storage: type its de-rating on Technologies."
             )
-        yield {"technology": entrant.name, "derating": simulated, "typed_derating": typed}
+        # Its availability was taken from the typed de-rating, so the simulation confirms nothing.
+        is_echo = is_in_equilibrium(study) and not is_by_hour and typed == simulated
+        shown = None if is_echo else simulated
+        yield {"technology": entrant.name, "derating": shown, "typed_derating": typed}
 
 
 def simulated_deratings(study: Study) -> dict[str, float]:

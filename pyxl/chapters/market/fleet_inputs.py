@@ -12,10 +12,10 @@ from pyxl.market.simulation.search import (
     ADD,
     ADEQUATE,
     BASE,
-    NOT_SETTLED,
+    CONVERGED,
+    NOT_CONVERGED,
     RETIRE,
     ROUND,
-    SETTLED,
     START,
     TOP_UP,
 )
@@ -183,7 +183,8 @@ class FleetStep:
     )
     action: str = choice(
         "Action",
-        (START, ROUND, ADD, RETIRE, TOP_UP, SETTLED, NOT_SETTLED),
+        (START, ROUND, ADD, RETIRE, TOP_UP, CONVERGED, NOT_CONVERGED),
+        formerly={"settled": CONVERGED, "not settled": NOT_CONVERGED},
         help="Add and retire change the scenario's fleet by a capacity, or else by one unit.",
     )
     unit: str | None = text(

@@ -46,9 +46,9 @@ from pyxl.market.simulation.search import (
     ADEQUATE,
     BASE,
     CHANGES,
-    NOT_SETTLED,
+    CONVERGED,
+    NOT_CONVERGED,
     ROUND,
-    SETTLED,
     TOP_UP,
     Appraisal,
     Assessment,
@@ -256,8 +256,8 @@ def search_states(study: Study) -> dict[str, str]:
             return dict.fromkeys((BASE, ADEQUATE), "not searched")
     elif not steps or not _is_up_to_date(study, steps):
         return dict.fromkeys((BASE, ADEQUATE), _OUT_OF_DATE if steps else "not searched")
-    unsettled = {each.scenario: NOT_SETTLED for each in steps if each.action == NOT_SETTLED}
-    return dict.fromkeys((BASE, ADEQUATE), SETTLED) | unsettled
+    unfinished = {each.scenario: NOT_CONVERGED for each in steps if each.action == NOT_CONVERGED}
+    return dict.fromkeys((BASE, ADEQUATE), CONVERGED) | unfinished
 
 
 def search_notices(study: Study) -> Iterator[str]:
@@ -271,13 +271,13 @@ def search_notices(study: Study) -> Iterator[str]:
         adequate = "not be the cheapest mix" if is_kept else "be off its target"
         yield (
             f"The stored fleets were {_OUT_OF_DATE}. Prices and rents follow your changes, but the "
-            f"base fleet may be off its tipping point, and the adequate one may {adequate}. "
+            f"base fleet may be out of equilibrium, and the adequate one may {adequate}. "
             f"{SEARCH_AGAIN}"
         )
         return
     for each in steps:
-        if each.action == NOT_SETTLED:
-            yield f"The search for the {each.scenario} fleet did not settle. {each.remark or ''}"
+        if each.action == NOT_CONVERGED:
+            yield f"The search for the {each.scenario} fleet did not converge. {each.remark or ''}"
 
 
 def _unknown_units(study: Study) -> Iterator[str]:

@@ -145,7 +145,7 @@ def run_by_day(market: Market) -> Run:
 
 @step
 def _settled(study: Study, setup: Setup) -> Settlement:
-    study.progress("Settling storage and prices")
+    study.progress("Finding the equilibrium of storage and prices")
     return settle(priced_market(study, setup))
 
 

@@ -36,7 +36,7 @@ from pyxl.engine.result_tables import (
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 from pyxl.market.simulation.adequacy import Estimate
-from pyxl.market.simulation.search import ADEQUATE, BASE
+from pyxl.market.simulation.search import ADEQUATE, BASE, CONVERGED
 from pyxl.market.simulation.system import link_flows
 from pyxl.market.simulation.weather import DAYS, HOURS, MONTH_OF_DAY
 
@@ -90,11 +90,11 @@ def scenario_columns(suffix: str, unit: str) -> list[Column]:
     columns=[
         text_column("label", "Scenario"),
         number_column("mean_price", "Mean price", "EUR/MWh"),
-        number_column("mean_price_se", "Error of the price", "EUR/MWh", 2),
+        number_column("mean_price_se", "Standard error of price", "EUR/MWh", 2),
         number_column("lole_h", "Loss of load", "h/y", 2),
-        number_column("lole_se_h", "Error of loss of load", "h/y", 2),
+        number_column("lole_se_h", "Standard error of loss of load", "h/y", 2),
         number_column("unserved_gwh", "Unserved energy", "GWh/y", 2),
-        number_column("unserved_se_gwh", "Error of unserved energy", "GWh/y", 2),
+        number_column("unserved_se_gwh", "Standard error of unserved energy", "GWh/y", 2),
         percent_column("share_of_years_short", "Years with loss of load", 0),
         number_column("gas_price", "Gas price", "EUR/MWh fuel"),
         text_column("fleet_search", "Fleet search", 24),
@@ -127,7 +127,9 @@ def summary_table(study: Study) -> Iterator[Row]:
 @headline("base_lole_h", "Loss of load without support", "h/y", table=summary_table, order=10)
 def lole_headline(study: Study) -> tuple[float, str]:
     lole_h = float(adequacy(study, BASE).lole_h[0])
-    return lole_h, f"Base scenario of {ILLUSTRATIVE}; fleet {search_states(study)[BASE]}"
+    basis = f"Without further auctions, in {ILLUSTRATIVE} that starts from the plants on Fleet."
+    state = search_states(study)[BASE]
+    return lole_h, basis if state == CONVERGED else f"{basis} Fleet search: {state}."
 
 
 @result_table(
@@ -306,6 +308,6 @@ def storage_is_settled(study: Study) -> Finding:
     if all(s.best - s.earned <= _MOST_MISSED_SHARE * s.best + _MOST_MISSED for s in stores):
         return True, f"Each simulated store earns within {_MOST_MISSED_SHARE:.0%} of it."
     return False, (
-        f"Storage and prices did not settle: a simulated store earns {missed:.1%} less than a "
+        f"Storage and prices did not converge: a simulated store earns {missed:.1%} less than a "
         f"price taker, so a battery's rent may be too high. See {SIMULATED_MARKET.name}."
     )

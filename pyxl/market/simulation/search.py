@@ -13,7 +13,8 @@ from functools import cache
 from pyxl.market.simulation.units import MAX_UNITS, Unit
 
 BASE, ADEQUATE = "base", "adequate"
-START, ADD, RETIRE, SETTLED, NOT_SETTLED = "start", "add", "retire", "settled", "not settled"
+START, ADD, RETIRE = "start", "add", "retire"
+CONVERGED, NOT_CONVERGED = "converged", "not converged"
 # No step, but a record of which technology closes what is left of each zone's gap.
 TOP_UP = "top up with"
 # A round of the search for free entry and exit, which has no single steps.
@@ -108,12 +109,12 @@ def _walk(
             break
         after = apply_moves(fleet, [(action, subject)])
         if after in visited:
-            action, subject = NOT_SETTLED, f"It goes round in a circle, through {subject}."
+            action, subject = NOT_CONVERGED, f"It goes round in a circle, through {subject}."
         elif len(visited) > max_steps:
-            action, subject = NOT_SETTLED, "It ran out of steps: raise search_max_steps."
+            action, subject = NOT_CONVERGED, "It ran out of steps: raise search_max_steps."
         elif time.monotonic() > deadline:
-            action, subject = NOT_SETTLED, "It ran out of time: raise search_time_limit_s."
-        if action == NOT_SETTLED:
+            action, subject = NOT_CONVERGED, "It ran out of time: raise search_time_limit_s."
+        if action == NOT_CONVERGED:
             break
         visited.add(fleet := after)
         yield action, subject, fleet
@@ -136,17 +137,17 @@ def _toward_tipping_point(fleet: Fleet, assess: Assess) -> Move:
             and assess(apply_moves(fleet, [(ADD, unit.name)])).appraisals[unit.name].is_viable
         ):
             return ADD, unit.name
-    return SETTLED, "Every unit is viable, and one more would not be."
+    return CONVERGED, "Every unit is viable, and one more would not be."
 
 
 def _toward_adequacy(fleet: Fleet, now: Assessment, target_h: float) -> Move:
     """Add the unit that needs least support per de-rated kW, among those that fit the gap."""
     if now.lole_h <= target_h:
-        return SETTLED, f"Loss of load is within {target_h:g} h."
+        return CONVERGED, f"Loss of load is within {target_h:g} h."
     offers = [(unit, now.appraisals[unit.name]) for unit in filter(_has_room, fleet)]
     offers = [(unit, found) for unit, found in offers if found.derating > _LEAST_DERATING]
     if not offers:
-        return NOT_SETTLED, "Nothing is left to add: raise a potential, or Most units on Fleet."
+        return NOT_CONVERGED, "Nothing is left to add: raise a potential, or Most units on Fleet."
     largest_mw = max(now.firm_gap_mw, min(unit.unit_mw for unit, _ in offers))
     return ADD, min(
         (found.missing_money / found.derating, unit.name)

@@ -128,3 +128,13 @@ def test_the_longest_bar_comes_first(changed):
 def test_a_swing_must_name_a_number(study, name, words):
     with pytest.raises(InputError, match=f"Cases!A.*{words}"):
         with_swings(study, (name, 0.1, 0.1)).assumptions.validate()
+
+
+def test_the_gross_tornado_lists_only_what_moves_it(changed):
+    def listed(study, kind):
+        return {row["assumption"] for row in study.table(f"tornado_{kind}_cone")}
+
+    swings = ("cost_of_debt", 0.1, 0.1), ("derating", 0.05, 0.05)
+    study, as_released = (with_swings(changed(tornado_lists_all=f), *swings) for f in (False, True))
+    assert listed(study, "net") - listed(study, "gross") == {"De-rating"}
+    assert listed(as_released, "gross") == listed(study, "net")

@@ -139,7 +139,7 @@ def alone(light):
 def test_the_search_settles_and_stores_what_a_recalculation_finds_again(alone):
     assert by(alone, "checks", "check")[ENTRY_AND_EXIT]["verdict"] == "LOOK"
     searched = alone.derive(search_fleets(alone))
-    assert {row["fleet_search"] for row in searched.table("market_summary")} == {"settled"}
+    assert {row["fleet_search"] for row in searched.table("market_summary")} == {"converged"}
     assert by(searched, "checks", "check")[ENTRY_AND_EXIT]["verdict"] == "OK"
     assert by(searched, "equilibrium", "technology")["Demand response"]["built_mw"] > 0
     summary = by(searched, "market_summary", "scenario")
@@ -149,8 +149,8 @@ def test_the_search_settles_and_stores_what_a_recalculation_finds_again(alone):
 def test_a_search_that_does_not_settle_says_so(alone):
     hurried = typed(alone, {"search_max_steps": 1})
     searched = hurried.derive(search_fleets(hurried))
-    assert searched.table("market_summary")[1]["fleet_search"] == "not settled"
-    assert any("did not settle. It ran out of steps" in notice for notice in searched.notices)
+    assert searched.table("market_summary")[1]["fleet_search"] == "not converged"
+    assert any("did not converge. It ran out of steps" in notice for notice in searched.notices)
 
 
 def test_one_imported_year_still_gives_200_years_of_outages(alone, tmp_path):

@@ -37,7 +37,9 @@ def by(study, table, key):
 
 def test_the_default_fleets_are_up_to_date_and_on_their_standards(shipped):
     study = shipped
-    assert set(search_states(study).values()) == {"settled"}, "run pyxl.tools.search_default_fleets"
+    assert set(search_states(study).values()) == {"converged"}, (
+        "run pyxl.tools.search_default_fleets"
+    )
     for zone in study.table("market_standards"):
         assert zone["lole_h"] <= zone["standard_h"]
         assert zone["top_up_mw"] == 0 or zone["lole_h"] > 0.98 * zone["standard_h"]
@@ -153,7 +155,7 @@ def test_the_earlier_search_builds_technologies_until_each_is_viable_and_the_fle
     )
     inputs = inputs.with_values({f"technologies[{BATTERY}].potential_mw": 500})
     searched = study.derive(search_fleets(study.derive(inputs)))
-    assert set(search_states(searched).values()) == {"settled"}
+    assert set(search_states(searched).values()) == {"converged"}
     base = scenario_system(searched, "base").fleet
     appraisals = assess(searched, base).appraisals
     assert appraisals

@@ -42,7 +42,7 @@ def test_base_ends_at_the_tipping_point_and_adequate_on_target():
     assert all(s.expected_return < 0 for s in base if s.action == "retire")
     # The last 70 MW are too few for another new unit.
     assert counts(steps) == {"fixed": 1, "old": 0, "new": 9, "backup": 4}
-    assert [action for action, _ in endings(steps).values()] == ["settled", "settled"]
+    assert [action for action, _ in endings(steps).values()] == ["converged", "converged"]
     assert steps[-1].lole_h <= 3 < steps[-3].lole_h
 
 
@@ -58,7 +58,10 @@ def test_row_order_does_not_matter():
 def test_it_stops_at_the_step_limit():
     steps = run(steps=2)
     assert steps[-1].step == 4
-    assert endings(steps)["base"] == ("not settled", "It ran out of steps: raise search_max_steps.")
+    assert endings(steps)["base"] == (
+        "not converged",
+        "It ran out of steps: raise search_max_steps.",
+    )
 
 
 def test_it_stops_at_the_time_limit(monkeypatch):
@@ -71,7 +74,7 @@ def test_it_stops_at_the_time_limit(monkeypatch):
 
 def test_it_says_when_nothing_is_left_to_add():
     action, remark = endings(run(FLEET[:2]))["adequate"]
-    assert (action, remark[:22]) == ("not settled", "Nothing is left to add")
+    assert (action, remark[:22]) == ("not converged", "Nothing is left to add")
 
 
 def test_it_notices_a_circle():
@@ -81,7 +84,7 @@ def test_it_notices_a_circle():
         return Assessment(0, 0, 0, {name: Appraisal(0, ok, 0, 1) for name, ok in viable.items()})
 
     steps = run(tuple(unit(name, 1, units=0, max_units=1) for name in "ab"), chase)
-    assert endings(steps)["base"] == ("not settled", "It goes round in a circle, through b.")
+    assert endings(steps)["base"] == ("not converged", "It goes round in a circle, through b.")
 
 
 def test_stored_steps_survive_an_edited_fleet():
