@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pyxl import __version__
 from pyxl.engine.assumptions import Assumptions
@@ -41,12 +42,27 @@ class DefinedName:
 
 
 @dataclass
+class EvenRows:
+    """The rows that a sheet's result tables share, and the new text that has to fit there.
+
+    `texts` are by column. In an `unwrapped` column they stand among numbers, on one line.
+    """
+
+    rows: range
+    last_old_row: int
+    texts: dict[int, list[Any]] = field(default_factory=dict)
+    unwrapped: set[int] = field(default_factory=set)
+    captions: dict[Area, str] = field(default_factory=dict)
+
+
+@dataclass
 class Update:
     """All that a recalculation writes. Text in a block is text; only a Formula is a formula.
 
     `cached` has the values that formulas in the workbook now have. A running Excel works them out
     itself; a closed file has to be told. `chart_titles` are the cells that charts take theirs from.
-    `wrapped` are columns of new text, whose rows may have to grow.
+    `wrapped` are columns of new text whose rows grow one by one, as in formats 1 and 2; `even_rows`
+    has the sheets of a later format. A sheet with no area among `print_areas` is to print whole.
     """
 
     blocks: list[Block] = field(default_factory=list)
@@ -57,6 +73,8 @@ class Update:
     renames: list[Rename] = field(default_factory=list)
     wrapped: list[Area] = field(default_factory=list)
     names: list[DefinedName] = field(default_factory=list)
+    even_rows: dict[str, EvenRows] = field(default_factory=dict)
+    print_areas: dict[str, list[Area]] = field(default_factory=dict)
 
 
 def format_version(book: Book) -> int:

@@ -78,4 +78,9 @@ def _captions(study: Study, tables: list[ResultTable]) -> Iterator[tuple[str, st
 
 
 def banner_name(sheet: str) -> str:
-    return "banner_" + re.sub(r"\W", "_", sheet.lower(), flags=re.ASCII)
+    return f"banner_{sheet_key(sheet)}"
+
+
+def sheet_key(sheet: str) -> str:
+    """A sheet's name as part of a defined name."""
+    return re.sub(r"\W", "_", sheet.lower(), flags=re.ASCII)

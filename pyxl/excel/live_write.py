@@ -1,7 +1,7 @@
 """Carries out an Update on a workbook that is open in Excel, block by block."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from pyxl.chapters.overview import notice_table
 from pyxl.engine.grid import Area, Block, Formula, cell_ref
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
+from pyxl.excel.fitting import fit
 from pyxl.excel.live_read import LiveBook
 from pyxl.excel.plan import Moved, rearranged_rows
 
@@ -42,6 +43,12 @@ def write_update(live: LiveBook, update: Update) -> None:
         for area, number_format in update.number_formats:
             live.sheet(area.sheet).range(area.ref).number_format = number_format
         _fit_notices(live, update)
+        for sheet, even in update.even_rows.items():
+            fit(_LiveSizes(live.sheet(sheet)), even)
+        for sheet, areas in update.print_areas.items():
+            # Excel may refuse where there is no printer, which is no reason to lose the results.
+            with suppress(Exception):
+                live.sheet(sheet).page_setup.print_area = ",".join(area.ref for area in areas)
         for sheet in {resize.old.sheet for resize in update.resizes}.intersection(chart_sheets):
             live.run("CrmFitCharts", sheet)
 
@@ -95,6 +102,29 @@ def _show_rows(live: LiveBook, area: Area) -> None:
         cells.entire_row.hidden.set(False)
     else:
         cells.EntireRow.Hidden = False
+
+
+class _LiveSizes:
+    def __init__(self, sheet: Any) -> None:
+        self._sheet = sheet
+
+    def column_width(self, column: int) -> float | None:
+        return self._sheet.range(cell_ref(0, column)).column_width or None
+
+    def set_column_width(self, column: int, width: float) -> None:
+        self._sheet.range(cell_ref(0, column)).column_width = width
+
+    def row_height(self, row: int) -> float:
+        return self._sheet.range(cell_ref(row, 0)).row_height
+
+    def raise_rows(self, rows: range, points: float) -> None:
+        cells = self._sheet.range(Area("", rows[0], 0, rows[-1], 0).ref)
+        # Excel gives no height for rows that differ, and 0 for hidden ones.
+        if (height := cells.row_height) is None:
+            self.raise_rows(rows[: len(rows) // 2], points)
+            self.raise_rows(rows[len(rows) // 2 :], points)
+        elif 0 < height <= points:
+            cells.row_height = points
 
 
 def _fit_notices(live: LiveBook, update: Update) -> None:

@@ -12,12 +12,11 @@ from pyxl.engine.grid import Area, Block, Formula, Grid, folded, value_at, with_
 from pyxl.engine.study import plain
 from pyxl.errors import CrmError
 from pyxl.excel.book import Resize, Update
-from pyxl.excel.draw.canvas import LINE_POINTS, text_height
 from pyxl.excel.file.cells import SheetCells, escaped, set_stored_value
-from pyxl.excel.file.charts import refresh_charts
+from pyxl.excel.file.charts import charts_keep_their_height, refresh_charts
 from pyxl.excel.file.code_names import restore_code_names
 from pyxl.excel.file.dependents import Changes, forget_stale_values, stretch_formulas
-from pyxl.excel.file.names import define_names
+from pyxl.excel.file.names import change_print_areas, define_names
 from pyxl.excel.file.package import MAIN, read_file
 from pyxl.excel.file.references import LAST_COLUMN, LAST_ROW
 from pyxl.excel.file.rows import (
@@ -29,11 +28,12 @@ from pyxl.excel.file.rows import (
 )
 from pyxl.excel.file.styles import set_number_format
 from pyxl.excel.file.workbook import FileBook
+from pyxl.excel.fitting import TALLEST_ROW_POINTS, fit
 from pyxl.excel.plan import Moved, rearranged_rows
 from pyxl.excel.renames import rename_columns
+from pyxl.excel.text_size import LINE_POINTS, text_height
 from pyxl.files import keep_backup, require_unlocked, write_atomically
 
-_TALLEST_ROW_POINTS = 409
 # What may follow calcPr in a workbook part; Excel insists on the order.
 _AFTER_CALCULATION_SETTINGS = (
     "oleSize customWorkbookViews pivotCaches smartTagPr smartTagTypes webPublishing "
@@ -114,6 +114,9 @@ def apply_update(book: FileBook, update: Update) -> None:
             set_number_format(book, cells_of(area.sheet).make(row, area.left), number_format)
     for area in update.wrapped:
         _fit_rows(cells_of(area.sheet), area, new_grid(area.sheet))
+    for sheet, even in update.even_rows.items():
+        with charts_keep_their_height(book, sheet, cells_of(sheet).row_height):
+            fit(cells_of(sheet), even)
     for cells in opened.values():
         cells.finish()
     # Before the ranges shrink, so that a formula notices the rows that it has lost.
@@ -121,6 +124,7 @@ def apply_update(book: FileBook, update: Update) -> None:
     if resizes:
         stretch_formulas(book, resizes)
         stretch_rules(book, resizes)
+    change_print_areas(book, update.print_areas)
     refresh_pivots(book, resizes, changes)
     refresh_charts(book, resizes, changes, new_grid, update.chart_titles)
     restore_code_names(book)
@@ -139,7 +143,7 @@ def _fit_rows(cells: SheetCells, area: Area, grid: Grid) -> None:
         for row in range(area.top, area.bottom + 1):
             points = text_height(plain(value_at(grid, row, area.left)), width)
             if points > LINE_POINTS:
-                cells.raise_height(row, min(points, _TALLEST_ROW_POINTS))
+                cells.raise_rows(range(row, row + 1), min(points, TALLEST_ROW_POINTS))
 
 
 def _with_resized(changes: Changes, resizes: Sequence[Resize]) -> Changes:

@@ -17,7 +17,7 @@ from pyxl.engine.result_tables import ResultTable, result_tables
 from pyxl.engine.sheet_source import SheetSource
 from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError, InputError, Problem
-from pyxl.excel.book import REBUILD, Resize, Update
+from pyxl.excel.book import REBUILD, EvenRows, Resize, Update
 from pyxl.excel.chart_data import AXIS_TITLES_ABOVE, drawn_chart
 from pyxl.excel.contents import CALCULATED_WITH, PROGRAM, Contents, calculate_contents
 from pyxl.excel.examples import plan_examples, plan_help
@@ -25,13 +25,16 @@ from pyxl.excel.excerpts import plan_excerpts
 from pyxl.excel.file.workbook import FileBook
 from pyxl.excel.formulas import Vocabulary
 from pyxl.excel.lambdas import has_lambdas, lambda_names
+from pyxl.excel.merged import merged_areas
 from pyxl.excel.own_cells import OwnCells
 from pyxl.excel.plan import Plan
+from pyxl.excel.print_areas import plan_print_areas
 from pyxl.excel.snapshot_update import LastCalculation
 from pyxl.excel.typed_text import TypedCells
 from pyxl.excel.unit_update import plan_units
 
 _NO_CHART = "No longer calculated in this workbook"
+_FIRST_FORMAT_WITH_EVEN_ROWS = 3
 
 
 def plan_update(study: Study) -> Update:
@@ -72,6 +75,7 @@ def plan_update(study: Study) -> Update:
     plan.require_no_merged_cells()
     if plan.problems:
         raise InputError(plan.problems)
+    plan_print_areas(plan)
     last.renew(contents)
     return plan.update
 
@@ -162,14 +166,43 @@ def _plan_table(
     own.follow_rows()
     rows = vocabulary.placed(contents.tables[table], old.top + 1, columns)
     new = plan.fill_table(table.excel_name, old, columns, [list(row.values()) for row in rows])
-    for name, column in columns.items():
-        cells = [plain(row[name]) for row in rows]
-        if not table.column(name).format and plan.column(new, column)[: len(rows)] != cells:
-            plan.update.wrapped.append(replace(new, top=new.top + 1, left=column, right=column))
+    _plan_text(plan, table, new, columns, contents)
     last.note(table, columns, rows)
     first = next(iter(columns))
     if plan.column(old, columns[first]) != [plain(row[first]) for row in rows]:
         _plan_row_formats(plan, table, old, columns, contents.row_formats(table))
+
+
+def _plan_text(
+    plan: Plan, table: ResultTable, new: Area, columns: dict[str, int], contents: Contents
+) -> None:
+    """Room for the table's new rows and text."""
+    is_even = plan.source.version >= _FIRST_FORMAT_WITH_EVEN_ROWS
+    for name, column in columns.items():
+        cells = [plain(row[name]) for row in contents.tables[table]]
+        old, wraps = plan.column(new, column), not table.column(name).format
+        if not is_even and wraps and old[: len(cells)] != cells:
+            plan.update.wrapped.append(replace(new, top=new.top + 1, left=column, right=column))
+        elif is_even and (texts := [c for c in set(cells) - set(old) if isinstance(c, str)]):
+            even = _even_rows(plan, new)
+            even.texts[column] = texts
+            even.unwrapped |= set() if wraps else {column}
+    if is_even and new.bottom > plan.book.tables.get(table.excel_name, new).bottom:
+        _even_rows(plan, new)
+    caption, cell = contents.cells[table.caption_name], named_area(plan.book, table.caption_name)
+    if is_even and cell and len(caption) > len(str(plan.value(cell.sheet, cell.top, cell.left))):
+        _even_rows(plan, new).captions[next(iter(merged_areas(plan.book, cell)), cell)] = caption
+
+
+def _even_rows(plan: Plan, new: Area) -> EvenRows:
+    """The record of that table's sheet, with the table's rows among those shared."""
+    tables = (area for name, area in plan.book.tables.items() if name.startswith("out_"))
+    bottom = max((area.bottom for area in tables if area.sheet == new.sheet), default=new.bottom)
+    even = plan.update.even_rows.setdefault(
+        new.sheet, EvenRows(range(new.top + 1, bottom + 1), bottom)
+    )
+    even.rows = range(even.rows.start, max(even.rows.stop, new.bottom + 1))
+    return even
 
 
 def _plan_row_formats(

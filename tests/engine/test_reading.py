@@ -284,4 +284,4 @@ def test_a_notice_on_reading_names_the_sheet_of_its_input_and_has_room(tmp_path)
     page = openpyxl.load_workbook(path)["Notices"]
     sheet, notice = page[page.tables["out_notices"].ref][2]
     assert (sheet.value, "My own idea" in notice.value) == ("Technologies", True)
-    assert page.row_dimensions[notice.row].height == 30
+    assert page.row_dimensions[notice.row].height >= 30

@@ -27,6 +27,8 @@ START_SECONDS = 120
 FLAGS = {"=TRUE()": True, "=FALSE()": False}
 NEVER_RUN_MACROS, ALWAYS_RUN_MACROS = 0, 4
 
+HUNDREDTH_MM_PER_POINT = 2540 / 72
+
 
 def properties(**values):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
@@ -189,6 +191,34 @@ class Document:
 
     def show_rows(self, sheet, area, is_shown):
         self._cells(sheet, area).Rows.IsVisible = is_shown
+
+    def row_points(self, sheet, area):
+        """None if the rows differ, and 0 if they are hidden."""
+        rows = self._cells(sheet, area).Rows
+        heights = {round(row.Height * row.IsVisible / HUNDREDTH_MM_PER_POINT) for row in rows}
+        return heights.pop() if len(heights) == 1 else None
+
+    def set_row_points(self, sheet, area, points):
+        self._cells(sheet, area).Rows.Height = round(points * HUNDREDTH_MM_PER_POINT)
+
+    def column_width(self, sheet, area):
+        columns = self._cells(sheet, area).Columns
+        return columns.Width * columns.IsVisible / self._digit_width()
+
+    def set_column_width(self, sheet, area, characters):
+        self._cells(sheet, area).Columns.Width = round(characters * self._digit_width())
+
+    def _digit_width(self):
+        """It depends on the fonts that are installed. An unset column is some nine digits wide."""
+        return self.sheet(self.sheet_names()[0]).Columns.getByIndex(1000).Width / 9
+
+    def print_areas(self):
+        found = {name: self.sheet(name).PrintAreas for name in self.sheet_names()}
+        return {name: [self._place(a)[1] for a in areas] for name, areas in found.items() if areas}
+
+    def set_print_areas(self, sheet, refs):
+        page = self.sheet(sheet)
+        page.setPrintAreas(tuple(page.getCellRangeByName(ref).RangeAddress for ref in refs))
 
     def fit_rows(self, sheet, area):
         self._cells(sheet, area).Rows.OptimalHeight = True

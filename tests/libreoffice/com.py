@@ -74,7 +74,11 @@ class Application(Counted):
         self.macros.append(name := macro.rpartition("!")[2])
         match name:
             case "CrmNames":
-                return "".join(f"{n}={text}\n" for n, text in self.book.do("meanings").items())
+                names = self.book.do("meanings")
+                for sheet, areas in self.book.do("print_areas").items():
+                    refs = (f"'{sheet}'!{_address(area)}" for area in areas)
+                    names[f"'{sheet}'!Print_Area"] = ",".join(refs)
+                return "".join(f"{n}={text}\n" for n, text in names.items())
             case "CrmProtectedSheets":
                 sheets = arguments[0].split("/")
                 return ", ".join(sheet for sheet in sheets if self.book.do("is_protected", sheet))
@@ -158,6 +162,11 @@ class Worksheet(Counted):
         found = self.workbook.tables.items()
         return Items({name: ListObject(self, name) for name, at in found if at[0] == self.name})
 
+    PageSetup = property(lambda self: self)
+    PrintArea = property(
+        fset=lambda self, refs: self.do("set_print_areas", self.name, re.findall("[^,]+", refs))
+    )
+
     def Cells(self, row, column):
         return Range(self, [row, column, row, column])
 
@@ -206,8 +215,7 @@ class Range(Counted):
 
     @property
     def Address(self):
-        corners = dict.fromkeys([tuple(self.area[:2]), tuple(self.area[2:])])
-        return ":".join(f"${get_column_letter(column)}${row}" for row, column in corners)
+        return _address(self.area)
 
     @property
     def Value2(self):
@@ -230,6 +238,12 @@ class Range(Counted):
     # Excel says True only if all the cells are merged, and Null if some are.
     MergeCells = property(lambda self: self.do("has_merged_cells") and None)
     MergeArea = property(lambda self: Range(self.sheet, self.do("merged_area")))
+    RowHeight = property(
+        lambda self: self.do("row_points"), lambda self, points: self.do("set_row_points", points)
+    )
+    ColumnWidth = property(
+        lambda self: self.do("column_width"), lambda self, width: self.do("set_column_width", width)
+    )
     EntireRow = property(lambda self: self)
     Hidden = property(fset=lambda self, is_hidden: self.do("show_rows", not is_hidden))
 
@@ -246,6 +260,11 @@ class Extent(Counted):
         self.count = count
 
     Count = property(lambda self: self.count)
+
+
+def _address(area):
+    corners = dict.fromkeys([tuple(area[:2]), tuple(area[2:])])
+    return ":".join(f"${get_column_letter(column)}${row}" for row, column in corners)
 
 
 def to_com(value):

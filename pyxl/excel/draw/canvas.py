@@ -1,22 +1,18 @@
 """The house style, and a worksheet that writes text as text."""
 
 import math
-import textwrap
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 from typing import Any
 
 from pyxl.engine.grid import Area, Formula, quoted
 from pyxl.engine.input_groups import Group
 from pyxl.engine.layout import BACK_LINK
 from pyxl.engine.sheets import SUMMARY, Sheet
+from pyxl.excel.text_size import LINE_POINTS, line_count
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
-LINE_POINTS = 15
-# How many letters of running text fit one unit of a column's width.
-LETTERS = 1.12
 ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
-_ROWS_ON_A_PAGE = 80
+_ROWS_ON_A_PAGE = 35
 
 _RULE = {"bottom": 1, "bottom_color": "#DDE2E8", "valign": "vcenter", "align": "left", "indent": 1}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -138,23 +134,6 @@ def put(page: Any, row: int, column: int, value: Any, style: Any = None) -> None
         )
     else:
         page.write_number(row, column, value, style)
-
-
-def line_count(text: Any, width: float) -> int:
-    """How many lines text takes when it wraps at a column width, in characters."""
-    if not isinstance(text, str) or len(text) <= width - 2:
-        return 1
-    return _wrapped_lines(text, max(int(width) - 2, 1))
-
-
-@lru_cache(maxsize=10_000)
-def _wrapped_lines(text: str, width: int) -> int:
-    return len(textwrap.wrap(text, width))
-
-
-def text_height(text: Any, width: float) -> float:
-    """The points that running text takes in a column."""
-    return LINE_POINTS * line_count(text, width * LETTERS)
 
 
 def header_width(header: str) -> int:

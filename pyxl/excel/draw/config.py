@@ -4,6 +4,7 @@ from typing import Any
 
 from pyxl.excel.config_sheet import SETTINGS, SHEET, Installation
 from pyxl.excel.draw.canvas import put
+from pyxl.excel.draw.printing import print_nothing
 
 
 def write_config_sheet(workbook: Any, *, is_hidden: bool = False) -> None:
@@ -23,5 +24,4 @@ def write_config_sheet(workbook: Any, *, is_hidden: bool = False) -> None:
     sheet.set_column(1, 2, 56)
     if is_hidden:
         sheet.hide()
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 1)
+    print_nothing(sheet)

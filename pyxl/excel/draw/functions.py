@@ -6,9 +6,10 @@ from typing import Any
 from pyxl.engine.grid import Area, Formula, cell_ref
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Udf
-from pyxl.excel.draw.canvas import GREEN, LINE_POINTS, Canvas, line_count, put
+from pyxl.excel.draw.canvas import GREEN, Canvas, put
 from pyxl.excel.examples import FUNCTIONS, example_name, example_results, shown
 from pyxl.excel.lambdas import NOT_AVAILABLE, without_macros
+from pyxl.excel.text_size import LINE_POINTS, line_count
 from pyxl.excel.udf_call import ExcelError, Value
 from pyxl.excel.wrappers import ERROR_FUNCTION, ERROR_HELP
 

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
+from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Area, Grid, value_at
 from pyxl.engine.input_groups import Group, column_reference, group_of
@@ -11,24 +12,16 @@ from pyxl.engine.layout import FIRST_ROW, PASTE_HINT, SCALAR_HEADERS, Page
 from pyxl.engine.places import SOURCE, Scalars, Table
 from pyxl.engine.result_tables import number_format
 from pyxl.engine.sheet_source import paste_name
-from pyxl.excel.draw.canvas import (
-    AMBER,
-    LINE_POINTS,
-    Canvas,
-    header_height,
-    header_width,
-    line_count,
-    put,
-    repeat_header,
-)
+from pyxl.excel.draw.canvas import AMBER, Canvas, header_height, header_width, put, repeat_header
+from pyxl.excel.draw.printing import print_inputs, print_nothing
+from pyxl.excel.print_areas import has_inputs_to_print
+from pyxl.excel.text_size import LINE_POINTS, line_count
 
 _SCALAR_WIDTHS = (36, 15, 14, 27, 48, 36)
 # Above a wide table, whose figures share these columns.
 _NARROW_SCALAR_WIDTHS = (34, 14, 12, 26, 34, 30)
 _SOURCE_WIDTH = 100
 _WIDEST_TEXT = 44
-_ROWS_ON_A_WIDE_PAGE = 30
-_PORTRAIT_WIDTH, _PAGE_WIDTH = 200, 340
 _VALIDATED_SPARE_ROWS = 200
 
 
@@ -37,6 +30,7 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
     if not laid_out.places:
         _draw_pasted(canvas, page, grid)
         canvas.name(paste_name(laid_out.sheet), page, 0, 0, hidden=True)
+        print_nothing(page)
         return
     tables = [places for places in laid_out.places.values() if isinstance(places, Table)]
     has_scalars = len(tables) < len(laid_out.places)
@@ -54,11 +48,14 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
     unwrapped: set[tuple[int, int]] = set()
     for table in sorted(tables, key=lambda table: -table.columns.get(SOURCE, 0)):
         unwrapped |= _draw_sources(canvas, page, table, widths)
+    print_inputs(page, widths)
+    # The settings of an import say nothing until there is one.
+    has_figures = has_scalars and laid_out.sheet != group_of(ImportedFile).sheet
+    if not (has_figures or has_inputs_to_print([[grid[r] for r in t.rows] for t in tables])):
+        print_nothing(page)
     for column, width in widths.items():
         page.set_column(column, column, width)
     _fit_rows(page, grid, widths, unwrapped)
-    if sum(widths.values()) < _PORTRAIT_WIDTH and len(grid) > _ROWS_ON_A_WIDE_PAGE:
-        page.set_portrait()
     for table in tables:
         headers = enumerate(grid[table.header_row])
         page.set_row(table.header_row, header_height([(text, widths[c]) for c, text in headers]))
@@ -68,10 +65,6 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
             repeat_header(page, FIRST_ROW, len(grid))
     elif not tables:
         page.freeze_panes(FIRST_ROW + 1, 0)
-    pages = 1 + int(sum(widths.values()) // _PAGE_WIDTH)
-    page.fit_to_pages(pages, 0)
-    if pages > 1:
-        page.repeat_columns(0)
 
 
 def names_list(canvas: Canvas, rows: type) -> str | None:

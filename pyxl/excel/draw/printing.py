@@ -1,27 +1,50 @@
-"""Chooses what a result sheet prints: whole charts, and its first tables, on one or two pages.
+"""Lays sheets out for A4, all in about one size of type.
 
-Each print area is fitted to one page, so that no page break can cut a chart, whatever the printer
-or the fonts.
+A sheet whose pages are all nearly full is fitted to the paper's width. Any other has a fixed scale,
+since LibreOffice fits each print area by itself and would print a small one much larger.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
-from pyxl.engine.grid import Area
-from pyxl.excel.draw.canvas import footer
+from pyxl.engine.grid import Area, area_of
+from pyxl.engine.result_tables import ResultTable
+from pyxl.excel.draw.canvas import Canvas, footer
+from pyxl.excel.print_areas import NOTHING, areas_name
 
-# On A4 these come out at about 60 %, which is as small as is easy to read.
-_WIDTH_PIXELS, _HEIGHT_PIXELS = 1800, 1180
-# The main table may make the page this much larger.
-_WIDEST_PIXELS, _TALLEST_PIXELS = 2200, 1700
+# At this scale 11 points come out as 7.7, and a landscape page holds so many pixels.
+_SCALE_PERCENT, _WIDEST_PIXELS, _HEIGHT_PIXELS = 70, 1490, 960
+# Without Calibri, LibreOffice widens the columns by over a third. So much still fits a page then.
+_SHARED_PIXELS = 1080
+# A fitted page is to hold about this much, which gives 9 points.
+_FITTED_PIXELS = 1280
+# The width of an upright page, as a share of its height.
+_UPRIGHT = 0.69
+_WIDEST_SOURCE = 150
 _PARTIAL = "Not all of this sheet is printed. The workbook and its CSV files have the rest."
+# The points of a chart, and records for an auditor.
+_WORKINGS = (
+    "supply_and_demand",
+    "money_conversions",
+    "net_cone_histogram",
+    "net_cone_percentiles",
+    "designed_run_error",
+)
+# Of a sheet that is no part of the decision.
+_FIRST_TABLES = 2
+
+
+def pixels(width: float) -> float:
+    """Of a column that is so many characters wide."""
+    return 7 * width + 5
 
 
 @dataclass(frozen=True)
 class Strip:
-    """A table, and the width in pixels of each column and of the gap at its right."""
+    """A table with the gap at its right, and the width in pixels of each of those columns."""
 
     area: Area
     widths: Sequence[float]
@@ -30,54 +53,78 @@ class Strip:
     def pixels(self) -> float:
         return sum(self.widths)
 
-    def cut_to(self, pixels: float) -> "Strip":
-        """Without the columns that lie beyond that width."""
-        count = max(sum(edge <= pixels for edge in accumulate(self.widths)), 2)
-        return Strip(replace(self.area, right=self.area.left + count - 2), self.widths[:count])
 
-
-def set_print_areas(
+def print_results(
+    canvas: Canvas,
     page: Any,
-    tables: Sequence[Strip],
-    chart_bottoms: Sequence[float],
+    tables: Mapping[ResultTable, Strip],
+    charts: Sequence[Area],
     chart_width: float,
-    most_pages: int,
+    *,
+    is_empty: bool,
 ) -> None:
-    """`chart_bottoms` are in pixels from the top of the sheet."""
-    row_bottoms = list(accumulate(row_pixels(page, row) for row in range(400)))
-
-    def row_at(pixels: float) -> int:
-        return sum(bottom < pixels for bottom in row_bottoms)
-
-    main, others = tables[0].cut_to(_WIDEST_PIXELS - chart_width), tables[1:]
-    is_whole = main.area.bottom < row_at(_TALLEST_PIXELS)
-    last_row = max(row_at(_HEIGHT_PIXELS), main.area.bottom if is_whole else 0)
-    charts = [bottom for bottom in chart_bottoms if row_at(bottom) <= last_row]
-    if len(charts) < len(chart_bottoms):
-        # The page ends where a chart does.
-        enough = (b for b in chart_bottoms if not is_whole or row_at(b) >= main.area.bottom)
-        end = max([*charts[-1:], next(enough, chart_bottoms[-1])])
-        charts, last_row = [b for b in chart_bottoms if b <= end], row_at(end)
-    pages, width, printed = [replace(main.area, top=0, left=0)], chart_width + main.pixels, 1
-    widest, is_adjoining = max(width, _WIDTH_PIXELS), main == tables[0]
-    for table in others:
-        if table.area.bottom > last_row or table.pixels > widest:
-            is_adjoining = False
-        elif is_adjoining and width + table.pixels <= widest:
-            pages[-1], width = replace(pages[-1], right=table.area.right), width + table.pixels
-            printed += 1
-        elif len(pages) < most_pages:
-            pages.append(replace(table.area, top=0))
-            width, is_adjoining, printed = table.pixels, True, printed + 1
-        else:
-            break
-    # XlsxWriter's own method takes one area only.
-    areas = (replace(each, bottom=last_row, right=each.right + 1) for each in pages)
-    page.print_area_range = ",".join(area.absolute for area in areas)
-    page.fit_to_pages(1, 1)
-    has_all_tables = is_whole and main == tables[0] and printed == len(tables)
-    if not has_all_tables or len(charts) < len(chart_bottoms):
+    """The charts that fit the first page, and the tables that a decision needs."""
+    printed, header_row = _printed(tables), next(iter(tables.values())).area.top
+    row_bottoms = accumulate(row_pixels(page, row) for row in range(200))
+    rows_on_a_page = sum(bottom <= _HEIGHT_PIXELS for bottom in row_bottoms)
+    shown = [chart for chart in charts if chart.bottom < rows_on_a_page]
+    if printed != list(tables.values()) or shown != list(charts):
         page.set_footer(footer(_PARTIAL))
+    pages, widths = [replace(chart, top=0) for chart in shown[-1:]], [chart_width] * bool(shown)
+    for table in printed:
+        area = table.area
+        is_beside = pages and pages[-1].right + 1 == area.left
+        # Rows below the first charts would print the top of the next one.
+        meets_chart = is_beside and shown and pages[-1].left == 0 and area.bottom > shown[-1].bottom
+        if is_beside and not meets_chart and widths[-1] + table.pixels <= _SHARED_PIXELS:
+            bottom = max(pages[-1].bottom, area.bottom)
+            pages[-1] = replace(pages[-1], bottom=bottom, right=area.right)
+            widths[-1] += table.pixels
+        else:
+            pages.append(replace(area, top=header_row - 2 if pages else 0))
+            widths.append(table.pixels)
+    if min(widths) <= _SHARED_PIXELS:
+        page.set_print_scale(_SCALE_PERCENT)
+    if any(area.bottom >= rows_on_a_page for area in pages):
+        page.repeat_rows(header_row)
+    # XlsxWriter's own method takes one area only.
+    page.print_area_range = ",".join(area.absolute for area in pages)
+    if is_empty:
+        canvas.define(areas_name(page.name), page.print_area_range, hidden=True)
+        print_nothing(page)
+
+
+def _printed(tables: Mapping[ResultTable, Strip]) -> list[Strip]:
+    (main, first), *others = tables.items()
+    if main.sheet.holds_prices:
+        return [_cut(strip) for table, strip in tables.items() if table.key not in _WORKINGS]
+    return [_cut(first), *(s for _, s in others[: _FIRST_TABLES - 1] if _cut(s) == s)]
+
+
+def _cut(table: Strip) -> Strip:
+    """Without the columns that no page could hold."""
+    if sum(table.widths[:-1]) <= _WIDEST_PIXELS:
+        return table
+    count = max(sum(edge <= _WIDEST_PIXELS for edge in accumulate(table.widths)), 1)
+    return Strip(replace(table.area, right=table.area.left + count - 1), table.widths[:count])
+
+
+def print_inputs(page: Any, widths: dict[int, float]) -> None:
+    """Widens the last column, which holds the sources, until the sheet fills its pages."""
+    total, first, last = sum(map(pixels, widths.values())), pixels(widths[0]), max(widths)
+    pages = max(math.ceil((total - first) / (_WIDEST_PIXELS - first)), 1)
+    wanted = first + pages * (_FITTED_PIXELS - first)
+    if total <= _UPRIGHT * _WIDEST_PIXELS:
+        page.set_portrait()
+        wanted = _UPRIGHT * _FITTED_PIXELS
+    widths[last] = max(widths[last], min(widths[last] + (wanted - total) // 7, _WIDEST_SOURCE))
+    page.fit_to_pages(pages, 0)
+    if pages > 1:
+        page.repeat_columns(0)
+
+
+def print_nothing(page: Any) -> None:
+    page.print_area_range = area_of(page.name, NOTHING).absolute
 
 
 def row_pixels(page: Any, row: int) -> float:

@@ -1,42 +1,32 @@
 """Draws a result sheet: charts down the left, then the tables side by side."""
 
+from bisect import bisect_left
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any
 
 from pyxl.chapters.overview import FAILS, PASSES, check_table
 from pyxl.engine.grid import Area, Grid, cell_ref
+from pyxl.engine.layout import BACK_LINK
 from pyxl.engine.result_tables import Column, ResultTable
 from pyxl.engine.sheets import CHART_DATA, Sheet
 from pyxl.engine.study import plain
 from pyxl.excel.chart_data import ChartData
 from pyxl.excel.contents import Contents, banner_name
 from pyxl.excel.draw import charts
-from pyxl.excel.draw.canvas import (
-    ALERT,
-    BLUE,
-    GREEN,
-    LETTERS,
-    LINE_POINTS,
-    Canvas,
-    header_height,
-    header_width,
-    line_count,
-    put,
-    text_height,
-)
+from pyxl.excel.draw.canvas import ALERT, BLUE, GREEN, Canvas, header_height, header_width, put
 from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.inputs import names_list
-from pyxl.excel.draw.printing import Strip, row_pixels, set_print_areas
+from pyxl.excel.draw.printing import Strip, pixels, print_results, row_pixels
+from pyxl.excel.fitting import WIDEST_TEXT, caption_height, lines_needed, row_points, width_needed
+from pyxl.excel.print_areas import has_results
 from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
+from pyxl.excel.text_size import LETTERS
 
-_ROWS_ON_A_SCREEN = 25
-_NARROWEST_TEXT, _WIDEST_TEXT = 40, 48
-_WIDEST_LINE = 140
+_USUAL_TEXT = 48
 _GAP_WIDTH = 4
-# The chapters whose further tables are printed too, on a second page.
-_REPORTED = ("Calibration", "Auction")
-_UNDER_THE_BANNER = 4
+_LINKS_ROW = 2
+_TO_THE_LIST = "← List of tables"
 # What a laptop of 1366 pixels shows beside the row numbers and the scroll bar, in characters.
 _SCREEN_WIDTH = 180
 # A caption in a narrower space would be so tall as to push every table off the screen.
@@ -49,42 +39,50 @@ def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
     tables = fresh.tables_on(sheet)
     drawn = [data for data in fresh.charts if data.table.sheet == sheet]
     chart_width = charts.WIDTH_PIXELS + 24 if drawn else 0
+    lines = max(_lines(fresh, table) for table in tables)
     heights: dict[int, float] = {}
     strips = []
     for table in tables:
         room = _SCREEN_WIDTH - chart_width / 7 * (table is tables[0])
-        widths = _draw_table(canvas, page, table, fresh, heights, room)
-        strips.append(Strip(fresh.area(table), [7 * width + 5 for width in widths]))
-    top = strips[0].area.top
-    is_long = len(fresh.rows[tables[0]]) > _ROWS_ON_A_SCREEN
-    _draw_signposts(canvas, page, tables, fresh)
+        widths = _draw_table(canvas, page, table, fresh, heights, room, lines)
+        area = fresh.area(table)
+        strips.append(Strip(replace(area, right=area.right + 1), list(map(pixels, widths))))
+    top, bottom = strips[0].area.top, max(strip.area.bottom for strip in strips)
+    heights |= dict.fromkeys(range(top + 1, bottom + 1), row_points(lines))
     for row, height in heights.items():
-        # Excel would fit a row to its text, but LibreOffice does not always, nor do the charts.
-        if row <= top or height > LINE_POINTS:
-            page.set_row(row, height)
-    if is_long:
-        page.freeze_panes(top + 1, 0)
-    bottoms = _draw_charts(canvas, page, fresh, drawn, top + 1 if is_long else _UNDER_THE_BANNER)
-    set_print_areas(page, strips, bottoms, chart_width, 1 + (sheet.chapter in _REPORTED))
+        page.set_row(row, height)
+    page.freeze_panes(top + 1, 0)
+    if len(tables) > 1:
+        chart_columns = [chart_width, 0] if drawn else []
+        columns = [*chart_columns, *(width for strip in strips for width in strip.widths)]
+        _draw_list(canvas, page, sheet, {t.title: fresh.area(t) for t in tables}, columns)
+    print_results(
+        canvas,
+        page,
+        dict(zip(tables, strips, strict=True)),
+        _draw_charts(canvas, page, fresh, drawn, top + 1),
+        chart_width,
+        is_empty=not has_results([_cells(fresh, table) for table in tables]),
+    )
 
 
 def _draw_charts(
     canvas: Canvas, page: Any, fresh: Fresh, drawn: list[ChartData], row: int
-) -> list[float]:
-    """Returns how far down each ends, in pixels. Each starts on a row, where a page may end."""
+) -> list[Area]:
+    """Returns the cells that each covers. Each starts on a row, where a page may end."""
     if drawn:
         page.set_column_pixels(0, 0, charts.WIDTH_PIXELS + 4)
         page.set_column(1, 1, 2)
-    areas, bottoms = charts.chart_areas(fresh.charts), []
-    top = sum(row_pixels(page, above) for above in range(row))
+    areas, covered = charts.chart_areas(fresh.charts), []
     for data in drawn:
         chart = charts.make_chart(canvas, data, areas[data.excel_name])
         place = {"x_offset": 2, "y_offset": 4, "object_position": 2, "description": data.title}
         page.insert_chart(row, 0, chart, place)
-        bottoms.append(top + charts.height_pixels(data) + 6)
-        while top < bottoms[-1]:
-            top, row = top + row_pixels(page, row), row + 1
-    return bottoms
+        top, left = row, charts.height_pixels(data) + 6.0
+        while left > 0:
+            left, row = left - row_pixels(page, row), row + 1
+        covered.append(Area(page.name, top, 0, row - 1, 1))
+    return covered
 
 
 def colour_verdicts(canvas: Canvas, page: Any, rows: Area, column: int) -> None:
@@ -107,14 +105,37 @@ def draw_banner(canvas: Canvas, page: Any, sheet: Sheet, row: int, column: int) 
     page.conditional_format(row, column, row, column + 3, rule | {"format": alert})
 
 
-def _draw_signposts(canvas: Canvas, page: Any, tables: list[ResultTable], fresh: Fresh) -> None:
-    """Above each table a link to the next, which may lie beyond the edge of the screen."""
-    for table, following in pairwise(tables):
-        here, there = fresh.area(table), fresh.area(following)
-        column = here.left if here.left else 1 + (len(fresh.columns[table]) > 2)
-        canvas.link(
-            page, 2, column, replace(there, bottom=there.top), f"Next table: {following.title} →"
-        )
+def _draw_list(
+    canvas: Canvas, page: Any, sheet: Sheet, tables: dict[str, Area], widths: list[float]
+) -> None:
+    """A link to each table, beside the sheet's title. `widths` are of all columns, in pixels.
+
+    It takes one row if the screen is wide enough, and otherwise three. A table that lies beyond
+    the list has a link back to it.
+    """
+    lefts = [0, *accumulate([*widths, *[pixels(9)] * 8 * len(tables)])]
+    places: dict[str, tuple[int, int]] = {}
+    for rows, beside in ((1, BACK_LINK), (_LINKS_ROW + 1, sheet.intro)):
+        titles, end = list(tables), _text_pixels(beside)
+        while titles:
+            column = bisect_left(lefts, end)
+            # A link can be clicked in its own cell alone, so not in a gap.
+            while lefts[column + 1] - lefts[column] < pixels(9):
+                column += 1
+            group, titles = titles[:rows], titles[rows:]
+            places |= {t: (r, column) for r, t in enumerate(group, _LINKS_ROW + 1 - rows)}
+            end = lefts[column] + max(map(_text_pixels, group))
+        if end <= pixels(_SCREEN_WIDTH) or len(tables) <= _LINKS_ROW + 1:
+            break
+    for title, area in tables.items():
+        row, column = places[title]
+        canvas.link(page, row, column, replace(area, bottom=area.top), title)
+        if lefts[area.left] >= max(end, pixels(_SCREEN_WIDTH)):
+            canvas.link(page, _LINKS_ROW, area.left, sheet.name, _TO_THE_LIST)
+
+
+def _text_pixels(text: str) -> float:
+    return pixels(len(text) / LETTERS + 2)
 
 
 def _draw_table(
@@ -124,16 +145,17 @@ def _draw_table(
     fresh: Fresh,
     heights: dict[int, float],
     room: float,
+    lines: int,
 ) -> list[float]:
     """Returns the width of each column and of the gap beside them.
 
-    It raises `heights` to what its rows need. Its caption keeps within `room`, the width that
-    a screen shows of it.
+    It raises `heights` to what its title, caption and header need. The caption keeps within
+    `room`, the width that a screen shows of it, and no text takes more than `lines` lines.
     """
     contents, columns, area = fresh.contents, fresh.columns[table], fresh.area(table)
-    rows = [list(row.values()) for row in fresh.rows[table]] or [[None] * len(columns)]
+    rows = _cells(fresh, table)
     row_formats = contents.row_formats(table)
-    widths = _widths(columns, rows, room, is_main=table is fresh.tables_on(table.sheet)[0])
+    widths = [_width(column, rows, index, lines) for index, column in enumerate(columns)]
     caption = contents.cells[table.caption_name]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
     gap = max(_GAP_WIDTH, _NARROWEST_CAPTION - sum(widths) if len(caption) > 120 else 0)
@@ -150,10 +172,7 @@ def _draw_table(
         heights[row] = max(heights.get(row, 0), height)
 
     need(area.top - 2, 22)
-    # A caption that follows the inputs may grow, so it gets a line to spare.
-    need(
-        area.top - 1, 13.5 * (line_count(caption, spanned[-1] * 1.15) + callable(table.caption)) + 3
-    )
+    need(area.top - 1, caption_height(caption, spanned[-1]))
     need(area.top, header_height([(c.header, w) for c, w in zip(columns, widths, strict=True)]))
     for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
         page.set_column(area.left + index, area.left + index, width)
@@ -162,8 +181,6 @@ def _draw_table(
             if column.format and row_formats:
                 style = _style(canvas, row_formats[number] or column.format)
             put(page, area.top + 1 + number, area.left + index, row[index], style)
-            if not column.format:
-                need(area.top + 1 + number, text_height(plain(row[index]), width))
     page.set_column(area.right + 1, area.right + 1, gap)
     if table is check_table:
         colour_verdicts(canvas, page, replace(area, top=area.top + 1), area.left + 1)
@@ -190,25 +207,27 @@ def _style(canvas: Canvas, number_format: str | None) -> Any:
     return canvas.style("cell", text_wrap=True, align="left", indent=1)
 
 
-def _widths(columns: list[Column], rows: Grid, room: float, *, is_main: bool) -> list[float]:
-    """Words end at the screen's edge if they can. Beyond it they spread, to keep the rows low."""
-    widths: list[float] = []
-    for index, column in enumerate(columns):
-        width, left = _width(column, rows, index), room - sum(widths)
-        if not column.format and (left < 0 or not is_main):
-            longest = max(len(str(plain(row[index]) or "")) for row in rows)
-            width = max(width, min(longest / LETTERS + 4, _WIDEST_LINE))
-        elif not column.format and _NARROWEST_TEXT <= left < width:
-            width = int(left)
-        widths.append(width)
-    return widths
+def _cells(fresh: Fresh, table: ResultTable) -> Grid:
+    """An Excel table has at least one row."""
+    return [list(row.values()) for row in fresh.rows[table]] or [[None] * len(fresh.columns[table])]
 
 
-def _width(column: Column, rows: Grid, index: int) -> float:
+def _lines(fresh: Fresh, table: ResultTable) -> int:
+    """How many lines its longest text takes in the widest column that is easy to read."""
+    columns = zip(fresh.columns[table], *_cells(fresh, table), strict=True)
+    return max(
+        lines_needed(list(map(plain, cells)), max(column.width or 0, WIDEST_TEXT))
+        for column, *cells in columns
+    )
+
+
+def _width(column: Column, rows: Grid, index: int, lines: int) -> float:
     values = [plain(row[index]) for row in rows]
     longest = max(len(value) if isinstance(value, str) else 0 for value in values)
     if column.format:
         largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
         decimals = len(column.format.rpartition(".")[2]) if "." in column.format else 0
         longest = max(longest, len(f"{largest:,.0f}") + decimals + 3)
-    return max(column.width or min(longest + 4, _WIDEST_TEXT), header_width(column.header), 11)
+    usual = column.width or min(longest + 4, _USUAL_TEXT)
+    needed = width_needed(values, 1 if column.format else lines) + 1
+    return max(usual, needed, header_width(column.header), 11)

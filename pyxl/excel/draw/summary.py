@@ -21,10 +21,11 @@ from pyxl.excel.contents import (
     step_name,
 )
 from pyxl.excel.draw import charts
-from pyxl.excel.draw.canvas import ALERT, GREEN, GREY, NAVY, Canvas, line_count, put
+from pyxl.excel.draw.canvas import ALERT, GREEN, GREY, NAVY, Canvas, put
 from pyxl.excel.draw.fresh import SUMMARY_TOP, Fresh
 from pyxl.excel.draw.printing import row_pixels
 from pyxl.excel.draw.results import colour_verdicts, draw_banner
+from pyxl.excel.text_size import line_count
 
 # The four columns of the headlines, a gap, and three under the charts.
 _WIDTHS = (27, 19, 13, 53, 2, 30, 12, 18)

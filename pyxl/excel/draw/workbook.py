@@ -21,7 +21,9 @@ from pyxl.excel.draw.functions import draw_function_sheet
 from pyxl.excel.draw.inputs import draw_input_sheet
 from pyxl.excel.draw.results import draw_result_sheet
 from pyxl.excel.draw.summary import draw_summary, draw_template_cover
+from pyxl.excel.draw.unused import mark_unused
 from pyxl.excel.examples import FUNCTIONS, shown_udfs
+from pyxl.excel.file.chart_defaults import state_defaults
 from pyxl.excel.file.names import define_names
 from pyxl.excel.file.package import Package
 from pyxl.excel.file.workbook import FileBook
@@ -54,18 +56,22 @@ def draw_workbook(fresh: Fresh, created: datetime, *, macros: bool) -> bytes:
                 draw_function_sheet(canvas, fresh.study, live=macros)
             else:
                 draw_result_sheet(canvas, sheet, fresh)
+        mark_unused(canvas, fresh)
         draw_chart_data(canvas, fresh.charts)
         _draw_snapshot(canvas, *fresh.snapshot)
         _note_left_out(canvas, fresh)
         if macros:
             # crm-cone setup fills it, so the smallest workbook need not show it.
             write_config_sheet(canvas.workbook, is_hidden=bool(fresh.steps))
+    package = Package(buffer.getvalue(), "cone.xlsx")
+    for part in package.parts:
+        if part.startswith("xl/charts/chart") and state_defaults(package.xml(part)):
+            package.touch(part)
     if not macros:
         # Not in the .xlsm, where a name would hide the VBA function that is called the same.
-        book = FileBook(Package(buffer.getvalue(), "cone.xlsx"))
-        define_names(book, lambda_names(fresh.study, fresh.vocabulary))
-        return book.package.to_bytes()
-    return add_macros(buffer.getvalue(), xlwings_modules() | our_modules(shown_udfs(fresh.study)))
+        define_names(FileBook(package), lambda_names(fresh.study, fresh.vocabulary))
+        return package.to_bytes()
+    return add_macros(package.to_bytes(), xlwings_modules() | our_modules(shown_udfs(fresh.study)))
 
 
 @contextmanager

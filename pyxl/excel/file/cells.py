@@ -1,5 +1,6 @@
 """Writes values into a worksheet's XML, keeping each cell's look."""
 
+import copy
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from lxml import etree
 from pyxl.engine.grid import Formula, cell_position, cell_ref, column_index
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.references import shifted
+from pyxl.excel.text_size import LINE_POINTS
 
 _VALUE = MAIN + "v"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
@@ -36,7 +38,7 @@ class SheetCells:
     def find(self, row: int, column: int) -> Any:
         return self._in_row(row).get(column) if row in self._rows else None
 
-    def make(self, row: int, column: int) -> Any:
+    def _make_row(self, row: int) -> Any:
         if row not in self._rows:
             self._rows[row] = etree.Element(MAIN + "row", r=str(row + 1))
             position = bisect_left(self._row_order, row)
@@ -45,6 +47,10 @@ class SheetCells:
             else:
                 self._data.insert(0, self._rows[row])
             self._row_order.insert(position, row)
+        return self._rows[row]
+
+    def make(self, row: int, column: int) -> Any:
+        self._make_row(row)
         cells = self._in_row(row)
         if column not in cells:
             cell = etree.Element(MAIN + "c", r=cell_ref(row, column))
@@ -92,15 +98,34 @@ class SheetCells:
 
     def column_width(self, column: int) -> float | None:
         """In characters. None if it is hidden, or has not been set."""
-        for each in self._root.iterfind(f"{MAIN}cols/{MAIN}col"):
-            is_shown = each.get("hidden") not in ("1", "true")
-            if is_shown and int(each.get("min")) <= column + 1 <= int(each.get("max")):
-                return float(each.get("width", 0)) or None
-        return None
+        columns = self._columns_with(column)
+        if columns is None or columns.get("hidden") in ("1", "true"):
+            return None
+        return float(columns.get("width", 0)) or None
 
-    def raise_height(self, row: int, points: float) -> None:
-        if row in self._rows and float(self._rows[row].get("ht", 0)) < points:
-            self._rows[row].attrib.update({"ht": f"{points:g}", "customHeight": "1"})
+    def set_column_width(self, column: int, width: float) -> None:
+        """Of a column that has a width already, which it may share with its neighbours."""
+        own, number = self._columns_with(column), column + 1
+        if int(own.get("min")) < number:
+            own.addprevious(before := copy.copy(own))
+            before.set("max", str(number - 1))
+        if int(own.get("max")) > number:
+            own.addnext(after := copy.copy(own))
+            after.set("min", str(number + 1))
+        own.attrib.update({"min": str(number), "max": str(number), "width": f"{width:g}"})
+        own.set("customWidth", "1")
+
+    def _columns_with(self, column: int) -> Any:
+        runs = self._root.iterfind(f"{MAIN}cols/{MAIN}col")
+        return next((c for c in runs if int(c.get("min")) <= column + 1 <= int(c.get("max"))), None)
+
+    def row_height(self, row: int) -> float:
+        return float(self._rows[row].get("ht", LINE_POINTS)) if row in self._rows else LINE_POINTS
+
+    def raise_rows(self, rows: range, points: float) -> None:
+        for row in map(self._make_row, rows):
+            if float(row.get("ht", 0)) < points:
+                row.attrib.update({"ht": f"{points:g}", "customHeight": "1"})
 
     def finish(self) -> None:
         """Some readers stop at the recorded size of the sheet."""

@@ -1,9 +1,11 @@
 """Defines names in a closed workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from lxml import etree
 
+from pyxl.engine.grid import Area
 from pyxl.excel.book import DefinedName
 from pyxl.excel.file.package import MAIN
 from pyxl.excel.file.workbook import FileBook
@@ -24,3 +26,22 @@ def define_names(book: FileBook, names: Sequence[DefinedName]) -> None:
         element.attrib.update({"comment": each.comment} if each.comment else {"hidden": "1"})
         element.text = each.formula
     book.package.touch(book.part)
+
+
+def print_area_names(book: FileBook) -> dict[str, Any]:
+    """The element that holds each sheet's print area."""
+    sheets = {str(n): each.get("name") for n, each in enumerate(book.root.iter(MAIN + "sheet"))}
+    return {
+        sheets[name.get("localSheetId")]: name
+        for name in book.root.iter(MAIN + "definedName")
+        if name.get("name") == "_xlnm.Print_Area" and name.get("localSheetId") in sheets
+    }
+
+
+def change_print_areas(book: FileBook, changed: Mapping[str, Sequence[Area]]) -> None:
+    names = print_area_names(book)
+    for sheet, areas in changed.items():
+        names[sheet].text = ",".join(area.absolute for area in areas)
+        if not areas:
+            names[sheet].getparent().remove(names[sheet])
+        book.package.touch(book.part)
