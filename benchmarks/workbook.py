@@ -18,8 +18,12 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
+from pyxl.chapters.auction.auction_inputs import PointRule
 from pyxl.chapters.basis.existing_inputs import ExistingUnit
 from pyxl.chapters.basis.technologies import Technology
+from pyxl.chapters.market.store_series import import_series
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.export import export_assumptions
 from pyxl.excel.book import Update, book_assumptions
@@ -109,13 +113,14 @@ def main(rounds: int) -> None:
 
 
 def registers() -> None:
-    """The Belgian preset with its cases, tornado, draws and auctions, on a short simulation."""
+    """With Audit, cases, the tornado, draws, and an auction in which every unit bids."""
     runs: dict[str, list[Run]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as name:
+        base = _without_simulation(Path(name) / "base")
         for count in REGISTERS:
             inputs, out = Path(name) / f"inputs {count}", Path(name) / f"built {count}"
             os.environ["CRM_CONE_CACHE"] = str(Path(name) / f"steps {count}")
-            export_assumptions(with_register(count), inputs)
+            export_assumptions(_with_register(base, count), inputs)
             build = ["-m", "pyxl", "build", "--from", str(inputs), "-o", str(out)]
             runs[WARM].append(measure(build))
             for what in ("a cost", "the gas price"):
@@ -131,18 +136,38 @@ def registers() -> None:
         print(f"{label:30} {cpu} {memory}")
 
 
-def with_register(count: int) -> Assumptions:
-    """Made-up small units beside the preset's own, with 50 efficiencies for each of those."""
-    inputs = Assumptions.preset("belgium").with_values({"weather_years": 3, "adequacy_years": 200})
+def _without_simulation(folder: Path) -> Assumptions:
+    """The defaults on five years of random prices, so that the units' work is not drowned."""
+    folder.mkdir()
+    chapters = ("Calibration", "Auction", "Market", "Cost study", "Cases", "Uncertainty", "Checks")
+    lacking = ("validation", "validation_summary", "validation_evidence")
+    rows = ["action,name", "start from,defaults", *(f"include,{each}" for each in chapters)]
+    rows += [f"leave out,out_{each}" for each in lacking]
+    (folder / "contents.csv").write_text("\n".join(rows), encoding="utf-8")
+    hours = np.arange("2019-01-01T00", "2024-01-01T00", dtype="datetime64[h]")
+    prices = np.random.default_rng(1).lognormal(4.3, 0.5, hours.size)
+    lines = (f"{hour}:00+01:00,{price:.2f}" for hour, price in zip(hours, prices, strict=True))
+    path = folder.with_name("prices.csv")
+    path.write_text("\n".join(["time,Price [EUR/MWh]", *lines]), encoding="utf-8")
+    typed = {"target_volume_mw": 7000, "technologies[Battery (4 h)].derating": 0.8}
+    sources = dict.fromkeys(["net_cone_rent_source", "intermediate_cap_rent_source"], "imported")
+    inputs = Assumptions.from_folder(folder).with_values(typed | sources)
+    # The first point's volume would need the simulation.
+    first, *others = inputs.rows(PointRule)
+    first = replace(first, volume_rule="share of target", volume_figure=0.9)
+    return import_series(inputs.with_rows(PointRule, [first, *others]), [path])
+
+
+def _with_register(inputs: Assumptions, count: int) -> Assumptions:
+    """Made-up small units beside the shipped ones, with 50 efficiencies for each of those."""
     own = inputs.rows(ExistingUnit)
-    like = [unit for unit in own if unit.technology != "Turbojet"]
     added = [
         replace(
-            (unit := like[n % len(like)]),
+            (unit := own[n % len(own)]),
             unit=f"Unit {n}",
             capacity_mw=(size_mw := (2 + n % 7) * 300 / count),
             fixed_om_keur_per_y=size_mw * (15 + n % 41),
-            efficiency=unit.efficiency - n // len(like) % 50 / 1000,
+            efficiency=unit.efficiency - n // len(own) % 50 / 1000,
         )
         for n in range(count - len(own))
     ]

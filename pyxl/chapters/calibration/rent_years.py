@@ -82,16 +82,6 @@ def _is_counted_for_reference(study: Study, row: Row) -> bool:
             where=_is_counted_for_reference,
             needs_rows=True,
         ),
-        Chart(
-            "line",
-            "Each year's share of each technology's rent",
-            x="year",
-            series=[_SHARE.name],
-            where=lambda _, row: row[WEIGHT.name] > 0,
-            split_by="technology",
-            lines=12,
-            needs_rows=True,
-        ),
     ],
 )
 def rents_by_year(study: Study) -> Iterator[Row]:
