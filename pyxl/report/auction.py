@@ -1,5 +1,7 @@
 """The sections on the volume, the demand curve and the expected outcome."""
 
+from dataclasses import replace
+
 from pyxl.chapters.auction.auction_inputs import PASTED, PAY_AS_BID
 from pyxl.chapters.auction.simulated_need import legal_standard_h
 from pyxl.chapters.auction.standard import reliability_standard
@@ -105,7 +107,7 @@ def outcome(word: Word, facts: Facts) -> None:
         outcome_sentence(facts),
         "Each winner is paid its own bid."
         if facts.auction.pricing == PAY_AS_BID
-        else "Winners are paid the clearing price, or their own price cap if that is lower.",
+        else "Every winner is paid the clearing price.",
         "Bids that we calculate equal each plant's costs. Real bidders may ask more, so this is "
         "no forecast." * any(row["origin"] != PASTED for row in bids.rows),
         "In the upper bound, each of them asks the clearing price, or its cap if that is lower."
@@ -146,6 +148,8 @@ def _real_auctions(word: Word, facts: Facts, note: str) -> None:
     table = facts.table("auction_outcomes").having(_MEAN)
     if not (real := table.having("published_eur_per_kw_y")):
         return
+    if all(row[_UPPER_MEAN] in (None, row[_MEAN]) for row in table.rows):
+        table = replace(table, charts=[replace(each, series=[_MEAN]) for each in table.charts])
     paid = " to ".join(dict.fromkeys(each.number for each in real.ends(_MEAN)))
     word.chart(
         "auction_outcomes",

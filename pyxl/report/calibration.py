@@ -14,7 +14,7 @@ from pyxl.report import evidence
 from pyxl.report.evidence import warning
 from pyxl.report.facts import CAP, GROSS, NET, RENT, Facts, Result
 from pyxl.report.word import Word
-from pyxl.report.wording import DERATED, INSTALLED, capital, continued, formatted
+from pyxl.report.wording import DERATED, INSTALLED, capital, continued, for_a_reader, formatted
 
 _MOST_TECHNOLOGIES = 12
 _ANCILLARY, _MISSING = "ancillary_eur_per_kw_y", "derated_missing_money_eur_per_kw_y"
@@ -60,13 +60,14 @@ def costs(word: Word, facts: Facts) -> None:
             convention_words(facts.study).strip(),
         )
     if rate := facts.headline("reference_rate"):
+        basis = for_a_reader(facts.study.assumptions, rate.basis)
         capital, group = facts.study.read(CostOfCapital), group_of(CostOfCapital)
         parts = [
             f"{group.field(each).label.lower()} {formatted(getattr(capital, each), '0.00%')}"
             for each in _CAPITAL
         ]
         word.text(
-            f"Its discount rate is {rate} ({continued(rate.basis).rstrip('.')}).",
+            f"Its discount rate is {rate} ({continued(basis).rstrip('.')}).",
             "WACC is the weighted average cost of capital, and anything added to it is a premium "
             f"for the technology's risk. The WACC rests on: {', '.join(parts)}, asset beta "
             f"{capital.asset_beta:.2f} and tax {capital.tax_rate:.1%}." * ("WACC" in rate.basis),

@@ -120,6 +120,7 @@ def mark_point(axes: Axes, x: float, y: float, label: str, *, is_above: bool = T
     axes.plot(x, y, "o", color=NAVY, markersize=4, clip_on=False, zorder=3)
     offset, side = ((4, 3), "left") if is_above else ((-5, -4), "right")
     place: Any = {"ha": side, "va": "bottom" if is_above else "top", "textcoords": "offset points"}
+    place["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
     axes.annotate(label.replace("$", r"\$"), (x, y), offset, size=8, color=NAVY, **place)
 
 

@@ -1,5 +1,6 @@
 """The sections on uncertainty, and on the checks and limits."""
 
+from pyxl.chapters.calibration.net_cones import best_new_entrant
 from pyxl.chapters.cases.case_inputs import Override, TornadoChoice, overrides_by_case
 from pyxl.chapters.overview import FAILS, PASSES, notice_table
 from pyxl.chapters.uncertainty.left_out import left_out
@@ -10,7 +11,7 @@ from pyxl.report.calibration import technologies
 from pyxl.report.evidence import warning
 from pyxl.report.facts import CAP, NET, Facts, Result
 from pyxl.report.word import Word
-from pyxl.report.wording import counted, for_a_reader, input_label, typed_value
+from pyxl.report.wording import capital, counted, for_a_reader, input_label, typed_value
 
 _DOWN, _UP = "down_change_eur_per_kw_y", "up_change_eur_per_kw_y"
 _MOST_BARS = 7
@@ -21,7 +22,7 @@ def _drawn(facts: Facts) -> Result:
     table = facts.table("cap_distribution")
     if not table or table.rows[0]["p10"] == table.rows[0]["p90"]:
         return table.only([])
-    rows = [table.rows[0] | {"result": technologies(facts).columns[NET].label}]
+    rows = [table.rows[0] | {"result": capital(facts.net_cone)}]
     if (cap := facts.headline("global_cap")) and facts.is_the_cap(table.rows[-1]["base"]):
         rows.append(table.rows[-1] | {"result": cap.column.label})
     return table.only(rows).labelled(p10="Low (P10)", p50="Median", p90="High (P90)")
@@ -84,7 +85,8 @@ def _draws(word: Word, facts: Facts, table: Result) -> None:
 
 
 def _tornado(word: Word, facts: Facts, table: Result) -> None:
-    name = facts.study.read(TornadoChoice).tornado_technology or facts.reference["technology"]
+    chosen = facts.study.read(TornadoChoice).tornado_technology
+    name = chosen or best_new_entrant(facts.study).technology
     finding = f"“{table.rows[0]['assumption']}” moves the {facts.net_cone} of {name} most"
     table = table.only(table.rows[:_MOST_BARS])
     table = table.labelled(**{_DOWN: "Input lower", _UP: "Input higher"})

@@ -1,10 +1,13 @@
 """Which figures rest on an input whose source calls it illustrative, unverified or the like."""
 
+import re
+
 from pyxl.chapters.auction.point_rules import has_price_rules
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.calibration.earners import PUBLISHED
 from pyxl.engine.input_groups import groups
 from pyxl.engine.places import SOURCE
+from pyxl.engine.provenance import is_placeholder
 from pyxl.report.facts import Facts
 
 MEANINGS = {
@@ -40,7 +43,7 @@ def sources(facts: Facts, *names: str, **cells: str) -> Sources:
     for group in filter(inputs.has, groups()):
         if group.is_table and group.key in names:
             rows = (r for r in inputs.records(group) if cells.items() <= r.items())
-            found += [(group.title, row[SOURCE] or "") for row in rows]
+            found += [(re.split("[:,]", group.title)[0], row[SOURCE] or "") for row in rows]
         elif not group.is_table and {group.key, *(f.name for f in group.fields)} & set(names):
             found += [
                 (
@@ -104,6 +107,8 @@ def of_headline(facts: Facts, name: str) -> Sources:
         return of_auction(facts) + sources(facts, "target_volume_mw") * (name == "target_volume")
     if name == "global_cap":
         rules = sources(facts, "cap_correction_factor", "cap_floor_share")
+        if is_placeholder(facts.study.assumptions, "cap_correction_factor"):
+            rules.append(("Correction factor", "illustrative"))
         net_cone = of_headline(facts, "best_net_cone")
         return _of_points(facts) + (rules + net_cone) * has_price_rules(facts.study, facts.auction)
     if name == "target_volume":

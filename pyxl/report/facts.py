@@ -118,7 +118,7 @@ class Facts:
         table = self._tables.get(key)
         if table is None or self.study.why_empty(table):
             return Result([], {})
-        columns = {each.name: self._column(table, each) for each in self.study.columns(table)}
+        columns = {each.name: self._column(table, each) for each in table.columns}
         rows = [{n: plain(cell) for n, cell in r.items()} for r in shown_rows(self.study, table)]
         return Result(
             rows, columns, table.charts, shown_text(self.study, table.sheet, table.caption)
@@ -127,7 +127,8 @@ class Facts:
     def headline(self, name: str) -> Figure | None:
         declared = self._headlines[name]
         shown = shown_headline(self.study, declared)
-        if self.study.has(declared):
+        # An older workbook may have the table, and not yet the headline that repeats it.
+        if self.study.has(declared) or self.study.has(declared.table):
             value, basis = shown.calculate(self.study)
         else:
             # A typed price is among the parameters even where nothing could calculate it.

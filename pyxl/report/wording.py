@@ -95,6 +95,7 @@ def for_a_reader(inputs: Assumptions, text: str) -> str:
         return found if found == match[0] else f"“{found}”"
 
     text = re.sub(r"As entered on [^.]+", "Given as an input", text.replace(SEARCH_AGAIN, ""))
+    text = re.sub(r"as typed on [^.]+", "given as an input", text)
     # A name in brackets follows its label already.
     text = re.sub(r" \((\w+)\)", lambda match: "" if _address(match[1]) else match[0], text)
     return _CODE_NAME.sub(label, text).strip()

@@ -171,6 +171,17 @@ def test_costs_need_no_curve(written, plants, sections):
     assert (f"{own_market.GROSS:.1f}" in report.body) == bool(plants)
 
 
+@pytest.mark.parametrize(
+    "part",
+    ["out_net_cone", "out_net_cone.life_years", "out_demand_curve", "out_auction_parameters"],
+)
+def test_a_result_that_is_left_out_is_not_missed(written, tmp_path, part):
+    export_assumptions(GB, folder := tmp_path / "inputs")
+    with (folder / "contents.csv").open("a", encoding="utf-8") as contents:
+        print(f"leave out,{part}", file=contents)
+    assert "We propose" in written(Assumptions.from_folder(folder)).body
+
+
 def test_an_analysts_text_stays_text(tmp_path):
     name = "=1+1 <w:b/> & $x^$ 发电 {PAGE}"
     plant = own_market.PLANT | {"technology": name, "source": "a\x0bb"}
