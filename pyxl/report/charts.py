@@ -227,9 +227,14 @@ def _label_curve(
 def _name_places(axis: Axis, names: list[str], is_upright: bool) -> None:
     """Below many columns, short names such as years are thinned out, and long ones turned."""
     is_crowded, step = is_upright and len(names) > 8, 1
+    starts = {name.rpartition(" ")[0] for name in names}
+    if is_crowded and len(starts) == 1:
+        # "Weather year" is said once, and each column keeps its number.
+        axis.set_label_text(_text(starts.pop()))
+        names = [name.rpartition(" ")[2] for name in names]
     width = 46 if not is_upright else 24 if is_crowded else 90 // max(len(names), 1)
     if is_crowded and max(map(len, names)) <= 7:
-        step = 1 + len(names) // 13
+        step = 1 + len(names) * (max(map(len, names)) + 1) // 70
     elif is_crowded:
         axis.set_tick_params(rotation=90)
     axis.set_ticks(range(0, len(names), step), [_text(name, width) for name in names[::step]])

@@ -1,8 +1,9 @@
 import pytest
 
 from pyxl import Assumptions, CrmError, Study
+from pyxl.engine.result_tables import Chart, number_column, text_column
 from pyxl.excel.chart_data import declared_charts
-from pyxl.report.charts import picture
+from pyxl.report.charts import draw, picture
 from tests.presets import own_market
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -44,3 +45,10 @@ def test_the_demand_curve_names_its_points_and_shows_its_slope():
 def test_a_chart_that_does_not_exist_is_refused(asked):
     with pytest.raises(CrmError, match="no chart"):
         Study(Assumptions.preset("gb")).plot(*asked)
+
+
+def test_many_columns_say_the_common_part_of_their_names_once():
+    columns = {"year": text_column("year", "Year"), "rent": number_column("rent", "Rent", "")}
+    rows = [{"year": f"Weather year {n}", "rent": n} for n in range(30)]
+    axes = draw(Chart("column", "", "year", ["rent"]), columns, rows, "Rents").axes[0]
+    assert (axes.get_xlabel(), axes.get_xticklabels()[0].get_text()) == ("Weather year", "0")
