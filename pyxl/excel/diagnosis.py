@@ -23,6 +23,7 @@ from pyxl.excel.config_sheet import (
     read_settings,
 )
 from pyxl.excel.file.code_names import lacks_code_names
+from pyxl.excel.lambdas import has_lambdas
 from pyxl.excel.macros import our_modules
 from pyxl.excel.read import open_book
 from pyxl.protection import web_mark
@@ -30,6 +31,8 @@ from pyxl.protection import web_mark
 _START_SECONDS = 120
 _REINSTALL = "Install crm-cone again, in a fresh virtual environment."
 _REINSTALL_OR_ASK = f"{_REINSTALL} If antivirus software reports Python, ask for an exception."
+_NEEDS_OF_LAMBDAS = "Its CRM functions need Microsoft 365 or Excel 2024, and editing enabled."
+_NO_LAMBDAS = "It has no CRM functions; crm-cone build --from makes a workbook that has."
 _LATE_LIBRARIES = {
     "highspy": "clear an auction",
     "python_calamine": "import prices from .xlsx and .ods files",
@@ -217,7 +220,8 @@ def _windows_excel(installation: Installation) -> Iterator[Finding]:
             "warning",
             "Excel is set to disable unsigned macros without asking.",
             "Keep the workbook in a Trusted Location (File > Options > Trust Center)"
-            + (", which your IT department may have to add." if policy else "."),
+            + (", which your IT department may have to add." if policy else ".")
+            + " Or use cone.xlsx, which has most functions without macros.",
         )
     if str(registry_value("HKEY_LOCAL_MACHINE", _DEFENDER_RULES, _CHILD_PROCESS_RULE)) == "1":
         yield Finding(
@@ -237,6 +241,13 @@ def _mac(installation: Installation) -> Iterator[Finding]:
 
 def _workbook(installation: Installation, path: Path) -> Iterator[Finding]:
     book = open_book(path)
+    if path.suffix.lower() == ".xlsx":
+        yield Finding(
+            "note",
+            f"{path.name} has no macros, so nothing has to be connected: crm-cone recalc refreshes "
+            "it. " + (_NEEDS_OF_LAMBDAS if has_lambdas(book.names) else _NO_LAMBDAS),
+        )
+        return
     grid = book.grid(SHEET)
     rebuild = f'Carry its assumptions into a fresh workbook: crm-cone build --from "{path}"'
     modules = _vba(path)
@@ -269,8 +280,12 @@ def _vba(path: Path) -> dict[str, str]:
 
 
 def _code(source: str) -> str:
-    """Without what Excel changes on saving: attributes, spacing and letter case."""
-    return re.sub(r"(?m)^Attribute .*|\s", "", source).casefold()
+    """Without what Excel changes on saving: attributes, spacing and letter case.
+
+    The functions' help is left out too, since it names the workbook's own currency and units.
+    """
+    source = re.sub(r'(?mi)^(Attribute | *details\(\d+\) = | *CrmDescribe ").*', "", source)
+    return re.sub(r"\s", "", source).casefold()
 
 
 def _settings(installation: Installation, path: Path, grid: Grid) -> Iterator[Finding]:

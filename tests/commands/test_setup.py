@@ -7,10 +7,14 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from pyxl.commands import setup
+from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Block
+from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel import diagnosis
 from pyxl.excel.config_sheet import SHEET, Installation, read_settings
+from pyxl.excel.examples import shown_udfs
+from pyxl.excel.macros import our_modules
 from pyxl.excel.read import open_book
 from tests.excel.workbooks import parts, run, type_into
 
@@ -54,6 +58,21 @@ def test_connecting_writes_a_path_that_suits_a_colleague_and_keeps_the_macros(xl
 def test_a_workbook_without_macros_is_refused(xlsx):
     with pytest.raises(CrmError, match="has no macros to connect"):
         setup.connect(xlsx, WINDOWS)
+
+
+def test_doctor_finds_no_fault_in_the_workbook_without_macros(posing, xlsx, capsys):
+    posing("linux")
+    assert run("doctor", xlsx) == 0
+    assert "need Microsoft 365 or Excel 2024" in capsys.readouterr().out
+
+
+def test_macros_whose_help_names_another_currency_are_this_versions(posing, xlsm, monkeypatch):
+    udfs, modules = shown_udfs(Study(Assumptions.preset("pjm"))), diagnosis._vba(xlsm)
+    assert our_modules(udfs) != our_modules()
+    monkeypatch.setattr(diagnosis, "_vba", lambda path: modules | our_modules(udfs))
+    assert "macros" not in complaints(posing("linux"), xlsm)
+    udfs.pop()
+    assert "differ from this version's" in complaints(posing("linux"), xlsm)
 
 
 def test_setup_on_a_mac_mends_what_doctor_finds(posing, xlsm, capsys):
