@@ -13,6 +13,7 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.lcoe.lcoe_inputs import LcoeTechnology
 from pyxl.chapters.returns.return_inputs import InvestmentCase
 from pyxl.engine.assumptions import Assumptions
+from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import all_udfs
 from pyxl.excel.build import build_workbooks
@@ -297,6 +298,27 @@ def test_an_edit_that_only_python_can_follow_gives_no_figure(extract):
     assert extract("=CRM_WACC()") == "#NUM!"
 
 
+def test_an_input_that_python_would_refuse_gives_no_figure(extract, small_study):
+    name = small_study.rows(Technology)[0].technology
+    calls = [f'=CRM_NET_CONE("{name}",0)', f'=CRM_GROSS_CONE("{name}")']
+    for label, wrong, right in [("De-rating", 91, 0.91), ("All-in cost", 700_000, 700)]:
+        extract.type_in_table("in_technologies", 0, label, wrong)
+        assert extract.results(calls) == ["#NUM!"] * 2
+        extract.type_in_table("in_technologies", 0, label, right)
+        assert min(extract.results(calls)) > 0
+    extract.type("tax_rate", None)
+    assert extract.results(["=CRM_WACC()", *calls]) == ["#VALUE!"] * 3
+    assert extract("=CRM_WACC(,,,,,0)") > 0
+
+
+def test_a_rent_that_may_bring_in_another_plant_gives_no_reference(extract, small_study):
+    rents = [row.published_rent_eur_per_kw_y for row in small_study.rows(Technology)]
+    extract.note_change("Technologies")
+    assert extract("=CRM_NET_CONE()") > 0
+    extract.type_in_table("in_technologies", 0, "Published rent", 60 if rents[0] is None else None)
+    assert extract("=CRM_NET_CONE()") == UNKNOWN
+
+
 def test_a_preset_in_dollars_per_day_that_lacks_chapters(tmp_path):
     inputs = Assumptions.preset("pjm").with_values({"draw_count": 200})
     *by_rule, last = inputs.rows(PointRule)
@@ -305,7 +327,14 @@ def test_a_preset_in_dollars_per_day_that_lacks_chapters(tmp_path):
     build_workbooks(study, tmp_path)
     extract = Extract(tmp_path / "cone.xlsx", tmp_path)
     more = [("CRM_NET_CONE_PERCENTILE", {"percentile": 0.9}), ("CRM_RELIABILITY_STANDARD", {})]
+    plant = study.rows(Technology)[0].technology
+    more.append(("CRM_HURDLE_RATE", {"technology": plant, "basis": "contract", "nominal": True}))
     assert_as_python(extract, study, [*cone_calls(study), *curve_calls(study), *more])
+    points = group_of(PointRule)
+    extract.type_in_table(
+        points.excel_name, len(by_rule), points.field("volume_figure").label, None
+    )
+    assert extract("=CRM_DEMAND_PRICE(150000)") == "#VALUE!"
     assert extract("=CRM_PRETAX_WACC()") == UNKNOWN
     book = open_book(tmp_path / "cone.xlsx")
     assert "USD per de-rated MW and day" in lambdas_of(book)["CRM_NET_CONE"].get("comment")

@@ -122,9 +122,9 @@ def _price_at(study: Study) -> str:
         keys = {"auction": name, "point": cell("point")}
         calculated = stored(study, auction_curves, VOLUME.name, missing=UNKNOWN, **keys)
         is_in_mw = f'TRIM({cell("volume_rule")})="{MW}"'
-        return (
-            f"IF({is_in_mw},{cell('volume_figure')},{unless([is_outdated], UNKNOWN, calculated)})"
-        )
+        # A blank would count as 0 MW, and a point with text would be passed over.
+        typed = let({"figure": cell("volume_figure")}, f"IF(ISNUMBER(<figure>),<figure>,{WRONG})")
+        return f"IF({is_in_mw},{typed},{unless([is_outdated], UNKNOWN, calculated)})"
 
     between = let(
         {

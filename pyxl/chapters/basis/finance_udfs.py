@@ -70,7 +70,9 @@ def _wacc_formula() -> str:
     real = f"CRM.REAL_WACC({','.join(f'<{name}>' for name in used)},{levered_at},<pre_tax>)"
     rate = let({"real": real}, "IF(<nominal>,(1+<real>)*(1+<used_inflation>)-1,<real>)")
     refused = (outside(f"<used_{field.name}>", field) for field in WACC_FIELDS)
-    return in_a_known_case(let(used, unless(refused, IMPLAUSIBLE, rate)))
+    # Excel would take a cleared cell for 0.
+    blank = (f'<{name}>=""' for name in used)
+    return in_a_known_case(let(used, unless(blank, WRONG, unless(refused, IMPLAUSIBLE, rate))))
 
 
 def _irr_formula() -> str:

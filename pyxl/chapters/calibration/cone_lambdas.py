@@ -7,6 +7,7 @@ per kW-year.
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pyxl.chapters.basis.blanks import FILLABLE, NEAREST, BlankCells
@@ -18,10 +19,10 @@ from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.basis.spending_profile import MOST_YEARS, share_formula
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.audit import Formulas
-from pyxl.chapters.calibration.audit_lines import IS_OVERNIGHT, LINES, annuity
+from pyxl.chapters.calibration.audit_lines import IS_OVERNIGHT, LINES, Line, annuity
 from pyxl.chapters.calibration.earners import PUBLISHED
 from pyxl.chapters.calibration.eligibility import exclusions
-from pyxl.chapters.calibration.live_formulas import NONE, result_column, technology_cell
+from pyxl.chapters.calibration.live_formulas import NONE, is_typed, result_column, technology_cell
 from pyxl.chapters.calibration.net_cone_tables import NET, net_cone_table
 from pyxl.chapters.calibration.new_capacity import market_room_mw
 from pyxl.chapters.calibration.stored_results import has_changed, stored
@@ -44,6 +45,7 @@ from pyxl.engine.result_tables import ResultTable
 from pyxl.engine.study import Study
 
 _NAMES = column_reference(Technology, "technology")
+_RENT = "published_rent_eur_per_kw_y"
 _LINE_OR_INPUT = re.compile(
     rf"{TEXT_PATTERN}|\[\[.*?\]\]|<[a-z]\w*>|\{{live:(?P<row>\d+)\}}|\b(?P<input>[a-z]\w*)"
 )
@@ -70,6 +72,10 @@ class _Lines(Formulas):
 
     def lookup(self, table: ResultTable, column: str, key: str) -> str:
         return f'IFERROR({stored(self.study, table, column, technology=key)},"{NONE}")'
+
+    def text(self, line: Line) -> str:
+        """A mean that Audit traces year by year is looked up here, as Python stored it."""
+        return super().text(replace(line, means={}))
 
     def price_factor(self, start: str, end: str) -> str:
         return f"CRM.PRICE_FACTOR({start},{end})"
@@ -123,6 +129,24 @@ def _gross(study: Study) -> str:
     )
 
 
+def _capital(study: Study) -> str:
+    """Every figure of a plant rests on this, so here its cells are held to their bounds."""
+    entered = _Lines(study).traced("entered", real="<wacc>")
+    return f"IF(CRM.OUT_OF_BOUNDS(<plant>),{IMPLAUSIBLE},{entered})"
+
+
+def _out_of_bounds(study: Study) -> str:
+    """A pasted value passes Excel's own check, and Python has not seen it yet."""
+    used = "".join(line.formula for line in LINES)
+    refused = (
+        f"CRM.OUTSIDE(INDEX({column_reference(Technology, field.name)},<plant>),"
+        f"{field.low:.15G},{field.high:.15G})"
+        for field in group_of(Technology).fields
+        if field.is_numeric and f"[[.{field.name}" in used and study.has(Technology, field.name)
+    )
+    return unless(refused, "TRUE", "FALSE")
+
+
 def _interest(study: Study) -> str:
     """Audit's factor, year by year: not every program takes an array for a length of text."""
     lines = _Lines(study)
@@ -137,9 +161,13 @@ def _interest(study: Study) -> str:
     return f"IF({applies},{carried},1)"
 
 
+def _rent_source(study: Study) -> str:
+    return study.read(RentSources).net_cone_rent_source
+
+
 def _rent(study: Study) -> str:
     """Hourly rents are known for the source of the last recalculation only."""
-    sources = dict.fromkeys([PUBLISHED, study.read(RentSources).net_cone_rent_source])
+    sources = dict.fromkeys([PUBLISHED, _rent_source(study)])
     is_other = ",".join(f'TRIM(net_cone_rent_source)<>"{source}"' for source in sources)
     rent = let({"rent": _Lines(study).traced("rent")}, f"IF(ISNUMBER(<rent>),<rent>,{IMPLAUSIBLE})")
     return f"IF(AND({is_other}),{UNKNOWN},{rent})"
@@ -186,11 +214,15 @@ def _array(values: list[Any]) -> str:
 
 def _same_plants(study: Study) -> str:
     rows = study.rows(Technology)
-    same = (
+    same = [
         f"{column_reference(Technology, name)}={_array([getattr(row, name) for row in rows])}"
         for name in _ELIGIBILITY
         if study.has(Technology, name)
-    )
+    ]
+    # A plant that is given a rent joins the candidates.
+    if _rent_source(study) == PUBLISHED and study.has(Technology, _RENT):
+        had_rent = _array([float(getattr(row, _RENT) is not None) for row in rows])
+        same.append(f"1*({is_typed(column_reference(Technology, _RENT))})={had_rent}")
     return f"IFERROR(AND({','.join(same)}),FALSE)"
 
 
@@ -220,6 +252,7 @@ def _reference(study: Study) -> str:
     unknown = [
         f"IF({has_changed(study, Technology)},NOT(CRM.SAME_PLANTS()),FALSE)",
         has_changed(study, EmissionLimits, LonglistEntry),
+        f'TRIM(net_cone_rent_source)<>"{_rent_source(study)}"',
         "CRM.OTHER_BLANKS()",
     ]
     return unless(unknown, UNKNOWN, chosen)
@@ -242,7 +275,9 @@ part("ANNUITY", "discount length", annuity("<discount>", "<length>"))
 part("PRICE_FACTOR", "start end", lambda study: Formulas(study).price_factor("<start>", "<end>"))
 part("OTHER_BLANKS", "", _other_blanks)
 part("PLANT", "name", _plant)
-part("CAPITAL", "plant wacc", lambda study: _Lines(study).traced("entered", real="<wacc>"))
+part("OUTSIDE", "value low high", 'IF(TRIM(<value>)="",FALSE,OR(<value><<low>,<value>><high>))')
+part("OUT_OF_BOUNDS", "plant", _out_of_bounds)
+part("CAPITAL", "plant wacc", _capital)
 part("INTEREST", "plant discount lead", _interest)
 part("FIXED_OM", "plant", lambda study: _Lines(study).traced("fixed_om"))
 part(

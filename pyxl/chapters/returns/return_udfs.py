@@ -76,10 +76,12 @@ def _hurdle_formula(study: Study) -> str:
     def in_its_terms(rate: str, yearly_rise: str) -> str:
         return let({"real": rate}, f"IF(<nominal>,(1+<real>)*{yearly_rise}-1,<real>)")
 
+    its_own = in_its_terms(stored(study, net_cone_table, "hurdle_rate", **own), "(1+inflation)")
     return _for_either(
         study,
         unless([is_unknown], WRONG, in_its_terms(real, growth)),
-        in_its_terms(stored(study, net_cone_table, "hurdle_rate", **own), "(1+inflation)"),
+        # A technology has one rate on every basis. An argument that is not named would give #N/A.
+        let({"ignored": "<basis>"}, its_own),
     )
 
 
