@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pyxl import __version__
 from pyxl.errors import CrmError, load_failures_explained
@@ -36,8 +37,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             for stream in _streams():
                 stream.flush()
     except OSError as error:
+        if error.errno == errno.ENOSPC:
+            with suppress(OSError):
+                print("crm-cone: the disk is full. Free some space.", file=sys.stderr, flush=True)
+            _silence_dead_output()
         # Windows calls a pipe without a reader an invalid argument.
-        if error.errno not in (errno.EPIPE, errno.EINVAL) or not _silence_closed_pipes():
+        elif error.errno not in (errno.EPIPE, errno.EINVAL) or not _silence_dead_output():
             raise
         return 1
 
@@ -75,8 +80,8 @@ def _streams() -> list[io.TextIOWrapper]:
     return [each for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)]
 
 
-def _silence_closed_pipes() -> bool:
-    """Whether a reader such as `head` has gone. If so, Python will not complain of it at exit."""
+def _silence_dead_output() -> bool:
+    """Whether output fails, as once `head` has gone. If so, Python will not complain at exit."""
     for stream in _streams():
         try:
             # Only a write finds that out.

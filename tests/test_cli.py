@@ -48,6 +48,13 @@ def test_a_closed_pipe_ends_the_command_quietly(lines):
     assert (done.returncode, done.stderr) == (1, b"")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_output_to_a_full_disk_is_explained():
+    with Path("/dev/full").open("wb") as full:
+        done = printing(1, full)
+    assert (done.returncode, done.stderr) == (1, b"crm-cone: the disk is full. Free some space.\n")
+
+
 @pytest.fixture
 def broken(monkeypatch, tmp_path):
     """broken(name) makes that module fail as Windows does when a DLL is blocked."""

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -13,6 +14,7 @@ from pyxl import files
 from pyxl.engine.grid import Block
 from pyxl.errors import CrmError
 from pyxl.excel.book import Update
+from pyxl.excel.file.package import read_file
 from pyxl.excel.read import open_book
 from pyxl.excel.refresh import save_update
 from pyxl.files import BACKUPS, backup_path, keep_backup
@@ -119,6 +121,11 @@ def saved(path, data):
     keep_backup(path, path.read_bytes())
     files.write_atomically(path, data)
     return [each for each in (path, backup_path(path), backup_path(path, 2)) if each.exists()]
+
+
+def test_a_workbook_that_is_held_is_read_once_it_is_free(mine, monkeypatch):
+    monkeypatch.setattr(Path, "read_bytes", Mock(side_effect=[PermissionError(), b"1"]))
+    assert read_file(mine) == b"1"
 
 
 def test_a_file_that_is_held_is_tried_again_but_not_for_ever(mine, monkeypatch):

@@ -75,6 +75,7 @@ def test_macros_whose_help_names_another_currency_are_this_versions(posing, xlsm
     assert "differ from this version's" in complaints(posing("linux"), xlsm)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a Mac would refuse this folder's name")
 def test_setup_on_a_mac_mends_what_doctor_finds(posing, xlsm, capsys):
     installation = posing("darwin")
     assert run("doctor", xlsm) == 1
@@ -142,7 +143,7 @@ def test_flags_are_text_and_setup_makes_them_so(posing, xlsm):
 
 def test_the_python_that_doctor_starts_runs_no_exit_hook(tmp_path):
     mark = tmp_path / "ran"
-    hook = f"import atexit; atexit.register(open, {str(mark)!r}, 'w'); raise ImportError('broken')"
+    hook = f"import atexit; atexit.register(open, {str(mark)!a}, 'w'); raise ImportError('broken')"
     (tmp_path / "numba.py").write_text(hook)
     assert "broken" in diagnosis._start_failure(replace(WINDOWS, checkout=tmp_path))
     assert not mark.exists()

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import docx
 import pytest
 
 from pyxl.chapters.calibration.entry_search import search_fleets
@@ -132,6 +133,13 @@ def test_the_button_search_fleet(workbook):
     [message] = pressed(excel, "search_fleet")
     assert "finished" in message
     assert_holds(excel.document, Study(search_fleets(Study(read_assumptions(workbook)))))
+
+
+def test_the_button_write_report(workbook):
+    [message] = pressed(Excel(workbook), "write_report")
+    report = workbook.with_name("Mon modèle-report.docx")
+    assert report.name in message
+    assert any("net CONE" in each.text for each in docx.Document(report).paragraphs)
 
 
 def flat(reply):

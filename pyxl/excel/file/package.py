@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from pyxl.errors import CrmError
+from pyxl.files import patiently
 
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -33,7 +34,7 @@ def read_file(path: Path) -> bytes:
                 f"{path.name} is too large: {size_mb:,.0f} MB, and the limit is {MAX_FILE_MB} MB. "
                 "Move large sheets and pictures of your own to another workbook."
             )
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     except FileNotFoundError:
         raise CrmError(f"There is no file {path}. Check the name and the folder.") from None
     except OSError as error:
