@@ -6,6 +6,7 @@ from openpyxl.utils import range_boundaries
 from openpyxl.worksheet.cell_range import MultiCellRange
 
 from pyxl.engine.grid import Block
+from pyxl.excel.draw.printing import _ALSO_PRINTED
 from pyxl.excel.print_areas import NOTHING
 from pyxl.excel.text_size import text_height
 from tests.excel.test_own_cells import BEST, NEW, OLD, with_boilers
@@ -73,6 +74,7 @@ def test_a_decisions_tables_print_and_empty_sheets_do_not(belgium):
     for key in ("notices", "checks", "auction_volume", "cleared_bids", "existing_missing_money"):
         page, table = tables[f"out_{key}"]
         assert is_printed(page, table.ref), key
+    assert {f"out_{key}" for key in _ALSO_PRINTED} <= tables.keys()
     silent = {page.title for page in belgium if print_areas(page) == [NOTHING]}
     assert silent == {"Pasted prices", "Imported files", "Imported data", "Import report"}
 

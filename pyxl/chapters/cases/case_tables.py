@@ -128,13 +128,11 @@ def _outcomes(study: Study) -> list[_Outcome]:
 
 def _caption(study: Study) -> str:
     reference, *cases = _outcomes(study)
-    others = [
-        f'"{each.case}" is in {each.basis.money}, not {reference.basis.money}.'
-        if each.basis.money != reference.basis.money
-        else f'"{each.case}" has another basis: see its warnings.'
-        for each in cases
-        if each.basis != reference.basis
-    ]
+    money = reference.basis.money
+    differing = [(each.case, each.basis.money) for each in cases if each.basis != reference.basis]
+    others = [f'"{case}" is in {own}, not {money}.' for case, own in differing if own != money]
+    if names := [f'"{case}"' for case, own in differing if own == money]:
+        others.append(f"See the warnings for the other basis of {', '.join(names)}.")
     subject = f"Net CONE of {REFERENCE}" if others else "Net CONE"
     return " ".join([f"{subject}: {net_cone_basis(study)}", *others])
 
@@ -165,7 +163,8 @@ def _case_factor(study: Study, row: Row) -> float:
             for each in headlines()
         ),
         text_column("overrides", "Overrides", 48),
-        text_column("warnings", "Warnings of this case alone", 70),
+        # So wide because every row of the sheet is as tall as the longest warning.
+        text_column("warnings", "Warnings of this case alone", 190),
     ],
     charts=[
         Chart(

@@ -91,7 +91,7 @@ def _error_caption(study: Study) -> str:
     if found.by_runs:
         start = (
             f"{len(_CHECKED)} draws, from a low to a high net CONE, were also run in full. The "
-            "error is the designed runs' net CONE less that of the full run, per de-rated "
+            "error is the interpolated net CONE less that of the full run, per de-rated "
             f"{kw_or_mw(study)}."
         )
     nearest = ", and the plant that each blank takes its value from" * has_taken_cells(study)
@@ -101,7 +101,7 @@ def _error_caption(study: Study) -> str:
 
 @result_table(
     "designed_run_error",
-    "Error of the designed runs",
+    "Error of the interpolation",
     sheet=UNCERTAINTY,
     order=30,
     heavy=True,
@@ -140,7 +140,7 @@ def designed_run_error(study: Study) -> Iterator[Row]:
         }
     if rough:
         study.notice(
-            f"The designed runs miss net CONE by more than {_LARGE_ERROR:.0%} of its range from "
+            f"Interpolation misses net CONE by more than {_LARGE_ERROR:.0%} of its range from "
             f"P10 to P90 for: {'; '.join(rough)}. Ask for more runs on {UNCERTAINTY_INPUTS.name}. "
             "If the error stays, the inputs interact: vary fewer market inputs at a time."
         )

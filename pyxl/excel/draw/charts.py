@@ -123,7 +123,7 @@ def make_chart(
 def _room_for_labels(data: ChartData, width: int, height: int) -> dict[str, float]:
     """A plot area that leaves each category label one line."""
     longest = max((len(str(row[0])) for row in data.rows), default=0)
-    left = min(0.52, max(0.25, (30 + 6 * longest) / width))
+    left = min(0.52, max(0.25, (30 + 6.5 * longest) / width))
     above = _title_pixels(data, width)
     below = 56 + _legend_pixels(data)
     return {

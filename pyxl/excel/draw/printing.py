@@ -19,22 +19,30 @@ from pyxl.excel.print_areas import NOTHING, areas_name
 _SCALE_PERCENT, _WIDEST_PIXELS, _HEIGHT_PIXELS = 70, 1490, 960
 # Without Calibri, LibreOffice widens the columns by over a third. So much still fits a page then.
 _SHARED_PIXELS = 1080
-# A fitted page is to hold about this much, which gives 9 points.
-_FITTED_PIXELS = 1280
+# A fitted page is to hold about this much, which gives 9 points, and at most this, for 7.3.
+_FITTED_PIXELS, _WIDEST_FITTED_PIXELS = 1280, 1580
 # The width of an upright page, as a share of its height.
 _UPRIGHT = 0.69
 _WIDEST_SOURCE = 150
 _PARTIAL = "Not all of this sheet is printed. The workbook and its CSV files have the rest."
-# The points of a chart, and records for an auditor.
-_WORKINGS = (
-    "supply_and_demand",
-    "money_conversions",
-    "net_cone_histogram",
-    "net_cone_percentiles",
-    "designed_run_error",
+# What a decision needs besides the first table of each sheet. The others are workings.
+_ALSO_PRINTED = (
+    "checks",
+    "net_cone_bridge",
+    "net_cone_by_source",
+    "net_cone_by_wacc",
+    "existing_unit_missing_money",
+    "demand_curve",
+    "auction_volume",
+    "reliability_standard",
+    "auction_curves",
+    "auction_by_wacc",
+    "cleared_bids",
+    "auction_outcomes",
+    "market_summary",
+    "net_cone_drivers",
+    "tornado_net_cone",
 )
-# Of a sheet that is no part of the decision.
-_FIRST_TABLES = 2
 
 
 def pixels(width: float) -> float:
@@ -95,10 +103,10 @@ def print_results(
 
 
 def _printed(tables: Mapping[ResultTable, Strip]) -> list[Strip]:
-    (main, first), *others = tables.items()
-    if main.sheet.holds_prices:
-        return [_cut(strip) for table, strip in tables.items() if table.key not in _WORKINGS]
-    return [_cut(first), *(s for _, s in others[: _FIRST_TABLES - 1] if _cut(s) == s)]
+    (_, first), *others = tables.items()
+    is_fitted = not others and first.area.left == 0 and first.pixels <= _WIDEST_FITTED_PIXELS
+    further = (_cut(strip) for table, strip in others if table.key in _ALSO_PRINTED)
+    return [first if is_fitted else _cut(first), *further]
 
 
 def _cut(table: Strip) -> Strip:
@@ -112,7 +120,7 @@ def _cut(table: Strip) -> Strip:
 def print_inputs(page: Any, widths: dict[int, float]) -> None:
     """Widens the last column, which holds the sources, until the sheet fills its pages."""
     total, first, last = sum(map(pixels, widths.values())), pixels(widths[0]), max(widths)
-    pages = max(math.ceil((total - first) / (_WIDEST_PIXELS - first)), 1)
+    pages = max(math.ceil((total - first) / (_WIDEST_FITTED_PIXELS - first)), 1)
     wanted = first + pages * (_FITTED_PIXELS - first)
     if total <= _UPRIGHT * _WIDEST_PIXELS:
         page.set_portrait()

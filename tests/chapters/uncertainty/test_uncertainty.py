@@ -135,7 +135,7 @@ def test_market_inputs_come_from_runs_whose_error_is_measured(own):
     assert by_name(straight, "net_cone_drivers")["Natural gas price"]["method"] == "from 4 runs"
     bent = uncertain(edited(study, runs_per_input=2), spread("gas_price", share=0.7))
     assert abs(by_name(bent, "designed_run_error")[OCGT][error]) > 10
-    assert any(notice.startswith("The designed runs miss") for notice in bent.notices)
+    assert any(notice.startswith("Interpolation misses") for notice in bent.notices)
 
 
 def test_one_run_varies_a_column_for_every_technology(own):
