@@ -2,9 +2,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pyxl.chapters.market.fleet_inputs import FleetStep
 from pyxl.engine.cells import BadCell, parse_cell
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import ErrorCell, Uncalculated
+from pyxl.engine.input_groups import group_of
+from pyxl.engine.parse import parse_value
 
 RATE = Field("Rate", "fraction", "%", low=0, high=1)
 PRICE = Field("Price", "number", "EUR", low=-1e7, high=1e7)
@@ -71,3 +74,9 @@ def test_any_text_is_a_number_in_range_or_a_clear_refusal(typed):
     except BadCell as bad:
         outcome = bool(bad.message and bad.remedy)
     assert outcome
+
+
+def test_an_option_is_read_as_a_release_called_it():
+    action = group_of(FleetStep).field("action")
+    read = [parse_value(action, word, {}) for word in ("settled", " Not settled", "converged")]
+    assert read == ["converged", "not converged", "converged"]
