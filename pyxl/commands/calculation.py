@@ -12,6 +12,7 @@ from pyxl.chapters.overview import headline_table, notice_table
 from pyxl.commands.imports import add_import_arguments, apply_import_arguments
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
+from pyxl.engine.grid import folded
 from pyxl.engine.places import SET_BY_OPTION
 from pyxl.engine.result_files import write_csv_files
 from pyxl.engine.shown import shown_headline
@@ -19,6 +20,7 @@ from pyxl.engine.study import Study
 
 _QUIET_SECONDS = 3
 _SECONDS_BETWEEN_LINES = 1
+_READING_INPUTS = ("currency", "workbook_time_zone")
 
 
 def add_calculation_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +36,14 @@ def add_calculation_arguments(parser: argparse.ArgumentParser) -> None:
 def prepare_study(
     assumptions: Assumptions, args: argparse.Namespace, values: Mapping[str, str] | None = None
 ) -> Study:
-    """`values` are set after the import, so they can overrule the rent sources that it switches."""
-    assumptions = apply_import_arguments(assumptions, args)
-    assumptions = assumptions.with_values(values or {}, source=SET_BY_OPTION)
+    """`values` are set after the import, so they can overrule the rent sources that it switches.
+
+    Those that say how files are read are set before it.
+    """
+    values = dict(values or {})
+    first = {name: values.pop(name) for name in list(values) if folded(name) in _READING_INPUTS}
+    assumptions = apply_import_arguments(assumptions.with_values(first, source=SET_BY_OPTION), args)
+    assumptions = assumptions.with_values(values, source=SET_BY_OPTION)
     study = Study(assumptions, progress=slow_run_progress())
     if args.search_fleet:
         assumptions.validate()

@@ -43,7 +43,7 @@ def narrowed(names: Sequence[str], among: list[int], kind: Kind, zone: str) -> l
         return suits(kind, name)
 
     left = those(lambda name: says(name, kind.words), among) or those(has_unit, among) or among
-    if those(zones.names_any_zone, left):
+    if those(zones.named_in, left):
         # Beside "France price", a bare "Belgium" is a price too. Beside "Price" it may be anything.
         left = sorted({*left, *those(zones.is_only_a_zone, among)})
     left = those(lambda name: zones.names_zone(name, zone), left) or left
@@ -51,6 +51,8 @@ def narrowed(names: Sequence[str], among: list[int], kind: Kind, zone: str) -> l
     left = those(has_unit, left) or left
     for words in kind.preferred:
         left = [n for n in left if says(names[n], words)] or left
+    if len({zones.named_in(names[n]) for n in left}) > 1:
+        return left  # A currency settles between copies of one price, and never between zones.
     return those(lambda name: currency_in(name) == "EUR", left) or left
 
 

@@ -8,6 +8,7 @@ from pyxl.series.errors import Question
 Quantity = Literal["energy price", "carbon price", "power", "share"]
 Span = tuple[float, float]
 DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("day first", "month first")
+PER_MWH = "per MWh"
 
 
 @dataclass(frozen=True)

@@ -47,25 +47,24 @@ def load_table(path: Path, options: ReadOptions, report: Report) -> Table:
 
 
 def _from_sheets(data: bytes, unpacker: Unpacker, options: ReadOptions, report: Report) -> Table:
-    tables, problems = {}, []
+    tables, problems, heights = {}, {}, {}
     for name, rows in spreadsheets.sheets(data, unpacker):
+        heights[name] = len(rows)
         try:
             tables[name] = _table(load_rows(rows, report), report)
         except limits.TooLarge:
             raise
         except SeriesError as error:
-            problems.append((len(rows), name, error.within(f'Sheet "{name}"')))
-    problems.sort(key=lambda problem: -problem[0])
+            problems[name] = error.within(f'Sheet "{name}"')
+    longest = max(tables or heights, key=heights.__getitem__, default="")
     if not tables:
-        raise problems[0][2] if problems else SeriesError("It has no sheets. Download it again.")
-    table = wanted_table(tables, options, report) if len(tables) > 1 else joined(tables, "Sheet")
+        raise problems.get(longest, SeriesError("It has no sheets. Download it again."))
     # A cover sheet is no table either, but it is short, and not numbered like the others.
-    longest = max(len(each.rows) for each in tables.values())
-    for height, name, problem in problems:
-        is_numbered = height and any(choose.shared_stem([name, other]) for other in tables)
-        if is_numbered or height > longest / 4 + _COVER_ROWS:
+    for name, problem in problems.items():
+        is_numbered = heights[name] and any(choose.shared_stem([name, other]) for other in tables)
+        if is_numbered or heights[name] > heights[longest] / 4 + _COVER_ROWS:
             report.warn(f"Left out: {problem}")
-    return table
+    return wanted_table(tables, longest, options, report) if len(tables) > 1 else tables[longest]
 
 
 def pasted_table(rows: Sequence[Sequence[Any]], report: Report) -> Table:

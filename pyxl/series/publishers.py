@@ -163,7 +163,7 @@ PUBLISHERS = (
     _american("MISO", ("node", "type", "value", "he ?0?1"), "UTC-05:00", "lmp"),
     _american(
         "ERCOT",
-        ("delivery ?date|oper ?day|hour ?end(ing)?", "settlement ?point( name)?|far ?west|fwest"),
+        ("delivery ?date|oper ?day|hour ?end(ing)?", "settlement ?point.*|dstflag|f(ar)? ?west"),
         CHICAGO,
         "settlement ?point ?price",
         "ercot|total",
@@ -175,7 +175,11 @@ PUBLISHERS = (
         "locational marginal price|da lmp",
         "rt demand|total load",
     ),
-    replace(_american("SPP", ("gmt ?interval ?end",), CHICAGO, "lmp"), time_column="gmt.*"),
+    replace(
+        _american("SPP", ("gmt ?interval ?end",), CHICAGO, "lmp"),
+        time_column="gmt.*",
+        ends_periods=True,
+    ),
     _american("EIA", (r".*\beia gov\b.*|sourcekey",), "UTC-05:00"),
     Publisher(
         "IESO",
@@ -192,13 +196,20 @@ PUBLISHERS = (
         EDMONTON,
         "CAD",
     ),
-    Publisher("EMI", ("point ?of ?connection( ?code)?",), {}, DAY_FIRST, "Pacific/Auckland", "NZD"),
+    Publisher(
+        "EMI",
+        ("point ?of ?connection.*", "trading ?period"),
+        {},
+        DAY_FIRST,
+        "Pacific/Auckland",
+        "NZD",
+    ),
     Publisher("EMC", ("usep .*",), {"prices": "usep .*"}, DAY_FIRST, "Asia/Singapore", "SGD"),
     Publisher("IEX", ("mcp rs mwh",), {"prices": "mcp .*"}, DAY_FIRST, "Asia/Kolkata", "INR"),
     Publisher(
         "JEPX", ("受渡日|年月日", "時刻コー."), {"prices": "システム.*"}, time_zone="Asia/Tokyo"
     ),
-    Publisher("AEMO", ("trading date", "trading interval"), {}, None, "Australia/Perth", "AUD"),
+    Publisher("AEMO", ("trading interval", "extracted at"), {}, None, "Australia/Perth", "AUD"),
     Publisher(
         "AEMO",
         ("rrp", "region(id)?|periodtype|settlementdate"),

@@ -27,7 +27,9 @@ class Request:
 
     @property
     def zone(self) -> str:
-        return self.options.zone or zones.HOME
+        # Among the nodes of an American market, BEL AIR is not in Belgium.
+        is_abroad = self.table.publisher.currency not in ("", "EUR", self.options.currency)
+        return "" if is_abroad and not self.options.zone else self.options.preferred_zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,9 @@ def select(
     try:
         picked = across or (values if wants_all else _pick_columns(request, others, values, column))
     except Question as question:
-        raise question.offering([*map(answer, question.choices)]) from None
+        # A name that fits no column may be a slip for one of the series in the rows.
+        in_rows = groups.names if groups and column and not (row or groups.are_years) else []
+        raise question.offering([*map(answer, question.choices), *in_rows]) from None
     name = "all interval columns" if across else picked[0].name
     if len(picked) > 1 and not across:
         name = f"{len(picked)} columns, {name} to {picked[-1].name}"

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pyxl.series.kinds import Kind
 from pyxl.series.time_zones import BRUSSELS
+from pyxl.series.zones import HOMES
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -21,7 +22,7 @@ NOMINAL_YEAR = 2001
 class ReadOptions:
     """What the user says of a file; whatever is None is worked out from the file itself.
 
-    zone: the market zone that is preferred where a file has several; Belgium if None
+    zone: the market zone that is preferred where a file has several; else that of `home_time_zone`
     currency: that of prices which state none
     home_time_zone: the clock of times that name none, if their publisher is unknown
     """
@@ -34,6 +35,10 @@ class ReadOptions:
     zone: str | None = None
     currency: str = "EUR"
     home_time_zone: str = BRUSSELS
+
+    @property
+    def preferred_zone(self) -> str:
+        return self.zone or HOMES.get(self.home_time_zone, "")
 
 
 @dataclass

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pyxl.series import choose, units, zones
+from pyxl.series import choose, units
 from pyxl.series.errors import Question, SeriesError, listed
 from pyxl.series.kinds import DAY_FIRST, KINDS
 from pyxl.series.series import DAY_MIN, ReadOptions, Report
@@ -23,7 +23,9 @@ class _Sheet:
     span: tuple[int, int] | None
 
 
-def wanted_table(tables: dict[str, Table], options: ReadOptions, report: Report) -> Table:
+def wanted_table(
+    tables: dict[str, Table], longest_sheet: str, options: ReadOptions, report: Report
+) -> Table:
     """The user names a sheet, a column, or both as "sheet: column"."""
     every = [_sheet(name, table) for name, table in tables.items()]
     longest = max(len(table.rows) for table in tables.values())
@@ -33,14 +35,16 @@ def wanted_table(tables: dict[str, Table], options: ReadOptions, report: Report)
     prefix, _, column = (options.column or "").partition(": ")
     named = [s for s in (*series, *([each] for each in every)) if plain(_name(s)) == plain(prefix)]
     if named and (column or not _holding(series, prefix)):
-        taken, column = named[0], column or ""
+        taken, has_rivals = named[0], False
     else:
         column = options.column or ""
-        taken = _likeliest(_holding(series, column) or series, options)
+        taken, has_rivals = _likeliest(_holding(series, column) or series, longest_sheet, options)
     others = [each for each in series if taken[0] not in each]
     unread = f", not {listed([_name(each) for each in others])}" if others else ""
     is_part = any(_is_apart(taken, sheet) for each in others for sheet in each)
-    (report.warn if is_part else report.note)(f'Read the sheet "{_name(taken)}"{unread}.')
+    remedy = ' If another is meant, give the column as "SHEET: COLUMN".' * has_rivals
+    say = report.warn if is_part or has_rivals else report.note
+    say(f'Read the sheet "{_name(taken)}"{unread}.{remedy}')
     table = joined({each.name: each.table for each in taken}, "Sheet")
     return replace(table, sheet=_name(taken), wanted=column, elsewhere=tuple(_answers(others)))
 
@@ -113,12 +117,15 @@ def _holding(series: list[list[_Sheet]], wanted: str) -> list[list[_Sheet]]:
     return []
 
 
-def _likeliest(series: list[list[_Sheet]], options: ReadOptions) -> list[_Sheet]:
+def _likeliest(
+    series: list[list[_Sheet]], longest_sheet: str, options: ReadOptions
+) -> tuple[list[_Sheet], bool]:
+    """Also whether another could hold the values. Among equals, the file's longest sheet wins."""
     kind = KINDS[options.kind]
     owners = [each for each in series for _ in _answers([each])]
     names, rows = _answers(series), [sum(len(s.table.rows) for s in each) for each in owners]
     if len(series) == 1 or not names:
-        return series[0]
+        return series[0], False
 
     def longest(among: list[int], share: float) -> list[int]:
         most = max(rows[n] for n in among)
@@ -127,17 +134,17 @@ def _likeliest(series: list[list[_Sheet]], options: ReadOptions) -> list[_Sheet]
     every = list(range(len(names)))
     fitting = [n for n in every if choose.could_be(names[n], kind)] or every
     # However well its name fits, a sheet of daily or monthly means does not beat the hours.
-    left = fitting if kind.is_fuel else longest(fitting, 1 / 20)
-    left = longest(choose.narrowed(names, left, kind, options.zone or zones.HOME), 1 / 4)
+    rivals = fitting if kind.is_fuel else longest(fitting, 1 / 20)
+    left = longest(choose.narrowed(names, rivals, kind, options.preferred_zone), 1 / 4)
+    left = [n for n in left if any(sheet.name == longest_sheet for sheet in owners[n])] or left
     if any(owners[n] is not owners[left[0]] for n in left):
-        first = max((sheet for each in series for sheet in each), key=lambda s: len(s.table.rows))
         raise Question(
             f"Several sheets could hold the {kind.noun}. Which one is meant?",
             "column",
             [names[n] for n in dict.fromkeys([*left, *fitting, *every])],
-            once_assumed=": ".join(filter(None, (first.name, options.column))),
+            once_assumed=": ".join(filter(None, (longest_sheet, options.column))),
         )
-    return owners[left[0]]
+    return owners[left[0]], any(owners[n] is not owners[left[0]] for n in rivals)
 
 
 def _name(series: list[_Sheet]) -> str:

@@ -285,7 +285,8 @@ def _title_and_header(
         row = rows[index]
         is_full = sum(bool(row[n]) for n in values) > max(1, len(values) / 2)
         is_apart = bool(header) and positions[header[0]] - positions[index] > 1 and not is_full
-        is_remark = row[used[0]].startswith("#") or row[used[0]].endswith(":")
+        # ISO New England and AEMO mark a row of comment with a C.
+        is_remark = re.fullmatch("#.*|.*:|C", row[used[0]], re.DOTALL)
         if is_apart or len(header) == _HEADER_ROWS or (header and is_remark):
             break
         is_wide = any(row[n] for n in used[1:]) or (not header and not values and row[used[0]])

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pyxl.series.errors import Question, SeriesError
-from pyxl.series.kinds import Kind, Quantity
+from pyxl.series.kinds import PER_MWH, Kind, Quantity
 from pyxl.series.series import Floats, Ints, Report
 from pyxl.series.words import says
 
 # Gross over net calorific value.
 GROSS_TO_NET = {"gas": 1.11, "coal": 1.05, "oil": 1.06, "hydrogen": 1.18}
 HIGHEST_SHARE = 1.2
+NO_CURRENCY = "No currency is stated"
 # Roughly how many of each make a euro. This only scales the plausible ranges; it converts nothing.
 _PER_EUR = {
     **dict.fromkeys(["EUR", "GBP", "USD", "CHF"], 1),
@@ -62,7 +63,7 @@ _SPELLINGS = (
 )
 _HUNDREDTHS = (
     r"\b(ct|c|snt|ore|øre|p|rp)\b(?= (per )?(kwh|therm|th)\b)"
-    r"|\b((euro)?cents?|pence|gbx)\b(?= (per )?([km]wh|therm|th|mmbtu|gj)\b)"
+    r"|\b((euro)?cents?|pence|gbx)\b(?= (per )?([km]wh|therm|th|mmbtu|gj|mcf|kg)\b)"
 )
 _SHORT_TON_T = 0.90718
 _PER_MWH = {"mwh": 1.0, "kwh": 1000.0, "gj": 3.6, "mmbtu": 3.412142, "therm": 34.12142}
@@ -182,7 +183,8 @@ def find_unit(
     factor = 1.0 if kind.quantity == "carbon price" else _per_mwh(kind, words, report)
     if factor is None and kind.is_fuel:
         problem = f"The file does not state the unit of the {kind.noun}. Which unit is it?"
-        raise Question(problem, "unit", examples(kind, currency), once_assumed="per MWh")
+        assumed = f"{PER_MWH} {stated or ''}".strip()  # HHV alone is no unit, but still counts.
+        raise Question(problem, "unit", examples(kind, currency), once_assumed=assumed)
     if factor and "short ton" in next(filter(re.compile(_BY_AMOUNT).search, words), ""):
         report.note(f"One short ton is {_SHORT_TON_T} t.")
         factor /= _SHORT_TON_T
@@ -248,22 +250,23 @@ def _find_currency(stated: str, texts: list[str], own: str, report: Report) -> s
                 )
             return dollar or "USD"
     if any(says(text, r"\b(gb|gbn|uk|united kingdom|great britain|n2ex|nbp)\b") for text in texts):
-        report.note("No currency is stated. The market is British, so GBP was assumed.")
+        report.note(f"{NO_CURRENCY}. The market is British, so GBP was assumed.")
         return "GBP"
-    report.warn(f"No currency is stated; {own} was assumed.")
+    report.warn(f"{NO_CURRENCY}; {own} was assumed.")
     return own
 
 
 def _per_mwh(kind: Kind, texts: list[str], report: Report) -> float | None:
     for words in texts:
+        coins = 100 if re.search(_HUNDREDTHS, words) else 1
         if energy := _energy(words):
-            factor = _PER_MWH[energy] / (100 if re.search(_HUNDREDTHS, words) else 1)
+            factor = _PER_MWH[energy] / coins
             if factor != 1:
                 report.note(f"Multiplied by {factor:g} to give prices per MWh.")
             return factor
         if mwh := _traded_mwh(kind, words):
             report.warn(f"One {_TRADED[kind.key][0]} was taken to hold {mwh:g} MWh of net heat.")
-            return 1 / mwh
+            return 1 / mwh / coins
         if kind.is_fuel and re.search(_BY_AMOUNT, words):
             raise SeriesError(
                 "The prices are by weight or volume, and the fuel's heat content is not known. "

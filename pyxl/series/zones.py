@@ -4,7 +4,8 @@ import re
 
 from pyxl.series.words import plain, says
 
-HOME = "Belgium"
+# The zone that is preferred among several, by the workbook's time zone. On other clocks none is.
+HOMES = {"Europe/Brussels": "Belgium", "Europe/London": "Great Britain"}
 # Patterns for the codes, and for the names in lower case without accents.
 _ZONES = (
     ("BE|BEL", r"belgi(um|en|e|que|ca|o)|belpex|10ybe"),
@@ -30,11 +31,13 @@ def names_zone(text: str, zone: str) -> bool:
     (True, False)
     """
     known = next((each for each in _ZONES if _is_only(zone, *each)), None)
-    return _names(text, *known) if known else f" {plain(zone)} " in f" {plain(text)} "
+    return (
+        _names(text, *known) if known else bool(zone) and f" {plain(zone)} " in f" {plain(text)} "
+    )
 
 
-def names_any_zone(text: str) -> bool:
-    return any(_names(text, *each) for each in _ZONES)
+def named_in(text: str) -> frozenset[str]:
+    return frozenset(codes for codes, names in _ZONES if _names(text, codes, names))
 
 
 def is_only_a_zone(text: str) -> bool:

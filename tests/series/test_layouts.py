@@ -276,3 +276,12 @@ def test_a_question_offers_a_column_whose_header_misleads(tmp_path):
     with pytest.raises(Question) as asked:
         read(tmp_path, text)
     assert asked.value.choices == ("A", "B", "MW")
+
+
+def test_the_preferred_zone_follows_the_workbooks_clock(tmp_path):
+    header = "Time,Belgium (EUR/MWh),United Kingdom (GBP/MWh)"
+    text = lines(header, (f"2024-01-15 {hour:02}:00,50,60" for hour in range(24)))
+    assert read(tmp_path, text).mean == 50
+    assert read(tmp_path, text, home_time_zone="Europe/London").mean == 60
+    with pytest.raises(Question, match="Several columns"):
+        read(tmp_path, text, home_time_zone="America/New_York")

@@ -110,11 +110,30 @@ LAYOUTS = {
         ),
         {"clock": CHICAGO, "column": "HB_NORTH", "currency": "USD"},
     ),
+    "ERCOT daily": (
+        "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointPrice",
+        lambda t, v: f"{t:%m/%d/%Y},{t.hour + 1},{t.minute // 15 + 1},HB_NORTH,{v}",
+        {"clock": CHICAGO, "step_min": 15, "currency": "USD"},
+    ),
+    "ERCOT by bus": (
+        "DeliveryDate,HourEnding,BusName,LMP,DSTFlag",
+        lambda t, v: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,A_1,{v},N",
+        {"clock": CHICAGO, "currency": "USD"},
+    ),
     "ISO New England": (
-        "C,Hourly LMP Report\nH,Date,Hour Ending,Location ID,Locational Marginal Price,"
-        "Energy Component\nH,Date,HE,String,Number,Number",
-        lambda t, v: f"D,{t:%m/%d/%Y},{t.hour + 1:02}{'X' * t.fold},4000,{v},30.5",
-        {"clock": NEW_YORK, "currency": "USD", "name": "ISO New England"},
+        "C,Hourly LMP Report\nC,Report for: 07/01/2024 - 07/01/2024\nC,Report generated: "
+        "06/30/2024 13:07:54 EDT\nH,Date,Hour Ending,Location ID,Location Name,"
+        "Locational Marginal Price,Energy Component\nH,Date,HE,String,String,Number,Number",
+        lambda t, v: "\n".join(
+            f"D,{t:%m/%d/%Y},{t.hour + 1:02}{'X' * t.fold},{rest},30.5"
+            for rest in ("321,A NODE,20", f"4000,THE HUB,{v}")
+        ),
+        {"clock": NEW_YORK, "column": "4000", "currency": "USD", "name": "ISO New England"},
+    ),
+    "SPP in capitals": (
+        "GMTINTERVALEND,SETTLEMENT_LOCATION,LMP,MLC",
+        lambda t, v: f"{t.astimezone(dt.UTC) + HOUR:%m/%d/%Y %H:%M:%S},HUB,{v},1",
+        {"clock": CHICAGO, "currency": "USD"},
     ),
     "SPP": (
         "Interval,GMTIntervalEnd,Settlement Location,Pnode,LMP,MLC,MCC,MEC",
@@ -135,8 +154,8 @@ LAYOUTS = {
         {"clock": ZoneInfo("America/Edmonton"), "currency": "CAD"},
     ),
     "AEMO in Western Australia": (
-        "Trading Date,Interval Number,Trading Interval,Final Price ($/MWh)",
-        lambda t, v: f"{t:%Y-%m-%d},{t.hour + 1},{t:%Y-%m-%d %H:%M:%S},{v}",
+        "Trading Date,Interval Number,Trading Interval,Final Price ($/MWh),Extracted At",
+        lambda t, v: f"{t:%Y-%m-%d},{t.hour + 1},{t:%Y-%m-%d %H:%M:%S},{v},",
         {"clock": ZoneInfo("Australia/Perth"), "step_min": 30, "currency": "AUD"},
     ),
     "EMI": (
@@ -317,3 +336,22 @@ def test_a_row_of_totals_moves_no_time(tmp_path, layout, total):
     header, row, facts = LAYOUTS[layout]
     moments = times("2024-07-01", 24, zone=facts["clock"])
     assert_holds(read(tmp_path, lines(header, map(row, moments, VALUES)) + total), moments, VALUES)
+
+
+@pytest.mark.parametrize(
+    "header", ["Trading Date,Trading Interval,Site", "Date,Hour,Point of Connection"]
+)
+def test_common_words_name_no_publisher(tmp_path, header):
+    rows = (f"2024-07-01,{hour + 1},A,{value}" for hour, value in enumerate(VALUES))
+    series = read(tmp_path, lines(f"{header},Price", rows))
+    assert_holds(series, times("2024-07-01", 24), VALUES)
+    assert series.currency == "EUR"
+
+
+def test_no_american_node_is_taken_for_belgium_and_a_slip_is_offered_the_nodes(tmp_path):
+    header, row, _ = LAYOUTS["ERCOT"]
+    text = lines(header, map(row, times("2024-07-01", 24), VALUES)).replace("HB_WEST", "BEL_AIR")
+    for column in (None, "HBNORTH"):
+        with pytest.raises(Question) as asked:
+            read(tmp_path, text, column=column)
+        assert "HB_NORTH" in asked.value.choices

@@ -46,10 +46,8 @@ def test_sheets_in_different_units_are_not_joined(read):
         "2023": [["In BGN/MWh"], [], *hourly("Price", part=slice(48))],
         "2024": [["In EUR/MWh"], [], *hourly("Price", part=slice(48, None))],
     }
-    with pytest.raises(Question, match="Several sheets"):
-        read(sheets)
-    series = read(sheets, column="2023: Price")
-    assert series.currency == "BGN"
+    series = read(sheets)
+    assert (series.currency, series.hours) == ("BGN", 48)
     assert "not 2024" in warnings_of(series)
 
 
@@ -71,11 +69,24 @@ def test_the_column_may_be_on_a_shorter_sheet(read):
     assert read(sheets, kind="gas", column=asked.value.choices[0]).mean == pytest.approx(10.8)
 
 
-def test_sheets_for_the_same_times_are_asked_about_by_name(read):
+def test_the_first_longest_of_equal_sheets_is_read_with_a_warning(read):
+    sheets = {"North": hourly("Price"), "South": hourly("Price", prices(96, 1))}
+    assert_holds(read(sheets), MOMENTS, VALUES)
+    assert 'Read the sheet "North", not South. If another' in warnings_of(read(sheets))
+    assert "sheet" not in warnings_of(read(sheets, column="North"))
+
+
+def test_a_sheet_that_wins_by_its_header_alone_is_warned_of(read):
+    sheets = {"Data": hourly("EUR/MWh"), "Mine": hourly("Price", prices(96, 1))}
+    assert 'Read the sheet "Mine", not Data' in warnings_of(read(sheets))
+
+
+def test_equal_sheets_beside_a_longer_one_are_asked_about_by_name(read):
     sheets = {"North": hourly("Price", prices(96, 1)), "South": hourly("Price")}
+    sheets["Load"] = [["A title"], *hourly("Load (MW)")]
     with pytest.raises(Question) as asked:
         read(sheets)
-    assert asked.value.choices == ("North: Price", "South: Price")
+    assert asked.value.choices[:2] == ("North: Price", "South: Price")
     for answer in ("South", "South: Price"):
         assert_holds(read(sheets, column=answer), MOMENTS, VALUES)
     assert_holds(read(sheets, zone="South"), MOMENTS, VALUES)

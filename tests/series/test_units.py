@@ -30,6 +30,7 @@ def monthly(header, value):
         ("gas", "Euro pro Megawattstunde", 30, 30, "EUR"),
         ("gas", "euro cents per kilowatt-hour", 3, 30, "EUR"),
         ("gas", "Dollars per Thousand Cubic Feet", 5.476, 20, "USD"),
+        ("gas", "US cents per Mcf", 547.6, 20, "USD"),
         ("oil", "Dollars per Barrel", 80.2, 50, "USD"),
         ("coal", "US dollars per metric ton", 69.78, 10, "USD"),
         ("coal", "dollars per short ton", 69.78 * 0.90718, 10, "USD"),

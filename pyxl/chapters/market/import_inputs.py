@@ -10,7 +10,7 @@ from pyxl.engine.sheets import Sheet
 from pyxl.errors import Problem
 from pyxl.series import time_zones
 from pyxl.series.errors import SeriesError
-from pyxl.series.kinds import DATE_ORDERS, KINDS
+from pyxl.series.kinds import DATE_ORDERS, KINDS, PER_MWH
 from pyxl.series.limits import MAX_FILES
 
 if TYPE_CHECKING:
@@ -64,7 +64,8 @@ class ImportRules:
         "Time zone of the market",
         absent=time_zones.BRUSSELS,
         help="Such as Europe/London or America/New_York. It is the clock of files that name none "
-        "and whose publisher is unknown. After a change, import stored files again.",
+        "and whose publisher is unknown. Among a file's zones, Europe/Brussels prefers Belgium and "
+        "Europe/London Britain. After a change, import stored files again.",
     )
 
 
@@ -72,7 +73,7 @@ class ImportRules:
 class PasteOptions:
     pasted_kind: str = choice("What was pasted", list(KINDS), help="For electricity: prices.")
     pasted_column: str | None = text(
-        "Column", optional=True, help="Part of its header. Blank: Belgium's, or the only one."
+        "Column", optional=True, help="Part of its header. Blank: the reader's choice."
     )
     pasted_unit: str | None = text("Unit", optional=True, help=_UNIT_HELP)
     pasted_time_zone: str | None = text("Time zone", optional=True, help=_ZONE_HELP)
@@ -87,6 +88,12 @@ class PasteOptions:
         decimals=4,
         optional=True,
         help=_RATE_HELP,
+    )
+    pasted_fuel_without_unit: str = choice(
+        "A fuel price without a unit",
+        ("ask", PER_MWH),
+        absent=PER_MWH,
+        help="Older workbooks took it as per MWh, and go on doing so with a notice.",
     )
 
 

@@ -1,6 +1,8 @@
 """Steps that load the imported, linked and pasted series for the models."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,12 +21,13 @@ from pyxl.engine.grid import folded
 from pyxl.engine.study import Study, outside, step
 from pyxl.series import links
 from pyxl.series.errors import ANSWERS, Question, SeriesError
+from pyxl.series.kinds import PER_MWH
 
 if TYPE_CHECKING:
     from pyxl.market.years import PriceYears
     from pyxl.series.assemble import ImportedWeather, YearsByKind
     from pyxl.series.loaded import Loaded
-    from pyxl.series.series import Floats, ReadOptions, Report
+    from pyxl.series.series import Floats, ReadOptions, Report, Series
 
 # The reader is imported inside the steps, so that a workbook without imports never loads it.
 
@@ -142,6 +145,26 @@ def _options(study: Study, kind: str, **answers: Any) -> "ReadOptions":
     return ReadOptions(kind, **answers, currency=currency(study), home_time_zone=home)
 
 
+def _read(
+    read: "Callable[[ReadOptions], Series]",
+    options: "ReadOptions",
+    may_assume: Callable[[str], bool],
+) -> "Series":
+    """Where an earlier release took an answer for granted, its workbooks keep that answer."""
+    try:
+        return read(options)
+    except Question as question:
+        if not (question.once_assumed and may_assume(question.once_assumed)):
+            raise
+        answer: dict[str, Any] = {question.option: question.once_assumed}
+        series = read(replace(options, **answer))
+        series.report.warn(
+            f'Its {question.option} was taken as "{question.once_assumed}", as before, though the '
+            f"data leave that open. Check it, and give the {question.option} on Imported files."
+        )
+        return series
+
+
 def _linked(study: Study, row: ImportedFile) -> "Loaded":
     from pyxl.series.loaded import from_series
     from pyxl.series.reader import read_series
@@ -151,18 +174,8 @@ def _linked(study: Study, row: ImportedFile) -> "Loaded":
     answers = {name: getattr(row, name) for name in ANSWERS}
     options = _options(study, row.kind, zone=row.zone, **answers)
     try:
-        try:
-            series = read_series(path, options)
-        except Question as question:
-            if not (question.once_assumed and row.fingerprint):
-                raise
-            # An import answers every question, unless it is from before this one was asked.
-            answer: dict[str, Any] = {question.option: question.once_assumed}
-            series = read_series(path, replace(options, **answer))
-            series.report.warn(
-                f'Its {question.option} was taken as "{question.once_assumed}", as when it was '
-                "imported, though the file leaves that open. Check it, and import the file again."
-            )
+        # An import answers every question, unless it is from before this one was asked.
+        series = _read(partial(read_series, path), options, lambda _: bool(row.fingerprint))
         if links.fingerprint(path) != _fingerprint(study, path):
             raise SeriesError(f"{path.name} changed while it was read. Calculate again.")
         return from_series(series).in_currency(options.currency, row.eur_rate)
@@ -192,7 +205,9 @@ def _pasted(study: Study) -> "Loaded":
     answers = {name: getattr(how, f"pasted_{name}") for name in ANSWERS}
     options = _options(study, how.pasted_kind, **answers)
     try:
-        series = read_pasted(PASTED_PRICES.name, study.pasted(PASTED_PRICES), options)
+        may_assume = how.pasted_fuel_without_unit == PER_MWH
+        read = partial(read_pasted, PASTED_PRICES.name, study.pasted(PASTED_PRICES))
+        series = _read(read, options, lambda answer: may_assume and PER_MWH in answer)
         return from_series(series).in_currency(options.currency, how.pasted_eur_rate)
     except Question as question:
         cell = f"pasted_{question.option}"

@@ -20,12 +20,14 @@ from pyxl.chapters.market.import_inputs import (
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.cells import BadCell, number_from_text
 from pyxl.engine.grid import folded
+from pyxl.engine.units import EUR
 from pyxl.series import limits
 from pyxl.series.errors import Question, SeriesError
 from pyxl.series.kinds import KINDS, date_order_named
 from pyxl.series.links import fingerprint
 from pyxl.series.loaded import Loaded, from_series
 from pyxl.series.series import ReadOptions
+from pyxl.series.units import NO_CURRENCY
 
 
 def import_series(
@@ -121,6 +123,10 @@ def _checked_rate(typed: float | str | None, files: list[Loaded], own: str) -> f
             loaded.in_currency(own, None)
         return None
     if not foreign:
+        # Release 2 wanted a rate for files in a currency that was being set along with them.
+        remarks = " ".join(text for loaded in files for text in (*loaded.notes, *loaded.warnings))
+        if own != EUR and NO_CURRENCY not in remarks:
+            return None
         raise SeriesError(
             "An exchange rate was given, but the values were not read as a foreign currency. "
             "Leave it out, or also give the unit, such as NOK/MWh."

@@ -1,3 +1,4 @@
+import argparse
 import datetime as dt
 import shutil
 from zoneinfo import ZoneInfo
@@ -14,8 +15,10 @@ from pyxl.chapters.market.imported_prices import (
     imported_zones,
 )
 from pyxl.chapters.market.store_series import import_series
+from pyxl.commands import calculation
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.defaults import default_grid
+from pyxl.engine.export import export_assumptions
 from pyxl.engine.grid import Block, with_blocks
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError, InputError
@@ -215,6 +218,21 @@ def test_the_date_order_of_pasted_prices_is_asked_in_its_cell():
     assert years_of(answered).prices[0, 24] == 50
 
 
+def test_a_pasted_fuel_without_a_unit_is_asked_about_except_in_an_older_workbook(tmp_path):
+    rows = [["Month", "Gas"], ["2023-01", 30.0], ["2023-02", 30.0]]
+    with pytest.raises(InputError, match="does not state the unit"):
+        Study(with_pasted(rows).with_values({"pasted_kind": "gas"})).table("imported_years")
+
+    export_assumptions(with_pasted(rows).with_values({"pasted_kind": "gas"}), tmp_path)
+    for name, newer in (("contents.csv", "format,"), ("pasted_prices.csv", "pasted_fuel")):
+        held = (tmp_path / name).read_text("utf-8").splitlines()
+        (tmp_path / name).write_text("\n".join(t for t in held if newer not in t), "utf-8")
+    study = Study(Assumptions.from_folder(tmp_path))
+    assert study.table("imported_years")[0]["mean"] == 30
+    study.table("import_report")
+    assert any('Its unit was taken as "per MWh"' in notice for notice in study.notices)
+
+
 def test_pasted_prices():
     stamps = [time.replace(tzinfo=None) for time in times("2023-01-01", 48)]
     pasted = with_pasted([["Time", "France", "Spain"], *([stamp, 10.0, 20.0] for stamp in stamps)])
@@ -306,6 +324,8 @@ def test_a_fuel_that_was_linked_without_a_unit_is_read_as_before(tmp_path, bring
     years = years_of(linked.with_values({"imported_files[gas 1].unit": None}))
     assert years.fuel_prices["gas"][0, 0] == 30
     assert 'Its unit was taken as "per MWh"' in " ".join(years.notes)
+    gross = years_of(linked.with_values({"imported_files[gas 1].unit": "HHV"}))
+    assert gross.fuel_prices["gas"][0, 0] == pytest.approx(30 * 1.11)
 
 
 @pytest.mark.parametrize("stored_years", [0, 40])
@@ -331,3 +351,17 @@ def test_canadian_dollars_are_not_those_of_an_american_workbook(bring, defaults)
     text = lines("Date,Hour,HOEP", ["2023-01-15"] * 24, range(1, 25), DAYS[:24])
     with pytest.raises(Question, match="How many USD is one CAD"):
         bring(text, into=defaults.with_values({"currency": "USD"}))
+
+
+@pytest.mark.parametrize("rate", [[], ["--eur-rate", "0.9"]])
+def test_a_clock_and_currency_set_along_with_an_import_apply_to_it(
+    tmp_path, monkeypatch, defaults, rate
+):
+    monkeypatch.setattr(calculation, "calculable", lambda study: study)
+    parser = argparse.ArgumentParser()
+    calculation.add_calculation_arguments(parser)
+    path = write(tmp_path, "Time,Price (USD/MWh)\n2024-01-15 00:00,50\n2024-01-15 01:00,60\n")
+    args = parser.parse_args(["--prices", str(path), *rate])
+    values = {"currency": "USD", "workbook_time_zone": "America/Chicago"}
+    [row] = calculation.prepare_study(defaults, args, values).rows(ImportedFile)
+    assert (row.utc_offset_h, row.currency, row.eur_rate) == (-6, "USD", None)
