@@ -21,7 +21,7 @@ from pyxl.engine.input_groups import Check, Group, Picker, group_of, groups, pas
 from pyxl.engine.inventory import Inventory
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.layout import BACK_LINK, FIRST_ROW, PASTE_HINT, Content, cell_value
-from pyxl.engine.money_headers import money_in_another_unit
+from pyxl.engine.money_headers import address_in_another_unit, money_in_another_unit
 from pyxl.engine.outline import Outline
 from pyxl.engine.parse import Options, Parsed, parse_group, parse_value, row_count_problem
 from pyxl.engine.parts import how_to_add, with_needs
@@ -275,9 +275,13 @@ class Assumptions:
                 typed = cell_value(value)
                 whose = source or SET_IN_PYTHON * (typed != cell.value)
                 inventory = inventory.with_value(address, typed, whose)
+        changed = self._copy(inventory=inventory)
+        problems = problems or [
+            p for name in values for p in address_in_another_unit(name, changed)
+        ]
         if problems:
             raise InputError(problems)
-        return self._copy(inventory=inventory)
+        return changed
 
     def with_rows(self, cls: type | str, rows: Iterable[Any], *, source: str = "") -> "Assumptions":
         """A copy with one table replaced. Rows that were there already keep their source.

@@ -1,15 +1,16 @@
-"""Refuses a column whose header names other money than the workbook's settings do."""
+"""Refuses a header or an address that names other money than the workbook's settings do."""
 
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from pyxl.engine.edits import resolve
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.places import Table
-from pyxl.engine.price_units import price_unit_in
+from pyxl.engine.price_units import KW_YEAR, price_unit_in
 from pyxl.engine.units import EUR, currency_in, currency_in_name, units_of
 from pyxl.errors import InputError, Problem
 
@@ -38,6 +39,17 @@ def money_in_another_unit(group: Group, inputs: "Assumptions") -> Iterator[Probl
         if is_other and (group.sheet.is_in_euros or code != _usual_currency(inputs, table)):
             message = f"The figures below it are in {code}, but the currency is {units.currency}."
             yield header.problem(message, remedy)
+
+
+def address_in_another_unit(name: str, inputs: "Assumptions") -> Iterator[Problem]:
+    """The declared name, which is per kW-year, is the address whatever the unit."""
+    if (named := price_unit_in(name)) == KW_YEAR or not resolve(name).field.is_capacity_price:
+        return
+    if named != (typed := inputs.units(resolve(name).group.sheet).typed):
+        message = f"That name is {named.label}, but typed_price_unit is {typed.label}."
+        yield Problem(
+            name, "", None, message, f"Convert the price, and end the name in {typed.suffix}."
+        )
 
 
 def _currencies(group: Group, table: Table) -> dict[Field, str]:

@@ -240,3 +240,10 @@ def test_a_copy_of_a_column_in_another_currency_is_the_analysts():
     names = {"cost (eur/kw)": "cost", "rent (eur/kw)": "rent"}
     row = ["Cost (USD/kW)", "Cost (GBP/kW)", "Rent (GBP/kW)"]
     assert named_columns(enumerate(row), names) == [("cost", 1), ("rent", 2)]
+
+
+def test_an_address_in_another_unit_than_the_typed_one_is_refused():
+    pjm, cap = Assumptions.preset("pjm"), "auctions[Base auction].cap_usd_per_"
+    assert pjm.with_values({cap + "mw_day": 300}).get(cap + "mw_day") == 300
+    with pytest.raises(InputError, match="per kW-month, but typed_price_unit is per MW-day"):
+        pjm.with_values({cap + "kw_month": 9.5})
