@@ -171,10 +171,14 @@ def sentences_naming_euros(path):
     """Its texts with "EUR" that are no docstring, no unit and no list of examples."""
     nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
     docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
+    in_sentences = {
+        part for node in nodes if isinstance(node, ast.JoinedStr) for part in ast.walk(node)
+    }
     for node in nodes:
         text = node.value if isinstance(node, ast.Constant) and node not in docstrings else ""
         is_named = isinstance(text, str) and "EUR" in text and "such as" not in text.lower()
-        if is_named and not re.fullmatch(r"[kM]?EUR(/\S+( fuel)?| per unit)?", text):
+        is_unit = is_named and re.fullmatch(r"[kM]?EUR(/\S+( fuel)?| per unit)?", text)
+        if is_named and (node in in_sentences or not is_unit):
             yield f"{path.name}:{node.lineno}: {text}"
 
 

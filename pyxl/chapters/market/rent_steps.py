@@ -8,7 +8,7 @@ import numpy as np
 
 from pyxl.chapters.basis.fuel import FUEL, market_fuel_prices, market_year
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
-from pyxl.chapters.basis.money import money_factor
+from pyxl.chapters.basis.money import currency, money_factor
 from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.chapters.market.imported_prices import imported_target_years, imported_years
@@ -195,7 +195,7 @@ def _fuel_notes(study: Study, years: PriceYears, plants: Sequence[Plant]) -> Ite
     needed = {name for plant in plants for name in plant.priced_inputs}
     for name, constant in market_fuel_prices(study).items():
         if name in needed and (missing := _missing_share(years, years.fuel_prices.get(name))):
-            price = f"{constant:.4g} {'EUR/t' if name == CO2 else 'EUR/MWh'}"
+            price = f"{constant:.4g} {currency(study)}/{'t' if name == CO2 else 'MWh'}"
             lack = (
                 f"The {_spoken(name)} price series misses {missing:.1%} of the hours"
                 if name in years.fuel_prices
