@@ -11,12 +11,15 @@ from pyxl.chapters.basis.money import Market
 from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.net_cones import has_reference
+from pyxl.chapters.market.import_inputs import ImportRules
 from pyxl.engine.input_groups import group_of
+from pyxl.engine.places import OUR_DEFAULT
 from pyxl.engine.provenance import is_placeholder, is_started_blank
 from pyxl.engine.sheets import Sheet
 from pyxl.engine.study import Study
 
 DONE, TO_FILL, OPTIONAL = "Done", "To fill", "Optional"
+_TIME_ZONE = "workbook_time_zone"
 FURTHER_PARTS = (
     "Rents from hourly prices, existing units, cash flows, uncertainty and more are further parts. "
     "To see them, run: crm-cone build --list-parts"
@@ -45,6 +48,12 @@ class Step:
 def _has_own_wacc(study: Study) -> bool:
     rates = (field.name for field in group_of(CostOfCapital).fields if field.kind == "fraction")
     return not any(is_placeholder(study.assumptions, name) for name in rates)
+
+
+def _has_own_time_zone(study: Study) -> bool:
+    cell = study.assumptions.cell(_TIME_ZONE)
+    is_our_source = str(cell.source).startswith(OUR_DEFAULT)
+    return not is_our_source or cell.value != group_of(ImportRules).field(_TIME_ZONE).absent
 
 
 _STEPS = (
@@ -101,6 +110,13 @@ _STEPS = (
         "The reliability standard, in hours a year.",
         lambda study: study.read(AuctionRules).value_of_lost_load is not None,
         is_optional=True,
+    ),
+    Step(
+        "Time zone",
+        ImportRules,
+        "Time zone of the market, before you import a file. If ours is right, change its Source.",
+        "The right hours and years for a file that names no clock. Ours is that of Brussels.",
+        _has_own_time_zone,
     ),
 )
 

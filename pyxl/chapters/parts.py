@@ -88,8 +88,9 @@ declare_parts(
             "in_rent_doubts.simulated_rent_error",
         ),
         needs=(PRICE_IMPORT, _EXISTING),
-        # The fleet's rows name these units. The stored search was made with other new plants.
-        shares=("in_existing_units", "in_existing_technologies"),
+        # The fleet's rows name these units, and the weather is drawn from the seed of sampling.
+        # The stored search was made with other new plants.
+        shares=("in_existing_units", "in_existing_technologies", "in_sampling"),
         starts_empty=("in_fleet_steps",),
     ),
     Part(

@@ -2,6 +2,8 @@
 
 import pytest
 
+from pyxl.chapters.calibration.input_checks import input_findings
+from pyxl.chapters.first_steps import TO_FILL, first_steps
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
 from pyxl.engine.export import export_assumptions
@@ -79,3 +81,21 @@ def test_a_file_of_a_lacking_part_names_the_command_and_is_then_read(tmp_path):
 def test_a_misspelt_part_is_answered_with_the_nearest(typed, meant):
     with pytest.raises(CrmError, match=f'Did you mean "{meant}'):
         Assumptions.preset("blank").with_parts(typed)
+
+
+def test_the_simulation_comes_whole_and_its_belgian_plants_fail_a_check():
+    inputs = filled().with_parts("Market simulation").with_values({"currency": "EUR"})
+    assert inputs.get("seed")
+    findings = input_findings(Study(inputs))
+    assert findings["The existing plants are your market's"][0] is False
+    assert "(gas_price)" in findings["Net CONE rests on no placeholder"][1]
+
+
+def test_imports_ask_for_the_time_zone():
+    def to_fill(inputs):
+        study = Study(inputs)
+        return [step.name for step in first_steps(study).values() if step.status(study) == TO_FILL]
+
+    inputs = filled().with_parts("Price import")
+    assert to_fill(inputs) == ["Time zone"]
+    assert to_fill(inputs.with_values({"workbook_time_zone": "Europe/Warsaw"})) == []

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pyxl.chapters.basis.checks import Finding
 from pyxl.chapters.basis.entrants import entrants
+from pyxl.chapters.basis.existing_inputs import ExistingTechnology, ExistingUnit
 from pyxl.chapters.basis.finance import NOMINAL, ConeRate, CostOfCapital
 from pyxl.chapters.basis.fuel import emission_factor
-from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.market_prices import RentRules, RentSources
 from pyxl.chapters.basis.money import (
     MONEY,
     IndexYear,
@@ -19,6 +20,7 @@ from pyxl.chapters.basis.money import (
 from pyxl.chapters.basis.technologies import TECHNOLOGIES, Technology
 from pyxl.chapters.calibration.cap_inputs import AuctionRules
 from pyxl.chapters.calibration.earners import PUBLISHED
+from pyxl.chapters.market.fleet_inputs import FleetRow
 from pyxl.engine.deletions import in_words
 from pyxl.engine.input_groups import group_of
 from pyxl.engine.provenance import Figure, cells_in_words, is_started_blank, our_figures
@@ -26,6 +28,7 @@ from pyxl.engine.study import Study
 from pyxl.engine.units import EUR
 
 _OWN_SOURCE = "If one is right for your market, write your own Source beside it."
+_PLANTS = (ExistingTechnology, ExistingUnit, FleetRow)
 _PERIOD, _INFLATION = "investment_period_years", "price_base_inflation"
 _PRICE_YEARS = ("auction_price_year", "cost_price_year", "income_price_year")
 
@@ -44,6 +47,14 @@ def input_findings(study: Study) -> dict[str, Finding]:
         study.notice(
             f"Figures that came with an added part are still our defaults, on {sheets}. Their "
             "Source says so. Replace those that matter to you."
+        )
+    if plants := [each for each in added if each.group.cls in _PLANTS]:
+        findings["The existing plants are your market's"] = (
+            False,
+            (
+                "These Belgian plants came with an added part, and results rest on them. "
+                f"Replace them: {cells_in_words(study.assumptions, plants)}. {_OWN_SOURCE}"
+            ),
         )
     for passes, detail in findings.values():
         if passes is False:
@@ -108,7 +119,7 @@ def _rests_on_no_placeholder(study: Study, figures: Sequence[Figure]) -> Finding
 
 
 def _in_use(study: Study, placeholders: Collection[str]) -> Iterator[str]:
-    """The names of the scalars that net CONE or the reliability standard depends on."""
+    """The names of the scalars that net CONE, the standard or the simulation depends on."""
     plants = entrants(study)
     if any(each.row.hurdle_rate is None for each in plants):
         yield from (f.name for f in group_of(CostOfCapital).fields if f.name != _PERIOD)
@@ -120,6 +131,8 @@ def _in_use(study: Study, placeholders: Collection[str]) -> Iterator[str]:
     if is_hourly or study.read(AuctionRules).value_of_lost_load is not None:
         yield from (f"{each.fuel}_price" for each in plants)
         yield from ("co2_price" for each in plants if emission_factor(study, each.fuel))
+    if study.has(FleetRow) or (is_hourly and study.read(RentRules).strike_price_basis == "fuel"):
+        yield from ("gas_price", "co2_price")
     if is_hourly:
         # Imported history is moved from each hour's own year.
         yield from ["auction_price_year", *[_INFLATION] * (not study.rows(IndexYear))]
