@@ -21,8 +21,13 @@ from pyxl.engine.input_groups import Check, Group, Picker, group_of, groups, pas
 from pyxl.engine.inventory import Inventory
 from pyxl.engine.lacking import Lacking
 from pyxl.engine.layout import BACK_LINK, FIRST_ROW, PASTE_HINT, Content, cell_value
-from pyxl.engine.money_headers import address_in_another_unit, money_in_another_unit
+from pyxl.engine.money_headers import (
+    address_in_another_unit,
+    money_in_another_unit,
+    prices_read_as_typed,
+)
 from pyxl.engine.outline import Outline
+from pyxl.engine.own_columns import own_values
 from pyxl.engine.parse import Options, Parsed, parse_group, parse_value, row_count_problem
 from pyxl.engine.parts import how_to_add, with_needs
 from pyxl.engine.places import SET_IN_PYTHON, SOURCE, Cell, Places, Record, Table
@@ -55,7 +60,8 @@ class Assumptions:
         self.emptied: Mapping[ResultTable, str] = {}
         self._dropped: frozenset[ResultTable] = frozenset()
         # Shared with copies, which parse again only the groups that they changed.
-        self._parsed: dict[Group, list[tuple[Places, Options, Parsed]]] = {}
+        # The units are there if the group can be read only in them.
+        self._parsed: dict[Group, list[tuple[Places, Options, Units | None, Parsed]]] = {}
         self._checked: dict[Group, Any] = {}
 
     @classmethod
@@ -110,7 +116,7 @@ class Assumptions:
             cell = self.inventory.cell(address)
         except BadCell as bad:
             raise InputError([Problem(name, "", None, bad.message, bad.remedy)]) from None
-        value = parse_value(address.field, cell.value, self.inventory.options(address.group))
+        value = self._parse_typed(address, cell.value)
         rule = address.group.in_force.get(address.field.name)
         row = [address.row_name] * address.group.is_table
         return rule(self, *row) if value is None and rule else value
@@ -224,7 +230,7 @@ class Assumptions:
 
     def notices(self) -> list[str]:
         """What has been deleted, passed over, or read otherwise than it stands."""
-        return [str(remark) for remark in self.inventory.remarks()]
+        return [str(remark) for remark in (*self.inventory.remarks(), *prices_read_as_typed(self))]
 
     def with_likely_causes(self, problems: Iterable[Problem]) -> InputError:
         """An error that also names what counts as blank, since no notice will get to do so."""
@@ -347,10 +353,7 @@ class Assumptions:
             return Content(fields, [each for each in records if each["name"] in fields], units)
         if isinstance(table := self.inventory.require(group), Table) and table.own_columns:
             records = [
-                {
-                    **record,
-                    **{n: value_at(table.grid, row, c) for n, c in table.own_columns.items()},
-                }
+                {**record, **own_values(table, row)}
                 for record, row in zip(records, table.rows, strict=True)
             ]
         without = {field.name for field in group.fixed_fields} - set(fields)
@@ -391,18 +394,20 @@ class Assumptions:
     def _parse(self, group: Group) -> Parsed:
         places, options = self.inventory.require(group), self.inventory.options(group)
         known = self._parsed.setdefault(group, [])
-        for known_places, known_options, parsed in known:
-            if known_places is places and known_options == options:
+        for known_places, known_options, units, parsed in known:
+            is_same = known_places is places and known_options == options
+            if is_same and (units is None or units == self.units(group.sheet)):
                 return parsed
         try:
-            known.append((places, options, parse_group(group, places, options)))
+            known.append((places, options, None, parse_group(group, places, options)))
         except InputError:
-            # Once more, for messages in the workbook's currency. Few inputs need it read otherwise.
-            if any(field != field.without_money() for field in group.fields):
-                shown = map(self.units(group.sheet).field, group.fields)
-                parse_group(replace(group, fields=tuple(shown)), places, options)
-            raise
-        return known[-1][2]
+            if all(field == field.without_money() for field in group.fields):
+                raise
+            # Once more, with the bounds and words of the workbook's currency. Few inputs need it.
+            units = self.units(group.sheet)
+            shown = replace(group, fields=tuple(map(units.field, group.fields)))
+            known.append((places, options, units, parse_group(shown, places, options)))
+        return known[-1][-1]
 
     def _parse_typed(self, address: edits.Address, raw: Any) -> Any:
         field, options = address.field, self.inventory.options(address.group)

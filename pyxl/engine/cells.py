@@ -35,7 +35,9 @@ def parse_cell(field: Field, raw: Any, options: Sequence[str] | None = None) -> 
         if is_blank(raw):
             if field.optional:
                 return None
-            raise BadCell(f"{field.label} is needed.", f"Enter {_wanted(field, options)}.")
+            is_a_clause = not {"is", "are"}.isdisjoint(field.label.split())
+            label = f'"{field.label}"' if is_a_clause else field.label
+            raise BadCell(f"{label} is needed.", f"Enter {_wanted(field, options)}.")
     if field.is_numeric:
         return _bounded(field, raw if type(raw) is float else _number(field, raw))
     if field.kind == "any":
@@ -64,7 +66,11 @@ def source_text(raw: Any) -> str | None:
     """
     if not isinstance(raw, float):
         return None if is_blank(raw) else str(raw)
-    return str(_EPOCH + timedelta(raw // 1)) if raw // 1 in _LIKELY_DATES else as_text(raw)
+    return date_text(raw) if raw // 1 in _LIKELY_DATES else as_text(raw)
+
+
+def date_text(days: float) -> str:
+    return str(_EPOCH + timedelta(days // 1))
 
 
 def pick_option(label: str, typed: str, options: Sequence[str]) -> str:

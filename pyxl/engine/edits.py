@@ -12,7 +12,6 @@ from pyxl.engine.grid import Block, folded, value_at, with_blocks
 from pyxl.engine.input_groups import Group, groups
 from pyxl.engine.layout import cell_value
 from pyxl.engine.places import SOURCE, Record, Table
-from pyxl.engine.price_units import price_unit_in
 from pyxl.engine.units import Units, declared_name
 from pyxl.errors import CrmError
 
@@ -62,7 +61,7 @@ def record_of(group: Group, cells: Mapping[str, Any], units: Units) -> dict[str,
             record[name if group.open_field else pick_option(f'"{typed}"', name, known)] = value
         except BadCell as bad:
             raise CrmError(f"In {group.key}, the column {bad.message} {bad.remedy}") from None
-        if name in prices and price_unit_in(typed) != units.typed:
+        if name in prices and not units.is_read_as_typed(group.field(name), typed):
             raise CrmError(
                 f'In {group.key}, the column "{typed}" is not in the unit that typed_price_unit '
                 f'names. Set that first, or give "{units.field_name(group.field(name))}".'

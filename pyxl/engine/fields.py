@@ -27,6 +27,8 @@ class Field:
     absent: Any = None
     # It is typed in the unit that typed_price_unit names.
     is_capacity_price: bool = False
+    # Its name, which says per kW-year, may head its CSV column whatever that unit is.
+    name_fits_any_unit: bool = False
     # Pairs of an option as a release called it, and as it is called today.
     former_options: tuple[tuple[str, str], ...] = ()
 
@@ -84,12 +86,16 @@ def number(
     optional: bool = False,
     absent: Any = None,
     is_capacity_price: bool = False,
+    name_fits_any_unit: bool = False,
     help: str = "",
 ) -> Any:
     """A float from `low` (or strictly `above`) to `high`. A blank optional one is None."""
     bound = low if above is None else above
     field = Field(label, "number", unit, help, bound, high, above is None, decimals, optional)
-    return _declared(dataclasses.replace(field, is_capacity_price=is_capacity_price), absent)
+    field = dataclasses.replace(
+        field, is_capacity_price=is_capacity_price, name_fits_any_unit=name_fits_any_unit
+    )
+    return _declared(field, absent)
 
 
 def fraction(

@@ -75,7 +75,9 @@ def with_header_remarks(
         cell = table.cell(table.header_row, column)
         is_filled = any(not is_blank(value_at(table.grid, row, column)) for row in table.rows)
         if column in fields:
-            message = f'It is read as "{group.field(fields[column]).without_money().header}".'
+            ours = group.field(fields[column]).without_money().header
+            message = f'It is read as "{ours}"' + ", in the workbook's unit" * (cell.value == ours)
+            message += "."
             remarks.append(
                 cell.problem(message, "The header that it was built with ends this notice.")
             )

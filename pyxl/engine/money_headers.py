@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from pyxl.engine.edits import resolve
 from pyxl.engine.fields import Field
-from pyxl.engine.grid import is_blank, value_at
+from pyxl.engine.grid import folded, is_blank, value_at
 from pyxl.engine.input_groups import Group, groups
-from pyxl.engine.places import Table
+from pyxl.engine.places import Cell, Table
 from pyxl.engine.price_units import KW_YEAR, price_unit_in
 from pyxl.engine.units import EUR, currency_in, currency_in_name, units_of
 from pyxl.errors import InputError, Problem
@@ -20,17 +20,11 @@ if TYPE_CHECKING:
 
 def money_in_another_unit(group: Group, inputs: "Assumptions") -> Iterator[Problem]:
     """Neither a header nor the unit of typed prices converts anything."""
-    table = inputs.inventory.in_source(group) if group.is_table else None
-    if not isinstance(table, Table):
-        return
-    for field, code in _currencies(group, table).items():
-        column = table.columns[field.name]
-        if all(is_blank(value_at(table.grid, row, column)) for row in table.rows):
-            continue
-        header, units = table.cell(table.header_row, column), units_of(inputs).on(group.sheet)
+    for table, field, code, header in _filled_columns(group, inputs):
+        units = units_of(inputs).on(group.sheet)
         wanted = units.field_name(field) if table.home == "file" else units.field(field).header
-        remedy = f'Convert them and head the column "{wanted}", or change that setting.'
-        if field.is_capacity_price and price_unit_in(header.value) != units.typed:
+        remedy = f'Convert them if need be and head the column "{wanted}", or change that setting.'
+        if field.is_capacity_price and not units.is_read_as_typed(field, header.value):
             message = "The prices below it are not in the unit that typed_price_unit names."
             yield header.problem(message, remedy)
         # A file may always use the declared name, which has "eur" in it.
@@ -50,6 +44,32 @@ def address_in_another_unit(name: str, inputs: "Assumptions") -> Iterator[Proble
         yield Problem(
             name, "", None, message, f"Convert the price, and end the name in {typed.suffix}."
         )
+
+
+def prices_read_as_typed(inputs: "Assumptions") -> Iterator[Problem]:
+    """A remark on each column that is read in another unit than its name suggests."""
+    for group in (g for g in groups() if any(f.name_fits_any_unit for f in g.fields)):
+        with suppress(InputError):
+            for _, field, _, header in _filled_columns(group, inputs):
+                units = inputs.units(group.sheet)
+                is_a_name = folded(header.value).endswith(KW_YEAR.suffix)
+                if field.name_fits_any_unit and is_a_name and units.typed != KW_YEAR:
+                    message = f"Its prices are read {units.typed.label}, as typed_price_unit says."
+                    remedy = f'The header "{units.field_name(field)}" ends this notice.'
+                    yield header.problem(message, remedy)
+
+
+def _filled_columns(
+    group: Group, inputs: "Assumptions"
+) -> Iterator[tuple[Table, Field, str, Cell]]:
+    """Those of money, each with its currency and header. Rows that were replaced do not count."""
+    table = inputs.inventory.in_source(group) if group.is_table else None
+    if not isinstance(table, Table) or group.key in inputs.inventory.changes:
+        return
+    for field, code in _currencies(group, table).items():
+        column = table.columns[field.name]
+        if not all(is_blank(value_at(table.grid, row, column)) for row in table.rows):
+            yield table, field, code, table.cell(table.header_row, column)
 
 
 def _currencies(group: Group, table: Table) -> dict[Field, str]:

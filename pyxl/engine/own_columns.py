@@ -1,9 +1,11 @@
 """The analyst's own columns in a pasted list. No result reads them; a fresh build keeps them."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
-from pyxl.engine.cells import as_text
+from pyxl.engine.cells import as_text, date_text
 from pyxl.engine.deletions import in_words
 from pyxl.engine.grid import folded, is_blank, value_at
 from pyxl.engine.headers import is_same_word
@@ -11,6 +13,10 @@ from pyxl.engine.input_groups import Group
 from pyxl.engine.places import SOURCE, Table
 from pyxl.engine.units import declared_name, header_name
 from pyxl.errors import InputError
+
+# Excel's numbers for the days from 1913 to 2119. A bare year, such as 2026, lies below them.
+_DATES = range(5000, 80_000)
+_SAYS_DATE = re.compile(r"(?<![a-z])(dates?|datum)(?![a-z])", re.IGNORECASE)
 
 
 def with_own_columns(group: Group, table: Table, beside: Collection[int] = ()) -> Table:
@@ -35,6 +41,16 @@ def with_own_columns(group: Group, table: Table, beside: Collection[int] = ()) -
     remedy = "To use a column, give it our header."
     first = table.cell(table.header_row, min(own.values()))
     return replace(table, remarks=(*table.remarks, first.problem(message, remedy)))
+
+
+def own_values(table: Table, row: int) -> dict[str, Any]:
+    """By header. A grid has no formats, so a date is known by its header, and becomes text."""
+    values = {name: value_at(table.grid, row, column) for name, column in table.own_columns.items()}
+    return values | {
+        name: date_text(value)
+        for name, value in values.items()
+        if isinstance(value, float) and _SAYS_DATE.search(name) and int(value) in _DATES
+    }
 
 
 def last_adjoining(table: Table, column: int) -> int:

@@ -59,9 +59,18 @@ def is_started_blank(inputs: Assumptions) -> bool:
 
 def is_placeholder(inputs: Assumptions, name: str) -> bool:
     """Whether a scalar still has the value that the preset blank gave it."""
+    return any(each.is_placeholder for each in _scalar_figures(inputs, name))
+
+
+def is_as_shipped(inputs: Assumptions, name: str) -> bool:
+    """Whether a scalar still has a value and a Source that we gave it."""
+    return any(each.currencies for each in _scalar_figures(inputs, name))
+
+
+def _scalar_figures(inputs: Assumptions, name: str) -> list[Figure]:
     group = resolve(name).group
     records = (record for record in inputs.records(group) if record["name"] == name)
-    return any(each.is_placeholder for record in records for each in _figures(group, 0, record))
+    return [each for record in records for each in _figures(group, 0, record)]
 
 
 def our_figures(inputs: Assumptions) -> list[Figure]:

@@ -15,7 +15,7 @@ from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.grid import Formula, Grid
 from pyxl.engine.input_groups import Picker
 from pyxl.engine.lacking import Lacking
-from pyxl.engine.provenance import is_started_blank
+from pyxl.engine.provenance import is_as_shipped, is_started_blank
 from pyxl.engine.result_tables import Column, Headline, ResultTable, Row, headlines, result_tables
 from pyxl.engine.sheets import SUMMARY, Sheet
 from pyxl.engine.shown import published
@@ -82,6 +82,10 @@ class Study:
     def get(self, name: str) -> Any:
         """One value, by defined name or as `table[row].column`."""
         return self._reading(_get, name)
+
+    def is_as_shipped(self, name: str) -> bool:
+        """Whether a numeric scalar still has a value and a Source that we gave it."""
+        return self._reading(_is_as_shipped, name)
 
     def has(self, item: type | ResultTable | Headline, field: str | None = None) -> bool:
         """Whether the workbook has a group, table or headline, or that field of a group."""
@@ -345,6 +349,11 @@ _notices = reader(Assumptions.notices)
 @reader
 def _one(assumptions: Assumptions, cls: type, name: str) -> Any:
     return getattr(assumptions.read(cls), name)
+
+
+@reader
+def _is_as_shipped(assumptions: Assumptions, name: str) -> bool:
+    return is_as_shipped(assumptions, name)
 
 
 @reader

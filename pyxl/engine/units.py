@@ -14,7 +14,7 @@ from typing import Any
 
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import folded
-from pyxl.engine.price_units import KW_YEAR, PRICE_UNITS, PriceUnit
+from pyxl.engine.price_units import KW_YEAR, PRICE_UNITS, PriceUnit, price_unit_in
 from pyxl.engine.sheets import Sheet
 from pyxl.resources import import_modules
 
@@ -26,11 +26,15 @@ _CODE_IN_HEADER = re.compile(r"\(([kM]?)([A-Z]{3})(?=[/ )])(?=[^(]*$)")
 
 @dataclass(frozen=True)
 class Units:
-    """`shown` is the unit of the capacity prices in results, `typed` of those in the inputs."""
+    """`shown` is the unit of the capacity prices in results, `typed` of those in the inputs.
+
+    `roughly_per_eur` widens the bounds of amounts, as for yen. It converts nothing.
+    """
 
     currency: str = EUR
     shown: PriceUnit = KW_YEAR
     typed: PriceUnit = KW_YEAR
+    roughly_per_eur: float = 1
 
     def on(self, sheet: Sheet) -> "Units":
         """Those in force on one sheet."""
@@ -73,7 +77,21 @@ class Units:
         """An input as its sheet shows it. It keeps its name."""
         if field.is_capacity_price:
             field = replace(field, label=self.typed.labelled(field.label), unit=self.typed.unit)
+        if f"{EUR}/" in field.unit and field.low is not None and field.high is not None:
+            low, high = (self.roughly_per_eur * bound for bound in (field.low, field.high))
+            field = replace(field, low=min(low, field.low), high=high)
         return replace(field, unit=self.unit(field.unit))
+
+    def is_read_as_typed(self, field: Field, header: Any) -> bool:
+        """Whether the prices under this header may be taken to be in the unit for typed prices.
+
+        >>> price, units = Field("Price", "number"), Units(typed=PRICE_UNITS["per MW-day"])
+        >>> [units.is_read_as_typed(price, h) for h in ("Price", "Price (EUR/kW/y)")]
+        [True, False]
+        """
+        is_bare = not re.search("[km]w", folded(header))
+        is_its_name = field.name_fits_any_unit and folded(header).endswith(KW_YEAR.suffix)
+        return is_bare or is_its_name or price_unit_in(header) == self.typed
 
     def field_name(self, field: Field) -> str:
         return self.name(field.name, self.typed if field.is_capacity_price else KW_YEAR)

@@ -56,6 +56,13 @@ def test_a_file_keeps_its_own_columns_through_a_build_and_an_export(built_with_b
     assert line.endswith("'=1+1,'007,1999,")
 
 
+def test_a_date_in_an_own_column_is_carried_along_as_one(tmp_path):
+    bids = "bid,volume_mw,price_eur_per_kw_y,Start date,Unit\nOld,4000,10,46000,46000\n"
+    inputs = folder_with(tmp_path, bids)
+    [row] = inputs.frame("bids").to_dict("records")
+    assert (row["Start date"], float(row["Unit"])) == ("2025-12-09", 46000)
+
+
 def test_a_wider_list_is_pasted_over_the_table(built_with_bids, tmp_path):
     headers = [*HEADERS, "site", "volume_mw", 2024.0]
     rows = [

@@ -133,6 +133,7 @@ class PointRule:
         high=HIGHEST_TYPED_PRICE,
         optional=True,
         is_capacity_price=True,
+        name_fits_any_unit=True,
         help="De-rated, in the money of the results. Blank: by the rule in the cells on the right, "
         "or zero if they are blank too.",
     )

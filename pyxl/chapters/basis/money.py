@@ -12,6 +12,7 @@ from pyxl.engine.study import Study
 from pyxl.engine.units import Units, declare_units
 from pyxl.errors import Problem
 from pyxl.finance.price_index import PriceIndex
+from pyxl.series.units import rough_rate
 
 MONEY = Sheet(
     "Money",
@@ -22,6 +23,9 @@ MONEY = Sheet(
 # Rules across cells get the assumptions, steps get a study, and both read in the same way.
 Inputs = Study | Assumptions
 COSTS_AND_INCOME, COSTS_ONLY = "costs and income", "costs only"
+_LIKE_THE_EURO = ("EUR", "GBP", "USD", "CHF")
+# Enough for the Colombian peso.
+_PER_EUR_IF_UNKNOWN = 5000
 
 
 def price_year(label: str, help: str, *, optional: bool = False) -> Any:
@@ -109,11 +113,13 @@ def currency(inputs: Inputs) -> str:
 
 @declare_units
 def _units(inputs: Inputs) -> Units:
-    money = inputs.read(Currency)
+    money, code = inputs.read(Currency), currency(inputs)
+    is_known = rough_rate(code) > 1 or code in _LIKE_THE_EURO
     return Units(
-        currency(inputs),
+        code,
         shown=PRICE_UNITS[money.capacity_price_unit],
         typed=PRICE_UNITS[money.typed_price_unit],
+        roughly_per_eur=rough_rate(code) if is_known else _PER_EUR_IF_UNKNOWN,
     )
 
 

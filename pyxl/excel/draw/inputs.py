@@ -202,6 +202,10 @@ def _validation(canvas: Canvas, field: Field, *, prompt: bool = True) -> dict[st
         rule = {"validate": "length", "criteria": "<=", "value": 2000}
     wanted = "a name from the list" if field.refers_to else field.without_money().allowed
     rule |= {"error_title": field.label[:32], "error_message": f"Enter {wanted}."[:255]}
+    if field != field.without_money():
+        # These bounds are for euros. A recalculation applies those of the workbook's currency.
+        message = f"Enter {wanted}. More may be right in a currency such as yen."
+        rule |= {"error_type": "warning", "error_message": message}
     if prompt:
         hint = f"{field.help} Enter {wanted}.".strip()
         hint = (
