@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from pyxl.chapters.auction.auction_tables import delivery_label
+from pyxl.chapters.auction.clearing_tables import notice_bids_typed_over_ours
 from pyxl.chapters.auction.terms import auctions
 from pyxl.chapters.basis.checks import result_checks
 from pyxl.chapters.basis.money import Market
@@ -71,6 +72,7 @@ def check_table(study: Study) -> Iterator[Row]:
         verdict = NOT_APPLICABLE if passes is None else PASSES if passes else FAILS
         yield {"check": label, "verdict": verdict, "detail": detail}
     notice_stand_ins(study)
+    notice_bids_typed_over_ours(study)
 
 
 @result_table(

@@ -16,14 +16,16 @@ from pyxl.chapters.auction.auction_inputs import (
     RealAuction,
 )
 from pyxl.chapters.auction.auction_tables import NAME, PRICE, VOLUME, curve_basis
+from pyxl.chapters.auction.bid_inputs import PastedBid
 from pyxl.chapters.auction.losers import why_lost
 from pyxl.chapters.auction.offers import NEW
 from pyxl.chapters.auction.point_rules import has_price_rules
-from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions, clearing_rule
+from pyxl.chapters.auction.terms import WHOLE_ZONE, auctions, clearing_rule, has_rows
 from pyxl.chapters.basis.checks import Finding, result_check
 from pyxl.chapters.basis.market_prices import AUCTION_RULES
 from pyxl.chapters.basis.money import currency, money_factor, result_year, typed_price
-from pyxl.engine.input_groups import Picker
+from pyxl.engine.input_groups import Picker, group_of
+from pyxl.engine.places import SOURCE
 from pyxl.engine.result_tables import (
     Chart,
     Row,
@@ -46,6 +48,7 @@ _BOUNDS = (
     "Under pay as bid, our price paid is a lower bound: calculated bids are at cost. In the upper "
     "bound each of them asks the lower of the clearing price and its cap."
 )
+_MADE_UP = "(illustrative)"
 _NO_BIDS = "There are no bids to clear."
 _ILLUSTRATIVE_BIDS = "Bids marked illustrative are made up, so the outcome is no forecast."
 _NO_STRATEGY = "Calculated bids are costs: they hold no strategy, and are not a forecast."
@@ -67,7 +70,21 @@ def _basis(study: Study) -> str:
 
 def _has_illustrative_bids(study: Study, auction: Auction) -> bool:
     """A preset's made-up bids say so in their names."""
-    return any("(illustrative)" in each.bid.name for each in rounds.held(study, auction).offers)
+    return any(_MADE_UP in each.bid.name for each in rounds.held(study, auction).offers)
+
+
+def notice_bids_typed_over_ours(study: Study) -> None:
+    """Three columns pasted over a preset's made-up bids take on the rest of those rows."""
+    if not (study.has(PastedBid) and has_rows(study, Auction) and has_rows(study, PastedBid)):
+        return
+    records = study.assumptions.records(group_of(PastedBid))
+    for row, record in zip(study.rows(PastedBid), records, strict=True):
+        is_our_row = (record[SOURCE] or "").startswith("Illustrative: our own")
+        if is_our_row and _MADE_UP not in row.bid and (row.divisible or row.price_taker):
+            message = "This row still has Divisible, Price taker and Source of our made-up bid."
+            remedy = "Clear those three columns, or fill them for your own bids."
+            study.notice(str(study.error(row, "bid", message, remedy).problems[0]))
+            return
 
 
 @result_table(

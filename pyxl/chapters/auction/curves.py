@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections import Counter
 from itertools import pairwise
 
 from pyxl.auction import Curve, CurvePoint, demand_curve, point_price
@@ -15,9 +16,12 @@ from pyxl.chapters.auction.auction_inputs import (
     Auction,
     PointRule,
 )
+from pyxl.chapters.auction.bid_inputs import PastedBid
+from pyxl.chapters.auction.offers import pasted_bids
 from pyxl.chapters.auction.point_rules import hours_multiple, overriding_share, point_rules
 from pyxl.chapters.auction.simulated_need import CAPACITY, has_simulation, simulated_mw
 from pyxl.chapters.basis.money import currency, typed_price
+from pyxl.engine.grid import folded
 from pyxl.engine.shown import price_text
 from pyxl.engine.study import Study
 from pyxl.engine.units import units_of
@@ -25,8 +29,9 @@ from pyxl.errors import InputError
 
 _TYPED = "price_eur_per_kw_y"
 # Where a price cap per kW-year is believable. Other currencies may count in far smaller units.
-_LOWEST_CAP, _HIGHEST_CAP_IN_ANY_CURRENCY = 10, 30_000
-_HIGHEST_CAP = dict.fromkeys(("EUR", "GBP", "USD", "CHF"), 600)
+_LOWEST_CAP, _HIGHEST_CAP_IN_EUR = 10, 600
+# The volumes of one auction lie within this factor of each other.
+_SAME_SIZE = 5
 
 
 def curve_around(study: Study, auction: Auction, target_mw: float) -> Curve:
@@ -46,9 +51,14 @@ def curve_around(study: Study, auction: Auction, target_mw: float) -> Curve:
     ]
     floor, cap = _limits(study, auction)
     _notice_an_odd_price(study, auction, rules)
+    _notice_stray_points(study)
+    if in_gw := _volume_in_gw(study, auction, rules, target_mw):
+        study.notice(str(in_gw.problems[0]))
     with contextlib.suppress(CurveError):
         from_left = sorted(points, key=lambda p: (p.volume_mw, -p.price_eur_per_kw_y, p.name))
         return demand_curve(from_left, cap_eur_per_kw_y=cap, floor_eur_per_kw_y=floor)
+    if in_gw:
+        raise in_gw
     # No order makes a curve. That of the rows tells best which point is not as it was meant.
     if all(a.volume_mw > b.volume_mw for a, b in pairwise(points)) and len(points) > 2:
         rules, points = rules[::-1], points[::-1]
@@ -107,7 +117,7 @@ def _notice_an_odd_price(study: Study, auction: Auction, rules: list[PointRule])
     """Only the highest price is judged, since a curve may end as low as it likes."""
     top = max(rules, key=lambda rule: _price(study, auction, rule))
     price = _price(study, auction, top)
-    highest = _HIGHEST_CAP.get(currency(study), _HIGHEST_CAP_IN_ANY_CURRENCY)
+    highest = _HIGHEST_CAP_IN_EUR * units_of(study).roughly_per_eur
     if top.price_eur_per_kw_y and not _LOWEST_CAP <= price <= highest:
         message = (
             f"It is read {units_of(study).typed.label}, so the curve starts at {price:,.1f} "
@@ -116,6 +126,39 @@ def _notice_an_odd_price(study: Study, auction: Auction, rules: list[PointRule])
         )
         remedy = "If it is in another unit, convert it or change typed_price_unit."
         study.notice(str(study.error(top, _TYPED, message, remedy).problems[0]))
+
+
+def _volume_in_gw(
+    study: Study, auction: Auction, rules: list[PointRule], target_mw: float
+) -> InputError | None:
+    """The first point in MW that is about a thousandth of the other points, target or bids."""
+    in_mw = {rule: rule.volume_figure or 0.0 for rule in rules if rule.volume_rule == MW}
+    if not in_mw:
+        return None
+    bids = pasted_bids(study, auction) if study.has(PastedBid) else []
+    largest_mw = max(*in_mw.values(), target_mw, sum(bid.volume_mw for bid in bids))
+    for rule, mw in in_mw.items():
+        if largest_mw / _SAME_SIZE < 1000 * mw < largest_mw * _SAME_SIZE:
+            message = (
+                f"Point {rule.point} is read in MW, and is tiny beside the {largest_mw:,.0f} MW "
+                f'of the other points, the target or the bids in "{auction.auction}".'
+            )
+            remedy = f"If it is in GW, enter {1000 * mw:.10g}."
+            return study.error(rule, "volume_figure", message, remedy)
+    return None
+
+
+def _notice_stray_points(study: Study) -> None:
+    """A slip in a curve's name takes that point off its curve, and leaves it on its own."""
+    if not terms.has_rows(study, Auction):
+        return
+    rules = study.rows(PointRule)
+    counts = Counter(folded(rule.curve) for rule in rules)
+    counts.update(folded(auction.curve) for auction in study.rows(Auction))
+    for rule in (each for each in rules if counts[folded(each.curve)] == 1):
+        message = f"No auction uses this curve, and {rule.point} is its only point."
+        remedy = "If the point belongs to another curve, give it that curve's name."
+        study.notice(str(study.error(rule, "curve", message, remedy).problems[0]))
 
 
 def _at_its_cell(

@@ -45,8 +45,7 @@ def offers(
     study: Study, auction: Auction, curve: Curve, won_mw: Mapping[str, float]
 ) -> list[Offer]:
     """`won_mw` is what has a contract for this delivery year already, by folded name."""
-    first = auctions(study)[0].auction
-    rows = [row for row in study.rows(PastedBid) if (row.auction or first) == auction.auction]
+    first, rows = auctions(study)[0].auction, pasted_bids(study, auction)
     source = auction.bids or (PASTED if rows else CALCULATED)
     found: list[Offer] = []
     if source != PASTED:
@@ -64,6 +63,11 @@ def offers(
             f'"{auction.auction}" is set to calculated bids, so its pasted ones are unused.'
         )
     return list({folded(offer.bid.name): offer for offer in found}.values())
+
+
+def pasted_bids(study: Study, auction: Auction) -> list[PastedBid]:
+    first = auctions(study)[0].auction
+    return [row for row in study.rows(PastedBid) if (row.auction or first) == auction.auction]
 
 
 def _existing(

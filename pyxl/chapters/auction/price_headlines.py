@@ -86,7 +86,8 @@ def global_cap(study: Study) -> tuple[float, str]:
         return top, f"The floor binds: {rules.cap_floor_share:.0%} of gross CONE."
     if best.net_cone_eur_per_kw_y <= 0:
         return top, f"Zero, because {best.technology} misses no money."
-    return top, f"{rules.cap_correction_factor:g} × net CONE; the factor is illustrative."
+    mark = "; the factor is illustrative" * study.is_as_shipped("cap_correction_factor")
+    return top, f"{rules.cap_correction_factor:g} × net CONE{mark}."
 
 
 def existing_cap_figure(study: Study) -> tuple[float, str]:
