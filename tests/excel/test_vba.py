@@ -103,7 +103,7 @@ def test_each_macro_that_python_runs_and_each_function_that_vba_runs_exists():
     from pyxl.excel import buttons
 
     vba = "".join(our_modules().values())
-    python = "".join(path.read_text() for path in Path(buttons.__file__).parent.glob("*.py"))
+    python = "".join(path.read_text("utf-8") for path in Path(buttons.__file__).parent.glob("*.py"))
     macros = set(re.findall(r'\.run\("(\w+)"', python))
     assert len(macros) > 5
     assert macros <= set(re.findall(r"Public (?:Sub|Function) (\w+)", vba))

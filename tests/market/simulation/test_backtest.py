@@ -90,7 +90,7 @@ def test_a_year_that_the_folder_lacks_is_named(folder, arguments, message, capsy
 )
 def test_a_file_that_a_spreadsheet_changed_is_refused(folder, name, old, new, message, capsys):
     path = folder / f"{name}.csv"
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     assert backtest.main([str(folder), "--test-years", "2028"]) == 1
     assert message in capsys.readouterr().err
 
@@ -115,7 +115,7 @@ def test_a_misspelt_name_is_read_or_named(folder, study, name, old, new, notice,
     before, said = read()
     assert "BE.csv has no column solar, wind_on" in said
     path = folder / f"{name}.csv"
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     after, said = read()
     assert notice in said
     assert (after == before) == is_read
