@@ -1,11 +1,13 @@
 import itertools
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks.auction import random_bids
-from pyxl.auction import Bid, CurvePoint, clear, demand_curve
+from pyxl.auction import Bid, CurvePoint, clear, demand_curve, ties
+from pyxl.auction.bids import lots_of
 from pyxl.auction.clearing import winnable_mw
 from pyxl.errors import ModelError
 
@@ -147,7 +149,7 @@ def by_the_tie_rule(curve, bids):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_ties_follow_the_rule_in_any_order_of_the_bids(seed):
+def test_ties_follow_the_rule_in_any_order_of_the_bids(seed, monkeypatch):
     """Round volumes and few prices, among them zero, the floor and the cap, make many ties."""
     draw = random.Random(seed)
     curve = draw.choice([SLOPED, VERTICAL, curve_of((700, 75), (1100, 0), floor_eur_per_kw_y=20)])
@@ -165,7 +167,9 @@ def test_ties_follow_the_rule_in_any_order_of_the_bids(seed):
     bids[0] = replace(bids[0], divisible=False, is_new=False, units=1)
     bids.append(replace(bids[0], name="h", linked_to="a", exclusive_group=draw.choice([None, "y"])))
     expected = by_the_tie_rule(curve, bids)
-    for _ in range(2):
+    # The second time, the search uses the sums of the blocks from its first step.
+    for short_search in (ties._SHORT_SEARCH, -len(bids)):
+        monkeypatch.setattr(ties, "_SHORT_SEARCH", short_search)
         found = clear(curve, bids := draw.sample(bids, len(bids)))
         assert found.follows_tie_rule
         assert found.accepted_mw == pytest.approx([expected[bid.name] for bid in bids], abs=1e-6)
@@ -174,6 +178,21 @@ def test_ties_follow_the_rule_in_any_order_of_the_bids(seed):
 def test_a_new_plant_loses_a_tie_to_existing_ones():
     bids = [Bid("a new", 1000, 0, is_new=True), Bid("old", 600, 0), Bid("older", 600, 0)]
     assert clear(VERTICAL, bids).accepted_mw == (0, 600, 600)
+
+
+def test_a_register_at_one_price_is_settled_in_few_steps(monkeypatch):
+    """Small blocks are whole tenths of a MW, so the volume fits only without the second large one.
+
+    The clock counts the steps of the search.
+    """
+    large = [Bid("large 1", 300.02, 20), Bid("large 2", 200.05, 20), Bid("large 3", 100.01, 20)]
+    lots = lots_of([*large, *(Bid(f"small {n:04}", (1 + n % 50) / 10, 20) for n in range(3000))])
+    # It fits exactly, but is not the first in rank.
+    best = [float(lot.volume_mw in (300.02, 100.01, 0.1, 4.9)) for lot in lots]
+    monkeypatch.setattr(ties, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    shares = ties.first_in_rank(curve_of((700.03, 75), (700.03, 0)), lots, best, deadline=20_000)
+    winners = [lot.volume_mw for lot, share in zip(lots, shares, strict=True) if share]
+    assert winners == [300.02, 100.01, *[5.0] * 60]
 
 
 def test_many_bids_clear_alike_in_any_order():
