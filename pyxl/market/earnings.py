@@ -23,7 +23,7 @@ class Strike:
     """The strike price [EUR/MWh]: `price` alone, or with one of two things on top.
 
     If indexed, that is the month's mean price. With a `reference` plant, it is that plant's fuel
-    and CO₂ cost at the time, and the whole is at least `floor`.
+    and CO₂ cost at the time. The whole is at least `floor`.
 
     Demand response with a higher activation price declares that, and pays back only above it.
     The kinds of plant in `exempt_kinds` pay nothing back.
@@ -32,16 +32,14 @@ class Strike:
     price: float = math.inf
     is_indexed: bool = False
     reference: Plant | None = None
-    floor: float = 0.0
+    floor: float = -math.inf
     exempt_kinds: frozenset[str] = frozenset()
 
     def terms_for(self, plant: Plant) -> "Strike":
         declared = plant.variable_cost_eur_per_mwh
         if plant.kind in self.exempt_kinds:
             return Strike()
-        if declared <= self.price:
-            return self
-        return replace(self, floor=declared) if self.reference else Strike(price=declared)
+        return replace(self, floor=declared) if declared > self.price else self
 
     def at(self, fuel_prices: Mapping[str, Values | Series]) -> Values:
         """At these prices of fuel [EUR/MWh] and CO₂ [EUR/t], and without any month's mean.
@@ -52,17 +50,22 @@ class Strike:
         340.0
         """
         if self.reference is None:
-            return self.price
+            return max(self.price, self.floor)
         used = self.reference.priced_inputs.items()
         cost = sum(amount * np.asarray(fuel_prices[name], np.float64) for name, amount in used)
         return np.maximum(self.price + cost, self.floor)
 
     def owed(self, years: PriceYears, price_cap: float = math.inf) -> Yearly:
         """In each year [EUR per kW contracted], before any stop-loss."""
-        price = self.at(years.fuel_prices)
-        return obligation(
-            years, strike_price=price, is_indexed=self.is_indexed, price_cap=price_cap
-        )
+        if self.is_indexed:
+            return obligation(
+                years,
+                strike_price=self.price,
+                is_indexed=True,
+                floor=self.floor,
+                price_cap=price_cap,
+            )
+        return obligation(years, strike_price=self.at(years.fuel_prices), price_cap=price_cap)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,12 +18,13 @@ def obligation(
     *,
     strike_price: Values,
     is_indexed: bool = False,
+    floor: float = -math.inf,
     price_cap: float = math.inf,
 ) -> Yearly:
     """The price above the strike price [EUR/MWh], summed over each year [EUR per kW contracted].
 
     `strike_price` is one number, or one for each price. An indexed strike price is one number
-    plus the month's mean price.
+    plus the month's mean price, and at least `floor`.
     """
     scale = np.asarray(years.weights) * years.step_h / 1000
     if np.ndim(strike_price):
@@ -34,6 +35,7 @@ def obligation(
         for prices in _months(row, years.step_h) if is_indexed else [row]:
             prices = np.minimum(prices[~np.isnan(prices)], price_cap, dtype=np.float64)
             strike = strike_price + (prices.mean() if is_indexed and prices.size else 0.0)
+            strike = max(strike, floor)
             owed[year] += (prices[prices > strike] - strike).sum()
     return owed * scale
 

@@ -41,6 +41,8 @@ def test_the_length_of_a_step_changes_no_payback(steps_per_hour, february_h):
         (100, Strike(price=300), 0.6),
         (500, Strike(price=300), 0.4),
         (100, Strike(price=300, is_indexed=True), 0.15),
+        (500, Strike(price=300, is_indexed=True), 0.15),
+        (800, Strike(price=300, is_indexed=True), 0.1),
         (100, Strike(price=300, exempt_kinds=frozenset(["thermal"])), 0),
     ],
 )
