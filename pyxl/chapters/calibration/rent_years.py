@@ -150,7 +150,7 @@ def _dominant(rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
 def _notice_weights(study: Study, labels: Sequence[str]) -> None:
     table = f'"Weights of years" on {study.sheet_name(AUCTION_RULES)}'
     if words := weighting(study, labels):
-        study.notice(f"As {table} asks, the rents in net CONE are{words.removeprefix(',')}.")
+        study.notice(f"As {table} asks, net CONE takes the mean rent of its years{words}.")
     elif any(row.weight != 1 for row in study.rows(YearWeight)):
         study.notice(
             f"{table} does not move net CONE, because its {_source(study)} rents have none of "
