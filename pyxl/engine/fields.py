@@ -64,7 +64,7 @@ class Field:
         noun = {"number": "a number", "fraction": "a percentage", "integer": "a whole number"}
         low, high = self.shown(self.low), self.shown(self.high)
         span = f"from {low} to {high}" if self.low_is_allowed else f"above {low}, up to {high}"
-        unit = f" {self.unit}" if self.unit and self.kind != "fraction" else ""
+        unit = f" {self.unit}" if self.unit not in ("", "-") and self.kind != "fraction" else ""
         return f"{noun[self.kind]} {span}{unit}"
 
 

@@ -4,8 +4,11 @@ from pyxl.chapters.basis.technologies import Technology
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.result_tables import result_tables
 from pyxl.engine.study import Study
+from pyxl.resources import PRESETS
 from tests.cone.cases import with_rows
 
+# The presets that have plants and so results. That leaves out the blank one.
+FILLED_PRESETS = sorted({path.name for path in PRESETS.glob("*/")} - {"blank"})
 FEW_YEARS = {"weather_years": 3, "adequacy_years": 200}
 # With these typed, net CONE takes nothing from the simulation but its rents.
 NOT_SIMULATED = {

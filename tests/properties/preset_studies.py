@@ -2,13 +2,11 @@
 
 from functools import cache
 
-from pyxl import resources
 from pyxl.chapters.cases.case_inputs import Override
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study, plain
 from tests.chapters.plants import FEW_YEARS
 
-PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
 _LIGHT = {"belgium": FEW_YEARS | {"paths": 200}}
 _MAIN = (
     *("net_cone", "new_entrant_rents", "existing_unit_missing_money", "reliability_standard"),

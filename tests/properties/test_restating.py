@@ -7,8 +7,8 @@ import pytest
 
 from pyxl.chapters.basis.money import money_factor
 from pyxl.engine.input_groups import groups
-from tests.chapters.plants import edited
-from tests.properties.preset_studies import PRESETS, figures, light
+from tests.chapters.plants import FILLED_PRESETS, edited
+from tests.properties.preset_studies import figures, light
 
 pytestmark = pytest.mark.xdist_group("light presets")
 
@@ -81,7 +81,7 @@ def same(expected):
 
 
 @pytest.mark.parametrize("name", COVERED)
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_price_year_moved_with_its_amounts_changes_nothing(preset, name):
     """If it is the year of the results, they are converted back."""
     study = light(preset)
@@ -98,7 +98,7 @@ def test_a_price_year_moved_with_its_amounts_changes_nothing(preset, name):
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_each_row_restated_in_a_year_of_its_own_changes_nothing(preset, seed):
     study = light(preset)
     inputs = study.assumptions
@@ -121,7 +121,7 @@ def test_each_row_restated_in_a_year_of_its_own_changes_nothing(preset, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_limit_that_cannot_bind_changes_nothing(preset, seed):
     study, random = light(preset), Random(f"{preset} {seed}")
     unlimited = [r for r in study.rows(GROUPS["technologies"].cls) if r.potential_mw is None]
@@ -135,7 +135,7 @@ def test_a_limit_that_cannot_bind_changes_nothing(preset, seed):
     assert after | {name: before[name] for name in shown} == same(before)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_plant_with_no_potential_sets_nothing(preset):
     """Even if the others fall short of the need, when the dearest sets net CONE."""
     study, cls = light(preset), GROUPS["technologies"].cls

@@ -10,15 +10,13 @@ from itertools import zip_longest
 
 import pytest
 
-from pyxl import resources
 from pyxl.chapters.auction.auction_inputs import Auction
 from pyxl.chapters.returns.return_inputs import InvestmentCase
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.input_groups import group_of, groups
 from pyxl.engine.study import Study, plain
-from tests.chapters.plants import FEW_YEARS
+from tests.chapters.plants import FEW_YEARS, FILLED_PRESETS
 
-PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
 LIGHT = FEW_YEARS | {"paths": 1000, "draw_count": 200}
 ROW_NUMBER = "Row in the table of technologies"
 _WORD = re.compile(r"-?\w+(?:[.,]\d+)*")
@@ -90,7 +88,7 @@ def shuffled(rows):
     return backwards(rows) if mixed == rows else mixed
 
 
-@pytest.mark.parametrize("name", ["defaults", *PRESETS])
+@pytest.mark.parametrize("name", ["defaults", *FILLED_PRESETS])
 def test_reordering_every_table_changes_no_result(name):
     """The points of a curve are among them. Three tables' first rows have a meaning."""
     base = light(name)

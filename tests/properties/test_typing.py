@@ -18,9 +18,9 @@ from pyxl.chapters.uncertainty.uncertainty_inputs import Correlation, Spread
 from pyxl.engine.input_groups import group_of
 from pyxl.engine.study import Study
 from pyxl.market.simulation.search import TOP_UP
-from tests.chapters.plants import edited
+from tests.chapters.plants import FILLED_PRESETS, edited
 from tests.cone.cases import with_rows
-from tests.properties.preset_studies import PRESETS, light
+from tests.properties.preset_studies import light
 
 pytestmark = pytest.mark.xdist_group("light presets")
 
@@ -94,7 +94,7 @@ def assert_draw_is_typing(study, draw, *, is_run=False):
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_case_is_typing(preset, seed):
     study = light(preset)
     values = cut(study, some_edits(preset, seed))
@@ -120,7 +120,7 @@ def test_a_case_is_typing(preset, seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_tornado_row_is_typing(preset, seed):
     study = light(preset)
     technology = best_new_entrant(study).technology
@@ -137,13 +137,13 @@ def test_a_tornado_row_is_typing(preset, seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_distribution_without_spread_is_typing(preset, seed):
     values = cut(light(preset), some_edits(preset, seed))
     assert_draw_is_typing(drawing(light(preset), {n: (v, v) for n, v in values.items()}), 0)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", FILLED_PRESETS)
 def test_a_draw_of_the_shipped_distributions_is_typing(preset):
     assert_draw_is_typing(light(preset), 7)
 

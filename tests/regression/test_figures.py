@@ -9,12 +9,11 @@ import io
 
 import pytest
 
-from pyxl import resources
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.shown import published
 from pyxl.engine.study import Study, plain
+from tests.chapters.plants import FILLED_PRESETS
 
-PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
 MAIN_TABLES = (
     *("headlines", "checks", "wacc", "pre_tax_wacc", "gross_cone", "variable_cost"),
     *("new_entrant_rents", "net_cone", "net_cone_by_source", "net_cone_bridge"),
@@ -75,7 +74,7 @@ def same_figures(obtained, expected):
     assert len(now) == len(then)
 
 
-@pytest.mark.parametrize("name", ["defaults", *PRESETS])
+@pytest.mark.parametrize("name", ["defaults", *FILLED_PRESETS])
 def test_figures_are_as_reviewed(name, shipped, file_regression):
     text = as_text(shipped if name == "defaults" else Study(Assumptions.preset(name)))
     options = {"encoding": "utf-8", "newline": "\n", "check_fn": same_figures}

@@ -1,14 +1,22 @@
-"""Each new plant's rent in each year of prices: the years whose weighted mean is its rent."""
+"""Each plant's rent in each year of prices: the years whose weighted mean is its rent."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
+from pyxl.chapters.basis.existing_units import incumbents
 from pyxl.chapters.basis.market_prices import AUCTION_RULES, MarketYear, RentSources, YearWeight
 from pyxl.chapters.basis.money import in_result_money
-from pyxl.chapters.calibration.earners import PUBLISHED, Earned, new_earners, new_life_rents
+from pyxl.chapters.calibration.earners import (
+    PUBLISHED,
+    Earned,
+    existing_life_rents,
+    new_earners,
+    new_life_rents,
+)
 from pyxl.chapters.calibration.net_cones import best_new_entrant
-from pyxl.chapters.calibration.rent_tables import NET_CONE, PAYBACK, RENT
+from pyxl.chapters.calibration.rent_tables import MISSING_MONEY, NET_CONE, PAYBACK, RENT
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.market.year_weights import NOT_WEIGHTED, weighting, year_of
 from pyxl.engine.result_tables import (
@@ -24,6 +32,19 @@ from pyxl.engine.study import Study
 
 WEIGHT = percent_column("weight", "Weight", 1)
 _SHARE = percent_column("share_of_rent", "Share of the rent", 0)
+_RUNNING = number_column("running_h", "Running", "h/y", 0)
+_BEFORE = number_column("rent_before_payback_eur_per_kw_y", "Rent before payback", "EUR/kW/y")
+_FACTOR = percent_column("levelising_factor", "Levelising factor", 1)
+_COLUMNS = (
+    TECHNOLOGY,
+    text_column("year", "Year"),
+    WEIGHT,
+    RENT,
+    _SHARE,
+    _RUNNING,
+    _BEFORE,
+    PAYBACK,
+)
 # A year dominates if it gives more than half of a rent, and more than twice what its weight would.
 _MOST_OF_A_RENT, _TIMES_ITS_WEIGHT = 0.5, 2
 # A smaller rent moves no cap, wherever it comes from.
@@ -62,17 +83,7 @@ def _is_counted_for_reference(study: Study, row: Row) -> bool:
     order=45,
     heavy=True,
     caption=_caption,
-    columns=[
-        TECHNOLOGY,
-        text_column("year", "Year"),
-        WEIGHT,
-        RENT,
-        _SHARE,
-        number_column("running_h", "Running", "h/y", 0),
-        number_column("rent_before_payback_eur_per_kw_y", "Rent before payback", "EUR/kW/y"),
-        PAYBACK,
-        percent_column("levelising_factor", "Levelising factor", 1),
-    ],
+    columns=[*_COLUMNS, _FACTOR],
     charts=[
         Chart(
             "column",
@@ -89,7 +100,7 @@ def rents_by_year(study: Study) -> Iterator[Row]:
     dominated = defaultdict(list)
     found = () if _source(study) == PUBLISHED else new_life_rents(study, _source(study))
     for earner, earned in zip(new_earners(study) if found else (), found, strict=True):
-        rows = _rows(study, earned)
+        rows = _with_shares(_rows(study, earned))
         yield from ({"technology": earner.name} | row for row in rows)
         labels |= dict.fromkeys(n for e in earned.by_year_of_life.values() for n in e.labels)
         notable = _NOTABLE_SHARE_OF_COST * earner.holder.uncovered_eur_per_kw_y
@@ -103,6 +114,51 @@ def rents_by_year(study: Study) -> Iterator[Row]:
             f"{study.sheet_name(AUCTION_RULES)}."
         )
     _notice_weights(study, list(labels))
+
+
+def _existing_source(study: Study) -> str:
+    return study.read(RentSources).intermediate_cap_rent_source
+
+
+def _existing_caption(study: Study) -> str:
+    if _existing_source(study) == PUBLISHED:
+        return "Published rents have no years."
+    return (
+        f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Means of each technology's "
+        "units, weighted by capacity. The years have the same weights as those of net CONE."
+    )
+
+
+@result_table(
+    "existing_rents_by_year",
+    "Rents of existing plants by year",
+    sheet=MISSING_MONEY,
+    order=40,
+    heavy=True,
+    caption=_existing_caption,
+    columns=_COLUMNS,
+)
+def existing_rents_by_year(study: Study) -> Iterator[Row]:
+    """By technology, since a register has thousands of units."""
+    if (source := _existing_source(study)) == PUBLISHED:
+        return
+    earned, positions = existing_life_rents(study, source)
+    capacities_mw: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for unit, position in zip(incumbents(study), positions, strict=True):
+        if earned[position].rent:
+            capacities_mw[unit.technology.technology][position] += unit.capacity_mw
+    for technology, by_position in capacities_mw.items():
+        years = zip(*(_rows(study, earned[position]) for position in by_position), strict=True)
+        rows = [_mean_row(year, list(by_position.values())) for year in years]
+        yield from ({"technology": technology} | row for row in _with_shares(rows))
+
+
+def _mean_row(rows: Sequence[Row], capacities_mw: Sequence[float]) -> Row:
+    """Of several units in one year."""
+    return {name: rows[0][name] for name in ("year", WEIGHT.name)} | {
+        column.name: fmean([row[column.name] for row in rows], capacities_mw)
+        for column in (RENT, _RUNNING, _BEFORE, PAYBACK)
+    }
 
 
 def _rows(study: Study, earned: Earned) -> list[Row]:
@@ -119,15 +175,19 @@ def _rows(study: Study, earned: Earned) -> list[Row]:
             ],
             WEIGHT.name: years.weights.tolist(),
             RENT.name: years.level_eur_per_kw_y.tolist(),
-            "running_h": own.operation.running_h.tolist(),
-            "rent_before_payback_eur_per_kw_y": years.before_payback.tolist(),
+            _RUNNING.name: own.operation.running_h.tolist(),
+            _BEFORE.name: years.before_payback.tolist(),
             PAYBACK.name: years.payback.tolist(),
-            "levelising_factor": [years.factor] * len(own.labels),
+            _FACTOR.name: [years.factor] * len(own.labels),
         }
         rows += [
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         ]
-    # Of what the years with a gain give, so that a year with a loss takes no share above 100 %.
+    return rows
+
+
+def _with_shares(rows: Sequence[Row]) -> list[Row]:
+    """Of what the years with a gain give, so that a year with a loss takes none above 100 %."""
     gains = [row[WEIGHT.name] * max(row[RENT.name], 0) for row in rows]
     total = sum(gains)
     return [

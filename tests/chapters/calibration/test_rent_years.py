@@ -50,6 +50,12 @@ def figures(study, table, without=()):
 
 
 def assert_means_are_the_rents(study):
+    means = {}
+    for each in study.table("existing_rents_by_year"):
+        means[each["technology"]] = means.get(each["technology"], 0) + each["weight"] * each[RENT]
+    existing = by_name(study, "existing_missing_money").items()
+    assert means == pytest.approx({name: r[RENT] for name, r in existing if r[RENT] is not None})
+    assert means
     for name, row in by_name(study, "new_entrant_rents").items():
         years = [each for each in study.table("rents_by_year") if each["technology"] == name]
         if row[RENT] is None:
