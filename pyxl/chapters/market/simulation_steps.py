@@ -17,7 +17,14 @@ from pyxl.chapters.market.fleet_scenarios import (
     standards_h,
 )
 from pyxl.chapters.market.fleet_units import entered_system, is_in_equilibrium
-from pyxl.chapters.market.market_runs import Setup, outcome, run_key, shared_run, stage_of
+from pyxl.chapters.market.market_runs import (
+    SCENARIOS,
+    Setup,
+    outcome,
+    run_key,
+    shared_run,
+    stage_of,
+)
 from pyxl.chapters.market.simulation_inputs import SearchRules
 from pyxl.chapters.market.simulation_weather import adequacy_years, weather, year_drawer
 from pyxl.engine.study import Study, step
@@ -44,6 +51,12 @@ _YEARS_OF_LOAD = 300
 _LEAST_OF_STANDARD, _MOST_OF_STANDARD = 2 / 3, 1.1
 
 
+def _in_words(scenario: str) -> str:
+    stage, has_high_gas = SCENARIOS[scenario]
+    fleet = "at the reliability standard" if stage == ADEQUATE else "without capacity payments"
+    return fleet + ", with a high gas price" * has_high_gas
+
+
 def price_years_of(
     study: Study, zone_prices: Series, prices: Mapping[str, float], scenario: str, zone: int = 0
 ) -> PriceYears:
@@ -51,7 +64,7 @@ def price_years_of(
     return PriceYears(
         prices=zone_prices[zone],
         labels=years.labels,
-        provenance=f"{ILLUSTRATIVE} (scenario {scenario}, {years.provenance})",
+        provenance=f"{ILLUSTRATIVE} ({_in_words(scenario)}, {years.provenance})",
         price_base_years=(market_year(study),) * len(years),
         profiles=dict(zip(PROFILES, years.series[zone, 1:], strict=True)),
         fuel_prices=prices,
