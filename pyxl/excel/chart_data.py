@@ -138,6 +138,12 @@ def _columns(
     return names, rows
 
 
+def corners_of(prices: list[float]) -> list[int]:
+    """The points of a curve that get a label: not its start, nor one within a flat stretch."""
+    last = len(prices) - 1
+    return [i for i in range(1, last + 1) if len({*prices[i - 1 : i + 2]}) > 1 or i == last]
+
+
 def _with_corners(
     chart: Chart, kept: list[Row], name: str, y: Column
 ) -> tuple[list[Any], list[Any]]:
@@ -147,12 +153,7 @@ def _with_corners(
     """
     points = [(plain(row[chart.x]), plain(row[chart.series[0]])) for row in kept]
     prices = [price for _, price in points]
-    corners = [
-        i
-        for i in range(1, len(points))
-        if len({*prices[i - 1 : i + 2]}) > 1 or i == len(points) - 1
-    ]
-    corners = corners[: chart.lines]
+    corners = corners_of(prices)[: chart.lines]
     decimals = price_unit_in(y.unit).decimals
     # A label wraps at a fifth of the chart's width, so the volume is left to the axis.
     labels = [f"{kept[i][chart.corner_names or '']}: {prices[i]:,.{decimals}f}" for i in corners]
