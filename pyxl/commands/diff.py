@@ -93,10 +93,8 @@ def _print_bridge(found: Bridge) -> None:
 def _print_inputs(found: Bridge, most: int | None) -> None:
     print("\nChanged inputs")
     for step in (each for each in found.steps if each.inputs):
-        # Single values first, so that the cells of one large table do not hide them.
-        inputs = sorted(step.inputs, key=lambda c: bool(c.field and c.group and c.group.is_table))
-        print(f"  {step.label}", *inputs[:most], sep="\n    ")
-        if most and (rest := inputs[most:]):
+        print(f"  {step.label}", *step.inputs[:most], sep="\n    ")
+        if most and (rest := step.inputs[most:]):
             sheets = ", ".join(dict.fromkeys(each.sheet.name for each in rest))
             print(f"    … and {len(rest):,} more on {sheets}: --all lists them")
 

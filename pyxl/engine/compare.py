@@ -188,14 +188,22 @@ def _changed_rows(group: Group, before: Rows, after: Rows) -> Iterator[ChangedIn
     renamed = renamed_rows(group, before, after)
     yield from (said(f'"{old}" renamed to "{new}"') for old, new in renamed.items())
     kept = dict.fromkeys(renamed.get(name, name) for name in before)
-    for verb, own, other in (("removed", kept, after), ("added", after, kept)):
+    for verb, rows, own, other in (("removed", before, kept, after), ("added", after, after, kept)):
         names = [name for name in own if name not in other]
         if len(names) > _MOST_LISTED_ROWS or (names and (group.open_field or not group.unique)):
             yield said(f"{len(names):,} row{'s' * (len(names) > 1)} {verb}")
         else:
-            yield from (said(f'"{name}" {verb}') for name in names)
+            yield from (said(f'"{name}" {verb}{_only_value(group, rows[name])}') for name in names)
     if [name for name in kept if name in after] != [name for name in after if name in kept]:
         yield said("rows in another order")
+
+
+def _only_value(group: Group, row: Record) -> str:
+    """A row of one number means little without it: a year "added" with weight 0 is left out."""
+    fields = [field for field in group.fixed_fields if field.name not in group.unique]
+    if len(fields) != 1 or not fields[0].is_numeric or row.get(fields[0].name) is None:
+        return ""
+    return f" ({fields[0].label}: {fields[0].shown(row[fields[0].name])})"
 
 
 def _changed_cells(

@@ -49,6 +49,11 @@ def annex(word: Word, inputs: Assumptions) -> None:
             word.text(f"The workbook holds {counted(len(pasted), 'row')} on this sheet.")
 
 
+def file_name(group: Group) -> str:
+    """Unlike that in an exported folder, which a report must never replace or remove."""
+    return f"annex-{group.key}.csv"
+
+
 def _scalars(word: Word, caption: str, contents: dict[Group, Content]) -> None:
     rows, titles = [["Input", "Value", "Unit", "Source"]], []
     for group, content in contents.items():
@@ -117,7 +122,7 @@ def _parts(word: Word, columns: Cells, keys: int) -> list[list[int]]:
 def _summary(
     word: Word, group: Group, content: Content, fields: Sequence[Field], sources: Counter[str]
 ) -> None:
-    records, name = content.records, f"{group.key}.csv"
+    records, name = content.records, file_name(group)
     keys = [field.name for field in fields] + [SOURCE] * group.has_source
     headers = [field.header for field in fields] + ["Source"] * group.has_source
     lines = ([cell_value(record.get(key)) for key in keys] for record in records)

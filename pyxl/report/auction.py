@@ -108,8 +108,9 @@ def outcome(word: Word, facts: Facts) -> None:
         "Each winner is paid its own bid."
         if facts.auction.pricing == PAY_AS_BID
         else "Every winner is paid the clearing price.",
-        "Bids that we calculate equal each plant's costs. Real bidders may ask more, so this is "
-        "no forecast." * any(row["origin"] != PASTED for row in bids.rows),
+        "A bid that we calculate is the part of a plant's costs that the markets do not cover. "
+        "Real bidders may ask more, so this is no forecast."
+        * any(row["origin"] != PASTED for row in bids.rows),
         "In the upper bound, each of them asks the clearing price, or its cap if that is lower."
         * has_range,
     )

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from pyxl.chapters.basis.costs import convention_words
 from pyxl.chapters.basis.finance import CostOfCapital
-from pyxl.chapters.basis.market_prices import RentSources
+from pyxl.chapters.basis.market_prices import RentRules, RentSources
+from pyxl.chapters.basis.technologies import Technology
 from pyxl.chapters.calibration.earners import PUBLISHED
 from pyxl.chapters.calibration.existing_fleet import intermediate_cap
 from pyxl.engine.input_groups import group_of
@@ -34,16 +35,24 @@ def technologies(facts: Facts, key: str = "net_cone") -> Result:
 
 
 def reference_sentence(facts: Facts) -> str:
+    """The Summary's lines, unless a typed CONE makes them other than the plant's own."""
     if not (best := facts.reference):
         return ""
-    table = facts.table("net_cone")
-    gross, net = table.figure(best, GROSS), table.figure(best, NET)
-    derated = facts.headline("reference_gross_cone")
-    is_its_own = derated and not facts.is_typed("reference_gross_cone")
+    table, name = facts.table("net_cone"), best["technology"]
+    net = table.figure(best, NET)
+    gross, rent, ancillary = map(
+        facts.headline, ("reference_gross_cone", "reference_rent", "reference_ancillary")
+    )
+    is_typed = facts.is_typed("reference_gross_cone") or facts.is_typed("best_net_cone")
+    if is_typed or not (gross and rent and ancillary):
+        return (
+            f"{name} has a gross CONE of {table.figure(best, GROSS)}. After its income from the "
+            f"markets and its de-rating, its {facts.net_cone} is {net}."
+        )
     return (
-        f"{best['technology']} has a gross CONE of {gross}"
-        + f" ({derated})" * bool(is_its_own)
-        + f". After its income from the markets, its {facts.net_cone} is {net}."
+        f"{name} has a gross CONE of {gross}. Less a rent of {rent.number}"
+        + f" and ancillary income of {ancillary.number}" * bool(ancillary.value)
+        + f", in the same unit, its net CONE is {net.number}."
     )
 
 
@@ -73,11 +82,13 @@ def costs(word: Word, facts: Facts) -> None:
             f"{capital.asset_beta:.2f} and tax {capital.tax_rate:.1%}." * ("WACC" in rate.basis),
         )
     count = len(facts.table("net_cone").rows)
+    has_charges = any(row.network_charge_eur_per_kw_y for row in facts.study.rows(Technology))
     word.result(
         "Costs of new plants",
         table,
         ["technology", _CAPEX, _LIFE, "hurdle_rate", _FIXED, GROSS],
         f"Shown are {len(table.rows)} of {count} technologies." * (count > len(table.rows)),
+        "Fixed O&M includes network charges, less any network credit." * has_charges,
         warning(evidence.of_costs(facts)),
     )
 
@@ -99,12 +110,15 @@ def rents(word: Word, facts: Facts) -> None:
     hourly = technologies(facts, "new_entrant_rents").having("years")
     if hourly:
         parts = ["ordinary_rent_eur_per_kw_y", "scarcity_rent_eur_per_kw_y", "payback_eur_per_kw_y"]
+        has_payback = any(row[parts[2]] for row in hourly.rows)
         word.text(
             "Rent = ordinary rent + scarcity rent − payback. Scarcity rent comes from a few hours "
             "of very high prices, so it is the least certain part.",
             "Payback is what a plant with a capacity contract returns when the electricity price "
-            "is above the strike price. A stop-loss limits it."
-            * any(row[parts[2]] for row in hourly.rows),
+            "is above the strike price." * has_payback,
+            "A yearly limit, the stop-loss, is counted here."
+            if has_payback and facts.study.read(RentRules).caps_have_stop_loss
+            else "No yearly limit (stop-loss) is counted here." * has_payback,
         )
         word.result("Rents of new plants", hourly, ["technology", *parts, RENT], note)
         _rents_by_year(word, facts, note)
@@ -114,16 +128,26 @@ def rents(word: Word, facts: Facts) -> None:
 
 
 def _rents_by_year(word: Word, facts: Facts, note: str) -> None:
-    name = facts.reference["technology"]
-    years = facts.table("rents_by_year").where("technology", name).having(RENT)
-    years = years.only(row for row in years.rows if row["weight"])
-    if len(years.rows) > 1:
-        low, high = years.ends(RENT)
-        finding = (
-            f"The rent of {name} runs from {low.number} in its worst year to "
-            f"{high.number} in its best"
+    years = facts.table("rents_by_year")
+    if not (years and years.charts and (is_drawn := years.charts[0].where)):
+        return
+    years = years.only(row for row in years.rows if is_drawn(facts.study, row)).having(RENT)
+    if len(years.rows) < 2:
+        return
+    name, (low, high) = facts.reference["technology"], years.ends(RENT)
+    best = years.where(RENT, high.value).rows[0]
+    if best["share_of_rent"] and low.number != high.number:
+        share, weight = (years.figure(best, each) for each in ("share_of_rent", "weight"))
+        word.text(
+            f"The rent of {name} is a mean over {len(years.rows)} years of prices. Its best year, "
+            f"{best['year']}, has a weight of {weight} and gives {share} of that rent."
         )
-        word.chart("rents_by_year", "Rent, year by year", years, finding, note)
+    finding = (
+        f"The rent of {name} runs from {low.number} in its worst year to {high.number} in its best"
+    )
+    if low.number == high.number:
+        finding = f"The rent of {name} is {high.number} in every year"
+    word.chart("rents_by_year", "Rent, year by year", years, finding, note)
 
 
 def _sources_of_rents(word: Word, facts: Facts, note: str) -> None:
@@ -204,6 +228,8 @@ def _steps_to_net_cone(word: Word, facts: Facts, cones: Result) -> None:
     )
     earned = (best[RENT] + (best[_ANCILLARY] or 0)) / gross.value if gross.value else 0
     finding = f"{best['technology']} earns {earned:.0%} of its gross CONE in the markets"
+    if earned <= 0:
+        finding = f"The markets cover none of the gross CONE of {best['technology']}"
     note = warning(evidence.of_reference(facts))
     word.chart("net_cone_bridge", "From gross CONE to net CONE", steps, finding, note)
 

@@ -16,7 +16,7 @@ from pyxl.engine.result_tables import Chart, Column, Row, result_tables
 from pyxl.engine.shown import shown_column, shown_rows
 from pyxl.engine.study import Study, plain
 from pyxl.errors import CrmError
-from pyxl.excel.chart_data import declared_charts
+from pyxl.excel.chart_data import corners_of, declared_charts
 from pyxl.excel.draw.canvas import GREY, NAVY
 from pyxl.excel.draw.charts import COLOURS, WATERFALL_COLOURS
 from pyxl.report.wording import formatted
@@ -211,11 +211,11 @@ def _label_curve(
     axes: Axes, names: list[str], xs: list[float], ys: list[float], x: Column, y: Column
 ) -> None:
     """Names a demand curve's points, and leaves out the flat start that would hide its slope."""
-    points = [each for each in zip(names, xs, ys, strict=True) if each[1] > 0]
+    points = [(names[index], xs[index], ys[index]) for index in corners_of(ys)]
     if not points:
         return
     first, last = points[0][1], points[-1][1]
-    room = 0.3 * (last - first) or 0.1 * last
+    room = 0.3 * (last - first) or 0.1 * last or 1
     axes.set_xlim(max(first - room, 0), last + room)
     axes.set_ylim(min(0, *ys), 1.25 * max(ys) or 1)
     for number, (name, volume, price) in enumerate(points if len(points) <= 8 else []):

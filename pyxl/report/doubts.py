@@ -81,7 +81,11 @@ def _draws(word: Word, facts: Facts, table: Result) -> None:
         ranges = ranges.only(r for n, r in enumerate(ranges.rows) if n < _MOST_BARS or r is top)
         finding = f"{top['technology']} is the reference technology in {share} of the draws"
         caption = f"The cheapest technologies: {facts.net_cone} from P10 to P90"
-        word.chart("net_cone_distribution", caption, ranges, finding, note)
+        cheaper = [r for r in ranges.rows if not r["chance_best"] and r["p10"] < top["p10"]]
+        never = f"The reference in no draw: {'; '.join(r['technology'] for r in cheaper)}. "
+        negative = "Below zero, a plant earns more than its costs. "
+        said = never * bool(cheaper) + negative * (ranges.ends("p10")[0].value < 0)
+        word.chart("net_cone_distribution", caption, ranges, finding, said + note)
 
 
 def _tornado(word: Word, facts: Facts, table: Result) -> None:
@@ -140,10 +144,13 @@ def _notices(facts: Facts) -> list[str]:
 
 def checks_sentence(facts: Facts) -> str:
     checks, notices = facts.table("checks"), len(_notices(facts))
-    failed, passed = (len(checks.where("verdict", each).rows) for each in (FAILS, PASSES))
+    failed, passed = facts.failed_checks, checks.where("verdict", PASSES).rows
+    named = ", ".join(f"“{check}”" for check in failed)
     sentences = [
         warning(_sources(facts)).replace("Rests", "These figures rest"),
-        f"Checks of the results: {passed} passed and {failed or 'none'} failed." * bool(checks),
+        f"Checks of the results: {len(passed)} passed and {len(failed) or 'none'} failed."
+        * bool(checks),
+        f"Not met: {named}." * bool(failed),
         f"The calculation gave {counted(notices, 'notice')}." * bool(notices),
     ]
     said = " ".join(filter(None, sentences))
@@ -161,7 +168,7 @@ def checks_and_limits(word: Word, facts: Facts) -> None:
     if checks:
         verdicts = {FAILS: "Fails", PASSES: "Passes"}
         rows = [
-            [row["check"], verdicts.get(row["verdict"], "Does not apply"), row["detail"]]
+            [row["check"], verdicts.get(row["verdict"], "Not judged"), row["detail"]]
             for row in sorted(checks.rows, key=lambda row: row["verdict"] != FAILS)
         ]
         rows = [[*row[:2], for_a_reader(inputs, row[2])] for row in rows]

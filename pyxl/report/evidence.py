@@ -3,8 +3,10 @@
 import re
 
 from pyxl.chapters.auction.point_rules import has_price_rules
+from pyxl.chapters.basis.entrants import entrants
 from pyxl.chapters.basis.market_prices import RentSources
 from pyxl.chapters.calibration.earners import PUBLISHED
+from pyxl.chapters.market.rent_steps import has_prices
 from pyxl.engine.input_groups import groups
 from pyxl.engine.places import SOURCE
 from pyxl.engine.provenance import is_placeholder
@@ -62,6 +64,9 @@ def of_auction(facts: Facts) -> Sources:
 
 def of_costs(facts: Facts, **technology: str) -> Sources:
     common = sources(facts, "cost_of_capital", "cone_rate", "price_index", "cost_percentages")
+    # Only the check knows which of the blank preset's placeholders are in use.
+    if any("placeholder" in check for check in facts.failed_checks):
+        common.append(("Placeholders", "illustrative"))
     return common + sources(facts, "technologies", **technology)
 
 
@@ -70,6 +75,9 @@ def of_rents(facts: Facts, **technology: str) -> Sources:
         return []
     source = facts.study.read(RentSources).net_cone_rent_source
     own = sources(facts, "technologies", **technology) + sources(facts, "rent_path")
+    blank = {each.name for each in entrants(facts.study) if each.row.derating is None}
+    if blank & set(technology.values() or blank) and has_prices(facts.study, "simulated"):
+        own.append(("Simulated de-rating", "illustrative"))
     return own + _of_prices(facts, source, facts.reference["rent_origin"])
 
 

@@ -8,11 +8,13 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pyxl.chapters.auction import terms
 from pyxl.chapters.auction.curves import top_price
 from pyxl.chapters.basis.money import PriceBase, currency, result_year
+from pyxl.chapters.overview import FAILS
 from pyxl.engine.provenance import is_placeholder
 from pyxl.engine.result_tables import Chart, Column, ResultTable, Row, headlines
 from pyxl.engine.shown import shown_column, shown_headline, shown_rows, shown_text
@@ -151,6 +153,10 @@ class Facts:
         """Whether a cap that a table derives from the costs is the one that the auction has."""
         cap = self.headline("global_cap")
         return cap is not None and price is not None and math.isclose(price, cap.value)
+
+    @cached_property
+    def failed_checks(self) -> list[str]:
+        return [row["check"] for row in self.table("checks").where("verdict", FAILS).rows]
 
     @property
     def reference(self) -> Row:

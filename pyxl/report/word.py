@@ -19,6 +19,7 @@ from pyxl.report.styles import W, number_with, styled_document
 from pyxl.report.tables import Cells, clean, least_widths, table_xml
 from pyxl.report.wording import formatted
 
+PICTURES = ("png", "svg")
 _SHORT_PARAGRAPH = 160
 
 
@@ -81,7 +82,7 @@ class Word:
             for row, bar in zip(result.rows, axes.patches, strict=False):
                 if row[chart.x] == result.stressed:
                     bar.set_color(AMBER)
-        self.files |= {f"{name}.{kind}": picture(figure, kind) for kind in ("png", "svg")}
+        self.files |= {f"{name}.{kind}": picture(figure, kind) for kind in PICTURES}
         self._caption("Figure", caption)
         run = self._document.add_paragraph(style="Figure").add_run()
         shape = run.add_picture(io.BytesIO(self.files[f"{name}.png"]), width=Inches(WIDTH_INCHES))

@@ -96,6 +96,7 @@ def for_a_reader(inputs: Assumptions, text: str) -> str:
 
     text = re.sub(r"As entered on [^.]+", "Given as an input", text.replace(SEARCH_AGAIN, ""))
     text = re.sub(r"as typed on [^.]+", "given as an input", text)
+    text = text.replace("best new entrant", "reference technology")
     # A name in brackets follows its label already.
     text = re.sub(r" \((\w+)\)", lambda match: "" if _address(match[1]) else match[0], text)
     return _CODE_NAME.sub(label, text).strip()

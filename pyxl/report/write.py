@@ -1,22 +1,28 @@
 """Puts the report together and saves it, with its charts in a folder beside it."""
 
 import os
+from collections.abc import Collection
 from itertools import count
 from pathlib import Path
 
+from pyxl.chapters.auction.price_headlines import global_cap
 from pyxl.chapters.cases.bridge import bridge
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.calculable import calculable
+from pyxl.engine.input_groups import groups
+from pyxl.engine.price_units import price_unit_in
+from pyxl.engine.result_tables import result_tables
+from pyxl.engine.shown import shown_headline
 from pyxl.engine.study import Study
 from pyxl.errors import CrmError
 from pyxl.excel.contents import PROGRAM
 from pyxl.files import keep_backup, patiently, require_unlocked, write_atomically
 from pyxl.report import auction, calibration, doubts
-from pyxl.report.annex import annex
-from pyxl.report.changes import change_sentence, changes
+from pyxl.report.annex import annex, file_name
+from pyxl.report.changes import BRIDGE, change_sentence, changes
 from pyxl.report.decision import decision
 from pyxl.report.facts import Facts
-from pyxl.report.word import Word
+from pyxl.report.word import PICTURES, Word
 
 _TITLE = "Parameters of the capacity auction"
 _SECTIONS = (
@@ -46,6 +52,10 @@ def write_report(
     if path.suffix.lower() != ".docx" or path.is_dir():
         raise CrmError(f"{path} cannot be a Word document. Give a file name that ends in .docx.")
     require_unlocked(path)
+    if blocking := [each for each in (_folder(path), *path.parents) if each.is_file()]:
+        raise CrmError(
+            f"{blocking[0]} is a file, but must be a folder. Give the report another name."
+        )
     word = _document(calculable(study), since)
     said = []
     if path.exists():
@@ -54,13 +64,17 @@ def write_report(
     write_atomically(path, word.to_bytes())
     for name, data in word.files.items():
         write_atomically(_folder(path) / name, data)
+    if kept := _remove_earlier_files(_folder(path), word.files):
+        said.append(f"Delete these files of an earlier report yourself: {', '.join(kept)}.")
     if word.files:
         said.insert(0, f"Its charts (PNG and SVG) and any long tables are in {_folder(path)}.")
     return "\n".join([f"Wrote {path}.", *said])
 
 
 def _document(study: Study, since: Assumptions | None) -> Word:
-    moves = bridge(study.derive(since), study) if since else None
+    # Rounded as on the Summary, so that the ends of the bridge read as the other pages have them.
+    decimals = price_unit_in(shown_headline(study, global_cap).unit).decimals
+    moves = bridge(study.derive(since), study, decimals) if since else None
     study.progress("writing the report")
     facts, word = Facts(study), Word(_TITLE, f"Calculated with {PROGRAM}")
     decision(word, facts, change_sentence(moves) if moves else "")
@@ -70,6 +84,19 @@ def _document(study: Study, since: Assumptions | None) -> Word:
         section(word, facts)
     annex(word, study.assumptions)
     return word
+
+
+def _remove_earlier_files(folder: Path, current: Collection[str]) -> list[str]:
+    """Only those with a name that a report gives. Returns the ones that could not be removed."""
+    charts = [BRIDGE, *(table.key for table in result_tables() if table.charts)]
+    ours = {f"{chart}.{kind}" for chart in charts for kind in PICTURES}
+    kept = []
+    for name in sorted({*ours, *map(file_name, groups())}.difference(current)):
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except OSError:
+            kept.append(name)
+    return kept
 
 
 def _folder(path: Path) -> Path:

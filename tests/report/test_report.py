@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from pyxl import Assumptions, Study, write_report
+from pyxl import Assumptions, CrmError, Study, write_report
 from pyxl.chapters.auction.auction_inputs import Auction
 from pyxl.chapters.auction.bid_inputs import PastedBid
+from pyxl.chapters.basis.market_prices import RentRules
 from pyxl.engine.export import export_assumptions
 from pyxl.engine.input_groups import groups
 from pyxl.engine.places import SOURCE
@@ -74,6 +75,12 @@ def test_the_tables_have_the_figures_of_the_sheets(whole, study):
         assert shown[1] == f"{row['gross_cone_eur_per_kw_y']:,.1f}"
     units = whole.tables["Net CONE of each technology"][1]
     assert list(filter(None, units)) == ["EUR per installed kW-year", "EUR per de-rated kW-year"]
+
+
+def test_the_rents_say_what_they_rest_on(whole, study):
+    assert "simulation (at the reliability standard, " in whole.body
+    assert re.search(r"Its best year, Weather year \d+, has a weight of", whole.body)
+    assert ("the stop-loss, is counted" in whole.body) == study.read(RentRules).caps_have_stop_loss
 
 
 def test_no_code_name_shows(whole):
@@ -146,7 +153,21 @@ def test_prices_follow_the_unit(written, unit, cap):
 def test_a_failed_check_comes_first_and_is_counted_on_the_first_page(written):
     report = written(GB.with_values({"cost_of_debt": 0.2}))
     assert report.tables["Checks"][1][:2] == ["The WACC lies in its range", "Fails"]
-    assert re.search(r"passed and \d failed", report.body.partition("Costs and discount rate")[0])
+    first_page = report.body.partition("Costs and discount rate")[0]
+    assert re.search(r"passed and \d failed. Not met: .*“The WACC lies in its range”", first_page)
+
+
+def test_the_first_page_has_the_summarys_lines_that_add_up(written):
+    assert (
+        "gross CONE of 439.5 PLN per de-rated kW-year. Less a rent of 50.0 and ancillary income of "
+        "20.0, in the same unit, its net CONE is 369.5."
+    ) in written(own_market.filled()).body
+
+
+def test_a_placeholder_in_use_counts_as_illustrative(written):
+    plant = own_market.PLANT | {"hurdle_rate": None}
+    report = written(own_market.blank(technologies=[plant]))
+    assert report.row(PARAMETERS, "Net CONE")[-1] == "illustrative"
 
 
 def test_a_typed_curve_and_bids_need_no_plant(written):
@@ -196,7 +217,7 @@ def test_a_long_table_is_summarised_and_saved_whole(written, tmp_path):
     report = written(GB.with_rows(PastedBid, bids, source="The register"))
     assert "Source of 300 rows: The register" in report.annex
     assert "Unit 150" not in report.annex
-    with (tmp_path / "report-files" / "bids.csv").open(encoding="utf-8") as file:
+    with (tmp_path / "report-files" / "annex-bids.csv").open(encoding="utf-8") as file:
         assert len(list(csv.reader(file))) == 301
 
 
@@ -205,19 +226,38 @@ def test_the_steps_since_an_earlier_calibration_add_up(tmp_path):
     calculated = GB.with_values(
         {f"auctions[Four years ahead].{name}_eur_per_kw_y": None for name in ("net_cone", "cap")}
     )
-    earlier = calculated.with_values({"cost_of_debt": 0.03, "cap_correction_factor": 2})
+    earlier = calculated.with_values(
+        {"cost_of_debt": 0.03, "cap_correction_factor": 2, "auction_price_year": 2023}
+    )
     export_assumptions(earlier, tmp_path / "old")
     export_assumptions(calculated, tmp_path / "new")
     path = tmp_path / "report.docx"
     assert run("report", tmp_path / "new", "-o", path, "--since", tmp_path / "old") == 0
     report = Report(path)
     *parts, end = report.tables["The steps between them"][2:]
-    assert [row[0] for row in parts] == ["Earlier (A)", "Cost of capital", "Rules"]
+    assert [row[0] for row in parts] == ["Earlier (A)", "Money", "Cost of capital", "Rules"]
     for column in (1, 2):
         total = sum(float(row[column].replace("−", "-")) for row in parts)
         assert total == pytest.approx(float(end[column]))
     assert f"The global price cap falls from {parts[0][2]} to {end[2]}" in report.body
+    assert end[2] == report.row(PARAMETERS, "Global price cap")[1]
+    assert "The earlier figures are in GBP of 2023" in report.body
     assert (tmp_path / "report-files" / "bridge.png").exists()
+
+
+def test_a_later_report_removes_its_old_files_and_no_others(written, tmp_path):
+    (folder := tmp_path / "report-files").mkdir()
+    for name in ("bridge.png", "net_cone.svg", "annex-bids.csv", "bids.csv", "mine.png"):
+        (folder / name).write_text("old")
+    written(own_market.blank())
+    assert sorted(each.name for each in folder.iterdir()) == ["bids.csv", "mine.png"]
+
+
+def test_a_file_in_the_place_of_its_folder_is_found_before_anything_is_written(tmp_path):
+    (tmp_path / "report-files").write_text("mine")
+    with pytest.raises(CrmError, match="must be a folder"):
+        write_report(Study(GB), tmp_path / "report.docx")
+    assert not (tmp_path / "report.docx").exists()
 
 
 def test_an_earlier_file_is_kept(written, tmp_path):

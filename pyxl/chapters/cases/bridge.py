@@ -43,31 +43,36 @@ class Bar:
 
 @dataclass(frozen=True)
 class Bridge:
-    """`unit` is that of B's Summary. `notes` state the order, and what else a reader must know."""
+    """`unit` is that of B's Summary. `notes` state the order, and what else a reader must know.
+
+    `earlier_money` is A's currency and price base, or "" if B has the same.
+    """
 
     start: Bar
     steps: tuple[Bar, ...]
     end: Bar
     unit: str
     notes: tuple[str, ...]
+    earlier_money: str
 
     @property
     def bars(self) -> tuple[Bar, ...]:
         return (self.start, *self.steps, self.end)
 
 
-def bridge(a: Study, b: Study) -> Bridge:
+def bridge(a: Study, b: Study, decimals: int = DECIMALS) -> Bridge:
     """Between two studies of valid assumptions. Derive `b` from `a`, so that they share steps.
 
     Each step gives one more cause the values of B. A cause in which nothing differs is left out.
     """
     changes: dict[str, list[ChangedInput]] = {cause: [] for cause in CAUSES}
-    for each in changed_inputs(a.assumptions, b.assumptions):
+    # Single values and whole rows first, so that the cells of one large table do not hide them.
+    for each in sorted(changed_inputs(a.assumptions, b.assumptions), key=_is_in_a_table):
         changes[cause_of(each.group or each.sheet, each.field)].append(each)
     start, end = level_of(a, b), level_of(b, b)
     is_bridged = [name in start.known & end.known for name in FIGURES]
     renamed = new_names(Technology, a.assumptions, b.assumptions)
-    steps, notes = [], list(_notes(a, b, start, end))
+    steps, notes = [], list(_notes(a, b, start, end, decimals))
     before, waiting, obstacle = start, list[str](), ""
     for count, cause in enumerate(CAUSES, 1):
         b.progress(f"Bridge: {cause}")
@@ -85,7 +90,7 @@ def bridge(a: Study, b: Study) -> Bridge:
         )
         if waiting or has_moved:
             inputs = tuple(each for name in waiting for each in changes[name])
-            step = _step(waiting or [cause], before, after, is_bridged)
+            step = _step(waiting or [cause], before, after, is_bridged, decimals)
             said = tuple(switches(before, after, renamed))
             steps.append(replace(step, switches=said, inputs=inputs))
             notes += _notes_on_step(steps[-1], waiting, obstacle)
@@ -96,8 +101,22 @@ def bridge(a: Study, b: Study) -> Bridge:
             "The searched fleet differs, and belongs to the system. So the other steps show their "
             "effect before anyone invests or retires."
         )
-    first, last = (Bar(name, *at.prices, _shown(at)) for name, at in (("A", start), ("B", end)))
-    return Bridge(first, tuple(steps), last, shown_headline(b, global_cap).unit, tuple(notes))
+    first, last = (
+        Bar(name, *at.prices, _shown(at, decimals)) for name, at in (("A", start), ("B", end))
+    )
+    money = currency(a) * (currency(a) != currency(b))
+    if _have_other_price_bases(a, b):
+        money = f"{currency(a)} of {result_year(a)}"
+    unit = shown_headline(b, global_cap).unit
+    return Bridge(first, tuple(steps), last, unit, tuple(notes), money)
+
+
+def _is_in_a_table(change: ChangedInput) -> bool:
+    return bool(change.field and change.group and change.group.is_table)
+
+
+def _have_other_price_bases(a: Study, b: Study) -> bool:
+    return a.has(PriceBase) and b.has(PriceBase) and result_year(a) != result_year(b)
 
 
 def _halfway(a: Assumptions, b: Assumptions, done: Collection[str]) -> Assumptions:
@@ -128,11 +147,13 @@ def _with_built_plants_renamed(inputs: Assumptions, a: Assumptions, b: Assumptio
     return inputs.with_rows(FleetStep, rows)
 
 
-def _shown(level: Level) -> tuple[float | None, ...]:
-    return tuple(None if p is None else round(p * level.factor, DECIMALS) for p in level.prices)
+def _shown(level: Level, decimals: int) -> tuple[float | None, ...]:
+    return tuple(None if p is None else round(p * level.factor, decimals) for p in level.prices)
 
 
-def _step(causes: Sequence[str], before: Level, after: Level, is_bridged: Sequence[bool]) -> Bar:
+def _step(
+    causes: Sequence[str], before: Level, after: Level, is_bridged: Sequence[bool], decimals: int
+) -> Bar:
     def moves(old: Sequence[float | None], new: Sequence[float | None]) -> list[float | None]:
         return [
             y - x if is_due and x is not None and y is not None else None
@@ -140,7 +161,8 @@ def _step(causes: Sequence[str], before: Level, after: Level, is_bridged: Sequen
         ]
 
     net, cap = moves(before.prices, after.prices)
-    shown = tuple(each and round(each, DECIMALS) for each in moves(_shown(before), _shown(after)))
+    rounded = moves(_shown(before, decimals), _shown(after, decimals))
+    shown = tuple(each and round(each, decimals) for each in rounded)
     return Bar(in_words(causes).capitalize(), net, cap, shown)
 
 
@@ -157,7 +179,7 @@ def _notes_on_step(step: Bar, causes: Sequence[str], obstacle: str) -> Iterator[
         )
 
 
-def _notes(a: Study, b: Study, start: Level, end: Level) -> Iterator[str]:
+def _notes(a: Study, b: Study, start: Level, end: Level, decimals: int) -> Iterator[str]:
     yield (
         f"The order is {', '.join(CAUSES).lower()}. Each step keeps the changes before it, so "
         "another order would share the same total differently."
@@ -167,7 +189,7 @@ def _notes(a: Study, b: Study, start: Level, end: Level) -> Iterator[str]:
             f"A is in {currency(a)} and B in {currency(b)}. No exchange rate is applied, so each "
             "step includes the change of currency in its own amounts."
         )
-    if a.has(PriceBase) and b.has(PriceBase) and result_year(a) != result_year(b):
+    if _have_other_price_bases(a, b):
         yield f"A is in the money of {result_year(a)}, and B in that of {result_year(b)}."
     for side, level in (("A", start), ("B", end)):
         if lacking := [name for name in FIGURES if name not in level.known]:
@@ -176,7 +198,7 @@ def _notes(a: Study, b: Study, start: Level, end: Level) -> Iterator[str]:
         note = "Net CONE is typed in both, so costs and prices do not move it."
         if start.reference and end.reference:
             old, new = (
-                f"{reference.net_cone_eur_per_kw_y * level.factor:,.{DECIMALS}f}"
+                f"{reference.net_cone_eur_per_kw_y * level.factor:,.{decimals}f}"
                 for level, reference in ((start, start.reference), (end, end.reference))
             )
             note += f" The calculated one is {old} in A and {new} in B."

@@ -68,6 +68,16 @@ def test_every_exception_names_an_input():
     assert causes.BY_FIELD.keys() <= {field.name for group in groups() for field in group.fields}
 
 
+def test_the_weights_of_years_belong_to_the_system():
+    (weights,) = (group for group in groups() if group.key == "year_weights")
+    assert {cause_of(weights, field) for field in (None, *weights.fields)} == {causes.SYSTEM}
+
+
+def test_a_year_that_is_left_out_shows_its_weight(defaults):
+    later = defaults.with_rows("year_weights", [{"year": "2022", "weight": 0}])
+    assert [each.change for each in changed_inputs(defaults, later)] == ['"2022" added (Weight: 0)']
+
+
 def test_typed_prices_go_with_their_unit_and_a_name_with_its_row():
     for group in groups():
         for field in group.fields:
