@@ -121,6 +121,8 @@ def workbook_of_file(book, reads=None):
             return book.package.name
         if method == "meanings":
             return book.names
+        if method == "print_areas":
+            return {}
         if method == "tables":
             tables = book.tables.items()
             return {

@@ -65,6 +65,9 @@ def figures(path):
     if path.stem == "net_cone_by_source":
         # Release 2 gave prices that the workbook lacks a row without figures.
         rows = [row for row in rows if "No such prices in this workbook" not in row]
+    if path.stem == "cash_flow_model_terms":
+        # Today's layout has two more terms. The model finds each by its label.
+        rows = [row for row in rows if row[0] not in ("Spending profile", "Sum of its shares")]
     return {name: [number(row[index]) for row in rows] for index, name in enumerate(header)}
 
 

@@ -43,6 +43,15 @@ class Document:
     def tables(self):
         return self._tables
 
+    def print_areas(self):
+        return {}
+
+    def row_points(self, sheet, area):
+        return 15.0
+
+    def column_width(self, sheet, area):
+        return 12.0
+
     def has_formulas(self, table):
         sheet, area = self._tables[table]
         return any(at in self._formulas[sheet] for row in _places(area) for at in row)

@@ -102,5 +102,5 @@ def test_a_case_does_not_ask_for_a_search_that_would_pass_it_over(alone):
     case = Override(case="Cheap", assumption="technologies[CCGT].capex_eur_per_kw", value=500)
     study = alone.derive(alone.assumptions.with_rows(Override, [case]))
     warnings = study.table("case_results")[1]["warnings"]
-    assert "to search one for it, type its values in a copy" in warnings
+    assert "To search a fleet for this case, type its values in a copy." in warnings
     assert "Press Search fleet" not in warnings
