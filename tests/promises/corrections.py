@@ -108,7 +108,7 @@ CORRECTIONS = (
     Correction(
         "The worst and the best year are levelised",
         ("2 belgium",),
-        within(400, new_entrant_rents="lowest_eur_per_kw_y highest_eur_per_kw_y"),
+        within(57, new_entrant_rents="lowest_eur_per_kw_y highest_eur_per_kw_y"),
     ),
     _draws(
         "2 defaults",
