@@ -71,9 +71,11 @@ def _how_set(facts: Facts, name: str, figure: Figure) -> str:
 
 
 def _standards(facts: Facts) -> list[list[str]]:
-    rows = []
-    for row in facts.table("auction_parameters").where("unit", "h/y").rows:
-        how, sources = f"Calculated from the cost of {row['basis']}", evidence.of_standard(facts)
+    rows, standards = [], facts.table("auction_parameters").where("unit", "h/y").rows
+    # Beside a legal standard, the calculated one is no proposal.
+    calculated = "For comparison only: calculated" if len(standards) > 1 else "Calculated"
+    for row in standards:
+        how, sources = f"{calculated} from the cost of {row['basis']}", evidence.of_standard(facts)
         if row["value"] == legal_standard_h(facts.study):
             how, sources = (
                 "Given as an input, not calculated.",
