@@ -62,7 +62,7 @@ class Update:
     `cached` has the values that formulas in the workbook now have. A running Excel works them out
     itself; a closed file has to be told. `chart_titles` are the cells that charts take theirs from.
     `wrapped` are columns of new text whose rows grow one by one, as in formats 1 and 2; `even_rows`
-    has the sheets of a later format. A sheet with no area among `print_areas` is to print whole.
+    has the sheets of a later format.
     """
 
     blocks: list[Block] = field(default_factory=list)

@@ -44,7 +44,8 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     study = calculable(study)
     notices = study.table(notice_table)
     tables = [table for table in study.result_tables() if table not in without]
-    cells: dict[str, Any] = dict(_captions(study, tables))
+    shown = {table: shown_rows(study, table) for table in tables}
+    cells: dict[str, Any] = dict(_captions(study, shown))
     cells |= {picker.name: study.pick(picker) for picker in pickers(tables)}
     cells[NOTICE_COUNT] = f"{len(notices)} to read" if notices else "None"
     if check_table in tables:
@@ -55,7 +56,7 @@ def calculate_contents(study: Study, *, without: Collection[ResultTable] = ()) -
     cells |= {step_name(n): step.status(study) for n, step in first_steps(study).items()}
     cells[CALCULATED_AT] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
     cells[CALCULATED_WITH] = PROGRAM
-    return Contents(study, {table: shown_rows(study, table) for table in tables}, cells)
+    return Contents(study, shown, cells)
 
 
 def step_name(number: int) -> str:
@@ -63,18 +64,26 @@ def step_name(number: int) -> str:
     return f"summary_step_{number}"
 
 
-def _captions(study: Study, tables: list[ResultTable]) -> Iterator[tuple[str, str]]:
+def _captions(study: Study, tables: dict[ResultTable, list[Row]]) -> Iterator[tuple[str, str]]:
     """By defined name. Each sheet says once where its rents come from."""
     said = set()
-    for table in tables:
+    for table, rows in tables.items():
         caption = study.why_empty(table) or shown_text(study, table.sheet, table.caption)
-        before, is_said, rest = caption.partition(RENTS_FROM)
-        origin, _, after = f"{rest} ".partition(". ")
+        before, origin, after = _around_origin(caption)
         # After a colon it completes a sentence, which would break without it.
-        if is_said and (table.sheet, origin) in said and not before.endswith(": "):
+        if origin and (table.sheet, origin) in said and not before.endswith(": "):
             caption = (before + after).strip()
         said.add((table.sheet, origin))
+        # A column on what each figure rests on may say it too.
+        said |= {(table.sheet, _around_origin(str(row.get("basis")))[1]) for row in rows}
         yield table.caption_name, caption
+
+
+def _around_origin(text: str) -> tuple[str, str, str]:
+    """What comes before the sentence on where rents come from, its words, and what follows."""
+    before, _, rest = text.partition(RENTS_FROM)
+    origin, _, after = f"{rest} ".partition(". ")
+    return before, origin.strip(), after
 
 
 def banner_name(sheet: str) -> str:

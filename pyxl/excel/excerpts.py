@@ -1,8 +1,7 @@
 """What the Summary repeats of other sheets' tables.
 
-Tables that stand below one another could not grow, and the Summary has to fit one page. So each
-excerpt has a fixed number of rows, whose cells have hidden names, and its last row says what it has
-no room for.
+Tables that stand below one another could not grow. So each excerpt has a fixed number of rows,
+whose cells have hidden names, and its last row says what it has no room for.
 """
 
 import textwrap
@@ -22,8 +21,8 @@ from pyxl.engine.shown import shown_column
 from pyxl.excel.contents import Contents
 from pyxl.excel.plan import Plan
 
-# The first checks list cells when they fail. The Summary has two lines for each.
-LISTING_CHECKS, _TWO_LINES = 3, 290
+# The Summary has two lines for each check.
+_TWO_LINES = 290
 
 
 def _shortened(text: str) -> str:
@@ -54,8 +53,7 @@ class Excerpt:
             said = {check["detail"] for check in contents.tables.get(check_table, [])}
             rows = [row for row in rows if row["notice"] not in said] or [{"notice": "None."}]
         if self.table is check_table:
-            listing = (row | {"detail": _shortened(row["detail"])} for row in rows[:LISTING_CHECKS])
-            rows = [*listing, *rows[LISTING_CHECKS:]]
+            rows = [row | {"detail": _shortened(row["detail"])} for row in rows]
         return [[row.get(name) for name in self.names] for row in rows]
 
     def room(self, contents: Contents) -> int:
@@ -75,7 +73,7 @@ class Excerpt:
 
 
 SOURCES = Excerpt(
-    "The reference technology on each source of rents",
+    "The reference technology on each source of rents (rent before de-rating)",
     net_cone_by_source,
     ("source", "net_cone_eur_per_kw_y", RENT.name, "best_new_entrant"),
     # For imported and rescaled prices, which may come later.

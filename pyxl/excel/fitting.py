@@ -49,9 +49,14 @@ def row_points(lines: int) -> float:
     return min(LINE_POINTS * lines + 1.5, TALLEST_ROW_POINTS)
 
 
+def caption_width(caption: str, lines: int) -> float:
+    """The narrowest space in which it takes no more lines than that."""
+    return width_needed([caption], lines) * LETTERS / _CAPTION_LETTERS + 1
+
+
 def caption_height(caption: str, width: float) -> float:
     lines = line_count(caption, width * _CAPTION_LETTERS)
-    return min(_CAPTION_LINE_POINTS * lines + 4, TALLEST_ROW_POINTS)
+    return min(_CAPTION_LINE_POINTS * lines + 1, TALLEST_ROW_POINTS)
 
 
 def fit(sizes: Sizes, new: EvenRows) -> None:

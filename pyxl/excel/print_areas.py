@@ -15,8 +15,6 @@ from pyxl.excel.plan import Plan
 
 # A sheet cannot be told not to print, but a print area with nothing in it gives no page.
 NOTHING = "ZZ1"
-# An hourly series is not for reading.
-_MOST_PRINTED_ROWS = 1000
 
 
 def areas_name(sheet: str) -> str:
@@ -30,11 +28,6 @@ def has_results(tables: Sequence[Grid]) -> bool:
         len(rows) > 1 or any(isinstance(plain(cell), int | float) for row in rows for cell in row)
         for rows in tables
     )
-
-
-def has_inputs_to_print(tables: Sequence[Grid]) -> bool:
-    filled = [row for rows in tables for row in rows if set(row) - {None}]
-    return 0 < len(filled) <= _MOST_PRINTED_ROWS
 
 
 def plan_print_areas(plan: Plan) -> None:
@@ -53,15 +46,13 @@ def plan_print_areas(plan: Plan) -> None:
 
 
 def _awakened(plan: Plan, sheet: str) -> list[Area]:
-    """What a sheet that printed nothing is to print now. With no area it prints whole."""
-    resized = {each.table: each.new for each in plan.update.resizes}
-    tables = {n: resized.get(n, a) for n, a in plan.book.tables.items() if a.sheet == sheet}
-    if tables and not any(area.bottom > _MOST_PRINTED_ROWS for area in tables.values()):
+    """What a sheet that printed nothing is to print now."""
+    if waiting := _areas(sheet, plan.book.names.get(areas_name(sheet), "")):
+        resized = {each.table: each.new for each in plan.update.resizes}
+        tables = [resized.get(n, a) for n, a in plan.book.tables.items() if a.sheet == sheet]
         grid = plan.grid_afterwards(sheet)
-        rows = [_rows(grid, area) for area in tables.values()]
-        is_results = any(name.startswith("out_") for name in tables)
-        if has_results(rows) if is_results else has_inputs_to_print(rows):
-            return _areas(sheet, plan.book.names.get(areas_name(sheet), ""))
+        if has_results([_rows(grid, area) for area in tables]):
+            return waiting
     return [area_of(sheet, NOTHING)]
 
 

@@ -94,7 +94,8 @@ def test_captions_end_within_a_laptops_screen(book):
         }
         first = min(page.merged_cells.ranges, key=lambda cells: cells.min_col, default=None)
         if first and first.min_col <= 3:
-            assert 7 * sum(widths[c] for c in range(1, first.max_col + 1)) < 1340, page.title
+            pixels = 7 * sum(widths[c] for c in range(1, first.max_col + 1))
+            assert pixels * page.sheet_view.zoomScale / 100 < 1340, page.title
 
 
 def test_no_printed_page_ends_inside_a_chart(built):

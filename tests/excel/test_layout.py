@@ -5,8 +5,9 @@ import pytest
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet.cell_range import MultiCellRange
 
+from pyxl.chapters.calibration.rent_tables import RENTS_FROM
 from pyxl.engine.grid import Block
-from pyxl.excel.draw.printing import _ALSO_PRINTED
+from pyxl.excel.draw.printing import _ALSO_PRINTED, _NOT_PRINTED
 from pyxl.excel.print_areas import NOTHING
 from pyxl.excel.text_size import text_height
 from tests.excel.test_own_cells import BEST, NEW, OLD, with_boilers
@@ -58,6 +59,26 @@ def test_rows_are_even_and_headers_stay_in_view(belgium):
         assert_even_and_whole(page)
         [header_row] = {range_boundaries(table.ref)[1] for table in results(page)}
         assert page.freeze_panes == f"A{header_row + 1}"
+        points = sum(page.row_dimensions[row + 1].height or 15 for row in range(header_row))
+        # A third of the 600 pixels that a small laptop has for cells.
+        assert points * 4 / 3 * page.sheet_view.zoomScale / 100 < 205, page.title
+    assert belgium["Fleet"].freeze_panes == belgium["Technologies"].freeze_panes == "B6"
+
+
+def test_a_sheet_says_once_where_its_rents_come_from(belgium):
+    for title in ("Summary", "Net CONE", "Caps and curve", "Clearing"):
+        texts = [str(value) for row in belgium[title].values for value in row]
+        assert sum(RENTS_FROM in text for text in texts) == 1, title
+
+
+def test_the_summary_prints_whole_and_no_page_ends_inside_a_chart(belgium):
+    page = belgium["Summary"]
+    pages = [range_boundaries(area)[1::2] for area in print_areas(page)]
+    assert [top for top, _ in pages] == [1, *(bottom + 1 for _, bottom in pages[:-1])]
+    assert page.cell(pages[-1][1], 1).value == "Calculated"
+    assert len(page._charts) == 3
+    for anchor in (chart.anchor for chart in page._charts):
+        assert any(top <= anchor._from.row + 1 and anchor.to.row < end for top, end in pages)
 
 
 def test_a_sheet_lists_its_tables_at_the_top(belgium):
@@ -69,14 +90,15 @@ def test_a_sheet_lists_its_tables_at_the_top(belgium):
             assert listed[corner].value == page[corner].offset(-2, 0).value
 
 
-def test_a_decisions_tables_print_and_empty_sheets_do_not(belgium):
+def test_a_decisions_tables_print_and_inputs_and_empty_sheets_do_not(belgium):
     tables = {table.name: (page, table) for page in belgium for table in results(page)}
-    for key in ("notices", "checks", "auction_volume", "cleared_bids", "existing_missing_money"):
+    for key in ("notices", "audit", "auction_volume", "cleared_bids", "existing_missing_money"):
         page, table = tables[f"out_{key}"]
         assert is_printed(page, table.ref), key
-    assert {f"out_{key}" for key in _ALSO_PRINTED} <= tables.keys()
+    assert {f"out_{key}" for key in (*_ALSO_PRINTED, *_NOT_PRINTED)} <= tables.keys()
     silent = {page.title for page in belgium if print_areas(page) == [NOTHING]}
-    assert silent == {"Pasted prices", "Imported files", "Imported data", "Import report"}
+    others = {p.title for p in belgium if not results(p) and p.sheet_state == "visible"}
+    assert silent == others | {"Imported data", "Import report", "Cash flow model"}
 
 
 def test_result_sheets_print_in_about_one_size(belgium):

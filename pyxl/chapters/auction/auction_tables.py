@@ -26,6 +26,7 @@ from pyxl.engine.result_tables import (
     headline,
     integer_column,
     number_column,
+    number_format,
     percent_column,
     result_table,
     text_column,
@@ -56,6 +57,12 @@ def curve_basis(study: Study, *, with_new_plants: bool = False) -> str:
     return f"{prices} Volumes: {ILLUSTRATIVE}." if is_unsaid else prices
 
 
+def _parameter_formats(study: Study) -> list[str]:
+    """A volume has no decimals."""
+    units = (row["unit"] for row in study.table(auction_parameters))
+    return [number_format(0) if unit == "MW" else "" for unit in units]
+
+
 @result_table(
     "auction_parameters",
     "Auction parameters",
@@ -70,6 +77,7 @@ def curve_basis(study: Study, *, with_new_plants: bool = False) -> str:
         unit_column(14),
         text_column("basis", "What sets it", 60),
     ],
+    row_formats=_parameter_formats,
 )
 def auction_parameters(study: Study) -> Iterator[Row]:
     names = [column.name for column in auction_parameters.columns]

@@ -115,7 +115,7 @@ def reference_ancillary(study: Study) -> tuple[float, str]:
     if cone.costs.entrant.row.ancillary_eur_per_kw_y is None:
         return 0.0, f"None is entered on {TECHNOLOGIES.name}."
     income = cone.ancillary_eur_per_kw_y
-    return income / cone.derating, _per_installed(study, income)
+    return income / cone.derating, f"{_per_installed(study, income)} Each line is rounded."
 
 
 @result_check("Net CONE is not above gross CONE", table=net_cone_table, order=5)

@@ -99,9 +99,18 @@ def existing_cap_figure(study: Study) -> tuple[float, str]:
         published = intermediate_cap_on_published_rents(study)
         if published not in (None, intermediate_cap(study)[0]):
             cause += f" Published rents would give {price_text(study, published or 0.0)}."
-        basis = f"{cause} {missing_money_basis(study)}"
+        basis = f"{cause} {_existing_rents_basis(study)}"
     _caps_are_in_order(study)
     return terms.existing_cap(study, auction), basis
+
+
+def _existing_rents_basis(study: Study) -> str:
+    """Short if it would repeat the words on net CONE, which stand just above it."""
+    basis = missing_money_basis(study)
+    if _is_net_cone_typed(study) or not has_reference(study) or basis != net_cone_basis(study):
+        return basis
+    label = "illustrative " * ("illustrative" in basis)
+    return f"In the same money and on the same {label}prices as net CONE."
 
 
 existing_cap = headline(

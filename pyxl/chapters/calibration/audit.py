@@ -179,7 +179,7 @@ def _row_formats(study: Study) -> list[str]:
     columns=[
         text_column("step", "Step", 34),
         unit_column(10),
-        Column("live", "Live formula", format=number_format(4), width=32),
+        Column("live", "Live formula", format=number_format(4), width=24),
         Column("python", "Python", format=number_format(4), width=14),
         text_column("check", "Check", 21),
         text_column("rule", "How it is calculated", 70),

@@ -413,8 +413,8 @@ _TO_NET_CONE = (
                 f'IF(TRIM(cone_rate_basis)="{HURDLE}",<pre_tax_real>+[[.hurdle_premium]],'
                 f'<real>+(TRIM(cone_rate_basis)="{WITH_TAX}")*[[.hurdle_premium]]*(1-tax_rate))',
             ),
-            "As typed; or the pre-tax WACC + the premium; or the after-tax WACC, with the premium "
-            "after tax if CONE pays tax",
+            "As typed; pre-tax WACC + premium; or after-tax WACC, + after-tax premium if CONE "
+            "pays tax",
         )
     ),
     *_CONVENTION,

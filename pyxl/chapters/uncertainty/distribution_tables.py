@@ -77,9 +77,9 @@ def _cap_caption(study: Study) -> str:
     bare = (cone.costs.gross_cone_eur_per_kw_y - cone.ancillary_eur_per_kw_y) / cone.derating
     return (
         f"The factor is P{100 * study.read(Draws).covered_percentile:g} of net CONE over the base "
-        "case's. The last columns give the share of draws in which the base case's cap covers net "
-        f"CONE. With no rent at all, {cone.name} would need {price_text(study, bare)}. The draws "
-        f"leave out {left_out(study)}. Several default ranges are illustrative. "
+        "case's. The shares are of draws within the base case's cap. "
+        f"With no rent at all, {cone.name} would need {price_text(study, bare)}. The draws "
+        f"leave out {left_out(study)}. Several ranges are illustrative. "
         f"Per de-rated {kw_or_mw(study)}. {draws_basis(study)}"
     )
 

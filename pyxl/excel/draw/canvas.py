@@ -12,12 +12,13 @@ from pyxl.excel.text_size import LINE_POINTS, line_count
 
 NAVY, BLUE, AMBER, GREEN, GREY = "#17375E", "#2F6DB5", "#E8A33D", "#3B8F5B", "#5F6B7A"
 ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
-_ROWS_ON_A_PAGE = 35
+# Of every sheet but the Summary. A small laptop then gives the frozen rows a third of its height.
+ZOOM_PERCENT = 80
 
 _RULE = {"bottom": 1, "bottom_color": "#DDE2E8", "valign": "vcenter", "align": "left", "indent": 1}
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
-    "title": {"bold": True, "font_size": 18, "font_color": NAVY, "valign": "vcenter"},
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY, "valign": "vcenter"},
     "intro": {"font_color": GREY},
     "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "valign": "bottom"},
     "band": {"bold": True, "font_color": NAVY, "bg_color": "#E6EDF6", "valign": "vcenter"},
@@ -61,10 +62,11 @@ class Canvas:
         page.set_margins(0.4, 0.4, 0.5, 0.6)
         page.set_footer(footer())
         page.fit_to_pages(1, 0)
-        page.set_row(0, 30)
+        page.set_row(0, 21)
         if sheet.is_hidden:
             page.hide()
         if sheet != SUMMARY:
+            page.set_zoom(ZOOM_PERCENT)
             page.write_string(0, 0, sheet.name, self.style("title"))
             page.write_string(1, 0, sheet.intro, self.style("intro"))
             self.link(page, 2, 0, SUMMARY.name, BACK_LINK)
@@ -111,13 +113,7 @@ class Canvas:
 
 
 def footer(remark: str = "") -> str:
-    return f"&L&8&F: &A&C&8{remark}&R&8Page &P of &N"
-
-
-def repeat_header(page: Any, row: int, last_row: int) -> None:
-    """Print a long table's header on each page. Each use slows LibreOffice's opening."""
-    if last_row > _ROWS_ON_A_PAGE:
-        page.repeat_rows(row)
+    return f"&L&10&F: &A&C&10{remark}&R&10Page &P of &N"
 
 
 def put(page: Any, row: int, column: int, value: Any, style: Any = None) -> None:
@@ -145,4 +141,4 @@ def header_width(header: str) -> int:
 
 
 def header_height(headers: Sequence[tuple[str, float]]) -> float:
-    return LINE_POINTS * max(line_count(header, width) for header, width in headers) + 4
+    return LINE_POINTS * max(line_count(header, width) for header, width in headers) + 2

@@ -28,7 +28,7 @@ _TYPES = {
     "waterfall": {"type": "bar", "subtype": "stacked"},
 }
 WATERFALL_COLOURS = (NAVY, "#C4504A", GREEN)
-_FONT = {"size": 9, "color": GREY, "bold": False}
+_FONT = {"size": 10, "color": GREY, "bold": False}
 
 
 def chart_areas(charts: list[ChartData]) -> dict[str, Area]:
@@ -123,7 +123,7 @@ def make_chart(
 def _room_for_labels(data: ChartData, width: int, height: int) -> dict[str, float]:
     """A plot area that leaves each category label one line."""
     longest = max((len(str(row[0])) for row in data.rows), default=0)
-    left = min(0.52, max(0.25, (30 + 6.5 * longest) / width))
+    left = min(0.52, max(0.25, (30 + 6.8 * longest) / width))
     above = _title_pixels(data, width)
     below = 56 + _legend_pixels(data)
     return {
@@ -200,7 +200,7 @@ def _category_axis(data: ChartData, column: Column, is_sideways: bool) -> dict[s
 def _value_axis(data: ChartData, column: Column) -> dict[str, Any]:
     axis = {
         "name_font": _FONT,
-        "num_font": _FONT,
+        "num_font": _FONT | {"rotation": 360},
         "num_format": _axis_format(column),
         "line": {"none": True},
         "major_gridlines": {"visible": True, "line": {"color": "#E6EAEF"}},

@@ -7,6 +7,7 @@ from pyxl.engine.grid import Area, Formula, cell_ref
 from pyxl.engine.study import Study
 from pyxl.engine.udfs import Udf
 from pyxl.excel.draw.canvas import GREEN, Canvas, put
+from pyxl.excel.draw.printing import print_nothing
 from pyxl.excel.examples import FUNCTIONS, example_name, example_results, shown
 from pyxl.excel.lambdas import NOT_AVAILABLE, without_macros
 from pyxl.excel.text_size import LINE_POINTS, line_count
@@ -31,6 +32,7 @@ _KINDS = "Live: follows the inputs at once. Look-up: #N/A after any edit, until 
 
 def draw_function_sheet(canvas: Canvas, study: Study, *, live: bool) -> None:
     page = canvas.page(FUNCTIONS, GREEN)
+    print_nothing(page)
     page.write_string(3, 0, _LIVE if live else _PLAIN, canvas.style("intro"))
     for column, (header, width) in enumerate(_COLUMNS.items()):
         page.set_column(column, column, width)

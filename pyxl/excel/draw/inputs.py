@@ -1,10 +1,9 @@
 """Draws the assumption sheets."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from pyxl.chapters.market.import_inputs import ImportedFile
 from pyxl.engine.fields import Field
 from pyxl.engine.grid import Area, Grid, value_at
 from pyxl.engine.input_groups import Group, column_reference, group_of
@@ -12,17 +11,17 @@ from pyxl.engine.layout import FIRST_ROW, PASTE_HINT, SCALAR_HEADERS, Page
 from pyxl.engine.places import SOURCE, Scalars, Table
 from pyxl.engine.result_tables import number_format
 from pyxl.engine.sheet_source import paste_name
-from pyxl.excel.draw.canvas import AMBER, Canvas, header_height, header_width, put, repeat_header
-from pyxl.excel.draw.printing import print_inputs, print_nothing
-from pyxl.excel.print_areas import has_inputs_to_print
+from pyxl.excel.draw.canvas import AMBER, Canvas, header_height, header_width, put
+from pyxl.excel.draw.printing import print_nothing, print_on_request
 from pyxl.excel.text_size import LINE_POINTS, line_count
 
-_SCALAR_WIDTHS = (36, 15, 14, 27, 48, 36)
+_SCALAR_WIDTHS = (36, 15, 14, 27, 56, 42)
 # Above a wide table, whose figures share these columns.
 _NARROW_SCALAR_WIDTHS = (34, 14, 12, 26, 34, 30)
-_SOURCE_WIDTH = 100
+_SOURCE_WIDTH = 160
 _WIDEST_TEXT = 44
 _VALIDATED_SPARE_ROWS = 200
+_ROWS_ON_A_SCREEN = 20
 
 
 def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
@@ -48,21 +47,18 @@ def draw_input_sheet(canvas: Canvas, laid_out: Page) -> None:
     unwrapped: set[tuple[int, int]] = set()
     for table in sorted(tables, key=lambda table: -table.columns.get(SOURCE, 0)):
         unwrapped |= _draw_sources(canvas, page, table, widths)
-    print_inputs(page, widths)
-    # The settings of an import say nothing until there is one.
-    has_figures = has_scalars and laid_out.sheet != group_of(ImportedFile).sheet
-    if not (has_figures or has_inputs_to_print([[grid[r] for r in t.rows] for t in tables])):
-        print_nothing(page)
+    print_on_request(page, widths.values())
     for column, width in widths.items():
         page.set_column(column, column, width)
-    _fit_rows(page, grid, widths, unwrapped)
+    is_one_table = len(tables) == 1 and not has_scalars
+    _fit_rows(page, grid, widths, unwrapped, tables[0].rows if is_one_table else ())
     for table in tables:
         headers = enumerate(grid[table.header_row])
         page.set_row(table.header_row, header_height([(text, widths[c]) for c, text in headers]))
     if not has_scalars:
-        page.freeze_panes(FIRST_ROW + 1 if len(tables) == 1 else 0, 1)
-        if len(tables) == 1:
-            repeat_header(page, FIRST_ROW, len(grid))
+        # The first header also stays above any further table, which only a long one is worth.
+        keeps_header = is_one_table or len(tables[0].rows) > _ROWS_ON_A_SCREEN
+        page.freeze_panes(FIRST_ROW + 1 if keeps_header else 0, 1)
     elif not tables:
         page.freeze_panes(FIRST_ROW + 1, 0)
 
@@ -79,14 +75,22 @@ def names_list(canvas: Canvas, rows: type) -> str | None:
 
 
 def _fit_rows(
-    page: Any, grid: Grid, widths: dict[int, float], unwrapped: set[tuple[int, int]]
+    page: Any,
+    grid: Grid,
+    widths: dict[int, float],
+    unwrapped: set[tuple[int, int]],
+    even_rows: Sequence[int],
 ) -> None:
+    lines = {}
     for index, row in enumerate(grid):
         is_heading = sum(cell is not None for cell in row) == 1
         if index > FIRST_ROW and not is_heading:
             wrapped = (pair for pair in enumerate(row) if (index, pair[0]) not in unwrapped)
-            lines = max((line_count(cell, widths[c] * 1.1) for c, cell in wrapped), default=1)
-            page.set_row(index, 3 + LINE_POINTS * lines)
+            counts = (line_count(cell, widths[c] * 1.1) for c, cell in wrapped)
+            lines[index] = max(counts, default=1)
+    most = max((lines.get(row, 1) for row in even_rows), default=1)
+    for index, count in (lines | dict.fromkeys(even_rows, most)).items():
+        page.set_row(index, 3 + LINE_POINTS * count)
 
 
 def _draw_pasted(canvas: Canvas, page: Any, grid: Grid) -> None:

@@ -1,11 +1,11 @@
-"""Lays sheets out for A4, all in about one size of type.
+"""Lays the results out for A4, in about one size of type. The report's annex has the inputs.
 
 A sheet whose pages are all nearly full is fitted to the paper's width. Any other has a fixed scale,
 since LibreOffice fits each print area by itself and would print a small one much larger.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
@@ -15,34 +15,27 @@ from pyxl.engine.result_tables import ResultTable
 from pyxl.excel.draw.canvas import Canvas, footer
 from pyxl.excel.print_areas import NOTHING, areas_name
 
-# At this scale 11 points come out as 7.7, and a landscape page holds so many pixels.
-_SCALE_PERCENT, _WIDEST_PIXELS, _HEIGHT_PIXELS = 70, 1490, 960
-# Without Calibri, LibreOffice widens the columns by over a third. So much still fits a page then.
-_SHARED_PIXELS = 1080
-# A fitted page is to hold about this much, which gives 9 points, and at most this, for 7.3.
-_FITTED_PIXELS, _WIDEST_FITTED_PIXELS = 1280, 1580
-# The width of an upright page, as a share of its height.
-_UPRIGHT = 0.69
-_WIDEST_SOURCE = 150
-_PARTIAL = "Not all of this sheet is printed. The workbook and its CSV files have the rest."
-# What a decision needs besides the first table of each sheet. The others are workings.
+# At this scale the smallest type has 7 points, and a landscape page holds so many pixels. The width
+# leaves room for LibreOffice, whose columns are up to 8 % wider than Excel's.
+_SCALE_PERCENT, _WIDEST_PIXELS, _HEIGHT_PIXELS = 70, 1380, 960
+# What A4 has between the margins, as a share of its width.
+_LANDSCAPE = 0.64
+# A page that holds less would be printed too large, if it were fitted.
+_NEARLY_FULL_PIXELS = 1150
+_PARTIAL = "Not all of this sheet is printed."
+# What a decision needs besides the first table of each sheet. The Summary prints the checks.
 _ALSO_PRINTED = (
-    "checks",
     "net_cone_bridge",
-    "net_cone_by_source",
-    "net_cone_by_wacc",
     "existing_unit_missing_money",
-    "demand_curve",
     "auction_volume",
     "reliability_standard",
     "auction_curves",
-    "auction_by_wacc",
     "cleared_bids",
-    "auction_outcomes",
     "market_summary",
-    "net_cone_drivers",
     "tornado_net_cone",
 )
+# The first tables that are workings.
+_NOT_PRINTED = ("equilibrium", "cash_flow_model_returns")
 
 
 def pixels(width: float) -> float:
@@ -72,7 +65,10 @@ def print_results(
     is_empty: bool,
 ) -> None:
     """The charts that fit the first page, and the tables that a decision needs."""
-    printed, header_row = _printed(tables), next(iter(tables.values())).area.top
+    header_row = next(iter(tables.values())).area.top
+    if not (printed := _printed(tables)):
+        print_nothing(page)
+        return
     row_bottoms = accumulate(row_pixels(page, row) for row in range(200))
     rows_on_a_page = sum(bottom <= _HEIGHT_PIXELS for bottom in row_bottoms)
     shown = [chart for chart in charts if chart.bottom < rows_on_a_page]
@@ -84,29 +80,30 @@ def print_results(
         is_beside = pages and pages[-1].right + 1 == area.left
         # Rows below the first charts would print the top of the next one.
         meets_chart = is_beside and shown and pages[-1].left == 0 and area.bottom > shown[-1].bottom
-        if is_beside and not meets_chart and widths[-1] + table.pixels <= _SHARED_PIXELS:
+        if is_beside and not meets_chart and widths[-1] + table.pixels <= _WIDEST_PIXELS:
             bottom = max(pages[-1].bottom, area.bottom)
             pages[-1] = replace(pages[-1], bottom=bottom, right=area.right)
             widths[-1] += table.pixels
         else:
             pages.append(replace(area, top=header_row - 2 if pages else 0))
             widths.append(table.pixels)
-    if min(widths) <= _SHARED_PIXELS:
+    if min(widths) <= _NEARLY_FULL_PIXELS:
         page.set_print_scale(_SCALE_PERCENT)
     if any(area.bottom >= rows_on_a_page for area in pages):
         page.repeat_rows(header_row)
-    # XlsxWriter's own method takes one area only.
-    page.print_area_range = ",".join(area.absolute for area in pages)
+    print_areas(page, pages)
     if is_empty:
         canvas.define(areas_name(page.name), page.print_area_range, hidden=True)
         print_nothing(page)
 
 
 def _printed(tables: Mapping[ResultTable, Strip]) -> list[Strip]:
-    (_, first), *others = tables.items()
-    is_fitted = not others and first.area.left == 0 and first.pixels <= _WIDEST_FITTED_PIXELS
-    further = (_cut(strip) for table, strip in others if table.key in _ALSO_PRINTED)
-    return [first if is_fitted else _cut(first), *further]
+    first = next(iter(tables))
+    return [
+        _cut(strip)
+        for table, strip in tables.items()
+        if table.key in _ALSO_PRINTED or (table is first and table.key not in _NOT_PRINTED)
+    ]
 
 
 def _cut(table: Strip) -> Strip:
@@ -117,22 +114,32 @@ def _cut(table: Strip) -> Strip:
     return Strip(replace(table.area, right=table.area.left + count - 1), table.widths[:count])
 
 
-def print_inputs(page: Any, widths: dict[int, float]) -> None:
-    """Widens the last column, which holds the sources, until the sheet fills its pages."""
-    total, first, last = sum(map(pixels, widths.values())), pixels(widths[0]), max(widths)
-    pages = max(math.ceil((total - first) / (_WIDEST_FITTED_PIXELS - first)), 1)
-    wanted = first + pages * (_FITTED_PIXELS - first)
-    if total <= _UPRIGHT * _WIDEST_PIXELS:
-        page.set_portrait()
-        wanted = _UPRIGHT * _FITTED_PIXELS
-    widths[last] = max(widths[last], min(widths[last] + (wanted - total) // 7, _WIDEST_SOURCE))
-    page.fit_to_pages(pages, 0)
-    if pages > 1:
+def fitted_pages(page: Any, cells: Area, width: float, headings: Collection[int]) -> list[Area]:
+    """Cuts `cells`, which are `width` pixels wide, into pages: above a heading where it can."""
+    tops = [cells.top]
+    for row in range(cells.top + 1, cells.bottom + 1):
+        if sum(row_pixels(page, each) for each in range(tops[-1], row + 1)) > _LANDSCAPE * width:
+            tops.append(max((each for each in headings if tops[-1] < each <= row), default=row))
+    ends = [*tops[1:], cells.bottom + 1]
+    return [replace(cells, top=top, bottom=end - 1) for top, end in zip(tops, ends, strict=True)]
+
+
+def print_on_request(page: Any, widths: Collection[float]) -> None:
+    """It prints only if its print area is ignored, and then on as many pages across as it needs."""
+    print_nothing(page)
+    across = math.ceil(sum(map(pixels, widths)) / _WIDEST_PIXELS)
+    page.fit_to_pages(across, 0)
+    if across > 1:
         page.repeat_columns(0)
 
 
 def print_nothing(page: Any) -> None:
-    page.print_area_range = area_of(page.name, NOTHING).absolute
+    print_areas(page, [area_of(page.name, NOTHING)])
+
+
+def print_areas(page: Any, areas: Sequence[Area]) -> None:
+    """Each starts a page. XlsxWriter's own method takes one area only."""
+    page.print_area_range = ",".join(area.absolute for area in areas)
 
 
 def row_pixels(page: Any, row: int) -> float:

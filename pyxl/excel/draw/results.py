@@ -14,33 +14,51 @@ from pyxl.engine.study import plain
 from pyxl.excel.chart_data import ChartData
 from pyxl.excel.contents import Contents, banner_name
 from pyxl.excel.draw import charts
-from pyxl.excel.draw.canvas import ALERT, BLUE, GREEN, Canvas, header_height, header_width, put
+from pyxl.excel.draw.canvas import (
+    ALERT,
+    BLUE,
+    GREEN,
+    ZOOM_PERCENT,
+    Canvas,
+    header_height,
+    header_width,
+    put,
+)
 from pyxl.excel.draw.fresh import Fresh
 from pyxl.excel.draw.inputs import names_list
 from pyxl.excel.draw.printing import Strip, pixels, print_results, row_pixels
-from pyxl.excel.fitting import WIDEST_TEXT, caption_height, lines_needed, row_points, width_needed
+from pyxl.excel.fitting import (
+    WIDEST_TEXT,
+    caption_height,
+    caption_width,
+    lines_needed,
+    row_points,
+    width_needed,
+)
 from pyxl.excel.print_areas import has_results
 from pyxl.excel.snapshot import BANNER, IS_OUTDATED, UP_TO_DATE
 from pyxl.excel.text_size import LETTERS
 
 _USUAL_TEXT = 48
 _GAP_WIDTH = 4
-_LINKS_ROW = 2
+_LINKS_ROW, _BANNER_ROW = 2, 3
 _TO_THE_LIST = "← List of tables"
 # What a laptop of 1366 pixels shows beside the row numbers and the scroll bar, in characters.
-_SCREEN_WIDTH = 180
-# A caption in a narrower space would be so tall as to push every table off the screen.
-_NARROWEST_CAPTION = 90
+_SCREEN_WIDTH = 180 * 100 / ZOOM_PERCENT
+# Captions stand in the frozen rows, so a narrow table gets a wider gap to keep its own this low.
+_CAPTION_LINES = 3
+_HEADING_POINTS, _SPACER_POINTS = 17, 2
 
 
 def draw_result_sheet(canvas: Canvas, sheet: Sheet, fresh: Fresh) -> None:
     page = canvas.page(sheet, GREEN if sheet.chapter == CHART_DATA.chapter else BLUE)
-    draw_banner(canvas, page, sheet, 3, 0)
+    draw_banner(canvas, page, sheet, _BANNER_ROW, 0)
     tables = fresh.tables_on(sheet)
     drawn = [data for data in fresh.charts if data.table.sheet == sheet]
     chart_width = charts.WIDTH_PIXELS + 24 if drawn else 0
     lines = max(_lines(fresh, table) for table in tables)
-    heights: dict[int, float] = {}
+    # A sheet with a picker has an empty row under its banner.
+    heights: dict[int, float] = {_BANNER_ROW + 1: _SPACER_POINTS}
     strips = []
     for table in tables:
         room = _SCREEN_WIDTH - chart_width / 7 * (table is tables[0])
@@ -158,7 +176,9 @@ def _draw_table(
     widths = [_width(column, rows, index, lines) for index, column in enumerate(columns)]
     caption = contents.cells[table.caption_name]
     page.write_string(area.top - 2, area.left, table.title, canvas.style("heading"))
-    gap = max(_GAP_WIDTH, _NARROWEST_CAPTION - sum(widths) if len(caption) > 120 else 0)
+    # With a fifth to spare, since a recalculation may lengthen it.
+    wanted = min(1.2 * caption_width(caption, _CAPTION_LINES), room - 1)
+    gap = max(_GAP_WIDTH, wanted - sum(widths))
     spanned = [edge for edge in accumulate([*widths, gap]) if edge <= room] or widths[:1]
     if (right := area.left + len(spanned) - 1) > area.left:
         page.merge_range(area.top - 1, area.left, area.top - 1, right, "", canvas.style("caption"))
@@ -171,7 +191,7 @@ def _draw_table(
     def need(row: int, height: float) -> None:
         heights[row] = max(heights.get(row, 0), height)
 
-    need(area.top - 2, 22)
+    need(area.top - 2, _HEADING_POINTS)
     need(area.top - 1, caption_height(caption, spanned[-1]))
     need(area.top, header_height([(c.header, w) for c, w in zip(columns, widths, strict=True)]))
     for index, (column, width) in enumerate(zip(columns, widths, strict=True)):

@@ -1,4 +1,4 @@
-"""Draws the first sheet: a printed page of results, and below it the contents."""
+"""Draws the first sheet: the results that print, and below them the contents."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,7 @@ from pyxl.engine.grid import Area, Formula, cell_ref
 from pyxl.engine.sheets import CHART_DATA, SUMMARY, Sheet
 from pyxl.excel import excerpts
 from pyxl.excel.book import FORMAT_NAME
+from pyxl.excel.chart_data import ChartData
 from pyxl.excel.contents import (
     CALCULATED_AT,
     CALCULATED_WITH,
@@ -23,7 +24,7 @@ from pyxl.excel.contents import (
 from pyxl.excel.draw import charts
 from pyxl.excel.draw.canvas import ALERT, GREEN, GREY, NAVY, Canvas, put
 from pyxl.excel.draw.fresh import SUMMARY_TOP, Fresh
-from pyxl.excel.draw.printing import row_pixels
+from pyxl.excel.draw.printing import fitted_pages, pixels, print_areas, row_pixels
 from pyxl.excel.draw.results import colour_verdicts, draw_banner
 from pyxl.excel.text_size import line_count
 
@@ -31,7 +32,7 @@ from pyxl.excel.text_size import line_count
 _WIDTHS = (27, 19, 13, 53, 2, 30, 12, 18)
 _BASIS, _CHARTS, _LAST = 3, 5, 7
 _CHART_PIXELS = 7 * sum(_WIDTHS[_CHARTS:]) + 15
-_SMALL_LINE_POINTS, _TWO_LINES_POINTS = 12.5, 30
+_SMALL_LINE_POINTS, _TWO_LINES_POINTS = 12, 30
 # How many more letters of the small type fit a column than its width says.
 _SMALL_LETTERS = 1.25
 _STUDIES = "The studies, each on its own inputs and in its own money"
@@ -47,6 +48,7 @@ _WITHOUT_BUTTONS = (_EDIT, "Save, close, and run: crm-cone recalc cone.xlsx", _R
 # The first and the last column of a cell.
 _Span = tuple[int, int]
 _PLAIN: list[_Span] = [(column, column) for column in range(4)]
+_CHECK_SPANS: list[_Span] = [(0, 1), (2, 2), (3, _LAST)]
 _STEPS = "What to fill in: step 1, and then steps 2 and 3, or 4 and 5, or all four"
 _STEP_HEADERS = ("Step", "Status", "Cells to fill", "What it adds")
 _STEP_SPANS: list[_Span] = [(0, 0), (1, 1), (2, _BASIS), (_BASIS + 1, _LAST)]
@@ -67,20 +69,20 @@ def draw_summary(
         page.insert_button(2, 0, {"caption": caption, "macro": macro} | size)
     if fresh.starts_with_steps:
         _heading(canvas, page, _draw_steps(canvas, page, fresh, SUMMARY_TOP), "Results")
-    row = _draw_headlines(canvas, page, fresh)
-    row = _draw_excerpt(canvas, page, fresh, excerpts.SOURCES, _PLAIN, row)
-    row = _draw_excerpt(canvas, page, fresh, excerpts.OUTCOMES, _PLAIN, row)
-    row = _draw_charts(canvas, page, fresh, row)
+    row, headings = _draw_headlines(canvas, page, fresh), []
+    for excerpt in (excerpts.SOURCES, excerpts.OUTCOMES):
+        headings.append(row)
+        row = _draw_excerpt(canvas, page, fresh, excerpt, _PLAIN, row)
+    row = _draw_charts(canvas, page, fresh, row, headings)
     if fresh.steps and not fresh.starts_with_steps:
+        headings.append(row)
         row = _draw_steps(canvas, page, fresh, row)
     _draw_counts(canvas, page, fresh, row)
-    row = _draw_excerpt(canvas, page, fresh, excerpts.CHECKS, [(0, 1), (2, 2), (3, _LAST)], row)
-    row = _draw_excerpt(canvas, page, fresh, excerpts.NOTICES, [(0, _LAST)], row)
+    for excerpt, spans in ((excerpts.CHECKS, _CHECK_SPANS), (excerpts.NOTICES, [(0, _LAST)])):
+        headings.append(row)
+        row = _draw_excerpt(canvas, page, fresh, excerpt, spans, row)
     _draw_stamps(canvas, page, fresh, row + 1)
-    if sum(row_pixels(page, each) for each in range(row + 2)) > 7 * sum(_WIDTHS):
-        page.set_portrait()
-    page.print_area(0, 0, row + 1, _LAST)
-    page.fit_to_pages(1, 1)
+    print_areas(page, _pages(page, row + 2, headings))
 
     start = Area(page.name, row + 3, 0, row + 3, 0)
     canvas.link(page, 0, _CHARTS, start, "How to start, and the contents")
@@ -101,10 +103,17 @@ def _start(canvas: Canvas, title: str, intro: str) -> Any:
     page = canvas.page(SUMMARY, NAVY)
     for column, width in enumerate(_WIDTHS):
         page.set_column(column, column, width)
+    page.set_row(0, 30)
     page.write_string(0, 0, title, canvas.style("title", font_size=22))
     page.write_string(1, 0, intro, canvas.style("intro"))
     canvas.define(FORMAT_NAME, str(FORMAT_VERSION))
     return page
+
+
+def _pages(page: Any, end: int, headings: Sequence[int]) -> list[Area]:
+    """Of the rows above `end`."""
+    cells = Area(page.name, 0, 0, end - 1, _LAST)
+    return fitted_pages(page, cells, sum(map(pixels, _WIDTHS)), headings)
 
 
 def _heading(canvas: Canvas, page: Any, row: int, text: str) -> int:
@@ -113,13 +122,9 @@ def _heading(canvas: Canvas, page: Any, row: int, text: str) -> int:
     return row + 1
 
 
-def _small(canvas: Canvas) -> Any:
-    return canvas.style("note", font_size=9)
-
-
 def _small_height(text: Any, span: _Span, least_lines: int = 1) -> float:
     lines = line_count(text, sum(_WIDTHS[span[0] : span[1] + 1]) * _SMALL_LETTERS)
-    return _SMALL_LINE_POINTS * max(lines, least_lines) + 4
+    return _SMALL_LINE_POINTS * max(lines, least_lines) + 3
 
 
 def _draw_steps(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
@@ -215,21 +220,21 @@ def _draw_excerpt(
     # One column needs no header under its heading.
     for number, values in list(enumerate(grid))[len(columns) == 1 :]:
         height = 0.0
-        # A notice gets longer, and so does a check that lists cells when it fails.
-        may_grow = len(columns) == 1 or (
-            excerpt is excerpts.CHECKS and number <= excerpts.LISTING_CHECKS
-        )
+        # A notice may get longer, and so does a check when it fails.
+        may_grow = excerpt in (excerpts.CHECKS, excerpts.NOTICES)
         for index, (column, span, value) in enumerate(zip(columns, spans, values, strict=True)):
             look: dict[str, Any] = {"font_size": 10, "align": "right" if column.format else "left"}
             # In the wide column, a number at the right edge would stand far from its row.
             look["indent"] = _WIDE_INDENT if column.format and span[1] == _BASIS else 1
-            style = canvas.style("cell", num_format=column.format or "", **look)
+            # A row that waits for a later result is not ruled.
+            rule = {"bottom": int(values[0] is not None)}
+            style = canvas.style("cell", num_format=column.format or "", **look, **rule)
             if number == 0:
                 style = canvas.style("header", **look)
                 lines = line_count(value, sum(_WIDTHS[span[0] : span[1] + 1]) * 1.15)
                 height = max(height, 13.5 * lines + 4)
             elif span[1] >= _BASIS and not column.format:
-                style = _small(canvas)
+                style = canvas.style("note", font_size=9, **rule)
                 height = max(height, _small_height(value, span, 1 + may_grow))
             _put_across(page, row, span, value, style)
             canvas.name(excerpt.cell_name(number, index), page, row, span[0], hidden=True)
@@ -240,27 +245,53 @@ def _draw_excerpt(
     return row
 
 
-def _draw_charts(canvas: Canvas, page: Any, fresh: Fresh, row: int) -> int:
+def _draw_charts(canvas: Canvas, page: Any, fresh: Fresh, row: int, headings: list[int]) -> int:
     """Beside the rows above `row`, the demand curve first. Returns the first row below them."""
     drawn = [data for data in fresh.charts if data.chart.on_summary]
     drawn.sort(key=lambda data: not data.chart.has_numeric_x)
     top = fresh.area(headline_table).top
-    room = sum(row_pixels(page, each) for each in range(top, row))
-    heights = [min(charts.height_pixels(data), 380 if data.is_sideways else 270) for data in drawn]
-    while len(heights) > 2 and sum(heights) > 1.05 * room:
-        heights.pop()
-    while room < 0.95 * sum(heights):
-        room, row = room + row_pixels(page, row), row + 1
-    scale, offset = min(room / max(sum(heights), 1), 1.2), 0
+    # The first two charts always get room. No chart is to lie across the end of a printed page.
+    later = drawn[2:]
+    row = _room_for(page, drawn[:2], top, row)
+    for printed in _pages(page, row, headings):
+        first, end = max(top, printed.top), printed.bottom + 1
+        if end == row:
+            row = end = _room_for(page, drawn[: max(len(drawn) - len(later), 0)], first, end)
+        room, here = _room(page, first, end), list(drawn)
+        while sum(map(_chart_height, here)) > 1.2 * room:
+            here.pop()
+        _stack_charts(canvas, page, fresh, here, first, room)
+        drawn = drawn[len(here) :]
+    return row
+
+
+def _room_for(page: Any, drawn: list[ChartData], top: int, end: int) -> int:
+    """`end`, or a later row if the charts need that."""
+    while _room(page, top, end) < 0.95 * sum(map(_chart_height, drawn)):
+        end += 1
+    return end
+
+
+def _room(page: Any, top: int, end: int) -> float:
+    return sum(row_pixels(page, each) for each in range(top, end))
+
+
+def _chart_height(data: ChartData) -> int:
+    return min(charts.height_pixels(data), 380 if data.is_sideways else 270)
+
+
+def _stack_charts(
+    canvas: Canvas, page: Any, fresh: Fresh, drawn: list[ChartData], top: int, room: float
+) -> None:
+    scale, offset = min(room / max(sum(map(_chart_height, drawn)), 1), 1.2), 0
     areas = charts.chart_areas(fresh.charts)
-    for data, height in zip(drawn, heights, strict=False):
-        size = (_CHART_PIXELS, int(height * scale) - 6)
+    for data in drawn:
+        size = (_CHART_PIXELS, int(_chart_height(data) * scale) - 6)
         chart = charts.make_chart(canvas, data, areas[data.excel_name], size)
         # Sized with the cells, since columns are wider where the font has to be replaced.
         place = {"y_offset": offset, "object_position": 1, "description": data.title}
         page.insert_chart(top, _CHARTS, chart, place)
         offset += size[1] + 6
-    return row
 
 
 def _draw_counts(canvas: Canvas, page: Any, fresh: Fresh, checks_row: int) -> None:

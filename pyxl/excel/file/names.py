@@ -42,6 +42,4 @@ def change_print_areas(book: FileBook, changed: Mapping[str, Sequence[Area]]) ->
     names = print_area_names(book)
     for sheet, areas in changed.items():
         names[sheet].text = ",".join(area.absolute for area in areas)
-        if not areas:
-            names[sheet].getparent().remove(names[sheet])
         book.package.touch(book.part)
