@@ -8,6 +8,7 @@ import pytest
 from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
 
+from pyxl.chapters.calibration.net_cone_tables import net_cone_table
 from pyxl.engine.grid import Block, Formula, Uncalculated
 from pyxl.engine.study import Study
 from pyxl.excel.read import open_book
@@ -28,8 +29,9 @@ pytestmark = pytest.mark.small
 
 def assert_shows(path, study):
     shown = table_cells(path, "Net CONE", "out_net_cone")
-    for cells, row in zip(shown, study.table("net_cone"), strict=True):
-        assert [cell.value for cell in cells] == about(list(row.values()), 1e-13)
+    names = [column.name for column in study.columns(net_cone_table) if not column.in_csv_only]
+    for cells, row in zip(shown, study.table(net_cone_table), strict=True):
+        assert [cell.value for cell in cells] == about([row[name] for name in names], 1e-13)
 
 
 def add_boiler(path, name):
