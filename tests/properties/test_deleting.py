@@ -17,10 +17,10 @@ from pyxl.engine.study import Study
 from pyxl.errors import InputError
 from pyxl.excel.build import build_workbooks
 from pyxl.excel.read import open_book
-from pyxl.resources import PRESETS
+from tests.chapters.plants import FILLED_PRESETS
 from tests.excel.edited_book import EditedBook
 
-each_preset = pytest.mark.parametrize("preset", sorted(path.name for path in PRESETS.glob("*/")))
+each_preset = pytest.mark.parametrize("preset", FILLED_PRESETS)
 
 
 @pytest.fixture(scope="module")

@@ -73,7 +73,10 @@ def test_the_preset_gives_the_results_that_it_gives_on_linux(folder):
 
 @pytest.fixture(scope="module")
 def dearer_gas(folder):
-    return Study(read_assumptions(folder / "cone.xlsm").with_values({"gas_price": 31.5}))
+    """Typed and not set, since a notice then says that its Source is still ours."""
+    path = Path(shutil.copy(folder / "cone.xlsm", folder / "dearer gas.xlsm"))
+    type_value(path, "gas_price", 31.5)
+    return Study(read_assumptions(path))
 
 
 def test_recalc_follows_an_edit(workbook, dearer_gas):

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from pyxl import resources
 from pyxl.chapters.basis.blanks import RENT_PATH, filled_rows
 from pyxl.chapters.basis.costs import entrant_costs
 from pyxl.chapters.basis.market_prices import RentPathPoint
@@ -11,10 +10,9 @@ from pyxl.chapters.calibration.net_cones import net_cones
 from pyxl.engine.assumptions import Assumptions
 from pyxl.engine.study import Study
 from pyxl.errors import InputError
-from tests.chapters.plants import FEW_YEARS, edited, plant, typed
+from tests.chapters.plants import FEW_YEARS, FILLED_PRESETS, edited, plant, typed
 from tests.cone.cases import CCGT, OCGT, with_rows
 
-PRESETS = sorted(path.name for path in resources.PRESETS.glob("*/"))
 SIX = ("kind", "capex_eur_per_kw", "fixed_om_eur_per_kw_y", "own_period_years", "derating")
 
 
@@ -31,7 +29,7 @@ def added(study, *rows):
     return with_rows(study, [*study.rows(Technology), *rows])
 
 
-@pytest.mark.parametrize("name", ["defaults", *PRESETS])
+@pytest.mark.parametrize("name", ["defaults", *FILLED_PRESETS])
 def test_no_shipped_row_takes_anything(name, defaults):
     study = Study(defaults if name == "defaults" else Assumptions.preset(name))
     assert not any(each.taken_from for each in filled_rows(study).values())

@@ -103,7 +103,7 @@ def test_a_case_keeps_its_own_warnings(study):
 
 def test_a_tornado_bar_is_the_effect_of_that_one_change(changed):
     fixed = {"net_cone_rent_source": "published"}
-    study = changed(fixed, tornado_technology=OCGT)
+    study = changed(fixed, tornado_technology=OCGT, tornado_lists_all=True)
     swung = with_swings(study, ("derating", 0.1, 0.5), ("cost_of_debt", 0.2, 0.2))
     for kind in ("gross", "net"):
         column = f"{kind}_cone_eur_per_kw_y"
