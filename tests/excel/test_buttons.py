@@ -12,7 +12,7 @@ from pyxl.engine.grid import value_at
 from pyxl.engine.study import Study, plain
 from pyxl.excel.contents import CALCULATED_AT
 from pyxl.excel.read import open_book, read_assumptions
-from tests.excel.workbooks import run
+from tests.excel.workbooks import run, type_value
 from tests.libreoffice import com
 from tests.libreoffice.office import about
 from tests.libreoffice.windows import press
@@ -93,8 +93,10 @@ def test_a_new_gas_price_gives_the_numbers_of_a_headless_build(
     assert "up to date" in book["banner_summary"]
     assert book["out_net_cone"] != before
 
-    source = compact / "cone.xlsx"
-    assert run("build", "--from", source, "-o", tmp_path, "--set", "gas_price=31.5") == 0
+    # Typed there too, since --set would also rewrite the Source, which a check reads.
+    source = Path(shutil.copy(compact / "cone.xlsx", tmp_path / "typed.xlsx"))
+    type_value(source, "gas_price", 31.5)
+    assert run("build", "--from", source, "-o", tmp_path) == 0
     headless, places, shown = (
         open_book(tmp_path / "cone.xlsx"),
         book.do("tables"),
