@@ -1,7 +1,7 @@
 """Each plant's rent in each year of prices: the years whose weighted mean is its rent."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from pyxl.chapters.basis.entrants import TECHNOLOGY
@@ -15,12 +15,14 @@ from pyxl.chapters.calibration.earners import (
     new_earners,
     new_life_rents,
 )
+from pyxl.chapters.calibration.existing_fleet import missing_money_of_technologies
 from pyxl.chapters.calibration.net_cones import best_new_entrant
 from pyxl.chapters.calibration.rent_tables import MISSING_MONEY, NET_CONE, PAYBACK, RENT
 from pyxl.chapters.market.simulation_steps import ILLUSTRATIVE
 from pyxl.chapters.market.year_weights import NOT_WEIGHTED, weighting, year_of
 from pyxl.engine.result_tables import (
     Chart,
+    ResultTable,
     Row,
     number_column,
     percent_column,
@@ -107,12 +109,7 @@ def rents_by_year(study: Study) -> Iterator[Row]:
         if earned.rent and earned.rent.eur_per_kw_y > notable:
             for year, share in _dominant(rows):
                 dominated[year].append(f"{earner.name} {share:.0%}")
-    for year, shares in dominated.items():
-        study.notice(
-            f"One year gives most of a rent. {year} gives: {'; '.join(shares)}. Judge how often "
-            f'such a year comes: see "Rents by year" on {NET_CONE.name}, and weight it on '
-            f"{study.sheet_name(AUCTION_RULES)}."
-        )
+    _notice_dominant(study, dominated, rents_by_year)
     _notice_weights(study, list(labels))
 
 
@@ -125,7 +122,8 @@ def _existing_caption(study: Study) -> str:
         return "Published rents have no years."
     return (
         f"{in_result_money(study)} Per installed {kw_or_mw(study)}. Means of each technology's "
-        "units, weighted by capacity. The years have the same weights as those of net CONE."
+        "units, weighted by capacity. They count the delivery year alone. Weight a year, or leave "
+        f"it out, on {study.sheet_name(AUCTION_RULES)}."
     )
 
 
@@ -147,10 +145,24 @@ def existing_rents_by_year(study: Study) -> Iterator[Row]:
     for unit, position in zip(incumbents(study), positions, strict=True):
         if earned[position].rent:
             capacities_mw[unit.technology.technology][position] += unit.capacity_mw
+    dominated = defaultdict(list)
     for technology, by_position in capacities_mw.items():
         years = zip(*(_rows(study, earned[position]) for position in by_position), strict=True)
-        rows = [_mean_row(year, list(by_position.values())) for year in years]
-        yield from ({"technology": technology} | row for row in _with_shares(rows))
+        rows = _with_shares([_mean_row(year, list(by_position.values())) for year in years])
+        yield from ({"technology": technology} | row for row in rows)
+        if _bears_on_the_cap(study, technology):
+            for year, share in _dominant(rows):
+                dominated[year].append(f"existing {technology} {share:.0%}")
+    _notice_dominant(study, dominated, existing_rents_by_year)
+    labels = [n for each in earned for e in each.by_year_of_life.values() for n in e.labels]
+    if source != _source(study) and (words := weighting(study, list(dict.fromkeys(labels)))):
+        study.notice(f"The intermediate cap takes the mean rent of its years{words}.")
+
+
+def _bears_on_the_cap(study: Study, technology: str) -> bool:
+    money = next(each for each in missing_money_of_technologies(study) if each.name == technology)
+    notable = _NOTABLE_SHARE_OF_COST * money.fixed_om_eur_per_kw_y
+    return money.technology.may_set_cap and (money.rent_eur_per_kw_y or 0) > notable
 
 
 def _mean_row(rows: Sequence[Row], capacities_mw: Sequence[float]) -> Row:
@@ -205,6 +217,15 @@ def _dominant(rows: Sequence[Row]) -> Iterator[tuple[str, float]]:
     for year, share in shares.items():
         if share > max(_MOST_OF_A_RENT, _TIMES_ITS_WEIGHT * weights[year]):
             yield year, share
+
+
+def _notice_dominant(study: Study, dominated: Mapping[str, list[str]], table: ResultTable) -> None:
+    for year, shares in dominated.items():
+        study.notice(
+            f"One year gives most of a rent. {year} gives: {'; '.join(shares)}. Judge how often "
+            f'such a year comes: see "{table.title}" on {table.sheet.name}, and weight it on '
+            f"{study.sheet_name(AUCTION_RULES)}."
+        )
 
 
 def _notice_weights(study: Study, labels: Sequence[str]) -> None:

@@ -96,6 +96,13 @@ def test_the_weighted_mean_of_the_years_is_the_levelised_rent(three, weights):
     assert [row["weight"] for row in own] == pytest.approx(typed / typed.sum())
 
 
+def test_notices_speak_of_the_years_behind_the_intermediate_cap(three):
+    study = edited(weighted(three, {2023: 3}), net_cone_rent_source="published")
+    study.table("existing_rents_by_year")
+    assert any("2022 gives: existing " in each for each in study.notices)
+    assert any("The intermediate cap takes the mean rent" in each for each in study.notices)
+
+
 def test_audit_takes_the_mean_of_the_years(three):
     study = edited(weighted(three, {2022: 0.2}), capacity_price_unit="per MW-day")
     rent = by_name(study, "audit")["Rent"]
