@@ -141,13 +141,15 @@ def _summary(
 
 
 def _filled_fields(group: Group, content: Content) -> Iterator[Field]:
-    """As their sheet shows them. A column with the analyst's own header is a field too."""
+    """As their sheet shows them. A column with the analyst's own header is a field too.
+
+    The further columns of a pasted list are no inputs, and may be confidential, so they stay out.
+    """
     fixed = {field.name: field for field in group.fixed_fields}
     names = [*content.fields, *(name for record in content.records for name in record)]
     for name in dict.fromkeys(names):
-        if name != SOURCE and any(record.get(name) is not None for record in content.records):
-            field = fixed.get(name) or group.open_field
-            assert field
+        field = None if name == SOURCE else fixed.get(name) or group.open_field
+        if field and any(record.get(name) is not None for record in content.records):
             field = field if name in fixed else replace(field, name=name, label=name)
             yield content.units.field(field)
 

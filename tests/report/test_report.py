@@ -289,3 +289,13 @@ def test_its_libraries_load_only_when_needed():
     root = Path(__file__).parents[2]
     done = subprocess.run([sys.executable, "-c", LOADED], cwd=root, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
+
+
+def test_further_columns_of_pasted_bids_stay_out_of_the_annex(written, tmp_path):
+    (folder := tmp_path / "bids").mkdir()
+    lines = "bid,Owner,volume_mw,price_gbp_per_kw_y\nBig block,Acme Power,30000,10\n"
+    (folder / "bids.csv").write_text(lines, encoding="utf-8")
+    inputs = Assumptions.from_folder(folder, preset="gb").with_values({"draw_count": 200})
+    report = written(inputs)
+    assert "Big block | 30,000 | 10" in report.annex
+    assert "Acme Power" not in report.body + report.annex
